@@ -1,0 +1,126 @@
+"""The one loop. It owns stopping, status and timing for every method."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterator
+from enum import Enum
+from itertools import pairwise
+from time import perf_counter
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from .arrays import unbuffered
+from .expressions import EPS
+from .methods.task import Iterate
+
+# A computed step or residual below this only says that rounding hides the true one.
+RESOLUTION = EPS / 2
+# Rounding can hold the step as high as √ε, as it does in the critical case.
+_NOISE = 1e-6
+
+
+class Status(str, Enum):
+    """How a case ended. Each member equals its text."""
+
+    CONVERGED = "converged"
+    MAX_ITER = "max_iter"
+    BREAKDOWN = "breakdown"
+    SKIPPED = "skipped"
+    FAILED = "failed"
+
+    def __str__(self) -> str:
+        return self.value
+
+
+class StoppingRule(NamedTuple):
+    tolerance: float
+    stop: str  # either, residual or step
+    max_iter: int
+    patience: int
+
+
+class ResidualTest(Protocol):
+    def measure(self, iterate: Iterate, enough: float) -> float:
+        """The residual, or any lower bound on it that is at least ``enough``."""
+
+
+class Outcome(NamedTuple):
+    iterate: Iterate | None  # the last finite one
+    iterations: int
+    status: Status
+    message: str
+    seconds: float
+
+
+def drive(
+    start: Callable[[], Iterator[Iterate]],
+    rule: StoppingRule,
+    residual: ResidualTest | None,
+    observe: Callable[[int, Iterate], None] | None = None,
+) -> Outcome:
+    """Run a method until the rule ends it. Time spent in ``observe`` is not counted.
+
+    Without ``residual`` the first iterate is accepted, as a direct method's is.
+    """
+    began = perf_counter()
+    last, done = None, 0
+    stall = _Stall(rule.patience)
+
+    def end(status: Status, message: str = "") -> Outcome:
+        return Outcome(last, done, status, message, perf_counter() - began)
+
+    with np.errstate(all="ignore"), unbuffered():
+        try:
+            for k, iterate in enumerate(start()):
+                # No step exists at k = 0, so there the residual also serves to detect NaN.
+                needed = rule.stop != "step" or iterate.step is None
+                size = residual.measure(iterate, rule.tolerance) if residual and needed else 0.0
+                if not (math.isfinite(size) and math.isfinite(iterate.step or 0.0)):
+                    return end(Status.BREAKDOWN, f"step {k} gave values that are not finite")
+                last, done = iterate, k
+                if observe:
+                    paused = perf_counter()
+                    observe(k, iterate)
+                    began += perf_counter() - paused
+                if residual is None or _met(rule, size, iterate.step):
+                    return end(Status.CONVERGED)
+                if k >= rule.max_iter:
+                    hopeless = ", which is below rounding level" if rule.tolerance <= RESOLUTION else ""
+                    message = (
+                        f"reached the step limit of {k} before the tolerance {rule.tolerance:.3g}{hopeless}"
+                    )
+                    return end(Status.MAX_ITER, message)
+                if iterate.step is not None and stall.after(iterate.step):
+                    break
+        except (np.linalg.LinAlgError, FloatingPointError, ZeroDivisionError) as error:
+            return end(Status.BREAKDOWN, f"step {done + (last is not None)} broke down: {str(error).lower()}")
+    return end(
+        Status.FAILED,
+        f"the tolerance {rule.tolerance:.3g} cannot be reached: progress stalled at rounding level",
+    )
+
+
+def _met(rule: StoppingRule, residual: float, step: float | None) -> bool:
+    by_residual = rule.stop != "step" and residual < rule.tolerance
+    by_step = rule.stop != "residual" and step is not None and step < rule.tolerance
+    return (by_residual or by_step) and rule.tolerance > RESOLUTION
+
+
+class _Stall:
+    """Tells when rounding has ended progress."""
+
+    def __init__(self, patience: int) -> None:
+        self.recent: deque[float] = deque(maxlen=patience)
+        self.patience, self.best, self.since_best, self.negligible = patience, math.inf, 0, 0
+
+    def after(self, step: float) -> bool:
+        self.recent.append(step)
+        self.negligible = self.negligible + 1 if step <= EPS else 0
+        self.best, self.since_best = (step, 0) if step < self.best else (self.best, self.since_best + 1)
+        if self.negligible >= self.patience // 4:
+            return True
+        if self.since_best < self.patience or self.best > _NOISE:
+            return False
+        # Steadily growing steps are no noise: a slow mode is emerging after the fast ones have settled.
+        return not all(a < b for a, b in pairwise(self.recent))

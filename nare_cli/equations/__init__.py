@@ -1,0 +1,1 @@
+"""The equations: quadrature, the transport problem, general matrices, and their shifts."""

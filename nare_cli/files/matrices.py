@@ -1,0 +1,87 @@
+"""A, B, C and D from a .npz file, a MATLAB file or a folder of CSV files. Nothing is ever unpickled."""
+
+import warnings
+import zipfile
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import memory
+from ..errors import InputError
+from .delimited import read_numbers
+
+
+def read_matrices(source: str | PathLike[str]) -> list[Any]:
+    """The four arrays, unchecked. Their names may be in either case."""
+    path = Path(source)
+    try:
+        if path.is_dir():
+            return _folder(path)
+        with open(path, "rb") as file:
+            start = file.read(128)
+        if start.startswith(b"PK"):
+            return _npz(path)
+        if start.startswith(b"MATLAB") or path.suffix.lower() == ".mat":
+            return _mat(path, start)
+        raise InputError(f"{path}: not a .npz file, a .mat file or a folder of A.csv, B.csv, C.csv and D.csv")
+    except InputError as error:
+        raise type(error)(error.reason, "matrices") from None
+    except Exception as error:  # the libraries raise many kinds for a damaged file
+        cause = getattr(error, "strerror", None) or f"the file is damaged or of another format ({error})"
+        raise InputError(f"{path}: {cause}", "matrices") from None
+
+
+def _choose(path: Path, names: Iterable[str], suffix: str = "") -> list[str]:
+    present = sorted(names)
+    chosen = []
+    for block in "ABCD":
+        wanted = block + suffix
+        found = (
+            [wanted] if wanted in present else [name for name in present if name.lower() == wanted.lower()]
+        )
+        if not found:
+            raise InputError(f"{path}: {wanted} is missing. It holds: {', '.join(present[:12]) or 'nothing'}")
+        chosen.append(found[0])
+    return chosen
+
+
+def _folder(path: Path) -> list[Any]:
+    names = _choose(path, (file.name for file in path.iterdir()), ".csv")
+    return [np.array(read_numbers(path / name).rows) for name in names]
+
+
+def _npz(path: Path) -> list[Any]:
+    with zipfile.ZipFile(path) as archive:
+        sizes = {entry.filename.removesuffix(".npy"): entry.file_size for entry in archive.infolist()}
+    names = _choose(path, sizes)
+    memory.require(2 * sum(sizes[name] for name in names), f"reading {path}")
+    arrays = []
+    with np.load(path, allow_pickle=False) as archive:
+        for name in names:
+            try:
+                arrays.append(archive[name])
+            except ValueError as error:
+                if "pickle" not in str(error):
+                    raise
+                raise InputError(
+                    f"{path}: {name} is a pickled Python object, and files are never unpickled. "
+                    "Save a sparse matrix with .toarray(), or in a .mat file"
+                ) from None
+    return arrays
+
+
+def _mat(path: Path, start: bytes) -> list[Any]:
+    from scipy.io import loadmat, whosmat
+
+    if start.startswith((b"MATLAB 7.3", b"# Created by Octave")):
+        raise InputError(f"{path}: MATLAB 7.3 (HDF5) and Octave text files cannot be read. Save it with -v7")
+    shapes = {name: shape for name, shape, _ in whosmat(path, appendmat=False)}
+    names = _choose(path, shapes)
+    memory.require(16 * sum(float(np.prod(shapes[name], dtype=float)) for name in names), f"reading {path}")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DeprecationWarning)
+        content = loadmat(path, appendmat=False, variable_names=names)
+    return [content[name] for name in names]

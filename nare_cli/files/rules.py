@@ -1,0 +1,85 @@
+"""A quadrature rule from a file of nodes and weights."""
+
+import math
+import re
+from decimal import Decimal
+from os import PathLike
+from pathlib import Path
+
+from ..equations.quadrature import Quadrature
+from ..errors import InputError, suggest
+from .delimited import NumberTable, read_numbers
+
+_NODE = re.compile(r"(nodes?|omega|ω|x|mu|μ|points?|abscissa[es]?)([_ ]?[ijk])?")
+_WEIGHT = re.compile(r"(weights?|wts?|w|c)([_ ]?[ijk])?")
+
+# However few digits the weights have, a larger miss than this is a mistake and not rounding.
+_LARGEST_MISS = 2e-3
+
+
+def read_rule(path: str | PathLike[str]) -> Quadrature:
+    """Nodes then weights, as two columns or two rows. A header may name the columns in any order."""
+    if not Path(path).exists():
+        hint = suggest(Path(path).name, ("composite", "gauss"))
+        raise InputError(f"'{path}' is neither a rule nor a file. {hint}, or a file", "quadrature")
+    try:
+        table = read_numbers(path)
+        by_rows = len(table.rows) == 2 and len(table.rows[0]) > 3 and not table.header
+        if by_rows:
+            rows, texts = (
+                list(map(list, zip(*table.rows, strict=True))),
+                list(map(list, zip(*table.texts, strict=True))),
+            )
+            table = NumberTable([], rows, texts, [])
+        node, weight, note = _columns(path, table)
+    except InputError as error:
+        raise InputError(error.reason, "quadrature") from None
+    rule = Quadrature(
+        [row[node] for row in table.rows],
+        [row[weight] for row in table.rows],
+        name=str(path),
+        rounding=_rounding([row[weight] for row in table.texts]),
+        lines=table.lines,
+    )
+    rule.notes += note
+    return rule
+
+
+def _columns(path: str | PathLike[str], table: NumberTable) -> tuple[int, int, tuple[str, ...]]:
+    """Which columns hold the nodes and the weights, and a note if that had to be inferred."""
+    width = len(table.rows[0])
+    names = [name.lower() for name in table.header] if len(table.header) == width else []
+    nodes, weights = (
+        [k for k, name in enumerate(names) if kind.fullmatch(name)] for kind in (_NODE, _WEIGHT)
+    )
+    if len(nodes) == len(weights) == 1:
+        return nodes[0], weights[0], ()
+    first = [row[0] for row in table.rows]
+    numbered = width == 3 and first[0] in (0, 1) and first == [first[0] + k for k in range(len(first))]
+    if width - numbered != 2:
+        hint = ". With decimal commas, separate the columns by semicolons" if width == 4 else ""
+        raise InputError(
+            f"{path}, line {table.lines[0]}: expected a node and a weight, found {width} values{hint}"
+        )
+    left, right = width - 2, width - 1
+    if left in weights or right in nodes:
+        return right, left, ()
+
+    def sums_to_one(column: int) -> bool:
+        miss = abs(math.fsum(min(abs(row[column]), 2) for row in table.rows) - 1)
+        return miss <= _rounding([row[column] for row in table.texts])
+
+    # Two symmetric nodes also sum to 1, so two rows prove nothing about the order of the columns.
+    if not (nodes or weights) and len(first) > 2 and sums_to_one(left) and not sums_to_one(right):
+        return right, left, (f"{path}: only the first column sums to 1, so it is taken for the weights",)
+    return left, right, ()
+
+
+def _rounding(texts: list[str]) -> float:
+    """How far the sum can be off because of the digits that the weights were written with."""
+    numbers = [Decimal(text) for text in texts]
+    digits = max(len(number.as_tuple().digits) for number in numbers)
+    last_place = min(int(number.as_tuple().exponent) for number in numbers)
+    # Trailing zeros may have been dropped, so the most precise entry sets the precision of all.
+    bound = sum(0.5 * 10.0 ** min(0, max(last_place, number.adjusted() + 1 - digits)) for number in numbers)
+    return max(1e-6, min(_LARGEST_MISS, bound))

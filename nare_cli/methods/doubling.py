@@ -1,0 +1,120 @@
+"""The doubling algorithms SDA (Guo, Lin and Xu) and ADDA (Wang, Wang and Li), for any M-matrix equation.
+
+    E ← E(I − GH)⁻¹E    G ← G + E(I − GH)⁻¹GF
+    F ← F(I − HG)⁻¹F    H ← H + F(I − HG)⁻¹HE
+
+H converges to X. The Cayley transform puts the slow modes of E and F next to 1, where storing them
+would round away most of their digits. So the kernel carries P = I − E and Q = I − F, at no extra cost.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Array, norm, ratio
+from ..equations.matrix_forms import Dense
+from ..equations.shifts import shifted_factors
+from ..equations.transport import TransportProblem
+from .task import Iterate, Task
+
+
+def sda(task: Task) -> Iterator[Iterate]:
+    gamma = task.gamma or max(largest_diagonals(task))
+    return _double(task, gamma, gamma)
+
+
+def adda(task: Task) -> Iterator[Iterate]:
+    """A given ``gamma`` replaces the larger parameter, and the other keeps its proportion."""
+    a, d = largest_diagonals(task)
+    scale = task.gamma / max(a, d) if task.gamma else 1.0
+    return _double(task, a * scale, d * scale)
+
+
+def largest_diagonals(task: Task) -> tuple[float, float]:
+    """The smallest Cayley parameters that theory allows: the largest diagonal entries of A and of D."""
+    problem = task.problem
+    if not isinstance(problem, TransportProblem):
+        return float(problem.A.diagonal().max()), float(problem.D.diagonal().max())
+    factors = shifted_factors(problem, task.eta, task.xi)
+    a = problem.delta - (factors.e2 * factors.q2).sum(axis=0)
+    d = problem.gamma - (factors.q1 * factors.e1).sum(axis=0)
+    return float(np.abs(a).max()), float(np.abs(d).max())
+
+
+def _start(task: Task, a: float, d: float) -> tuple[Array, Array, Array, Array]:
+    """P₀, Q₀, G₀ and H₀: scaled blocks of (M + diag(aI, dI))⁻¹M, for the shifted M.
+
+    E₀ and F₀ differ from the literature's by factors whose product is 1, which leaves G_k and H_k alone.
+    """
+    problem = task.problem
+    m, n = problem.shape
+    cayley = np.repeat([a, d], [n, m])
+    # The shifted M is M₀ − LᵀR, where M₀ is diagonal (transport) or the unshifted M. Woodbury's formula
+    # adds the low-rank part to z = K⁻¹M₀ in O(n²), with K = M₀ + diag(aI, dI).
+    if isinstance(problem, TransportProblem):
+        left, right = shifted_factors(problem, task.eta, task.xi).low_rank_part()
+        diagonal = np.concatenate([problem.gamma, problem.delta])
+        z = np.diag(diagonal / (diagonal + cayley))
+        solved_left, solved_right = left / (diagonal + cayley), right / (diagonal + cayley)
+    else:
+        left, right = problem.shift_factors(task.eta, task.xi)
+        inverse, z = problem.resolvent(cayley)
+        solved_left, solved_right = left @ inverse.T, right @ inverse
+    if len(left):
+        z -= solved_left.T @ np.linalg.solve(np.eye(len(left)) - right @ solved_left.T, solved_right * cayley)
+    top, bottom = 1 + a / d, 1 + d / a
+    return top * z[:n, :n], bottom * z[n:, n:], -top * z[:n, n:], -bottom * z[n:, :n]
+
+
+def _double(task: Task, a: float, d: float) -> Iterator[Iterate]:
+    problem = task.problem
+    # At α = 0 and ξ = −η, F = Eᵀ and G and H are symmetric.
+    symmetric = isinstance(problem, TransportProblem) and problem.alpha == 0 and task.xi == -task.eta
+    product = _symmetric_product if symmetric else np.matmul
+    p, q, g, h = _start(task, a, d)
+    n = len(p)
+    yield Iterate(Dense(h))
+    # Column-major, so that LAPACK takes the system without a transposing copy.
+    p, work, sides = np.asfortranarray(p), np.empty((n, n), order="F"), np.empty((n, n + len(q)), order="F")
+    while True:
+        e = _complement(p)
+        f = e.T if symmetric else _complement(q)
+        # One factorization serves all four updates, because (I − HG)⁻¹ = I + H(I − GH)⁻¹G.
+        gh = np.matmul(g, h, out=work)
+        np.subtract(p, gh, out=sides[:, :n])
+        np.matmul(g, f, out=sides[:, n:])
+        solved = np.linalg.solve(_complement(gh, out=work), sides)
+        s, r = solved[:, :n], solved[:, n:]  # I − (I − GH)⁻¹E and (I − GH)⁻¹GF
+        new_g, g_step = _advance(g, product(e, r))
+        new_h, h_step = _advance(h, product(f, h @ _complement(s)))
+        yield Iterate(Dense(new_h), float(np.maximum(g_step, h_step)))
+        p += np.matmul(e, s, out=work)
+        if not symmetric:
+            q += f @ (q - h @ r)
+        g, h = new_g, new_h
+
+
+def _advance(matrix: Array, change: Array) -> tuple[Array, float]:
+    """matrix + change, in the storage of ``change``, and the relative step."""
+    size = norm(change)
+    change += matrix
+    return change, ratio(size, norm(change))
+
+
+def _complement(matrix: Array, out: Array | None = None) -> Array:
+    """I − matrix."""
+    result = np.negative(matrix, out=out)
+    result[np.diag_indices(len(matrix))] += 1
+    return result
+
+
+def _symmetric_product(left: Array, right: Array) -> Array:
+    """left @ right, known to be symmetric: only the blocks on and above the diagonal are computed."""
+    n = len(left)
+    size = max(128, n // 8)
+    result = np.empty((n, n))
+    for start in range(0, n, size):
+        stop = start + size
+        np.matmul(left[start:stop], right[:, start:], out=result[start:stop, start:])
+        result[stop:, start:stop] = result[start:stop, stop:].T
+    return result

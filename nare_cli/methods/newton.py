@@ -1,0 +1,63 @@
+"""Newton's method on the vector equations, shifted or not, from M = N = 0.
+
+The Jacobian is block diagonal plus Cauchy-like. T = UᵀV holds to rounding level with k = O(log n) rows
+(see ``cauchy``), so the corrections couple only through k or 4k moments. Eliminating everything else
+leaves one small dense system, and a step costs O(nk²).
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Array, blocks
+from ..equations import cauchy
+from .task import Iterate, Task
+from .vector import Side, iterate_of, resolvent, sides, times
+
+
+def newton(task: Task) -> Iterator[Iterate]:
+    problem = task.transport
+    poles = cauchy.choose_poles(problem.delta, problem.gamma)
+    u_basis, v_basis = cauchy.basis(problem.delta, poles), cauchy.basis(problem.gamma, poles)
+    left, right = sides(
+        task, lambda rows: rows @ v_basis.T @ u_basis, lambda rows: rows @ u_basis.T @ v_basis
+    )
+    m = n = np.zeros_like(left.constant)
+    old = None
+    while True:
+        for_m, for_n = left.sums(n), right.sums(m)
+        yield iterate_of(problem, (m, n), old, (for_m, for_n))
+        dm = _Correction(left, m, for_m.s, u_basis, right.weights)
+        dn = _Correction(right, n, for_n.s, v_basis, left.weights)
+        schur = np.eye(len(dn.offset)) - dn.coupling @ dm.coupling
+        n_moments = np.linalg.solve(schur, dn.offset + dn.coupling @ dm.offset)
+        old = m, n
+        m, n = m + dm.given(n_moments), n + dn.given(dm.offset + dm.coupling @ n_moments)
+
+
+class _Correction:
+    """One side's linearized equation, dM_i = (defect_i + M_i dS_i)(I − S_i)⁻¹.
+
+    dS is linear in the other correction's moments p, and this correction's own moments,
+    Σ_i dM_iᵀ Q₂_i U_ki, are ``offset + coupling @ p``.
+    """
+
+    def __init__(self, side: Side, factor: Array, s: Array, basis: Array, other_weights: Array) -> None:
+        self.factor, self.basis, self.inverse = factor, basis, resolvent(s)
+        self.defect = side.substitute(factor, s) - factor
+        rank, k = len(factor), len(basis)
+        self.offset = ((times(self.defect, self.inverse)[:, None] * other_weights) @ basis.T).ravel()
+        coupling = np.zeros((rank, rank, k, rank, rank, k))
+        for part in blocks(factor.shape[1], k, 1 << 15):
+            piece = basis[:, part]
+            scales = np.einsum(
+                "dai,bi,ci->abcdi", self.inverse[..., part], other_weights[:, part], factor[:, part]
+            )
+            for a, b, c, d in np.ndindex(scales.shape[:4]):
+                coupling[a, b, :, c, d] += (piece * scales[a, b, c, d]) @ piece.T
+        self.coupling = coupling.reshape(len(self.offset), -1)
+
+    def given(self, moments: Array) -> Array:
+        rank = len(self.factor)
+        change_in_s = moments.reshape(rank, rank, -1) @ self.basis
+        return times(self.defect + times(self.factor, change_in_s), self.inverse)
