@@ -1,0 +1,6 @@
+"""``python -m nare_cli``."""
+
+from .cli import main
+
+if __name__ == "__main__":
+    main(prog_name="nare")

@@ -1,0 +1,100 @@
+"""Results go to stdout; notes and progress go to stderr."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, TextIO
+
+if TYPE_CHECKING:
+    from ..report.table import Table
+
+# Work that ends sooner shows no bar, and never pays for importing one.
+_PROGRESS_DELAY = 0.7
+
+
+def tolerate_any_console() -> None:
+    """Escape what the console's encoding lacks, where Python would raise."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def _write(stream: TextIO, text: str) -> None:
+    try:
+        stream.write(text)
+        stream.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # or Python would complain again at exit
+        if not isinstance(error, BrokenPipeError):  # a reader such as `head` may leave when it has enough
+            raise
+
+
+def note(message: str) -> None:
+    _write(sys.stderr, message + "\n")
+
+
+def notes(messages: Iterable[str]) -> None:
+    for message in dict.fromkeys(messages):
+        note(f"Note: {message}")
+
+
+def show(form: str, rows: list[dict[str, Any]], tables: Callable[[], list[Table]]) -> None:
+    """Print the rows as CSV or JSON, or else their tables."""
+    if form in ("csv", "json"):
+        from ..experiments.rows import to_csv, to_json
+
+        text = to_csv(rows, rows[0]) if form == "csv" else to_json(rows)
+    elif form == "table":
+        import shutil
+
+        from ..report.terminal import render
+
+        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+        text = render(tables(), width, sys.stdout.encoding or "utf-8")
+    else:
+        from ..report import markup
+
+        text = markup.latex(tables()) if form == "latex" else markup.markdown(tables())
+    _write(sys.stdout, text)
+
+
+@contextmanager
+def progress(unit: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
+    """A bar on a terminal, once the work has proved long. Call the result with the count so far."""
+    if not sys.stderr.isatty():
+        yield lambda done: None
+        return
+    count, finished = 0, threading.Event()
+
+    def update(done: int) -> None:
+        nonlocal count
+        count = done
+
+    def animate() -> None:
+        if finished.wait(_PROGRESS_DELAY):
+            return
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+        counter = "{task.completed}" + (f"/{total}" if total else "")
+        columns = BarColumn(), f"{counter} {unit}" if unit else "", TimeElapsedColumn()
+        with Progress(
+            *columns, console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False
+        ) as bar:
+            task = bar.add_task("", total=total)
+            while not finished.is_set():
+                bar.update(task, completed=count, refresh=True)
+                finished.wait(0.2)
+
+    thread = threading.Thread(target=animate, daemon=True)
+    thread.start()
+    try:
+        yield update
+    finally:
+        finished.set()
+        thread.join()

@@ -1,0 +1,124 @@
+"""``nare run``."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..errors import InputError
+from .options import PATH, format_option
+from .output import note, notes, progress, show
+
+if TYPE_CHECKING:
+    from ..experiments.case import Case
+    from ..experiments.executors import Executor
+
+
+@click.command("run", short_help="Run the cases of a config.")
+@click.argument("name", metavar="CONFIG")
+@click.option(
+    "--out", type=PATH, default="results", metavar="FOLDER", help="Where NAME.csv goes. Default: results."
+)
+@format_option
+@click.option(
+    "--set", "assignments", multiple=True, metavar="KEY=VALUE", help="Override a key. May be repeated."
+)
+@click.option("--force-shift", is_flag=True, help="Also run (eta, xi) outside the admissible set.")
+@click.option("--dry-run", is_flag=True, help="List the cases and their memory needs, and run nothing.")
+@click.option("--resume", is_flag=True, help="Compute only the cases that have no stored row.")
+@click.option("--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Processes on this machine.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster (the extra 'cluster').")
+def command(
+    name: str,
+    out: Path,
+    form: str,
+    assignments: tuple[str, ...],
+    force_shift: bool,
+    dry_run: bool,
+    resume: bool,
+    jobs: int,
+    scheduler: str | None,
+) -> None:
+    """Run the cases of a YAML config, and write OUT/NAME.csv. Exits with 1 if a case fails.
+
+    CONFIG is a file, or one of table1, table1-stated, methods, near-critical, shift-region and scaling.
+
+    \b
+    Examples:
+      nare run configs/table1.yaml
+      nare run methods --set 'n=[64, 256]' --jobs 2
+      nare run sweep.yaml --resume
+    """
+    from ..experiments.config import load, locate
+    from ..experiments.plan import plan
+    from ..experiments.runner import run_sweep
+    from ..experiments.store import open_store
+    from ..report import layouts
+
+    if scheduler is not None and jobs > 1:
+        raise InputError("is for this machine, and cannot be combined with --scheduler", "jobs")
+    config = load(locate(name), [*assignments, *["force_shift=true"] * force_shift])
+    cases = plan(config, check_memory=not dry_run and scheduler is None)
+    notes(message for case in cases for message in case.problem.notes)
+    if dry_run:
+        _list_cases(cases, form)
+        return
+
+    executor = _executor(cases, jobs, scheduler)
+    with open_store(out / f"{config.name}.csv") as store:
+        if resume:
+            store.recover([case.describe() for case in cases])
+            note(f"Resuming: {len(store.rows)} of {len(cases)} cases are already done.")
+        try:
+            with progress("cases", len(cases)) as advance:
+                rows = run_sweep(config, cases, executor, store, advance)
+        except (KeyboardInterrupt, OSError):
+            if store.rows:
+                note(
+                    f"{len(store.rows)} of {len(cases)} rows are in {store.journal}. Continue with --resume."
+                )
+            raise
+    show(form, rows, lambda: layouts.results(rows, config.display))
+    kept = f"; earlier rows are in {' and '.join(map(str, store.archived))}" if store.archived else ""
+    note(f"Wrote {store.path}{kept}")
+    if failed := sum(row["status"] in ("breakdown", "failed") for row in rows):
+        note(f"{failed} of {len(rows)} cases broke down or failed.")
+        raise SystemExit(1)
+
+
+def _executor(cases: list[Case], jobs: int, scheduler: str | None) -> Executor:
+    from ..experiments.executors import Pool, Serial
+    from ..experiments.runner import jobs_that_fit
+
+    if scheduler is not None:
+        from ..experiments.cluster import Cluster
+
+        return Cluster(scheduler, note)
+    if jobs == 1:
+        return Serial()
+    if (fitting := jobs_that_fit(cases, jobs)) < min(jobs, sum(not case.skip for case in cases)):
+        note(f"Note: using --jobs {fitting}, because more of these cases would not fit in memory at once.")
+    return Pool(fitting)
+
+
+def _list_cases(cases: list[Case], form: str) -> None:
+    from .. import memory
+    from ..experiments.rows import COLUMNS
+    from ..report.layouts import planned
+    from ..settings import memory_need
+
+    results = ("status", "iterations", "residual", "error", "seconds", "residual_kind", "error_kind", "check")
+    blank = dict.fromkeys(name for name in COLUMNS if name not in results)
+    rows: list[dict[str, Any]] = [
+        blank
+        | case.describe()
+        | {
+            "message": case.skip or None,
+            "memory_bytes": 0 if case.skip else int(memory_need(case.problem, case.settings)),
+        }
+        for case in cases
+    ]
+    show(form, rows, lambda: [planned(rows)])
+    memory.require(max(row["memory_bytes"] for row in rows), "the largest case")

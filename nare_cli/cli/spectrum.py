@@ -1,0 +1,40 @@
+"""``nare spectrum``."""
+
+from typing import Any
+
+import click
+
+from .options import format_option, parameter_options
+from .output import notes, progress, show
+
+
+@click.command("spectrum", short_help="Show what a shift does to the eigenvalues.")
+@parameter_options("n", "quadrature", "matrices", "alpha", "c", "shift", "eta", "xi", "force_shift", "gamma")
+@click.option("--all", "everything", is_flag=True, help="List every eigenvalue in the table.")
+@format_option
+def command(form: str, everything: bool, **given: Any) -> None:
+    """Show the eigenvalues of H and M before and after a shift, and SDA's convergence factor.
+
+    In the critical case, also check the paper's statements against the computed eigenvalues.
+
+    \b
+    Examples:
+      nare spectrum --n 8 --shift double
+      nare spectrum --n 32 --eta 1 --xi -1 --force-shift --format json
+    """
+    from ..experiments.case import Case, make_problem
+    from ..report import spectra
+    from ..settings import complete, make_task, require_applicable
+    from ..spectrum import analyse, require_memory
+
+    problem = make_problem(given)
+    settings = complete(problem, given | {"method": "sda"})
+    require_memory(problem)
+    require_applicable(problem, settings)
+    notes(problem.notes)
+    task = make_task(problem, settings)
+    with progress(""):
+        spectrum = analyse(task)
+    described = Case(problem, settings).describe() | {"eta": task.eta, "xi": task.xi}
+    rows = spectra.eigenvalue_rows(spectrum) if form == "csv" else [spectra.record(spectrum, described)]
+    show(form, rows, lambda: spectra.tables(spectrum, described, everything))

@@ -1,0 +1,1 @@
+"""From a config to cases, from cases to rows, and rows on disk."""

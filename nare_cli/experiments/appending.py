@@ -1,0 +1,71 @@
+"""Adding rows to a CSV that other processes may be writing to."""
+
+import os
+from io import FileIO
+from pathlib import Path
+from typing import Any
+
+import portalocker
+
+from ..errors import InputError
+from . import provenance
+from .rows import COLUMNS, Row, to_csv
+
+
+def open_locked(path: Path, wait: bool) -> FileIO:
+    """Open ``path`` for appending, and hold it alone until it is closed. A killed holder frees it."""
+    flags = portalocker.LOCK_EX if wait else portalocker.LOCK_EX | portalocker.LOCK_NB
+    while True:
+        file = FileIO(path, "a+")
+        try:
+            portalocker.lock(file, flags)
+        except portalocker.AlreadyLocked:
+            file.close()
+            raise InputError(
+                f"{path} is being written by another nare. Wait, or choose another --out"
+            ) from None
+        except portalocker.LockException as error:
+            file.close()
+            raise InputError(f"{path} cannot be locked on this file system: {error}") from None
+        if path.exists() and os.path.samestat(path.stat(), os.fstat(file.fileno())):
+            return file
+        file.close()  # the holder before us replaced the file
+
+
+def append(file: FileIO, text: str) -> None:
+    """Add all of ``text``, or none of it."""
+    size, data = file.seek(0, os.SEEK_END), text.encode(errors="backslashreplace")
+    try:
+        while data:
+            data = data[file.write(data) :]
+    except OSError as error:
+        file.truncate(size)
+        raise OSError(error.errno, error.strerror, str(file.name)) from None
+
+
+def require_columns(path: Path, key: str, columns: dict[str, type] = COLUMNS) -> None:
+    """Refuse a file that exists with anything but this header."""
+    if not path.is_file():
+        return
+    with open(path, "rb") as file:
+        first = file.readline(4096)
+    header = first.decode("utf-8-sig", errors="replace").strip().replace('"', "")
+    if first and header != ",".join(columns):
+        raise InputError(
+            f"{path} has other columns, separators or encoding than nare writes, and is left as it is. "
+            "Choose another file",
+            key,
+        )
+
+
+def append_row(path: Path, row: Row, config: dict[str, Any]) -> None:
+    """Add one row, and the header if the file is new."""
+    made_by = provenance.environment()
+    with open_locked(path, wait=True) as file:
+        require_columns(path, "csv")
+        size = file.seek(0, os.SEEK_END)
+        file.seek(max(size - 1, 0))
+        gap = "\n" if size and file.read(1) != b"\n" else ""
+        earlier = provenance.read(path) if size else {}
+        append(file, gap + to_csv([row], header=not size))
+        provenance.write(path, provenance.record(earlier.get("config", config), made_by, earlier))

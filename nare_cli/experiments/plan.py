@@ -1,0 +1,153 @@
+"""From a config to its cases. Everything is checked here, before any work starts."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from itertools import product
+from typing import Any
+
+from ..equations.quadrature import is_named, make_rule
+from ..errors import InputError, NotApplicableError
+from ..parameters import PARAMETERS
+from ..settings import complete, require_applicable, require_memory, variables
+from . import ranges
+from .case import Case, make_problem
+from .config import Config
+from .document import Node
+
+# These fix n and omega1, which the other settings may use, so they vary slowest.
+_OUTER = ("matrices", "quadrature", "n")
+
+
+def plan(config: Config, check_memory: bool = True) -> list[Case]:
+    """Every case, in order: entries of ``cases`` first, then the axes as they are written.
+
+    A combination that does not apply, such as an inadmissible shift, becomes a skipped case. An entry
+    with nothing left to run is a mistake, and is refused.
+    """
+    files: dict[tuple[str, str], Any] = {}
+    groups = [_Group(config, node, files) for node in config.groups]
+    total = 0
+    for group in groups:
+        total += group.prepare(ranges.MAX_CASES - total)
+    return [case for group in groups for case in group.cases(check_memory)]
+
+
+class _Group:
+    def __init__(self, config: Config, node: Node, files: dict[tuple[str, str], Any]) -> None:
+        assert isinstance(node.value, dict)
+        self.config, self.node, self.settings, self.files = config, node, node.value, files
+        self.blocks: list[tuple[dict[str, Any], dict[str, list[Any]]]] = []
+
+    @contextmanager
+    def blame(self, node: Node | None = None, key: str | None = None) -> Iterator[None]:
+        """Give an error the file, line and key that it comes from."""
+        try:
+            yield
+        except InputError as error:
+            key = key or error.key
+            culprit = node or self.settings.get(key or "", self.node)
+            raise culprit.error(_in_config_terms(error.reason), key, type(error)) from None
+
+    def prepare(self, room: int) -> int:
+        """Read the axes, and count the cases before building any."""
+        outer = {key: self._axis(key, {}) for key in _OUTER if key in self.settings}
+        sizes = math.prod(map(len, outer.values()))
+        count = 0
+        fixed: dict[str, list[Any]] = {}  # axes that are the same at every n
+        for values in product(*outer.values()):
+            base = dict(zip(outer, values, strict=True))
+            with self.blame():
+                names = variables(make_problem(base))
+            inner = {}
+            for key, node in self.settings.items():
+                if key not in _OUTER:
+                    inner[key] = fixed.get(key) or self._axis(key, names)
+                    if not self.blocks and not _uses_variables(node):
+                        fixed[key] = inner[key]
+            count += math.prod(map(len, inner.values()))
+            if max(count, sizes * math.prod(map(len, fixed.values()))) > room:
+                raise self.node.error(f"the axes multiply to more than the limit of {ranges.MAX_CASES} cases")
+            self.blocks.append((base, inner))
+        return count
+
+    def cases(self, check_memory: bool) -> list[Case]:
+        cases, refusals = [], []
+        with self.blame():
+            for base, inner in self.blocks:
+                for values in product(*inner.values()):
+                    given = base | dict(zip(inner, values, strict=True))
+                    problem = make_problem(given)
+                    case = Case(problem, complete(problem, given), given.get("label"))
+                    try:
+                        require_applicable(problem, case.settings)
+                        if check_memory:
+                            require_memory(problem, case.settings)
+                    except NotApplicableError as error:
+                        case.skip = _in_config_terms(str(error))
+                        refusals.append(error)
+                    cases.append(case)
+            if len(refusals) == len(cases):
+                raise refusals[0]
+        return cases
+
+    def _axis(self, key: str, names: Mapping[str, float]) -> list[Any]:
+        node = self.settings[key]
+        if node.value == []:
+            raise node.error("is an empty list, which would leave nothing to run", key)
+        values: list[Any] = []
+        for item in node.value if isinstance(node.value, list) else [node]:
+            with self.blame(item, key):
+                values += self._values(key, item, names)
+                if len(values) > ranges.MAX_CASES:
+                    raise InputError(f"has more values than the limit of {ranges.MAX_CASES} cases")
+        return values
+
+    def _values(self, key: str, item: Node, names: Mapping[str, float]) -> list[Any]:
+        parameter, value = PARAMETERS[key], item.value
+        numeric = parameter.kind in ("integer", "real")
+        if value is None:
+            return [None]
+        if isinstance(value, list) or (isinstance(value, dict) and not numeric):
+            raise InputError("must be a value or a list of values. Put text with brackets in quotes")
+        if value == "":
+            raise InputError("has no value")
+        # [32,64] is two sizes, and [0,1e-8] two values; but [0,5] may well be a half, and [1,024] one size.
+        doubtful = r"\d+,0\d*" if parameter.kind == "integer" else r"\D?(\d+,\d+|[1-9]\d*,.*)"
+        if numeric and re.fullmatch(doubtful, item.joined):
+            raise InputError(
+                f"{item.joined!r} may have a decimal comma or a thousands separator. For one number use a "
+                "decimal point and no grouping; for two, put a space after the comma"
+            )
+        if isinstance(value, dict):
+            if not all(isinstance(part.value, str) for part in value.values()):
+                raise InputError("each part of a range must be one value")
+            parts: dict[str, str] | None = {name: str(part.value) for name, part in value.items()}
+        else:
+            parts = ranges.from_text(value) if numeric else None
+        if parts is not None:
+            return [parameter.parse(number) for number in ranges.expand(parts, names)]
+        if key == "matrices" or (key == "quadrature" and not is_named(value)):
+            return [self._file(key, str(value))]
+        return [parameter.parse(value, names)]
+
+    def _file(self, key: str, name: str) -> Any:
+        if (key, name) not in self.files:
+            path = str(self.config.folder_for(key) / name)
+            self.files[key, name] = (
+                make_rule(path, None) if key == "quadrature" else make_problem({key: path})
+            )
+        return self.files[key, name]
+
+
+def _uses_variables(node: Node) -> bool:
+    if isinstance(node.value, list | dict):
+        return any(map(_uses_variables, node.value.values() if isinstance(node.value, dict) else node.value))
+    return bool(re.search(r"\bn(?![a-z])|omega|ω", node.value or "", re.IGNORECASE))
+
+
+def _in_config_terms(reason: str) -> str:
+    return reason.replace("Use --force-shift", "Set 'force_shift: true', or use --force-shift,")

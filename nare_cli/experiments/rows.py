@@ -1,0 +1,97 @@
+"""The result row: its columns, and its CSV and JSON forms."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ..files.digest import digest
+
+FORMAT_VERSION = 1
+
+Row = dict[str, Any]
+
+COLUMNS: dict[str, type] = {
+    "n": int,
+    "alpha": float,
+    "c": float,
+    "method": str,
+    "shift": str,
+    "eta": float,
+    "xi": float,
+    "tolerance": float,
+    "status": str,
+    "iterations": int,
+    "residual": float,
+    "error": float,
+    "seconds": float,
+    "residual_kind": str,
+    "error_kind": str,
+    "gamma": float,
+    "max_iter": int,
+    "stop": str,
+    "residual_formula": str,
+    "force_shift": bool,
+    "quadrature": str,
+    "matrices": str,
+    "m": int,
+    "regime": str,
+    "drift": float,
+    "label": str,
+    "message": str,
+    "case": str,
+    "check": str,
+}
+
+HISTORY_COLUMNS: dict[str, type] = {"iteration": int, "step": float, "residual": float, "error": float} | {
+    name: COLUMNS[name] for name in ("n", "alpha", "c", "method", "shift", "eta", "xi", "label")
+}
+
+# A spreadsheet shows c = 1 − 1e-14 as 1, and saves what it shows. The checksum of these catches that.
+_CHECKED = ("n", "alpha", "c", "eta", "xi", "tolerance", "iterations", "residual", "error")
+# A spreadsheet would run text that starts so. The apostrophe that guards it needs guarding too.
+_FORMULA_STARTS = ("=", "+", "-", "@", "'")
+
+
+def checksum(row: Row) -> str:
+    return digest(repr([row[name] for name in _CHECKED]).encode(), size=4)
+
+
+def sealed(row: Row) -> Row:
+    """The row with plain Python floats, nothing infinite or NaN, and its checksum."""
+    for name, kind in COLUMNS.items():
+        if kind is float and row[name] is not None:
+            row[name] = float(row[name]) + 0.0 if math.isfinite(row[name]) else None
+    return row | {"check": checksum(row)}
+
+
+def _cell(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
+        return "'" + value
+    return str(value)
+
+
+def to_csv(rows: Iterable[Row], columns: Iterable[str] = COLUMNS, header: bool = True) -> str:
+    names: Sequence[str] = list(columns)
+    text = io.StringIO()
+    # Text is quoted wherever a spreadsheet might split it, whichever separator its locale uses.
+    plain, quoting = (
+        csv.writer(text, lineterminator="\n", quoting=q) for q in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
+    )
+    if header:
+        plain.writerow(names)
+    for row in rows:
+        cells = [_cell(row[name]) for name in names]
+        (quoting if any(";" in cell for cell in cells) else plain).writerow(cells)
+    return text.getvalue()
+
+
+def to_json(rows: Iterable[Row]) -> str:
+    """One object a line."""
+    return "".join(json.dumps(row, allow_nan=False) + "\n" for row in rows)

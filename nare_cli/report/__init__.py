@@ -1,0 +1,1 @@
+"""Showing results: terminal tables, Markdown, LaTeX and plots."""

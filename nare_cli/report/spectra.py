@@ -1,0 +1,86 @@
+"""A Spectrum as a JSON record, as CSV rows and as tables."""
+
+from typing import Any
+
+from ..experiments.rows import Row
+from ..spectrum import Spectrum
+from .layouts import shared
+from .table import Number, Table, rounded
+
+_SETTINGS = ("n", "m", "alpha", "c", "quadrature", "matrices", "regime", "shift", "eta", "xi", "tolerance")
+_AROUND = 6
+
+
+def record(spectrum: Spectrum, settings: Row) -> dict[str, Any]:
+    facts = ("admissible", "z_matrix", "m_matrix", "singular", "violation", "gamma", "sda_factor")
+    return (
+        {name: settings.get(name) for name in _SETTINGS}
+        | {name: getattr(spectrum, name) for name in facts}
+        | {
+            "sda_steps": spectrum.predicted_steps(settings["tolerance"]),
+            "checks": [check._asdict() for check in spectrum.checks],
+            "eigenvalues": {name: values.real.tolist() for name, values in spectrum.eigenvalues.items()},
+            "imaginary_parts": {name: values.imag.tolist() for name, values in spectrum.eigenvalues.items()},
+        }
+    )
+
+
+def eigenvalue_rows(spectrum: Spectrum) -> list[Row]:
+    return [
+        {"matrix": name, "index": k, "real": float(value.real), "imag": float(value.imag)}
+        for name, values in spectrum.eigenvalues.items()
+        for k, value in enumerate(values, 1)
+    ]
+
+
+def tables(spectrum: Spectrum, settings: Row, everything: bool) -> list[Table]:
+    """A shift acts near zero, so a long spectrum shows only that part unless ``everything`` is asked for."""
+    size = len(spectrum.eigenvalues["H"])
+    middle = settings.get("m") or settings["n"]
+    short = not everything and size > 4 * _AROUND
+    windows = {"H": range(max(0, middle - _AROUND), min(size, middle + _AROUND)), "M": range(2 * _AROUND)}
+    result = []
+    for name, window in windows.items():
+        pair = spectrum.eigenvalues[name], spectrum.eigenvalues[f"{name}_shifted"]
+        rows: list[list[str]] = [
+            [Number(k + 1), *(_complex(values[k]) for values in pair)]
+            for k in (window if short else range(size))
+        ]
+        result.append(Table(["k", f"{name} before the shift", f"{name} after"], rows))
+    result[0].title = shared([{name: settings.get(name) for name in _SETTINGS}])
+    notes = [f"These are the eigenvalues nearest 0, of {size}; --all shows every one."] if short else []
+    if spectrum.checks:
+        notes.append("Rounding splits H's double zero into a pair of size about 1e-8.")
+    result[-1].notes = notes + _verdicts(spectrum, settings["tolerance"])
+    if spectrum.checks:
+        rows = [["yes" if c.holds else "NO", rounded(c.defect, ".0e"), c.statement] for c in spectrum.checks]
+        result.append(Table(["holds", "missed by", "the paper's statement"], rows, keys=2))
+    return result
+
+
+def _complex(value: complex) -> Number:
+    return Number(f"{value.real:.10g}" + (f"{value.imag:+.3g}i" if value.imag else ""))
+
+
+def _verdicts(spectrum: Spectrum, tolerance: float) -> list[str]:
+    notes = [] if spectrum.admissible else ["(eta, xi) is outside the admissible set."]
+    if not spectrum.z_matrix:
+        notes.append(f"The shifted M is not a Z-matrix, and so no M-matrix: {spectrum.violation}.")
+    elif spectrum.m_matrix:
+        notes.append(
+            f"The shifted M is a Z-matrix and a {'' if spectrum.singular else 'non'}singular M-matrix."
+        )
+    else:
+        notes.append("The shifted M is a Z-matrix, but no M-matrix.")
+    if spectrum.sda_factor is None:
+        return [*notes, "Theory predicts nothing for SDA here."]
+    steps = spectrum.predicted_steps(tolerance)
+    outlook = (
+        "linear convergence at rate 1/2"
+        if steps is None
+        else f"quadratic convergence, in about {steps} steps"
+    )
+    return [
+        *notes,
+        f"SDA's convergence factor at gamma = {spectrum.gamma:.6g} is {spectrum.sda_factor!r}: {outlook}.",
+    ]
