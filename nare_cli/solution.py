@@ -170,6 +170,8 @@ class Solution:
             remedy = "use --shift double, or --method fast"
         elif self.shift == "none":
             remedy = "use --shift double --stop step --tol 1e-14, or --method fast"
-        else:
+        elif self.tolerance > 1e-14:
             remedy = "use --stop step --tol 1e-14, or --method fast"
+        else:
+            remedy = "use --stop step with the default double shift, or --method fast"
         return f"the error {self.error:.1e} is far above the tolerance {self.tolerance:.1e}; {remedy}"

@@ -67,7 +67,8 @@ def classify(matrix: Array, precision: float, name: Callable[[int], str]) -> Str
         )
     _require_irreducible(matrix, name)
     factors = Elimination(matrix + nudge)
-    left = right = np.ones(size)
+    left: Array = np.ones(size)
+    right = left
     for _ in range(4):  # inverse iteration, which gains about 14 digits a step
         left, right = factors.solve(diagonal * left, transpose=True), factors.solve(diagonal * right)
         left, right = left / left.max(), right / right.max()

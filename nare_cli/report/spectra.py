@@ -50,7 +50,7 @@ def tables(spectrum: Spectrum, settings: Row, everything: bool) -> list[Table]:
     result[0].title = shared([{name: settings.get(name) for name in _SETTINGS}])
     notes = [f"These are the eigenvalues nearest 0, of {size}; --all shows every one."] if short else []
     if spectrum.checks:
-        notes.append("Rounding splits H's double zero into a pair of size about 1e-8.")
+        notes.append("Rounding splits H's double zero into a pair of size about sqrt(eps).")
     result[-1].notes = notes + _verdicts(spectrum, settings["tolerance"])
     if spectrum.checks:
         rows = [["yes" if c.holds else "NO", rounded(c.defect, ".0e"), c.statement] for c in spectrum.checks]

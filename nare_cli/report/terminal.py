@@ -27,7 +27,9 @@ def render(tables: list[Table], width: int | None, encoding: str) -> str:
         return cell if cell.isascii() else cell.encode(encoding, "backslashreplace").decode(encoding)
 
     def wrapped(text: str) -> str:
-        return textwrap.fill(encodable(text), width or 80, break_long_words=False, break_on_hyphens=False)
+        glued = encodable(text).replace(" = ", "\0=\0")  # a setting stays on one line
+        lines = textwrap.wrap(glued, width or 80, break_long_words=False, break_on_hyphens=False)
+        return "\n".join(lines).replace("\0", " ")
 
     sections = []
     for table in tables:

@@ -1,0 +1,39 @@
+"""``python -m tests.benchmarks [SECTION...]`` prints the table of docs/benchmarks.md, and exits 1 on a miss."""
+
+import sys
+from importlib.util import find_spec
+
+from nare_cli.experiments.provenance import environment
+
+from . import commands, kernels
+
+SECTIONS = {
+    section.__name__: section
+    for section in (
+        kernels.transport,
+        kernels.si,
+        kernels.large,
+        commands.memory,
+        kernels.newton,
+        kernels.queues,
+        commands.sweeps,
+        commands.startup,
+    )
+}
+
+
+def main(names):
+    if unknown := set(names) - set(SECTIONS):
+        return f"Unknown: {', '.join(unknown)}. The sections are: {', '.join(SECTIONS)}"
+    if find_spec("line_solver") is None:
+        return 'The benchmark needs BuTools. In the checkout, run: pip install ".[bench,test]"'
+    print(environment(), "\n\n| Comparison | Figures | Ratio | Target |\n|:--|--:|--:|--:|")
+    missed = False
+    for name in names or SECTIONS:
+        for line in SECTIONS[name]():
+            print(line, flush=True)
+            missed |= not line.met
+    return int(missed)
+
+
+sys.exit(main(sys.argv[1:]))

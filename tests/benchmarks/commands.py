@@ -1,0 +1,62 @@
+"""Whole commands, each in a new process."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from .harness import Line, compared, race
+
+NARE = str(Path(sys.executable).with_name("nare"))
+# An installed package has its bytecode, so let a checkout cache its own.
+ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+
+
+def _command(*words, **variables):
+    return lambda: subprocess.run(words, env=ENVIRONMENT | variables, check=True, capture_output=True)
+
+
+def _sweep(folder, name, text, *flags, **variables):
+    config = Path(folder, f"{name}.yaml")
+    config.write_text(text)
+    return _command(NARE, "run", config, "--out", folder, *flags, **variables)
+
+
+def memory():
+    # A child's peak counts the process that it was forked from, so a small launcher starts the command.
+    launcher = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    words = NARE, "solve", "--n", "1e7", "--alpha", "0.5", "--c", "0.5"
+    peak = int(_command(sys.executable, "-c", launcher, *words)().stdout) * (
+        1 if sys.platform == "darwin" else 1024
+    )
+    yield Line("Peak memory of `nare solve --n 1e7`, in GB", f"{peak / 1e6:.0f} MB", peak / 1e9, "<=", 1)
+
+
+def startup():
+    times = race(
+        30,
+        solve=_command(NARE, "solve", "--n", "32", "--format", "csv"),
+        numpy=_command(sys.executable, "-c", "import numpy"),
+    )
+    yield compared(
+        "`nare solve --n 32 --format csv` / `import numpy`", times["solve"], times["numpy"], "<=", 2
+    )
+
+
+def sweeps():
+    heavy = "n: 256\nmethod: sda\nshift: double\nalpha: 0.1\nc: {from: 0.5, to: 1, points: 100}"
+    tiny = "n: 4\nc: {{from: 0.1, to: 1, points: {}}}"
+    with tempfile.TemporaryDirectory() as folder:
+        times = race(
+            2,
+            one=_sweep(folder, "heavy", heavy, OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1"),
+            two=_sweep(folder, "heavy", heavy, "--jobs", "2"),
+            many=_sweep(folder, "many", tiny.format(10_000)),
+            few=(_sweep(folder, "few", tiny.format(1000)), 2),
+        )
+    yield compared("One single-threaded job / `--jobs 2`", times["one"], times["two"], ">=", 1.6)
+    yield compared("10,000 tiny cases / 1,000", times["many"], times["few"], "<=", 11)

@@ -1,0 +1,36 @@
+"""What nare is timed against."""
+
+import numpy as np
+
+
+def butools_adda(a, b, c, d):
+    from line_solver.lib.thirdparty.butools.mam.fluid import FluidFundamentalMatrices
+
+    return np.asarray(
+        FluidFundamentalMatrices(-a, b, c, -d, "P", precision=1e-14, maxNumIt=50, method="ADDA")
+    )
+
+
+def literal_si(problem, tolerance):
+    """The paper's double-shift SI in the critical case, formula by formula. Returns Z and the step count."""
+    q, delta, gamma, e = problem.q, problem.delta, problem.gamma, np.ones(problem.n)
+    eta = 1 / (2 * problem.omega[0])
+    xi = -eta
+    q1, q2 = np.column_stack([(1 - eta / gamma) * q, q]), np.column_stack([q, xi * q / delta])
+    e1, e2 = np.column_stack([e, -xi / gamma]), np.column_stack([1 + eta / delta, e])
+    t = 1 / (delta[:, None] + gamma)
+
+    def norm(x):
+        return np.linalg.norm(x, np.inf)
+
+    m = n = np.zeros((problem.n, 2))
+    z = t * (m @ n.T)
+    for k in range(1, 10_001):
+        new_m, new_n = z @ q1 + e2, z.T @ q2 + e1
+        step = max(norm(new_m - m) / norm(new_m), norm(new_n - n) / norm(new_n))
+        m, n = new_m, new_n
+        z = t * (m @ n.T)
+        outer = np.outer(z @ q + e, q @ z + e)
+        if min(step, norm(z * gamma + delta[:, None] * z - outer) / norm(outer)) < tolerance:
+            return z, k
+    raise AssertionError("the transcription did not converge")
