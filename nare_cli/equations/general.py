@@ -179,6 +179,16 @@ class MatrixProblem:
         np.fill_diagonal(product, np.einsum("ij,ji->i", inverse, self.M) if v is None else -(product @ v) / v)
         return inverse, product
 
+    def balanced(self, x: Array) -> Array:
+        """``x`` with its rows scaled to meet Xv₁ = v₂, if it misses that only by rounding. For drift ≥ 0.
+
+        Rounding errors are alike along a row, so this removes most of them, and Ψ comes out stochastic.
+        """
+        assert self.right is not None
+        n = self.shape[1]
+        scale = self.right[n:] / (x * self.right[:n]).sum(axis=1)
+        return x * scale[:, None] if np.abs(scale - 1).max() < 1e-13 else x
+
     def may_be_minimal(self, x: Array, slack: float) -> bool:
         """X ≥ 0 and, for a singular M, Xv₁ ≤ v₂. Among the solutions, only the minimal one passes both."""
         if x.min() < -slack * norm(x):

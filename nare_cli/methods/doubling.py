@@ -87,7 +87,8 @@ def _double(task: Task, a: float, d: float) -> Iterator[Iterate]:
         s, r = solved[:, :n], solved[:, n:]  # I − (I − GH)⁻¹E and (I − GH)⁻¹GF
         new_g, g_step = _advance(g, product(e, r))
         new_h, h_step = _advance(h, product(f, h @ _complement(s)))
-        yield Iterate(Dense(new_h), float(np.maximum(g_step, h_step)))
+        x = new_h if isinstance(problem, TransportProblem) or not task.eta else problem.balanced(new_h)
+        yield Iterate(Dense(x), float(np.maximum(g_step, h_step)))
         p += np.matmul(e, s, out=work)
         if not symmetric:
             q += f @ (q - h @ r)
