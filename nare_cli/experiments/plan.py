@@ -109,7 +109,7 @@ class _Group:
     def _values(self, key: str, item: Node, names: Mapping[str, float]) -> list[Any]:
         parameter, value = PARAMETERS[key], item.value
         numeric = parameter.kind in ("integer", "real")
-        if value is None:
+        if value is None or (value == "" and key == "label"):
             return [None]
         if isinstance(value, list) or (isinstance(value, dict) and not numeric):
             raise InputError("must be a value or a list of values. Put text with brackets in quotes")

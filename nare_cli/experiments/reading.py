@@ -78,6 +78,6 @@ def _value(name: str, kind: type, cell: str) -> Any:
             raise InputError(f"{quoted(cell)} is neither true nor false", name)
         return cell.lower() == "true"
     number = float(plain_number(cell) or "nan")
-    if not math.isfinite(number) or (kind is int and not number.is_integer()):
+    if not math.isfinite(number) or (kind is int and not cell.isdigit()):
         raise InputError(f"{quoted(cell)} is not a {'whole ' if kind is int else ''}number", name)
     return kind(number)

@@ -50,7 +50,10 @@ HISTORY_COLUMNS: dict[str, type] = {"iteration": int, "step": float, "residual":
 }
 
 # A spreadsheet shows c = 1 − 1e-14 as 1, and saves what it shows. The checksum of these catches that.
-_CHECKED = ("n", "alpha", "c", "eta", "xi", "tolerance", "iterations", "residual", "error")
+_CHECKED = (
+    *("n", "m", "alpha", "c", "method", "shift", "eta", "xi", "gamma", "tolerance", "max_iter"),
+    *("status", "iterations", "residual", "error", "drift"),
+)
 # A spreadsheet would run text that starts so. The apostrophe that guards it needs guarding too.
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 

@@ -15,6 +15,8 @@ MAX_BYTES = 200_000_000
 _PLAIN = str.maketrans({**MINUS_SIGNS, ",": ".", "d": "e", "D": "e"})
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _LOOKS_NUMERIC = re.compile(r"[\s\"']*([+\-−–]?[.,]?\d|[+-]?(nan|inf)\b)", re.IGNORECASE)
+# A spreadsheet's #N/A or #DIV/0! is a bad cell, not a comment.
+_COMMENT = re.compile(r"^\s*(%|#(?!N/A|[A-Z/0]+[!?])).*|\s#\s.*")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -36,7 +38,7 @@ def read_numbers(path: str | PathLike[str]) -> NumberTable:
     lines = [
         (number, content)
         for number, line in enumerate(read_text(path, MAX_BYTES).split("\n"), 1)
-        if (content := re.sub(r"^\s*[#%].*|\s#\s.*", "", line)).strip(" \t,;|\"'")
+        if (content := _COMMENT.sub("", line)).strip(" \t,;|\"'")
         and not content.lower().lstrip('"').startswith("sep=")
     ]
     if not lines:
@@ -56,6 +58,9 @@ def read_numbers(path: str | PathLike[str]) -> NumberTable:
         raise InputError(f"{path}: the file holds no row of numbers")
     if labelled or all(cells[0] == "" for _, cells in rows):
         header, rows = header[1:], [(number, cells[1:]) for number, cells in rows]
+    while len(header) > 1 and not any(_LOOKS_NUMERIC.match(c) for _, r in rows for c in r[len(header) - 1 :]):
+        header = header[:-1]  # a last column of remarks
+        rows = [(number, cells[: len(header)]) for number, cells in rows]
     _check_decimal_marks(path, rows, separator)
 
     table = NumberTable(header, [], [], [number for number, _ in rows])
@@ -73,12 +78,10 @@ def read_numbers(path: str | PathLike[str]) -> NumberTable:
 def _is_data(cells: list[str]) -> bool:
     if cells[0] == "":  # an empty margin is data; pandas' ",0,1,2" is a heading
         return bool(_LOOKS_NUMERIC.match(cells[1])) and cells[1:] != [str(k) for k in range(len(cells) - 1)]
-    if plain_number(cells[0]) and (len(cells) == 1 or any(map(plain_number, cells[1:]))):
+    # "n/a, 0.5" and "0.1x" are faulty rows, and must be reported; "8-point rule" is a title.
+    if plain_number(cells[0]) or (len(cells) > 1 and all(map(plain_number, cells[1:]))):
         return True
-    # "0.1x, 0.5" is a mistyped row, and must be reported; "8-point rule" is a title.
-    return bool(_LOOKS_NUMERIC.match(cells[0])) and not any(
-        re.search("[a-z]{4}", cell, re.I) for cell in cells
-    )
+    return bool(_LOOKS_NUMERIC.match(cells[0])) and not any(re.search("[a-z]{4}", c, re.I) for c in cells)
 
 
 def _separator(lines: list[str]) -> str | None:
