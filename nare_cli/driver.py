@@ -1,10 +1,8 @@
 """The one loop. It owns stopping, status and timing for every method."""
 
 import math
-from collections import deque
 from collections.abc import Callable, Iterator
 from enum import Enum
-from itertools import pairwise
 from time import perf_counter
 from typing import NamedTuple, Protocol
 
@@ -111,16 +109,18 @@ class _Stall:
     """Tells when rounding has ended progress."""
 
     def __init__(self, patience: int) -> None:
-        self.recent: deque[float] = deque(maxlen=patience)
-        self.patience, self.best, self.since_best, self.negligible = patience, math.inf, 0, 0
+        self.patience = patience
+        self.last = self.best = math.inf
+        self.since_best = self.negligible = self.growing = 0
 
     def after(self, step: float) -> bool:
-        self.recent.append(step)
         self.negligible = self.negligible + 1 if step <= EPS else 0
-        self.best, self.since_best = (step, 0) if step < self.best else (self.best, self.since_best + 1)
-        if self.negligible >= self.patience // 4:
-            return True
-        if self.since_best < self.patience or self.best > _NOISE:
-            return False
+        self.growing = self.growing + 1 if step > 1.5 * self.last else 0
+        self.last = step
         # Steadily growing steps are no noise: a slow mode is emerging after the fast ones have settled.
-        return not all(a < b for a, b in pairwise(self.recent))
+        if step < self.best or self.growing >= 3:
+            self.best, self.since_best = step, 0
+        else:
+            self.since_best += 1
+        stuck = self.since_best >= self.patience and self.best <= _NOISE
+        return stuck or self.negligible >= self.patience // 4

@@ -63,7 +63,7 @@ def command(
     cases = plan(config, check_memory=not dry_run and scheduler is None)
     notes(message for case in cases for message in case.problem.notes)
     if dry_run:
-        _list_cases(cases, form)
+        _list_cases(cases, form, check_memory=scheduler is None)
         return
 
     executor = _executor(cases, jobs, scheduler)
@@ -103,7 +103,7 @@ def _executor(cases: list[Case], jobs: int, scheduler: str | None) -> Executor:
     return Pool(fitting)
 
 
-def _list_cases(cases: list[Case], form: str) -> None:
+def _list_cases(cases: list[Case], form: str, check_memory: bool) -> None:
     from .. import memory
     from ..experiments.rows import COLUMNS
     from ..report.layouts import planned
@@ -121,4 +121,5 @@ def _list_cases(cases: list[Case], form: str) -> None:
         for case in cases
     ]
     show(form, rows, lambda: [planned(rows)])
-    memory.require(max(row["memory_bytes"] for row in rows), "the largest case")
+    if check_memory:
+        memory.require(max(row["memory_bytes"] for row in rows), "the largest case")

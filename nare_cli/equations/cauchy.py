@@ -5,8 +5,8 @@ For any p > 0,
     1/(x + y) = 2p/((x + p)(y + p)) + r(x) r(y)/(x + y),    r(x) = (x − p)/(x + p).
 
 Repeating this with p₁, p₂, … leaves a relative error of exactly Π r_k(x) r_k(y) in each entry. No term
-exceeds twice the entry, so the sum is stable. About 50 terms reach rounding level at n = 4096, and the
-number grows like log n.
+exceeds twice the entry, so the sum is stable. About 50 terms reach rounding level at n = 4096, or twice
+as many if the ranges of x and y do not overlap, and the number grows like log n.
 """
 
 import numpy as np

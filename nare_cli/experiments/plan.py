@@ -42,15 +42,16 @@ class _Group:
         self.config, self.node, self.settings, self.files = config, node, node.value, files
         self.blocks: list[tuple[dict[str, Any], dict[str, list[Any]]]] = []
 
+        self.origins: dict[tuple[str, Any], Node] = {}  # the list item that each value came from
+
     @contextmanager
-    def blame(self, node: Node | None = None, key: str | None = None) -> Iterator[None]:
-        """Give an error the file, line and key that it comes from."""
+    def blame(self, given: Mapping[str, Any]) -> Iterator[None]:
+        """Give an error about these settings the file, line and key that it comes from."""
         try:
             yield
         except InputError as error:
-            key = key or error.key
-            culprit = node or self.settings.get(key or "", self.node)
-            raise culprit.error(_in_config_terms(error.reason), key, type(error)) from None
+            key = error.key or ""
+            raise _located(error, self.origins.get((key, given.get(key)), self.node), key) from None
 
     def prepare(self, room: int) -> int:
         """Read the axes, and count the cases before building any."""
@@ -60,7 +61,7 @@ class _Group:
         fixed: dict[str, list[Any]] = {}  # axes that are the same at every n
         for values in product(*outer.values()):
             base = dict(zip(outer, values, strict=True))
-            with self.blame():
+            with self.blame(base):
                 names = variables(make_problem(base))
             inner = {}
             for key, node in self.settings.items():
@@ -76,10 +77,10 @@ class _Group:
 
     def cases(self, check_memory: bool) -> list[Case]:
         cases, refusals = [], []
-        with self.blame():
-            for base, inner in self.blocks:
-                for values in product(*inner.values()):
-                    given = base | dict(zip(inner, values, strict=True))
+        for base, inner in self.blocks:
+            for values in product(*inner.values()):
+                given = base | dict(zip(inner, values, strict=True))
+                with self.blame(given):
                     problem = make_problem(given)
                     case = Case(problem, complete(problem, given), given.get("label"))
                     try:
@@ -88,10 +89,12 @@ class _Group:
                             require_memory(problem, case.settings)
                     except NotApplicableError as error:
                         case.skip = _in_config_terms(str(error))
-                        refusals.append(error)
-                    cases.append(case)
-            if len(refusals) == len(cases):
-                raise refusals[0]
+                        refusals.append((given, error.with_traceback(None)))
+                cases.append(case)
+        if len(refusals) == len(cases):
+            given, first = refusals[0]
+            with self.blame(given):
+                raise first
         return cases
 
     def _axis(self, key: str, names: Mapping[str, float]) -> list[Any]:
@@ -100,10 +103,14 @@ class _Group:
             raise node.error("is an empty list, which would leave nothing to run", key)
         values: list[Any] = []
         for item in node.value if isinstance(node.value, list) else [node]:
-            with self.blame(item, key):
-                values += self._values(key, item, names)
-                if len(values) > ranges.MAX_CASES:
-                    raise InputError(f"has more values than the limit of {ranges.MAX_CASES} cases")
+            try:
+                found = self._values(key, item, names)
+            except InputError as error:
+                raise _located(error, item, key) from None
+            values += found
+            self.origins |= {(key, value): item for value in found}
+            if len(values) > ranges.MAX_CASES:
+                raise item.error(f"has more values than the limit of {ranges.MAX_CASES} cases", key)
         return values
 
     def _values(self, key: str, item: Node, names: Mapping[str, float]) -> list[Any]:
@@ -147,6 +154,10 @@ def _uses_variables(node: Node) -> bool:
     if isinstance(node.value, list | dict):
         return any(map(_uses_variables, node.value.values() if isinstance(node.value, dict) else node.value))
     return bool(re.search(r"\bn(?![a-z])|omega|ω", node.value or "", re.IGNORECASE))
+
+
+def _located(error: InputError, node: Node, key: str) -> InputError:
+    return node.error(_in_config_terms(error.reason), key, type(error))
 
 
 def _in_config_terms(reason: str) -> str:

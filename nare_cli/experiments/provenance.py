@@ -19,6 +19,7 @@ _MAX_BYTES = 500_000_000
 
 def beside(csv: Path) -> Path:
     """NAME.meta.json for NAME.csv."""
+    csv = csv.resolve()
     return csv.with_name((csv.stem if csv.suffix.lower() == ".csv" else csv.name) + ".meta.json")
 
 

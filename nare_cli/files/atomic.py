@@ -13,11 +13,8 @@ from ..errors import InputError
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A new file that takes the place of ``path`` once it is complete."""
-    if path.exists() and not path.is_file():  # a device or a pipe is written to, never replaced
-        with open(path, "wb") as stream:
-            yield stream
-        return
-    temporary = path.with_name(f".{path.name}.{os.urandom(4).hex()}.tmp")
+    target = path.resolve()  # a link stays a link
+    temporary = target.with_name(f".{target.name}.{os.urandom(4).hex()}.tmp")
     try:
         with open(temporary, "xb") as file:
             yield file
@@ -25,7 +22,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         if path.exists():
             shutil.copymode(path, temporary)
-        os.replace(temporary, path)
+        os.replace(temporary, target)
     except OSError as error:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from None
     finally:
@@ -44,6 +41,8 @@ def prepare(path: Path, key: str, suffixes: tuple[str, ...] = ()) -> None:
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder, not a file", key)
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is a device or a pipe, not a file", key)
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}: {error.filename}", key) from None

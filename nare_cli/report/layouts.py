@@ -18,7 +18,7 @@ _UNREMARKABLE = {
     "force_shift": False,
 }
 _MOST_REASONS = 6
-_INEXACT = "~ marks an estimate, or a value taken over a sample of rows."
+_INEXACT = "A tilde marks an estimate, or a value taken over a sample of rows."
 
 
 def results(rows: list[Row], display: Mapping[str, object]) -> list[Table]:

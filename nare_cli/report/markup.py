@@ -55,11 +55,11 @@ def latex(tables: list[Table]) -> str:
 
 
 def _latex_table(table: Table) -> str:
-    columns = "".join("r" if table.is_numeric(k) else "l" for k in range(len(table.headers)))
+    columns = "".join(_latex_column(table, k) for k in range(len(table.headers)))
     head, *body = (" & ".join(map(_latex_text, row)) + r" \\" for row in (table.headers, *table.rows))
     caption = [f"\\caption{{{_latex_text(table.title)}}}"] if table.title else []
     notes = [rf"\par\smallskip{{\footnotesize\raggedright {_latex_text(note)}\par}}" for note in table.notes]
-    size = r"\footnotesize\setlength{\tabcolsep}{4pt}"
+    size = r"\footnotesize\setlength{\tabcolsep}{4pt}\renewcommand{\arraystretch}{1.15}"
     if len(body) > _LONG:
         top = [r"\toprule", head, r"\midrule"]
         lines = [
@@ -74,6 +74,12 @@ def _latex_table(table: Table) -> str:
         lines += [f"\\begin{{tabular}}{{{columns}}}", r"\toprule", head, r"\midrule", *body, r"\bottomrule"]
         lines += [r"\end{tabular}", *notes, r"\end{table}"]
     return "\n".join(lines) + "\n"
+
+
+def _latex_column(table: Table, column: int) -> str:
+    if table.is_numeric(column):
+        return "r"
+    return r"p{0.45\linewidth}" if any(len(row[column]) > 60 for row in table.rows) else "l"
 
 
 def _latex_text(text: str) -> str:

@@ -53,7 +53,7 @@ def tables(spectrum: Spectrum, settings: Row, everything: bool) -> list[Table]:
         notes.append("Rounding splits H's double zero into a pair of size about sqrt(eps).")
     result[-1].notes = notes + _verdicts(spectrum, settings["tolerance"])
     if spectrum.checks:
-        rows = [["yes" if c.holds else "NO", rounded(c.defect, ".0e"), c.statement] for c in spectrum.checks]
+        rows = [["yes" if c.holds else "NO", rounded(c.defect, ".1g"), c.statement] for c in spectrum.checks]
         result.append(Table(["holds", "missed by", "the paper's statement"], rows, keys=2))
     return result
 

@@ -94,6 +94,6 @@ def _grid(table: Table, width: int | None, rule: box.Box) -> str:
     for row in table.rows:
         grid.add_row(*map(Text, row))
     output = io.StringIO()
-    console = Console(file=output, width=room + 1, color_system=None, legacy_windows=False)
+    console = Console(file=output, width=room, color_system=None, legacy_windows=False)
     console.print(grid, crop=False)
     return "\n".join(line.rstrip() for line in output.getvalue().splitlines())

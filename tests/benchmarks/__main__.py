@@ -1,4 +1,4 @@
-"""``python -m tests.benchmarks [SECTION...]`` prints the table of docs/benchmarks.md, and exits 1 on a miss."""
+"""``python -m tests.benchmarks [SECTION...]`` prints the benchmark table, and exits 1 on a miss."""
 
 import sys
 from importlib.util import find_spec

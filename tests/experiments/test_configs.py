@@ -1,0 +1,121 @@
+"""Configs as people save them, ranges, overrides and limits."""
+
+import os
+
+import pytest
+
+from nare_cli.experiments import config, plan, ranges
+
+CLEAN = "n: [1000, 8]\nalpha: 0.25\nmethod: sda\neta: 0.01\nxi: -0.01\ntolerance: 1.0e-12\n"
+SAVED = {
+    "bom": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.encode("utf-16"),
+    "utf-16 without a mark": CLEAN.encode("utf-16-be"),
+    "code page in a comment": ("# für Müller\n" + CLEAN).encode("cp1252"),
+    "crlf": CLEAN.replace("\n", " \t\r\n"),
+    "capitals": CLEAN.replace("sda", "SDA").replace("method", "Method"),
+    "greek": CLEAN.replace("alpha", "α").replace("eta", "η").replace("xi", "ξ"),
+    "quoted": CLEAN.replace("0.25", '"0.25"').replace("8]", "'8']"),
+    "1e3": CLEAN.replace("1000, ", "1e3,"),
+    "unicode minus": CLEAN.replace("-", "−").replace(": ", ":\xa0"),
+    "1e-12": CLEAN.replace("1.0e-12", "1e-12"),
+    "fortran": CLEAN.replace("tolerance: 1.0e-12", "tol: 1d-12"),
+    "anchors": "---\nbase: &b {method: si, eta: 0.01, xi: -0.01}\nn: [1000, 8]\nalpha: 0.25\n"
+    "cases:\n  - <<: *b\n    method: sda\n    tolerance: 1e-12\n",
+}
+
+
+def cases(nare, text, *overrides):
+    loaded = config.load(nare.folder / nare.config(text), overrides)
+    return [case.describe() for case in plan.plan(loaded)]
+
+
+def test_saved_forms_give_the_same_cases(nare):
+    expected = nare.json("run", nare.config(CLEAN), "--dry-run")
+    assert [(row["n"], row["tolerance"], row["shift"]) for row in expected] == [
+        (n, 1e-12, "double") for n in (1000, 8)
+    ]
+    for name, content in SAVED.items():
+        assert nare.json("run", nare.config(content), "--dry-run") == expected, name
+
+
+BOMB = "x-0: &a0 [1, 1, 1]\n" + "".join(f"x-{k}: &a{k} [{f'*a{k - 1}, ' * 9}]\n" for k in range(1, 11))
+BAD = [
+    ("n: 8\ncases:\n\t- {c: 1}", "line 3: YAML does not allow a tab"),
+    ("n: 8\nc: 0,5", "line 2: c: '0,5' has a comma"),
+    ("n: 8\nalpha: [0,5]", "line 2: alpha: '0,5' may have a decimal comma"),
+    ("n: 8\ncases: [{c: 0,5}]", "line 2: c: '0,5' has a decimal comma"),
+    ("n: 8\nmax_iter: [10,000]", "thousands separator"),
+    ("n: []", "line 1: n: is an empty list"),
+    ("n: 8\ncases: []", "line 2: cases: is an empty list"),
+    ("", "the file is empty"),
+    ("# nothing\n---\n", "the file is empty"),
+    ("n:8", "space after each colon"),
+    ("n: 8\nc:", "line 2: c: has no value"),
+    ("c: 1", "n: the number of nodes is missing"),
+    ("n:\n  - 8\n  - 30", "line 3: n: 30 is not a multiple of 4"),
+    ("n: 8\nc: .nan", "line 2: c:"),
+    ("n: 8\nalpha: [0, 1]", "line 2: alpha: 1.0 is out of range"),
+    ("n: 8\nmethod: sad", "line 2: method: 'sad' is unknown. Did you mean 'sda'?"),
+    ("n: 8\ntolerence: 1e-9", "line 2: unknown key 'tolerence'. Did you mean 'tolerance'?"),
+    ("n: 8\ncases:\n- {name: x}", "line 3: unknown key 'name'"),
+    ("n: 8\nalpha: 0\nα: 0.5", "line 3: alpha: duplicate key; it is already set at line 2"),
+    ("n: 8\nmethod: sda\nshift: none\neta: 0.1", "line 4: eta: contradicts"),
+    ("n: 8\nmethod: sda\neta: 5", "line 3: eta: (eta, xi) = (5, 0) is outside the admissible set"),
+    ("n: 8\nshift: double", "line 2: shift: a shift has no meaning"),
+    ("n: [8, 1e6]\nmethod: sda", "line 1: n: sda at n = 1000000 needs about"),
+    ("n: 8\n---\nn: 12", "second document"),
+    ("n: !!python/object/apply:os.getpid []", "tag"),
+    ("n: 8\nlabel: für".encode("cp1252"), "line 2: this text is in a legacy code page"),
+    ("n: 8\nc: {from: 1, to: 0.5, step: 0.1}", "never leads"),
+    ("n: 8\nc: {from: 0.5, to: 1}", "one of 'step'"),
+    ("n: 9^9^9", "too large"),
+    ("n: 8\n" + "#" * 300_000, "larger than the limit"),
+    ("n: " + "[" * 5000, "nesting is deeper"),
+    ("n: &a [*a]", "no complete anchor"),
+    (BOMB, "aliases expanded"),
+    ("n: 8\nc: 1e-9 to 1 by 1e-9", "over the limit of 100000"),
+    ("n: 4 to 4000 by 4\nc: 0.001 to 1 by 0.001", "more than the limit of 100000"),
+    ("n: 8\nname: ../escape", "line 2: name:"),
+    ("n: 8\nname: /tmp/escape", "plain file name"),
+    ("n: 8\nname: ..", "plain file name"),
+    ("n: 8\nname: 'a\\b'", "plain file name"),
+]
+
+
+@pytest.mark.parametrize(("text", "cause"), BAD, ids=[cause for _, cause in BAD])
+def test_bad_configs_are_refused_before_any_work(nare, text, cause):
+    message = nare.refused("run", nare.config(text))
+    assert message.startswith("Error: sweep.yaml") and cause in message
+    assert os.listdir() == ["sweep.yaml"]
+
+
+def test_unspaced_lists_that_are_unambiguous(nare):
+    assert len(cases(nare, "n: [32,64,128]\nalpha: [0,0.5]\nc: [0.5,1]\ncases: [{},{alpha: [0,1e-8]}]")) == 24
+
+
+def test_ranges(nare):
+    assert ranges.expand(ranges.from_text("1 to 2 by 0.1"), {}) == [k / 10 for k in range(10, 21)]
+    assert ranges.expand({"from": "1e-2", "to": "1e-14", "points": "7", "scale": "log"}, {}) == [
+        float(f"1e-{k}") for k in range(2, 15, 2)
+    ]
+    assert ranges.expand({"from": "1", "to": "0", "step": "-0.3"}, {}) == [1, 0.7, 0.4, 0.1]
+    assert [case["n"] for case in cases(nare, "n: [4, 32 to 1000 times 2]")] == [4, 32, 64, 128, 256, 512]
+    grid = cases(nare, "n: [4, 8]\nmethod: si\neta: {from: 0, to: 1/omega1, points: 2}")
+    assert grid[0]["eta"] == grid[2]["eta"] == 0 and grid[1]["eta"] > grid[3]["eta"] > 1
+
+
+def test_set_overrides_everywhere_and_dry_run_writes_nothing(nare):
+    nare.config("n: 8\ncases:\n- {c: 0.5, method: sda}\n- {method: si}")
+    rows = nare.json("run", "sweep.yaml", "--set", "n=[100, 1000]", "--set", "c=1-1e-8", "--dry-run")
+    assert [(row["n"], row["c"]) for row in rows] == [(100, 1 - 1e-8), (1000, 1 - 1e-8)] * 2
+    assert rows[1]["memory_bytes"] == 100 * rows[0]["memory_bytes"]
+    assert "160 MB" in nare("run", "sweep.yaml", "--set", "n=1000", "--dry-run").stdout
+    assert os.listdir() == ["sweep.yaml"]
+    assert "--set: c:" in nare.refused("run", "sweep.yaml", "--set", "c=2")
+    assert "key=value" in nare.refused("run", "sweep.yaml", "--set", "c")
+
+
+@pytest.mark.parametrize("name", config.bundled())
+def test_bundled_configs_are_valid(name):
+    assert len(plan.plan(config.load(config.locate(name)), check_memory=False)) >= 24

@@ -1,0 +1,60 @@
+"""What every method owes, with every shift, in and off the critical case."""
+
+import numpy as np
+import pytest
+
+from nare_cli import TransportProblem, solve
+from nare_cli.methods import METHODS, VECTOR
+from tests.oracles import assert_minimal, dense_residual, distance, exact_solution
+
+COMBINATIONS = [
+    (name, shift)
+    for name, method in METHODS.items()
+    for shift in (["none"] if method.family.direct else ["none", "single", "double"])
+]
+
+
+@pytest.mark.parametrize(("method", "shift"), COMBINATIONS)
+@pytest.mark.parametrize("point", [(0, 1), (1e-3, 0.999), (0.5, 1), (0.5, 0.5), (0, 0.05)])
+def test_the_minimal_solution(method, shift, point):
+    problem, exact = TransportProblem(16, *point), exact_solution(16, *point)
+    family = METHODS[method].family
+    slow = problem.critical and shift == "none" and not family.direct
+    settings = {"max_iter": 2000} if slow else {"stop": "step", "tol": 1e-14}
+    solution = solve(problem, method, shift, raise_on_failure=False, **settings)
+    x, error = solution.X, distance(solution.X, exact)
+
+    if slow:  # linear or sublinear, and from below
+        assert solution.status == ("max_iter" if family is VECTOR else "converged")
+        assert error < (5e-3 if family is VECTOR else 1e-6) and (x <= exact).all()
+    else:
+        assert solution.converged and error < 1e-12
+    assert_minimal(problem, x)
+    assert solution.error == pytest.approx(error, rel=1e-3, abs=2e-15)
+    assert solution.residual == pytest.approx(dense_residual(problem, x), rel=1e-2, abs=3e-15)
+    np.testing.assert_allclose([solution.u, solution.v], [x @ problem.q + 1, problem.q @ x + 1], rtol=1e-14)
+
+    a, b, c, d = problem.matrices()
+    y = solution.Y
+    assert np.abs(y @ b @ y - y @ a - d @ y + c).max() < (1e-5 if slow else 1e-11) * c.max()
+    assert y.min() >= 0 and np.linalg.eigvals(a - b @ y).real.min() > -1e-6
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("n", [1, 2, 5])
+def test_tiny_rules_with_default_settings(method, n):
+    problem = TransportProblem(n, 0.2, 0.8, "gauss")
+    solution = solve(problem, method, None if METHODS[method].family.direct else "double")
+    assert dense_residual(problem, solution.X) < 1e-14
+    assert_minimal(problem, solution.X)
+
+
+DOMAIN = [(0, 1), (1e-12, 1 - 1e-13), (1e-8, 1 - 1e-6), (0.5, 1), (0.99, 1), (0.5, 0.5), (0, 0.05)]
+
+
+@pytest.mark.parametrize("point", DOMAIN)
+@pytest.mark.parametrize("shift", ["single", "double"])
+def test_shifted_sda_and_si_across_the_domain(point, shift):
+    problem, exact = TransportProblem(64, *point), exact_solution(64, *point)
+    assert distance(solve(problem, "sda", shift).X, exact) < 1e-11
+    assert distance(solve(problem, "si", shift, stop="step", tol=1e-14).X, exact) < 1e-11

@@ -1,0 +1,102 @@
+"""``explicit`` and ``fast``."""
+
+import math
+
+import numpy as np
+import pytest
+
+from nare_cli import TransportProblem, solve
+from nare_cli.equations.wiener_hopf import integral_solution
+from nare_cli.methods.compressed import compress
+from tests.oracles import entrywise, exact_vectors, newton_exact
+
+DOMAIN = [
+    (0, 1),
+    (1e-14, 1),
+    (0, 1 - 1e-15),
+    (1e-14, 1 - 1e-15),
+    (1e-8, 1 - 1e-6),
+    (0.5, 1),
+    (0.5, 0.5),
+    (1 - 1e-9, 1),
+    (1 - 1e-9, 1e-9),
+    (0, 1e-9),
+]
+
+
+def vectors(problem, method="fast"):
+    solution = solve(problem, method)
+    return np.array([solution.u, solution.v])
+
+
+@pytest.mark.parametrize(
+    ("n", "point"), [(n, point) for n in (4, 12, 128) for point in DOMAIN] + [(1024, (0.5, 1))]
+)
+def test_every_entry(n, point):
+    problem, exact = TransportProblem(n, *point), exact_vectors(n, *point)
+    assert entrywise(vectors(problem), exact) < 5e-15
+    assert entrywise(vectors(problem, "explicit"), exact) < 5e-15
+    assert entrywise(np.array(integral_solution(problem)), exact) < 1e-14
+
+
+@pytest.mark.parametrize("point", [(5e-324, 1), (1e-200, 1), (1 - 2**-53, 1), (0.5, 1e-290), (0, 1 - 2**-53)])
+def test_the_ends_of_the_floating_point_range(point):
+    problem = TransportProblem(16, *point)
+    assert entrywise(vectors(problem), np.array(integral_solution(problem))) < 1e-14
+
+
+def wild_rule(rng, n, kind):
+    nodes = {
+        "uniform": lambda: rng.random(n),
+        "graded": lambda: 10 ** rng.uniform(-30, 0, n),
+        "clustered": lambda: rng.choice(0.9 * rng.random(4), n) * (1 + 10 ** rng.uniform(-16, -2, n)),
+        "near one": lambda: 1 - 10 ** rng.uniform(-16, -0.01, n),
+    }[kind]()
+    nodes = np.unique(nodes)
+    weights = 10 ** rng.uniform(-rng.choice([1, 12, 200]), 0, nodes.size)
+    return nodes, weights / weights.sum()
+
+
+@pytest.mark.parametrize("kind", ["uniform", "graded", "clustered", "near one"])
+def test_wild_rules(kind, rng):
+    for n, point in zip([3, 40, 300, 2500, 40] * 2, DOMAIN, strict=True):
+        problem = TransportProblem(None, *point, wild_rule(rng, n, kind))
+        assert entrywise(vectors(problem), np.array(integral_solution(problem))) < 2e-14
+    problem = TransportProblem(None, 0.1, 0.99, wild_rule(rng, 80, kind))
+    assert entrywise(vectors(problem), newton_exact(problem)) < 5e-15
+
+
+def test_a_long_run_of_neighbouring_floats():
+    nodes = np.concatenate([0.75 + np.arange(40_000) * 2.0**-53, [0.5, 0.25, 0.1]])
+    problem = TransportProblem(quadrature=(nodes, np.full(nodes.size, 1 / nodes.size)))
+    assert entrywise(vectors(problem), np.array(integral_solution(problem))) < 1e-14
+
+
+def test_compression_keeps_a_transport_problem():
+    problem = TransportProblem(1024)
+    nodes, weights = compress(problem.omega, problem.weights)
+    assert nodes.size == 82 and weights.min() > 0 and (np.diff(nodes) < 0).all()
+    for power in (-1, 0, 1, 21):
+        assert weights @ nodes**power == pytest.approx(problem.weights @ problem.omega**power, rel=5e-15)
+
+
+@pytest.mark.parametrize("n", [10**6, 10**7])
+def test_critical_identities_at_large_n(n):
+    problem = TransportProblem(n)
+    solution = solve(problem)
+    w, omega, u = problem.weights, problem.omega, solution.u
+    assert np.array_equal(u, solution.v)
+    assert (w * u).sum() == pytest.approx(2, rel=1e-14)
+    assert (w * omega * u).sum() == pytest.approx(2 / math.sqrt(3), rel=1e-14)
+    for i in (0, n // 3, n - 1):  # X(q/γ) = 1/δ
+        assert (solution.row(i) * w / 2).sum() == pytest.approx(omega[i], rel=1e-14, abs=0)
+
+
+@pytest.mark.parametrize(("n", "point"), [(10**6, (0, 1)), (10**6, (1e-8, 1 - 1e-6)), (10**7, (0.5, 0.5))])
+def test_sampled_rows_of_the_vector_equation_at_large_n(n, point):
+    problem = TransportProblem(n, *point)
+    solution = solve(problem)
+    u, v, q, delta, gamma = solution.u, solution.v, problem.q, problem.delta, problem.gamma
+    for i in (0, n // 7, n - 300, n - 1):
+        assert 1 + u[i] * (q * v / (delta[i] + gamma)).sum() == pytest.approx(u[i], rel=1e-14)
+        assert 1 + v[i] * (q * u / (delta + gamma[i])).sum() == pytest.approx(v[i], rel=1e-14)

@@ -1,0 +1,53 @@
+from itertools import islice
+
+import numpy as np
+import pytest
+from numpy.linalg import inv
+
+from nare_cli import InputError, TransportProblem, solve
+from nare_cli.equations.shifts import default_shifts
+from nare_cli.methods.doubling import largest_diagonals, sda
+from nare_cli.methods.task import Task
+from nare_cli.spectrum import shifted_m
+from tests.oracles import distance, exact_solution
+
+
+@pytest.mark.parametrize(("n", "alpha"), [(12, 0.3), (12, 0), (260, 0)])  # the last in symmetric blocks
+def test_iterates_are_the_papers(n, alpha):
+    problem = TransportProblem(n, alpha, 0.9)
+    task = Task(problem, *default_shifts(problem))
+    m, i = shifted_m(problem, task.eta, task.xi), np.eye(n)
+    gamma = m.diagonal().max()
+    assert gamma == pytest.approx(max(largest_diagonals(task)))
+    d, c, b, a = m[:n, :n] + gamma * i, -m[:n, n:], -m[n:, :n], m[n:, n:] + gamma * i
+    w, v = a - b @ inv(d) @ c, d - c @ inv(a) @ b
+    e, f = i - 2 * gamma * inv(v), i - 2 * gamma * inv(w)
+    g, h = 2 * gamma * inv(d) @ c @ inv(w), 2 * gamma * inv(w) @ b @ inv(d)
+    step = None
+    for iterate in islice(sda(task), 8):
+        assert distance(iterate.matrix.dense(), h) < 1e-12 and iterate.step == (step and pytest.approx(step))
+        left, right = e @ inv(i - g @ h), f @ inv(i - h @ g)
+        new_g, new_h = g + left @ g @ f, h + right @ h @ e
+        step = max(distance(g, new_g), distance(h, new_h))
+        e, f, g, h = left @ e, right @ f, new_g, new_h
+
+
+def test_adda_gains_when_the_diagonals_differ():
+    problem = TransportProblem(64, 0.99, 1)
+    assert solve(problem, "adda").iterations <= solve(problem, "sda").iterations - 5
+
+
+@pytest.mark.parametrize("method", ["sda", "adda"])
+def test_four_times_gamma_costs_two_steps(method):
+    problem = TransportProblem(16, 0.5, 0.5)
+    default = solve(problem, method)
+    larger = solve(problem, method, gamma=4 * default.gamma)
+    assert larger.iterations == default.iterations + 2
+    assert distance(larger.X, exact_solution(16, 0.5, 0.5)) < 1e-12
+
+
+def test_a_small_gamma_works_for_sda_and_is_refused_for_adda():
+    problem = TransportProblem(16, 0.5, 0.5)
+    assert distance(solve(problem, "sda", gamma=10).X, exact_solution(16, 0.5, 0.5)) < 1e-12
+    with pytest.raises(InputError, match="at least"):
+        solve(problem, "adda", gamma=10)

@@ -1,0 +1,46 @@
+import pytest
+
+from nare_cli import TransportProblem, solve
+from nare_cli.report.published import TABLE1
+from tests.benchmarks.peers import literal_si
+from tests.oracles import distance
+
+CASES = [((0.5, 0.5), "none"), ((1e-3, 0.999), "none"), ((0, 1), "single"), ((0, 1), "double")]
+
+
+@pytest.mark.parametrize(
+    ("method", "counts"),
+    [
+        ("si", [19, 697, 153, 38]),
+        ("msi", [17, 550, 123, 58]),
+        ("nbj", [13, 308, 72, 37]),
+        ("nbgs", [7, 156, 36, 19]),
+    ],
+)
+def test_counts_on_the_residual(method, counts):
+    found = [
+        solve(TransportProblem(64, *point), method, shift, stop="residual").iterations
+        for point, shift in CASES
+    ]
+    assert found == counts
+
+
+def test_si_is_the_papers_iteration():
+    problem = TransportProblem(32)
+    solution = solve(problem, "si", "double")
+    z, steps = literal_si(problem, solution.tolerance)
+    assert steps == solution.iterations and distance(solution.X, z) < 1e-14
+
+
+@pytest.mark.parametrize("n", [32, 64, 128, 256])
+def test_the_published_residuals_belong_to_the_iterate_before_the_last(n):
+    for shift, eta in (("single", "omega1/2"), ("double", None)):
+        history = solve(TransportProblem(n), "si", shift, eta=eta, history=True).history
+        assert history[-2].residual == pytest.approx(TABLE1["si", shift, n][0], rel=0.05, abs=0)
+
+
+def test_the_printed_residual_formula_stops_early():
+    def counts(*how):
+        return [solve(TransportProblem(n), *how, residual_formula="paper").iterations for n in (32, 256)]
+
+    assert (counts("sda"), counts("si", "double")) == ([23, 22], [32, 23])

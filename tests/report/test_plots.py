@@ -1,0 +1,37 @@
+import sys
+from pathlib import Path
+
+import pytest
+
+pytest.importorskip("matplotlib")
+
+
+def test_time_and_error(nare):
+    nare("run", nare.config("n: [8, 16]\ncases: [{label: '_a $\\x$'}, {method: sda}]"))
+    nare("plot", "results/sweep.csv")
+    assert Path("results/sweep-time.png").read_bytes().startswith(b"\x89PNG")
+    nare("plot", "results/sweep.csv", "--kind", "error", "--out", "e.svg")
+    assert all(text in Path("e.svg").read_text() for text in ("relative error", "_a $\\x$, fast"))
+    assert "both eta and xi" in nare.refused("plot", "results/sweep.csv", "--kind", "region")
+    assert "--history" in nare.refused("plot", "results/sweep.csv", "--kind", "history")
+    assert ".png or .pdf or .svg" in nare.refused("plot", "results/sweep.csv", "--out", "x.gif")
+
+
+def test_histories(nare):
+    for shift in ("none", "double"):
+        nare("solve", "--n", 8, "--method", "sda", "--shift", shift, "--history", f"{shift}.csv")
+    nare("plot", "none.csv", "double.csv", "--out", "h.pdf")
+    assert Path("h.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_region_has_skipped_rows_and_a_heat_map(nare):
+    rows = nare.json("run", "shift-region", "--set", "max_iter=300", "--set", "n=8")
+    skipped = [row for row in rows if row["status"] == "skipped"]
+    assert (len(rows), len(skipped)) == (242, 110) and all("admissible" in row["message"] for row in skipped)
+    nare("plot", "results/shift-region.csv", "--out", "r.svg")
+    assert "blank: skipped" in Path("r.svg").read_text(encoding="utf-8")
+
+
+def test_a_missing_extra_gives_the_install_command(nare, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    assert 'pip install ".[plot]"' in nare.refused("plot", "x.csv")

@@ -1,0 +1,16 @@
+"""The references agree with each other, and with published values."""
+
+import pytest
+
+from nare_cli import TransportProblem
+from tests.oracles import entrywise, h_integral, newton_exact, newton_mp
+
+
+@pytest.mark.parametrize("point", [(0, 1), (1e-14, 1 - 1e-15), (0.5, 0.5)])
+def test_integer_newton_agrees_with_mpmath(point):
+    problem = TransportProblem(4, *point)
+    assert entrywise(newton_exact(problem), newton_mp(problem)) < 3e-16
+
+
+def test_h_integral_gives_chandrasekhars_value():
+    assert h_integral(1, 1) == pytest.approx(2.9078105290786057, rel=3e-16)
