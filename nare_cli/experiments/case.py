@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 
 def make_problem(given: Mapping[str, Any]) -> TransportProblem | MatrixProblem:
     """The problem that flags or keys describe. Files may be given as paths, or already read."""
+    for key in ("matrices", "quadrature"):
+        if given.get(key) == "":
+            raise InputError("the file name is empty", key)
     transport = {key: given[key] for key in ("n", "alpha", "c", "quadrature") if given.get(key) is not None}
     if (matrices := given.get("matrices")) is None:
         return TransportProblem(**transport)

@@ -19,11 +19,13 @@ class Cluster:
     def __init__(self, address: str, note: Callable[[str], None]) -> None:
         try:
             from distributed import Client
+            from distributed.comm import get_address_host
         except ImportError:
             raise InputError(missing_extra("cluster", "distributed").reason, "scheduler") from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs tracebacks for handled events
+        logging.disable()  # Dask logs tracebacks for events that are handled, and reported, here
         self.address = address
         try:
+            get_address_host(address)  # refuses a malformed address at once
             self.client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(f"no Dask scheduler answers at {address}: {error}", "scheduler") from None

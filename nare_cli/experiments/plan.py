@@ -161,4 +161,6 @@ def _located(error: InputError, node: Node, key: str) -> InputError:
 
 
 def _in_config_terms(reason: str) -> str:
-    return reason.replace("Use --force-shift", "Set 'force_shift: true', or use --force-shift,")
+    return reason.replace("Use --force-shift", "Set 'force_shift: true'").replace(
+        "no thousands separator", "no thousands separator. Several values go in brackets, as [32, 64]"
+    )

@@ -5,7 +5,7 @@ from importlib.util import find_spec
 
 from nare_cli.experiments.provenance import environment
 
-from . import commands, kernels
+from . import accuracy, commands, kernels
 
 SECTIONS = {
     section.__name__: section
@@ -18,6 +18,7 @@ SECTIONS = {
         kernels.queues,
         commands.sweeps,
         commands.startup,
+        accuracy.accuracy,
     )
 }
 
@@ -27,7 +28,7 @@ def main(names):
         return f"Unknown: {', '.join(unknown)}. The sections are: {', '.join(SECTIONS)}"
     if find_spec("line_solver") is None:
         return 'The benchmark needs BuTools. In the checkout, run: pip install ".[bench,test]"'
-    print(environment(), "\n\n| Comparison | Figures | Ratio | Target |\n|:--|--:|--:|--:|")
+    print(environment(), "\n\n| Comparison | Figures | Value | Target |\n|:--|--:|--:|--:|")
     missed = False
     for name in names or SECTIONS:
         for line in SECTIONS[name]():

@@ -16,7 +16,7 @@ class Line(NamedTuple):
         return self.value >= self.target if self.relation == ">=" else self.value <= self.target
 
     def __str__(self):
-        value = f"{self.value:.0f}" if self.value >= 100 else f"{self.value:.3g}"
+        value = f"{self.value:.0f}" if 100 <= self.value < 1e5 else f"{self.value:.3g}"
         verdict = "" if self.met else " MISSED"
         return f"| {self.what} | {self.figures} | {value} | {self.relation} {self.target:g}{verdict} |"
 

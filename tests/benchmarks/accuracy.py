@@ -1,0 +1,65 @@
+"""Worst errors against the high-precision references, on grids too slow for the test suite."""
+
+import numpy as np
+
+from nare_cli import MatrixProblem, TransportProblem, h_function, solve
+from tests import oracles
+from tests.equations.test_general import EXAMPLES, REGIMES
+from tests.methods import test_contract, test_direct
+from tests.oracles import distance, entrywise, exact_solution, exact_vectors
+
+from .harness import Line
+
+
+def _worst(what, errors, target):
+    errors = list(errors)
+    return Line(what, f"worst of {len(errors)}", float(f"{max(errors):.1e}"), "<=", target)
+
+
+def accuracy():
+    grid = [(n, *point) for n in (4, 12, 64, 256, 1024) for point in test_direct.DOMAIN]
+    for method, target in (("fast", 5e-14), ("explicit", 1e-13)):
+        errors = (
+            entrywise(test_direct.vectors(TransportProblem(*p), method), exact_vectors(*p)) for p in grid
+        )
+        yield _worst(f"`{method}`, entries of u and v, n = 4 to 1024", errors, target)
+
+    for method, settings in (("sda", {}), ("si", {"stop": "step", "tol": 1e-14})):
+        errors = (
+            distance(solve(TransportProblem(64, *p), method, shift, **settings).X, exact_solution(64, *p))
+            for p in test_contract.DOMAIN
+            for shift in ("single", "double")
+        )
+        yield _worst(f"Shifted `{method}`, n = 64", errors, 1e-11)
+
+    errors = (
+        abs(h_function(mu, c) / oracles.h_integral(mu, c) - 1)
+        for c in (1, 1 - 1e-15, 1 - 1e-12, 1 - 1e-6, 0.9, 0.5, 1e-3, 1e-9)
+        for mu in (1e-12, 1e-8, 1e-4, 0.01, 0.1, 0.5, 1)
+    )
+    yield _worst("H-function", errors, 1e-13)
+
+    errors = (distance(solve(MatrixProblem(*blocks)).X, x) for blocks, x, _ in EXAMPLES[:3])
+    yield _worst("`--matrices`, published examples", errors, 1e-12)
+    rng = np.random.default_rng(5)
+    queues = (
+        oracles.random_queue(rng, *rng.integers(1, 7, 2), regime, decades=5, scaled=scaled)
+        for regime in REGIMES
+        for scaled in ("rows", "entries") * 10
+    )
+    errors = (distance(solve(MatrixProblem(*q)).X, oracles.queue_solution_mp(*q)[0]) for q in queues)
+    yield _worst("`--matrices`, rates over five decades", errors, 1e-10)
+    errors = (
+        distance(solve(MatrixProblem(*TransportProblem(64, *p).matrices())).X, exact_solution(64, *p))
+        for p in (
+            (0, 1),
+            (1e-8, 1),
+            (1e-8, 1 - 1e-6),
+            (1e-3, 0.999),
+            (0.5, 1),
+            (0.99, 1),
+            (0.5, 0.5),
+            (0, 0.05),
+        )
+    )
+    yield _worst("`--matrices`, transport matrices, n = 64", errors, 1e-10)
