@@ -27,12 +27,12 @@ class Elimination:
         if row_sums is not None:
             work[:, size] = row_sums
         self._parts = list(blocks(size, 1, _BLOCK))
-        for part in self._parts:
-            rest = slice(part.stop, None)
+        for part in self._parts:  # Crout's order: each panel is updated once, by one matrix product
+            done, ahead, rest = slice(part.start), slice(part.start, None), slice(part.stop, None)
+            work[part, ahead] += work[part, done] @ work[done, ahead]
             leaving = None if row_sums is None else work[part, rest].sum(axis=1)
             work[part, part] = _inverse(work[part, part], leaving)
-            work[rest, part] = work[rest, part] @ work[part, part]
-            work[rest, rest] += work[rest, part] @ work[part, rest]
+            work[rest, part] = (work[rest, part] + work[rest, done] @ work[done, part]) @ work[part, part]
 
     def solve(self, b: Array, transpose: bool = False) -> Array:
         """M⁻¹b, or M⁻ᵀb for a vector b. For b ≥ 0 nothing is subtracted."""
@@ -45,7 +45,7 @@ class Elimination:
                 x[part] += x[part.stop :] @ work[part.stop :, part]
         else:
             for part in self._parts:
-                x[part.stop :] += work[part.stop :, part] @ x[part]
+                x[part] += work[part, : part.start] @ x[: part.start]
             for part in reversed(self._parts):
                 x[part] = work[part, part] @ (x[part] + work[part, part.stop :] @ x[part.stop :])
         return x

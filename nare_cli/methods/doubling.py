@@ -68,31 +68,50 @@ def _start(task: Task, a: float, d: float) -> tuple[Array, Array, Array, Array]:
 
 def _double(task: Task, a: float, d: float) -> Iterator[Iterate]:
     problem = task.problem
-    # At α = 0 and ξ = −η, F = Eᵀ and G and H are symmetric.
-    symmetric = isinstance(problem, TransportProblem) and problem.alpha == 0 and task.xi == -task.eta
-    product = _symmetric_product if symmetric else np.matmul
     p, q, g, h = _start(task, a, d)
-    n = len(p)
     yield Iterate(Dense(h))
+    if isinstance(problem, TransportProblem):
+        symmetric = problem.alpha == 0 and task.xi == -task.eta
+        for x, step in _symmetric_steps(p, g, h) if symmetric else _steps(p, q, g, h):
+            yield Iterate(Dense(x), step)
+    else:
+        for x, step in _steps(p, q, g, h):
+            yield Iterate(Dense(problem.balanced(x) if task.eta else x), step)
+
+
+def _steps(p: Array, q: Array, g: Array, h: Array) -> Iterator[tuple[Array, float]]:
+    """H₁, H₂, … One factorization serves all four updates, because (I − HG)⁻¹ = I + H(I − GH)⁻¹G."""
+    n = len(p)
     # Column-major, so that LAPACK takes the system without a transposing copy.
     p, work, sides = np.asfortranarray(p), np.empty((n, n), order="F"), np.empty((n, n + len(q)), order="F")
     while True:
-        e = _complement(p)
-        f = e.T if symmetric else _complement(q)
-        # One factorization serves all four updates, because (I − HG)⁻¹ = I + H(I − GH)⁻¹G.
+        e, f = _complement(p), _complement(q)
         gh = np.matmul(g, h, out=work)
         np.subtract(p, gh, out=sides[:, :n])
         np.matmul(g, f, out=sides[:, n:])
         solved = np.linalg.solve(_complement(gh, out=work), sides)
         s, r = solved[:, :n], solved[:, n:]  # I − (I − GH)⁻¹E and (I − GH)⁻¹GF
-        new_g, g_step = _advance(g, product(e, r))
-        new_h, h_step = _advance(h, product(f, h @ _complement(s)))
-        x = new_h if isinstance(problem, TransportProblem) or not task.eta else problem.balanced(new_h)
-        yield Iterate(Dense(x), float(np.maximum(g_step, h_step)))
+        new_g, g_step = _advance(g, e @ r)
+        new_h, h_step = _advance(h, f @ (h @ _complement(s)))
+        yield new_h, float(np.maximum(g_step, h_step))
         p += np.matmul(e, s, out=work)
-        if not symmetric:
-            q += f @ (q - h @ r)
+        q += f @ (q - h @ r)
         g, h = new_g, new_h
+
+
+def _symmetric_steps(p: Array, g: Array, h: Array) -> Iterator[tuple[Array, float]]:
+    """The same where F = Eᵀ and G and H are symmetric, as at α = 0 with ξ = −η."""
+    e, he, s, work = (np.empty_like(p) for _ in range(4))
+    while True:
+        _complement(p, out=e)
+        # By symmetry, these transposes are I − GH and G, in the column-major order that LAPACK wants.
+        z = np.linalg.solve(_complement(np.matmul(h, g, out=work), out=work).T, g.T)
+        np.matmul(h, e, out=he)
+        np.subtract(p, np.matmul(z, he, out=s), out=s)  # I − (I − GH)⁻¹E
+        g, g_step = _advance(g, _symmetric_product(np.matmul(e, z, out=work), e.T))
+        h, h_step = _advance(h, _symmetric_product(he.T, _complement(s, out=work)))
+        yield h, float(np.maximum(g_step, h_step))
+        p += np.matmul(e, s, out=work)
 
 
 def _advance(matrix: Array, change: Array) -> tuple[Array, float]:
