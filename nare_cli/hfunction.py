@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from .arrays import Array
 from .equations.legendre import gauss_legendre
+from .equations.secular import secular_roots
 from .errors import InputError
-from .methods.explicit import u_minus_one
 
 # H has a μ ln μ singularity at 0, so the panels halve until the last one weighs less than rounding.
 _PANELS = 56
@@ -33,7 +33,9 @@ def h_function(mu: ArrayLike, c: float = 1.0) -> Array:
 def _h_minus_one(c: float) -> Callable[[Array], Array]:
     nodes, weights = gauss_legendre(_POINTS)
     widths = 0.5 ** np.arange(1, _PANELS + 1)[:, None]
-    return u_minus_one((widths * (1 + nodes)).ravel(), (widths * weights).ravel(), 0.0, c)
+    return secular_roots((widths * (1 + nodes)).ravel(), (widths * weights).ravel(), 0.0, c)[
+        0
+    ].vector_minus_one
 
 
 def _unit_interval(value: ArrayLike, name: str) -> Array:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from . import memory
 from .arrays import Array
 from .equations.elimination import is_nonsingular_m_matrix
-from .equations.secular import secular_roots
+from .equations.secular import Roots, secular_roots
 from .equations.shifts import central_eigenvalues, default_shifts, is_admissible, shifted_factors
 from .equations.transport import TransportProblem
 from .errors import InputError
@@ -97,7 +97,8 @@ def analyse(task: Task) -> Spectrum:
         admissible = is_admissible(problem, eta, xi)
         central = central_eigenvalues(problem)
         singular = central.lam + eta == 0 or central.nu - xi == 0
-        right, left = (_secular(problem, sign, move) for sign, move in ((1, eta), (-1, -xi)))
+        lambdas, nus = secular_roots(problem.omega, problem.weights, problem.alpha, problem.c)
+        right, left = _moved(lambdas, problem.c, eta), _moved(nus, problem.c, -xi)
     else:
         admissible = True
         singular = problem.drift is not None and (eta != 0) + (xi != 0) < 1 + (problem.drift == 0)
@@ -128,12 +129,11 @@ def _eigenvalues(matrix: Array, n: int | None = None) -> Eigenvalues:
     return np.sort(np.linalg.eigvals(signed).astype(complex))
 
 
-def _secular(problem: TransportProblem, sign: int, move: float) -> Eigenvalues:
+def _moved(roots: Roots, c: float, move: float) -> Eigenvalues:
     """The λ_j or the ν_j, with the first one moved. Unlike a dense solver's, a zero here is exact."""
-    alpha = sign * problem.alpha
-    roots = secular_roots(problem.omega, problem.weights, alpha, problem.c).values / (problem.c * (1 - alpha))
-    roots[0] += move
-    return roots.astype(complex)
+    values = roots.values / (c * (1 - roots.alpha))
+    values[0] += move
+    return values.astype(complex)
 
 
 def _between(values: Eigenvalues, low: Array, high: Array) -> float:

@@ -98,8 +98,8 @@ def test_a_direct_methods_estimate_sees_a_planted_error(method, monkeypatch):
     from nare_cli.equations.secular import Roots
 
     assert 0 < solve(TransportProblem(8), method).error < 1e-14
-    honest = Roots.product_minus_one
-    monkeypatch.setattr(Roots, "product_minus_one", lambda self, x: honest(self, x) * (1 + 1e-9))
+    honest = Roots.vector_minus_one
+    monkeypatch.setattr(Roots, "vector_minus_one", lambda self, x: honest(self, x) * (1 + 1e-9))
     assert 1e-10 < solve(TransportProblem(8), method).error < 1e-8
     assert 1e-11 < solve(TransportProblem(10_000)).residual < 1e-8
 

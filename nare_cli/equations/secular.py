@@ -22,17 +22,20 @@ _MAX_STEPS = 200
 
 
 class Roots(NamedTuple):
-    """λ_j and γ_j − λ_j, both times c(1 − α), and both to full relative accuracy."""
+    """λ_j and γ_j − λ_j, both times c(1 − α), and both to full relative accuracy. Or ν_j, with −α."""
 
     values: Array
     gaps: Array
+    alpha: float
 
-    def product_minus_one(self, x: Array) -> Array:
-        """Π_j (x + γ_j)/(x + λ_j) − 1, at points x that are scaled like the roots.
+    def vector_minus_one(self, nodes: Array) -> Array:
+        """u − 1 = Π_j (δ + γ_j)/(δ + λ_j) − 1 at any nodes ≥ 0. For the ν_j it is v − 1.
 
         Factors 1 + s and 1 + t are paired as s + t + st. Nothing cancels, and the rounding error grows
         only with the depth of the tree.
         """
+        with np.errstate(divide="ignore", over="ignore"):
+            x = (1 - self.alpha) / (1 + self.alpha) / nodes  # δ, scaled like the roots
         result = np.empty(x.size)
         for part in blocks(x.size, min(self.values.size, 4096), 1 << 15):
             terms = self.values[:, None] + x[part]
@@ -46,31 +49,39 @@ class Roots(NamedTuple):
         return result
 
 
-def secular_roots(omega: Array, weights: Array, alpha: float, c: float, count: int | None = None) -> Roots:
-    """The ``count`` smallest λ_j (all by default), in O(n) memory and O(n) time a root.
+def secular_roots(
+    omega: Array, weights: Array, alpha: float, c: float, count: int | None = None
+) -> tuple[Roots, Roots]:
+    """The ``count`` smallest λ_j and ν_j (all by default), in O(n) memory and O(n) time a root.
 
     Each root is kept as a distance x from its nearer pole. A step solves a model with the two
     neighbouring poles that matches the value and the slope on either side, within a bracket.
     """
-    equation = _Equation(omega, weights, alpha, c)
-    index = np.arange(omega.size if count is None else count)
-    width = np.append(np.inf, omega[index[:-1]] - omega[index[1:]])
-    x = width / 2
-    x[0] = omega[0]
+    count = omega.size if count is None else count
+    signs = [alpha, -alpha] if alpha else [alpha]
+    alphas, index = np.repeat(signs, count), np.tile(np.arange(count), len(signs))
+    equation = _Equation(omega, weights, c)
+    nodes = omega[index]
+    width = np.where(index > 0, omega[index - 1] - nodes, np.inf)
+    x = np.where(index > 0, width / 2, nodes)
 
-    # The sign at the middle of each interval tells which pole is nearer.
-    value, below, above = equation.evaluate(index, x)
+    # The sign at the middle of each interval tells which pole is nearer. From there, the two poles with
+    # their true residues make the better model.
+    value = equation.evaluate(alphas, index, x)[0]
     upper = (value < 0) & (index > 0)
     pole, side = index - upper, np.where(upper, -1.0, 1.0)
     low, high = np.full(x.size, _CLOSEST), x.copy()
-    active = index
-    if value[0] < 0:
-        low[0], high[0] = x[0], equation.first_root_bound()
-        x[0] = high[0]
-        if high[0] > 1e18 * omega[0] * max(1, equation.b / equation.a):  # the bound is then exact
-            active, value, below, above = index[1:], value[1:], below[1:], above[1:]
-        else:
-            value[:1], below[:1], above[:1] = equation.evaluate(index[:1], x[:1])
+    below, above = (c / 2 * (1 - alphas) * weights[k] * (omega[k] / x) for k in (index, index - 1))
+    above[index == 0] = 0
+    wanted = np.ones(x.size, dtype=bool)
+    for first in np.flatnonzero((value < 0) & (index == 0)):  # a far first root starts from its bound
+        one = slice(first, first + 1)
+        low[first], x[first] = x[first], equation.first_root_bound(float(alphas[first]))
+        high[first] = x[first]
+        wanted[first] = x[first] < 2e18 * omega[0] / (1 - alphas[first])  # beyond that, the bound is exact
+        if wanted[first]:
+            value[one], below[one], above[one] = equation.evaluate(alphas[one], index[one], x[one])
+    active, value, below, above = np.flatnonzero(wanted), value[wanted], below[wanted], above[wanted]
 
     for step in range(_MAX_STEPS):
         now, flipped = x[active], upper[active]
@@ -80,20 +91,20 @@ def secular_roots(omega: Array, weights: Array, alpha: float, c: float, count: i
         near, far = np.where(flipped, above, below), np.where(flipped, below, above)
         factor = _model_root(value, near, far, now / width[active])
         new = now * factor
-        settled = np.abs(factor - 1) < _SETTLED
+        settled = (np.abs(factor - 1) < _SETTLED) & ((step > 0) | (value == 0))
         trusted = (lo < new) & (new < hi) & (step < _MODEL_STEPS or step % 2 == 0)
         x[active] = np.where(settled | trusted, new, np.sqrt(lo) * np.sqrt(hi))
         active = active[~settled & (hi - lo > 1e-15 * hi)]
         if active.size == 0:
             break
-        value, below, above = equation.evaluate(pole[active], side[active] * x[active])
+        value, below, above = equation.evaluate(alphas[active], pole[active], side[active] * x[active])
     else:
         raise FloatingPointError("the secular equation has a root that could not be isolated")
 
-    nodes = omega[index]
     offset = np.where(upper, width - np.where(upper, x, 0), x)  # z_j − ω_j; infinite where λ₁ = 0
     with np.errstate(over="ignore"):
-        return Roots(1 / (nodes + offset), 1 / (nodes * (1 + nodes / offset)))
+        values, gaps = 1 / (nodes + offset), 1 / (nodes * (1 + nodes / offset))
+    return Roots(values[:count], gaps[:count], alpha), Roots(values[-count:], gaps[-count:], -alpha)
 
 
 def _model_root(value: Array, near: Array, far: Array, k: Array) -> Array:
@@ -108,37 +119,36 @@ def _model_root(value: Array, near: Array, far: Array, k: Array) -> Array:
 
 
 class _Equation:
-    def __init__(self, omega: Array, weights: Array, alpha: float, c: float) -> None:
-        self.omega, self.weights, self.alpha, self.c = omega, weights, alpha, c
-        self.a, self.b = 1 - alpha, 1 + alpha
+    def __init__(self, omega: Array, weights: Array, c: float) -> None:
+        self.omega, self.weights, self.c = omega, weights, c
 
-    def evaluate(self, pole: Index, offset: Array) -> tuple[Array, Array, Array]:
+    def evaluate(self, alpha: Array, pole: Index, offset: Array) -> tuple[Array, Array, Array]:
         """f at z = ω[pole] + offset, and |offset|·(zf)′/z split between the poles below and above z."""
-        omega, weights, a, b, c = self.omega, self.weights, self.a, self.b, self.c
-        value, below, above, negative = np.empty((4, pole.size))
-        z = omega[pole] + offset
+        omega, weights, c = self.omega, self.weights, self.c
+        a, b, origin = 1 - alpha, 1 + alpha, omega[pole]
+        z = origin + offset
         reach = np.abs(offset) / z
+        # bω − 2αz cancels near z = ω if α > 0, and is then written aω − 2α(z − ω).
+        slope, constant, outside = np.minimum(a, b), -2 * np.minimum(alpha, 0) * z, 2 * np.maximum(alpha, 0)
+        columns = np.array([origin, offset, a * z / b, reach, slope, constant, outside])[:, :, None]
+        value, below, above, negative = np.empty((4, pole.size))
         for part in blocks(pole.size, omega.size):
-            distance = (omega[pole[part], None] - omega) + offset[part, None]
-            smooth = omega / (a * z[part, None] + b * omega)
-            singular = omega / distance
-            if self.alpha >= 0:  # (bω − 2αz)/(z − ω), in whichever form does not cancel
-                terms = a * singular - 2 * self.alpha
-            else:
-                terms = (b * omega - 2 * self.alpha * z[part, None]) / distance
-            value[part] = (terms * smooth) @ weights
-            slopes = singular * (singular * reach[part, None])
-            lower = slopes * (distance > 0)
-            below[part], above[part] = lower @ weights, (slopes - lower) @ weights
+            origins, offsets, mirrored, reaches, slopes, constants, outsides = columns[:, part]
+            distance = (origins - omega) + offsets
+            smooth, singular = omega / (mirrored + omega), omega / distance
+            value[part] = ((slopes * singular + constants / distance - outsides) * smooth) @ weights
+            squares = singular * (singular * reaches)
+            lower = squares * (distance > 0)
+            below[part], above[part] = lower @ weights, (squares - lower) @ weights
             negative[part] = (smooth * smooth) @ weights
-        below = c / 2 * (a * below + b**3 * reach * negative)
-        return (1 - c) - c * value, below, c * a / 2 * above + (1 - c) * reach
+        below = c / 2 * (a * below + b * reach * negative)
+        return (1 - c) - c * value / b, below, c / 2 * a * above + (1 - c) * reach
 
-    def first_root_bound(self) -> float:
+    def first_root_bound(self, alpha: float) -> float:
         """An upper bound on z₁ − ω₁, from moving every pole of z·f(z) to ω₁."""
-        a, b, c = self.a, self.b, self.c
+        a, b, c = 1 - alpha, 1 + alpha, self.c
         first, second = float(self.weights @ self.omega), float(self.weights @ self.omega**2)
-        constant = (1 - c) * float(self.omega[0]) + 2 * self.alpha * c * first / a
+        constant = (1 - c) * float(self.omega[0]) + 2 * alpha * c * first / a
         residue = c / 2 * (a + b**3 / a**2) * second
         root = math.hypot(constant, 2 * math.sqrt((1 - c) * residue))
         if constant > 0:

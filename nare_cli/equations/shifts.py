@@ -40,11 +40,11 @@ def _central(source: tuple[str, int] | Rule, alpha: float, c: float) -> Eigenval
     rule = NamedRule(*source) if isinstance(source, tuple) else source
     if alpha == 0 and c == 1:
         return Eigenvalues(0.0, 0.0, 1 / rule.omega1, 1 / rule.omega1)
-    memory.require(80 * rule.n, f"a shift at n = {rule.n}", key="n")
+    memory.require(100 * rule.n, f"a shift at n = {rule.n}", key="n")
     omega, weights = rule.build()
     (lam, eta_max), (nu, xi_max) = (
-        [float(part[0]) / (c * (1 - a)) for part in secular_roots(omega, weights, a, c, count=1)]
-        for a in (alpha, -alpha)
+        [float(part[0]) / (c * (1 - roots.alpha)) for part in (roots.values, roots.gaps)]
+        for roots in secular_roots(omega, weights, alpha, c, count=1)
     )
     return Eigenvalues(lam, nu, eta_max, xi_max)
 

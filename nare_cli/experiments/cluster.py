@@ -19,7 +19,7 @@ class Cluster:
     def __init__(self, address: str, note: Callable[[str], None]) -> None:
         try:
             from distributed import Client
-            from distributed.comm import get_address_host
+            from distributed.comm.addressing import get_address_host
         except ImportError:
             raise InputError(missing_extra("cluster", "distributed").reason, "scheduler") from None
         logging.disable()  # Dask logs tracebacks for events that are handled, and reported, here

@@ -36,7 +36,7 @@ VECTOR = Family(
     "vector", "O(n^2)", "sublinear", "linear", lambda n: n * n + 100 * n, max_iter=10_000, patience=50
 )
 NEWTON = Family("newton", "O(n log^2 n)", "linear", "quadratic", lambda n: 450 * n, linear_cost=True)
-EXPLICIT = Family("explicit", "O(n^2) in all", "direct", "direct", lambda n: 40 * n, direct=True)
+EXPLICIT = Family("explicit", "O(n^2) in all", "direct", "direct", lambda n: 80 * n, direct=True)
 COMPRESSED = Family(
     "compressed", "O(n) in all", "direct", "direct", lambda n: 6 * n, direct=True, linear_cost=True
 )

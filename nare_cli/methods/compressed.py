@@ -6,7 +6,6 @@ number sets the size of each Gauss rule and the degree of each interpolant; see 
 """
 
 import math
-from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from functools import cache
 
@@ -14,8 +13,8 @@ import numpy as np
 
 from ..arrays import BLOCK, Array
 from ..equations.matrix_forms import Factored
+from ..equations.secular import secular_roots
 from ..equations.transport import TransportProblem
-from .explicit import u_minus_one
 from .task import Iterate, Task
 
 # Errors of exp(−38.7) = 1.6e-17. On a dyadic panel, ρ = 5.83: 22 coefficients, or 11 Gauss points.
@@ -32,13 +31,10 @@ def fast(task: Task) -> Iterator[Iterate]:
 
 def accurate_solution(problem: TransportProblem) -> Factored:
     """X, with every entry of u and v right to a few units in the last place."""
-    nodes, weights = compress(problem.omega, problem.weights)
-
-    def vector(alpha: float) -> Array:
-        return _extend(u_minus_one(nodes, weights, alpha, problem.c), problem.omega)
-
-    u = vector(problem.alpha)
-    return Factored.of(problem, u, vector(-problem.alpha) if problem.alpha else u)
+    lambdas, nus = secular_roots(*compress(problem.omega, problem.weights), problem.alpha, problem.c)
+    u = _extend(lambdas.vector_minus_one, problem.omega)
+    v = _extend(nus.vector_minus_one, problem.omega) if problem.alpha else u
+    return Factored.of(problem, u, v)
 
 
 def compress(nodes: Array, weights: Array) -> tuple[Array, Array]:
@@ -65,7 +61,7 @@ def _pieces(nodes: Array) -> Iterator[slice]:
         floor = math.ldexp(0.25 if fraction == 0.5 else 0.5, exponent)
         stop = min(start + BLOCK, nodes.size)
         if nodes[stop - 1] <= floor:
-            stop = bisect_left(range(stop), True, lo=start, key=lambda i: nodes[i] <= floor)
+            stop = start + int(np.count_nonzero(nodes[start:stop] > floor))
         yield slice(start, stop)
         start = stop
 

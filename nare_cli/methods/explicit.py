@@ -7,32 +7,16 @@ D − CX = Γ − qvᵀ has the eigenvalues λ_j, which gives
 Mehrmann and Xu (2008) published explicit formulas of this kind.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-import numpy as np
-
-from ..arrays import Array
 from ..equations.matrix_forms import Factored
 from ..equations.secular import secular_roots
 from .task import Iterate, Task
 
 
-def u_minus_one(omega: Array, weights: Array, alpha: float, c: float) -> Callable[[Array], Array]:
-    """u − 1 as a function of the node, defined for any node ≥ 0. With −α it is v − 1."""
-    roots = secular_roots(omega, weights, alpha, c)
-
-    def function(nodes: Array) -> Array:
-        with np.errstate(divide="ignore", over="ignore"):
-            return roots.product_minus_one((1 - alpha) / (1 + alpha) / nodes)
-
-    return function
-
-
 def explicit(task: Task) -> Iterator[Iterate]:
     problem = task.transport
-
-    def vector(alpha: float) -> Array:
-        return 1 + u_minus_one(problem.omega, problem.weights, alpha, problem.c)(problem.omega)
-
-    u = vector(problem.alpha)
-    yield Iterate(Factored.of(problem, u, vector(-problem.alpha) if problem.alpha else u))
+    lambdas, nus = secular_roots(problem.omega, problem.weights, problem.alpha, problem.c)
+    u = 1 + lambdas.vector_minus_one(problem.omega)
+    v = 1 + nus.vector_minus_one(problem.omega) if problem.alpha else u
+    yield Iterate(Factored.of(problem, u, v))

@@ -24,9 +24,8 @@ _INEXACT = "A tilde marks an estimate, or a value taken over a sample of rows."
 def results(rows: list[Row], display: Mapping[str, object]) -> list[Table]:
     """The layout that the config asks for, or the list if the rows do not fit it."""
     keys = distinguishing(rows)
-    fits = set(keys) <= {"n", "method", "shift"} and len(
-        {tuple(row[k] for k in keys) for row in rows}
-    ) == len(rows)
+    distinct = len({tuple(row[key] for key in keys) for row in rows}) == len(rows)
+    fits = distinct and set(keys) <= {"n", "method", "shift"}
     tables = _paper(rows) if display.get("layout") == "paper" and fits else [_list(rows, keys)]
     if display.get("caption"):
         tables[-1].notes.append(str(display["caption"]))
