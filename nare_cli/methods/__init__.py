@@ -31,7 +31,7 @@ class Family:
     general: bool = False  # needs no transport structure
 
 
-DOUBLING = Family("doubling", "O(n^3)", "linear", "quadratic", lambda n: 20 * n * n, general=True)
+DOUBLING = Family("doubling", "O(n^3)", "linear", "quadratic", lambda n: 22 * n * n, general=True)
 VECTOR = Family(
     "vector", "O(n^2)", "sublinear", "linear", lambda n: n * n + 100 * n, max_iter=10_000, patience=50
 )

@@ -7,7 +7,8 @@ H converges to X. The Cayley transform puts the slow modes of E and F next to 1,
 would round away most of their digits. So the kernel carries P = I − E and Q = I − F, at no extra cost.
 """
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,10 +42,22 @@ def largest_diagonals(task: Task) -> tuple[float, float]:
     return float(np.abs(a).max()), float(np.abs(d).max())
 
 
-def _start(task: Task, a: float, d: float) -> tuple[Array, Array, Array, Array]:
+class _State(NamedTuple):
+    p: Array
+    q: Array
+    g: Array
+    h: Array
+
+
+# G = G_a G_b and H = H_a H_b, in this order.
+_Thin = tuple[Array, Array, Array, Array]
+
+
+def _start(task: Task, a: float, d: float) -> tuple[_State, _Thin]:
     """P₀, Q₀, G₀ and H₀: scaled blocks of (M + diag(aI, dI))⁻¹M, for the shifted M.
 
     E₀ and F₀ differ from the literature's by factors whose product is 1, which leaves G_k and H_k alone.
+    The thin factors are those of G₀ and H₀ only for the transport problem, where M₀ is diagonal.
     """
     problem = task.problem
     m, n = problem.shape
@@ -60,27 +73,65 @@ def _start(task: Task, a: float, d: float) -> tuple[Array, Array, Array, Array]:
         left, right = problem.shift_factors(task.eta, task.xi)
         inverse, z = problem.resolvent(cayley)
         solved_left, solved_right = left @ inverse.T, right @ inverse
-    if len(left):
-        z -= solved_left.T @ np.linalg.solve(np.eye(len(left)) - right @ solved_left.T, solved_right * cayley)
+    update = np.linalg.solve(np.eye(len(left)) - right @ solved_left.T, solved_right * cayley)
+    z -= solved_left.T @ update
     top, bottom = 1 + a / d, 1 + d / a
-    return top * z[:n, :n], bottom * z[n:, n:], -top * z[:n, n:], -bottom * z[n:, :n]
+    state = _State(top * z[:n, :n], bottom * z[n:, n:], -top * z[:n, n:], -bottom * z[n:, :n])
+    return state, (top * solved_left.T[:n], update[:, n:], bottom * solved_left.T[n:], update[:, :n])
 
 
 def _double(task: Task, a: float, d: float) -> Iterator[Iterate]:
     problem = task.problem
-    p, q, g, h = _start(task, a, d)
-    yield Iterate(Dense(h))
+    state, thin = _start(task, a, d)
+    yield Iterate(Dense(state.h))
     if isinstance(problem, TransportProblem):
         symmetric = problem.alpha == 0 and task.xi == -task.eta
-        for x, step in _symmetric_steps(p, g, h) if symmetric else _steps(p, q, g, h):
-            yield Iterate(Dense(x), step)
+        state = yield from _low_rank_steps(*state, thin, symmetric)
+        yield from _symmetric_steps(state.p, state.g, state.h) if symmetric else _steps(*state)
     else:
-        for x, step in _steps(p, q, g, h):
-            yield Iterate(Dense(problem.balanced(x) if task.eta else x), step)
+        for iterate in _steps(*state):
+            yield (
+                iterate._replace(matrix=Dense(problem.balanced(iterate.matrix.dense())))
+                if task.eta
+                else iterate
+            )
 
 
-def _steps(p: Array, q: Array, g: Array, h: Array) -> Iterator[tuple[Array, float]]:
-    """H₁, H₂, … One factorization serves all four updates, because (I − HG)⁻¹ = I + H(I − GH)⁻¹G."""
+def _low_rank_steps(
+    p: Array, q: Array, g: Array, h: Array, thin: _Thin, symmetric: bool
+) -> Generator[Iterate, None, _State]:
+    """The first steps. G and H start at rank 1 or 2, and a step doubles it; nothing is truncated.
+
+    While the rank is small, I − GH is factored through a system of that order, and the only full products
+    are E² and F².
+    """
+    g_a, g_b, h_a, h_b = thin
+    n = len(p)
+    while 4 * len(g_b) <= n:
+        e = _complement(p)
+        f = e.T if symmetric else _complement(q)
+        gh, hg = g_b @ h_a, h_b @ g_a
+        eg, fh, he = e @ g_a, f @ h_a, h_b @ e
+        solved = np.linalg.solve(_complement(gh @ hg), np.hstack([gh @ he, g_b @ f]))
+        s, r = solved[:, :n], solved[:, n:]  # (I − GH)⁻¹E = E + G_a s and (I − GH)⁻¹GF = G_a r
+        he += hg @ s
+        g, g_step = _advance(g, eg @ r)
+        h, h_step = _advance(h, fh @ he)
+        yield Iterate(Dense(h), float(np.maximum(g_step, h_step)))
+        p += e @ p - eg @ s
+        if not symmetric:
+            q += f @ q - fh @ (hg @ r)
+        g_a, g_b, h_a, h_b = (
+            np.hstack([g_a, eg]),
+            np.vstack([g_b, r]),
+            np.hstack([h_a, fh]),
+            np.vstack([h_b, he]),
+        )
+    return _State(p, q, g, h)
+
+
+def _steps(p: Array, q: Array, g: Array, h: Array) -> Iterator[Iterate]:
+    """Dense steps. One factorization serves all four updates, because (I − HG)⁻¹ = I + H(I − GH)⁻¹G."""
     n = len(p)
     # Column-major, so that LAPACK takes the system without a transposing copy.
     p, work, sides = np.asfortranarray(p), np.empty((n, n), order="F"), np.empty((n, n + len(q)), order="F")
@@ -93,13 +144,13 @@ def _steps(p: Array, q: Array, g: Array, h: Array) -> Iterator[tuple[Array, floa
         s, r = solved[:, :n], solved[:, n:]  # I − (I − GH)⁻¹E and (I − GH)⁻¹GF
         new_g, g_step = _advance(g, e @ r)
         new_h, h_step = _advance(h, f @ (h @ _complement(s)))
-        yield new_h, float(np.maximum(g_step, h_step))
+        yield Iterate(Dense(new_h), float(np.maximum(g_step, h_step)))
         p += np.matmul(e, s, out=work)
         q += f @ (q - h @ r)
         g, h = new_g, new_h
 
 
-def _symmetric_steps(p: Array, g: Array, h: Array) -> Iterator[tuple[Array, float]]:
+def _symmetric_steps(p: Array, g: Array, h: Array) -> Iterator[Iterate]:
     """The same where F = Eᵀ and G and H are symmetric, as at α = 0 with ξ = −η."""
     e, he, s, work = (np.empty_like(p) for _ in range(4))
     while True:
@@ -110,7 +161,7 @@ def _symmetric_steps(p: Array, g: Array, h: Array) -> Iterator[tuple[Array, floa
         np.subtract(p, np.matmul(z, he, out=s), out=s)  # I − (I − GH)⁻¹E
         g, g_step = _advance(g, _symmetric_product(np.matmul(e, z, out=work), e.T))
         h, h_step = _advance(h, _symmetric_product(he.T, _complement(s, out=work)))
-        yield h, float(np.maximum(g_step, h_step))
+        yield Iterate(Dense(h), float(np.maximum(g_step, h_step)))
         p += np.matmul(e, s, out=work)
 
 

@@ -48,7 +48,7 @@ def startup():
 
 
 def sweeps():
-    heavy = "n: 256\nmethod: sda\nshift: double\nalpha: 0.1\nc: {from: 0.5, to: 1, points: 100}"
+    heavy = "n: 256\nmethod: sda\nshift: double\nalpha: 0.1\nc: {from: 0.5, to: 1, points: 150}"
     tiny = "n: 4\nc: {{from: 0.1, to: 1, points: {}}}"
     with tempfile.TemporaryDirectory() as folder:
         times = race(

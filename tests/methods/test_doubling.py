@@ -12,7 +12,7 @@ from nare_cli.spectrum import shifted_m
 from tests.oracles import distance, exact_solution
 
 
-@pytest.mark.parametrize(("n", "alpha"), [(12, 0.3), (12, 0), (260, 0)])  # the last in symmetric blocks
+@pytest.mark.parametrize(("n", "alpha"), [(40, 0.3), (40, 0), (260, 0)])  # the last in symmetric blocks
 def test_iterates_are_the_papers(n, alpha):
     problem = TransportProblem(n, alpha, 0.9)
     task = Task(problem, *default_shifts(problem))
@@ -24,7 +24,7 @@ def test_iterates_are_the_papers(n, alpha):
     e, f = i - 2 * gamma * inv(v), i - 2 * gamma * inv(w)
     g, h = 2 * gamma * inv(d) @ c @ inv(w), 2 * gamma * inv(w) @ b @ inv(d)
     step = None
-    for iterate in islice(sda(task), 8):
+    for iterate in islice(sda(task), 10):
         assert distance(iterate.matrix.dense(), h) < 1e-12 and iterate.step == (step and pytest.approx(step))
         left, right = e @ inv(i - g @ h), f @ inv(i - h @ g)
         new_g, new_h = g + left @ g @ f, h + right @ h @ e
