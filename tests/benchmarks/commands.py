@@ -55,8 +55,12 @@ def sweeps():
             2,
             one=_sweep(folder, "heavy", heavy, OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1"),
             two=_sweep(folder, "heavy", heavy, "--jobs", "2"),
-            many=_sweep(folder, "many", tiny.format(10_000)),
-            few=(_sweep(folder, "few", tiny.format(1000)), 2),
         )
-    yield compared("One single-threaded job / `--jobs 2`", times["one"], times["two"], ">=", 1.6)
-    yield compared("10,000 tiny cases / 1,000", times["many"], times["few"], "<=", 11)
+        yield compared("One single-threaded job / `--jobs 2`", times["one"], times["two"], ">=", 1.6)
+        # A short run can fall wholly into a quiet spell and a long one cannot, so best times would favour
+        # the short one. Ten short runs in a row are exposed for as long as one long run.
+        few = _sweep(folder, "few", tiny.format(1000))
+        times = race(
+            3, many=_sweep(folder, "many", tiny.format(10_000)), few=lambda: [few() for _ in range(10)]
+        )
+        yield compared("10,000 tiny cases / 1,000", times["many"], times["few"] / 10, "<=", 11)
