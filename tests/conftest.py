@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -39,6 +40,8 @@ class Nare:
 
     def start(self, *args):
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        if os.name == "posix":  # a suite that runs in the background would pass on "ignore Ctrl-C"
+            pipes["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
         self.started.append(
             subprocess.Popen([*self.words, *map(str, args)], text=True, start_new_session=True, **pipes)
         )

@@ -1,5 +1,6 @@
 """Saving a solution, as .npz or .mat."""
 
+import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -40,4 +41,8 @@ def save_solution(solution: Solution, path: Path) -> None:
 
             savemat(file, content, oned_as="column")
         else:
-            np.savez(file, **content)
+            # np.savez, except that older versions leave the archive open when a write fails.
+            with zipfile.ZipFile(file, "w") as archive:
+                for name, value in content.items():
+                    with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                        np.save(member, value, allow_pickle=False)

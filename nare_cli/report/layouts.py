@@ -169,6 +169,9 @@ def single(row: Row) -> Table:
             lines.append(
                 [name, str(exact(value) if type(value) is float else setting_column([row], name)[0])]
             )
+        if name == "drift" and row["regime"]:
+            sign = "positive" if value and value > 0 else "negative" if value else "zero"
+            lines.append(["M", "nonsingular" if value is None else f"singular, with {sign} drift"])
     for name in ("residual", "error"):
         kind = "" if row[f"{name}_kind"] == "exact" else f" ({row[f'{name}_kind']})"
         lines.append([name, "not measured" if row[name] is None else f"{row[name]:.2e}{kind}"])

@@ -52,6 +52,7 @@ def test_a_rerun_keeps_the_previous_results(nare):
     first = Path("results/sweep.csv").read_bytes()
     process = nare.start("run", nare.config(SLOW))
     nare.until(lambda: nare.rows("results/sweep.partial.csv"))
+    process.send_signal(signal.SIGSTOP)
     assert "another nare" in nare.refused("run", "sweep.yaml")
     process.kill()
     process.wait()

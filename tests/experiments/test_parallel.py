@@ -37,7 +37,11 @@ def workers(process):
 def test_a_dead_worker_costs_one_case_and_resume_recovers_it(nare):
     process = nare.start("run", nare.config(SWEEP), "--jobs", 2)
     nare.until(lambda: len(nare.rows()) >= 2)
-    workers(process)[0].kill()
+    victim = workers(process)[0]
+    victim.suspend()  # once the other worker has moved on, this one is sure to hold a case
+    done = len(nare.rows())
+    nare.until(lambda: len(nare.rows()) >= done + 3)
+    victim.kill()
     assert "Traceback" not in process.communicate()[1] and process.returncode == 1
     failed = [row for row in nare.rows() if row["status"] == "failed"]
     assert len(nare.rows()) == 20 and len(failed) == 1 and "worker died" in failed[0]["message"]
