@@ -1,20 +1,15 @@
-"""Results go to stdout; notes and progress go to stderr."""
+"""Results go to stdout; notes go to stderr."""
 
 from __future__ import annotations
 
 import io
 import os
 import sys
-import threading
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
     from ..report.table import Table
-
-# Work that ends sooner shows no bar, and never pays for importing one.
-_PROGRESS_DELAY = 0.7
 
 
 def tolerate_any_console() -> None:
@@ -61,40 +56,3 @@ def show(form: str, rows: list[dict[str, Any]], tables: Callable[[], list[Table]
 
         text = markup.latex(tables()) if form == "latex" else markup.markdown(tables())
     _write(sys.stdout, text)
-
-
-@contextmanager
-def progress(unit: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
-    """A bar on a terminal, once the work has proved long. Call the result with the count so far."""
-    if not sys.stderr.isatty():
-        yield lambda done: None
-        return
-    count, finished = 0, threading.Event()
-
-    def update(done: int) -> None:
-        nonlocal count
-        count = done
-
-    def animate() -> None:
-        if finished.wait(_PROGRESS_DELAY):
-            return
-        from rich.console import Console
-        from rich.progress import BarColumn, Progress, TimeElapsedColumn
-
-        counter = "{task.completed}" + (f"/{total}" if total else "")
-        columns = BarColumn(), f"{counter} {unit}" if unit else "", TimeElapsedColumn()
-        with Progress(
-            *columns, console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False
-        ) as bar:
-            task = bar.add_task("", total=total)
-            while not finished.is_set():
-                bar.update(task, completed=count, refresh=True)
-                finished.wait(0.2)
-
-    thread = threading.Thread(target=animate, daemon=True)
-    thread.start()
-    try:
-        yield update
-    finally:
-        finished.set()
-        thread.join()

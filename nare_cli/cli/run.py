@@ -9,7 +9,8 @@ import click
 
 from ..errors import InputError
 from .options import PATH, format_option
-from .output import note, notes, progress, show
+from .output import note, notes, show
+from .progress import progress
 
 if TYPE_CHECKING:
     from ..experiments.case import Case

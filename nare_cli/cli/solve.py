@@ -10,7 +10,8 @@ import click
 from ..errors import ConvergenceError, InputError
 from ..parameters import PARAMETERS
 from .options import PATH, format_option, parameter_options
-from .output import note, notes, progress, show
+from .output import note, notes, show
+from .progress import progress
 
 
 @click.command("solve", short_help="Solve one equation.")

@@ -5,7 +5,8 @@ from typing import Any
 import click
 
 from .options import format_option, parameter_options
-from .output import notes, progress, show
+from .output import notes, show
+from .progress import progress
 
 
 @click.command("spectrum", short_help="Show what a shift does to the eigenvalues.")
