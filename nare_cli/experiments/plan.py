@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import product
 from typing import Any
 
@@ -41,7 +41,6 @@ class _Group:
         assert isinstance(node.value, dict)
         self.config, self.node, self.settings, self.files = config, node, node.value, files
         self.blocks: list[tuple[dict[str, Any], dict[str, list[Any]]]] = []
-
         self.origins: dict[tuple[str, Any], Node] = {}  # the list item that each value came from
 
     @contextmanager
@@ -56,21 +55,20 @@ class _Group:
     def prepare(self, room: int) -> int:
         """Read the axes, and count the cases before building any."""
         outer = {key: self._axis(key, {}) for key in _OUTER if key in self.settings}
-        sizes = math.prod(map(len, outer.values()))
-        count = 0
+        inner_keys = [key for key in self.settings if key not in _OUTER]
         fixed: dict[str, list[Any]] = {}  # axes that are the same at every n
+        for key in inner_keys:
+            with suppress(InputError):  # it needs n or omega1, or is wrong and will be reported below
+                fixed[key] = self._axis(key, {})
+        at_least = math.prod(map(len, (*outer.values(), *fixed.values())))
+        count = 0
         for values in product(*outer.values()):
             base = dict(zip(outer, values, strict=True))
             with self.blame(base):
                 names = variables(make_problem(base))
-            inner = {}
-            for key, node in self.settings.items():
-                if key not in _OUTER:
-                    inner[key] = fixed.get(key) or self._axis(key, names)
-                    if not self.blocks and not _uses_variables(node):
-                        fixed[key] = inner[key]
+            inner = {key: fixed.get(key) or self._axis(key, names) for key in inner_keys}
             count += math.prod(map(len, inner.values()))
-            if max(count, sizes * math.prod(map(len, fixed.values()))) > room:
+            if max(count, at_least) > room:
                 raise self.node.error(f"the axes multiply to more than the limit of {ranges.MAX_CASES} cases")
             self.blocks.append((base, inner))
         return count
@@ -148,12 +146,6 @@ class _Group:
                 make_rule(path, None) if key == "quadrature" else make_problem({key: path})
             )
         return self.files[key, name]
-
-
-def _uses_variables(node: Node) -> bool:
-    if isinstance(node.value, list | dict):
-        return any(map(_uses_variables, node.value.values() if isinstance(node.value, dict) else node.value))
-    return bool(re.search(r"\bn(?![a-z])|omega|ω", node.value or "", re.IGNORECASE))
 
 
 def _located(error: InputError, node: Node, key: str) -> InputError:

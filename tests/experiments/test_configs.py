@@ -94,6 +94,11 @@ def test_unspaced_lists_that_are_unambiguous(nare):
     assert len(cases(nare, "n: [32,64,128]\nalpha: [0,0.5]\nc: [0.5,1]\ncases: [{},{alpha: [0,1e-8]}]")) == 24
 
 
+@pytest.mark.parametrize("spelling", ["n", "N", "ｎ"])
+def test_an_expression_follows_n_however_it_is_spelled(nare, spelling):
+    assert [case["tolerance"] for case in cases(nare, f"n: [4, 8]\ntol: {spelling}*1e-12")] == [4e-12, 8e-12]
+
+
 def test_ranges(nare):
     assert ranges.expand(ranges.from_text("1 to 2 by 0.1"), {}) == [k / 10 for k in range(10, 21)]
     assert ranges.expand({"from": "1e-2", "to": "1e-14", "points": "7", "scale": "log"}, {}) == [
