@@ -33,9 +33,8 @@ def h_function(mu: ArrayLike, c: float = 1.0) -> Array:
 def _h_minus_one(c: float) -> Callable[[Array], Array]:
     nodes, weights = gauss_legendre(_POINTS)
     widths = 0.5 ** np.arange(1, _PANELS + 1)[:, None]
-    return secular_roots((widths * (1 + nodes)).ravel(), (widths * weights).ravel(), 0.0, c)[
-        0
-    ].vector_minus_one
+    roots, _ = secular_roots((widths * (1 + nodes)).ravel(), (widths * weights).ravel(), 0.0, c)
+    return roots.vector_minus_one
 
 
 def _unit_interval(value: ArrayLike, name: str) -> Array:

@@ -12,6 +12,7 @@ from .equations.transport import TransportProblem
 from .errors import InputError, NotApplicableError
 from .expressions import EPS
 from .methods import DOUBLING, METHODS, Family
+from .methods.doubling import largest_diagonals
 from .methods.task import Task
 from .parameters import PARAMETERS
 
@@ -124,9 +125,8 @@ def require_applicable(problem: TransportProblem | MatrixProblem, settings: Sett
         task = make_task(problem, settings)
         shifts.require_admissible(problem, task.eta, task.xi)
     if method == "adda" and settings.gamma is not None:
-        from .methods.doubling import largest_diagonals
-
-        if settings.gamma < (least := max(largest_diagonals(make_task(problem, settings)))):
+        least = max(largest_diagonals(make_task(problem, settings)))
+        if settings.gamma < least:
             reason = f"must be at least {least!r} for adda, which can otherwise converge to another solution"
             raise NotApplicableError(reason, "gamma")
 

@@ -15,7 +15,8 @@ from .equations.shifts import is_admissible
 from .equations.transport import TransportProblem
 from .errors import ConvergenceError, InputError
 from .methods import DOUBLING, METHODS
-from .methods.task import Iterate, Task
+from .methods.doubling import cayley_parameter
+from .methods.task import Iterate
 from .residual import EXACT_UP_TO, Residual
 from .settings import Settings, complete, default_tolerance, make_task, require_applicable, require_memory
 from .solution import Record, Solution
@@ -106,7 +107,7 @@ def solve_with(
         shift=settings.shift,
         eta=task.eta,
         xi=task.xi,
-        gamma=_cayley_parameter(task) if family is DOUBLING else None,
+        gamma=cayley_parameter(task) if family is DOUBLING else None,
         tolerance=tolerance,
         status=outcome.status,
         message=outcome.message,
@@ -120,12 +121,6 @@ def solve_with(
     if solution.converged and not family.direct and (reason := _wrong_limit(solution, settings)):
         solution.status, solution.message = Status.FAILED, reason
     return solution
-
-
-def _cayley_parameter(task: Task) -> float:
-    from .methods.doubling import largest_diagonals
-
-    return task.gamma or max(largest_diagonals(task))
 
 
 def _zero(problem: TransportProblem | MatrixProblem) -> Iterate:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -17,7 +19,7 @@ from .equations.shifts import central_eigenvalues, default_shifts, is_admissible
 from .equations.transport import TransportProblem
 from .errors import InputError
 from .expressions import EPS
-from .methods.doubling import largest_diagonals
+from .methods.doubling import cayley_parameter
 from .methods.task import Task
 
 if TYPE_CHECKING:
@@ -82,8 +84,13 @@ def analyse(task: Task) -> Spectrum:
         before, after = shifted_m(problem, 0.0, 0.0), shifted_m(problem, eta, xi)
     if not np.abs(after).max() < 1e305:
         raise InputError("is so large that the shifted M overflows", "eta" if abs(eta) > abs(xi) else "xi")
-    values = {"H": _eigenvalues(before, n), "H_shifted": _eigenvalues(after, n)}
-    values |= {"M": _eigenvalues(before), "M_shifted": _eigenvalues(after)}
+
+    @cache
+    def of(name: str, eta: float, xi: float) -> Eigenvalues:
+        return _eigenvalues(shifted_m(problem, eta, xi), n if name == "H" else None)
+
+    values = {"H": of("H", 0.0, 0.0), "H_shifted": of("H", eta, xi)}
+    values |= {"M": of("M", 0.0, 0.0), "M_shifted": of("M", eta, xi)}
 
     excess = after - 3e-14 * np.abs(before)  # on the boundary of Ω an entry is zero, up to rounding
     np.fill_diagonal(excess, 0)
@@ -103,12 +110,12 @@ def analyse(task: Task) -> Spectrum:
         admissible = True
         singular = problem.drift is not None and (eta != 0) + (xi != 0) < 1 + (problem.drift == 0)
         right, left = values["H_shifted"][m:], -values["H_shifted"][:m]
-    gamma = task.gamma or max(largest_diagonals(task))
+    gamma = cayley_parameter(task)
     factor = None
     if m_matrix or admissible:
         factor = math.prod(float(np.abs((side - gamma) / (side + gamma)).max()) for side in (right, left))
     checks = (
-        _check(problem, eta, xi, values) if isinstance(problem, TransportProblem) and problem.critical else []
+        _check(problem, eta, xi, of) if isinstance(problem, TransportProblem) and problem.critical else []
     )
     return Spectrum(
         values,
@@ -123,7 +130,7 @@ def analyse(task: Task) -> Spectrum:
     )
 
 
-def _eigenvalues(matrix: Array, n: int | None = None) -> Eigenvalues:
+def _eigenvalues(matrix: Array, n: int | None) -> Eigenvalues:
     """Of M or, given the order n of D, of H = diag(I, −I)·M."""
     signed = matrix if n is None else np.vstack([matrix[:n], -matrix[n:]])
     return np.sort(np.linalg.eigvals(signed).astype(complex))
@@ -143,14 +150,17 @@ def _between(values: Eigenvalues, low: Array, high: Array) -> float:
     )
 
 
-def _check(problem: TransportProblem, eta: float, xi: float, values: dict[str, Eigenvalues]) -> list[Check]:
-    """The statements about the critical case. Where a shift was not asked for, its default stands in."""
-    n, poles, h, m = problem.n, problem.gamma, values["H"], values["M"]
+def _check(
+    problem: TransportProblem, eta: float, xi: float, of: Callable[[str, float, float], Eigenvalues]
+) -> list[Check]:
+    """The statements about the critical case. Where a shift was not asked for, its default stands in.
+
+    ``of`` gives the eigenvalues of H or M under a shift, and computes each set only once.
+    """
+    n, poles, h, m = problem.n, problem.gamma, of("H", 0.0, 0.0), of("M", 0.0, 0.0)
     default_eta, default_xi = default_shifts(problem)
     used_eta = eta if eta or xi else default_eta
     pair = (eta, xi) if xi else (default_eta, default_xi)
-    double = shifted_m(problem, *pair)
-    single = shifted_m(problem, used_eta, 0.0)
     # Rounding moves a double eigenvalue by about √ε, and a close pair nearly as far.
     allowed = math.sqrt(200 * EPS * poles[-1] * poles[0])
     at = f"(eta, xi) = ({pair[0]:.6g}, {pair[1]:.6g})"
@@ -176,17 +186,17 @@ def _check(problem: TransportProblem, eta: float, xi: float, values: dict[str, E
         (
             "single_shift_keeps_m",
             f"the single shift eta = {used_eta:.6g} leaves M's spectrum alone",
-            float(np.abs(_eigenvalues(single) - m).max()),
+            float(np.abs(of("M", used_eta, 0.0) - m).max()),
         ),
         (
             "zero_moves",
             f"H's zeros move to {at}, and the rest stay",
-            float(np.abs(_eigenvalues(double, n) - moved).max()),
+            float(np.abs(of("H", *pair) - moved).max()),
         ),
         (
             "double_shift_interlacing",
             f"at {at}, M has two real eigenvalues below 1/omega_1 and between each two 1/omega_i",
-            _between(_eigenvalues(double), np.repeat(edges[:-1], 2), np.repeat(edges[1:], 2)),
+            _between(of("M", *pair), np.repeat(edges[:-1], 2), np.repeat(edges[1:], 2)),
         ),
     ]
     return [Check(name, statement, bool(defect <= allowed), defect) for name, statement, defect in found]

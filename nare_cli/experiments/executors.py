@@ -54,7 +54,7 @@ class Pool:
         return provenance.environment(self.jobs)
 
     def run(self, cases: Mapping[int, Case]) -> Results:
-        threads = max(1, provenance.blas_threads() // self.jobs)
+        threads = provenance.blas_threads(self.jobs)
         waiting = deque(cases)
         busy: dict[Connection, tuple[_Worker, int]] = {}
 

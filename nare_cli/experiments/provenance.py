@@ -33,9 +33,10 @@ def blas_libraries() -> list[dict[str, Any]]:
     ]
 
 
-def blas_threads() -> int:
-    """The threads that BLAS may use in this process."""
-    return max((library["num_threads"] for library in blas_libraries()), default=os.cpu_count() or 1)
+def blas_threads(jobs: int) -> int:
+    """Each job's share of the threads that BLAS may use in this process."""
+    threads = max((library["num_threads"] for library in blas_libraries()), default=os.cpu_count() or 1)
+    return max(1, threads // jobs)
 
 
 def cpu_name() -> str:
@@ -58,7 +59,7 @@ def environment(jobs: int = 1) -> dict[str, Any]:
             "python": platform.python_version(),
         },
         "blas": blas_libraries(),
-        "threads": max(1, blas_threads() // jobs),
+        "threads": blas_threads(jobs),
         "jobs": jobs,
         "cpu": {"model": cpu_name(), "cores": os.cpu_count()},
         "system": f"{platform.system()} {platform.machine()}",

@@ -34,7 +34,6 @@ class Store:
         self.archived: list[Path] = []
         self._absorbed: Path | None = None  # a file whose every row is among ours
         self._earlier: dict[str, Any] = {}
-        self._record: dict[str, Any] = {}
         self._synced = time.monotonic()
 
     def recover(self, wanted: list[Row]) -> None:
@@ -54,7 +53,6 @@ class Store:
         self._earlier = provenance.read(source) if self.rows else {}
 
     def begin(self, config: dict[str, Any], made_by: dict[str, Any]) -> None:
-        self._record = provenance.record(config, made_by, self._earlier)
         if self.journal == self.path:
             append(self._file, to_csv([]))
         else:
@@ -62,7 +60,7 @@ class Store:
                 self._archive(self._partial)
             write_text(self._partial, to_csv(self.rows.values()))
             self._file = self._files.enter_context(FileIO(self._partial, "a"))
-        provenance.write(self.journal, self._record)
+        provenance.write(self.journal, provenance.record(config, made_by, self._earlier))
 
     def add(self, position: int, row: Row) -> None:
         append(self._file, to_csv([row], header=False))

@@ -20,7 +20,7 @@ from .task import Iterate, Task
 
 
 def sda(task: Task) -> Iterator[Iterate]:
-    gamma = task.gamma or max(largest_diagonals(task))
+    gamma = cayley_parameter(task)
     return _double(task, gamma, gamma)
 
 
@@ -29,6 +29,11 @@ def adda(task: Task) -> Iterator[Iterate]:
     a, d = largest_diagonals(task)
     scale = task.gamma / max(a, d) if task.gamma else 1.0
     return _double(task, a * scale, d * scale)
+
+
+def cayley_parameter(task: Task) -> float:
+    """SDA's γ, which is also the larger of ADDA's two."""
+    return task.gamma or max(largest_diagonals(task))
 
 
 def largest_diagonals(task: Task) -> tuple[float, float]:
@@ -90,11 +95,8 @@ def _double(task: Task, a: float, d: float) -> Iterator[Iterate]:
         yield from _symmetric_steps(state.p, state.g, state.h) if symmetric else _steps(*state)
     else:
         for iterate in _steps(*state):
-            yield (
-                iterate._replace(matrix=Dense(problem.balanced(iterate.matrix.dense())))
-                if task.eta
-                else iterate
-            )
+            x = iterate.matrix.dense()
+            yield Iterate(Dense(problem.balanced(x) if task.eta else x), iterate.step)
 
 
 def _low_rank_steps(
