@@ -50,11 +50,17 @@ class Nare:
     def json(self, *args, **options):
         return [json.loads(line) for line in self(*args, "--format", "json", **options).stdout.splitlines()]
 
-    def refused(self, *args):
-        """The message for bad input. This runs in the test's process, since there are many of these."""
+    @staticmethod
+    def inside(*args, code=0):
+        """The command in the test's own process, for where there are many calls."""
         result = CliRunner().invoke(main, list(map(str, args)), catch_exceptions=False)
-        assert (result.exit_code, result.stdout) == (2, "")
-        assert len(result.stderr.splitlines()) == 1
+        assert result.exit_code == code, result.stderr
+        return result
+
+    def refused(self, *args):
+        """The message for bad input."""
+        result = self.inside(*args, code=2)
+        assert result.stdout == "" and len(result.stderr.splitlines()) == 1
         return result.stderr
 
     def config(self, text, name="sweep.yaml"):
