@@ -179,3 +179,22 @@ def refined_queue_solution(a, b, c, d, x, regime):
         closed = a - x @ c
         x += solve_sylvester(*(part.astype(float) for part in (closed, d - c @ x, b - closed @ x - x @ d)))
     return x
+
+
+def reordered(rng, blocks, x):
+    """The same equation and solution with the states shuffled, which changes every rounding error."""
+    a, b, c, d = map(np.atleast_2d, blocks)
+    up, down = rng.permutation(len(a)), rng.permutation(len(d))
+    return (a[up][:, up], b[up][:, down], c[down][:, up], d[down][:, down]), x[up][:, down]
+
+
+def normwise_condition(problem, x):
+    """‖M‖/sep(A − XC, CX − D), for the equation with its zero eigenvalues shifted away. For small sizes."""
+    m, n = problem.shape
+    matrix, shift = problem.M, problem.implied_shift(None, None)
+    if shift != "none":
+        left, right = problem.shift_factors(*problem.valid_shifts(shift, None, None))
+        matrix = matrix - left.T @ right
+    a, c, d = matrix[n:, n:], -matrix[:n, n:], matrix[:n, :n]
+    jacobian = np.kron(a - x @ c, np.eye(n)) + np.kron(np.eye(m), (d - c @ x).T)
+    return np.linalg.norm(matrix, np.inf) * np.linalg.norm(np.linalg.inv(jacobian), np.inf)

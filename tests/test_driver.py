@@ -10,6 +10,7 @@ import pytest
 from nare_cli import Status
 from nare_cli.driver import StoppingRule, drive
 from nare_cli.methods.task import Iterate
+from tests.compare import close
 
 
 class Scripted:
@@ -67,6 +68,4 @@ def test_a_slow_mode_emerging_is_no_stall():
 def test_observing_is_not_timed(monkeypatch):
     now = [time.perf_counter()]
     monkeypatch.setattr("nare_cli.driver.perf_counter", lambda: now[0])
-    assert run(SCRIPT, observe=lambda k, iterate: now.insert(0, now[0] + 64)).seconds == pytest.approx(
-        0, abs=1e-6
-    )
+    assert run(SCRIPT, observe=lambda k, iterate: now.insert(0, now[0] + 64)).seconds == close(0, abs=1e-6)

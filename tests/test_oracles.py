@@ -3,6 +3,7 @@
 import pytest
 
 from nare_cli import TransportProblem
+from tests.compare import close
 from tests.oracles import entrywise, h_integral, newton_exact, newton_mp
 
 
@@ -13,4 +14,4 @@ def test_integer_newton_agrees_with_mpmath(point):
 
 
 def test_h_integral_gives_chandrasekhars_value():
-    assert h_integral(1, 1) == pytest.approx(2.9078105290786057, rel=3e-16)
+    assert h_integral(1, 1) == close(2.9078105290786057, rel=3e-16)

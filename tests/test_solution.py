@@ -8,6 +8,7 @@ import pytest
 
 import nare_cli
 from nare_cli import ConvergenceError, InputError, TooLargeError, TransportProblem, solve
+from tests.compare import EPS, assert_close, close
 from tests.oracles import distance, exact_solution
 
 
@@ -35,8 +36,9 @@ def test_parts_of_x_agree_with_x(method, rng):
     solution = solve(TransportProblem(32, 0.3, 0.9), method, None if method == "fast" else "double")
     x, w = solution.X, rng.standard_normal((32, 3))
     assert np.array_equal(solution.row(-1), x[-1]) and solution.entry(3, 5) == x[3, 5]
-    np.testing.assert_allclose(solution @ w, x @ w, atol=1e-14)
-    np.testing.assert_allclose(solution.rmatvec(w[:, 0] + 1j), x.T @ (w[:, 0] + 1j), atol=1e-14)
+    rounding = 32 * EPS * 32 * x.max() * np.abs(w).max()  # of a sum of 32 terms
+    assert_close(solution @ w, x @ w, abs=rounding)
+    assert_close(solution.rmatvec(w[:, 0] + 1j), x.T @ (w[:, 0] + 1j), abs=rounding)
     with pytest.raises(IndexError):
         solution.row(32)
     with pytest.raises(InputError, match="32 rows"):
@@ -49,8 +51,8 @@ def test_large_products_match_single_rows(alpha, rng):
     w = rng.random(50_000)
     product = solution @ w
     for i in (0, 1234, 49_990, -1):
-        assert product[i] == pytest.approx(solution.row(i) @ w, rel=1e-14, abs=0)
-    assert solution.rmatvec(w) @ w == pytest.approx(product @ w, rel=1e-14)
+        assert product[i] == close(solution.row(i) @ w, rel=1e-14)
+    assert solution.rmatvec(w) @ w == close(product @ w, rel=1e-14)
 
 
 def test_a_huge_x_is_refused_with_the_alternatives():
@@ -86,7 +88,7 @@ def test_the_stated_memory_need_is_an_upper_bound(method, n):
 
 def test_the_error_is_the_true_one_and_warns():
     solution = solve(TransportProblem(64), "si", "double", history=True)
-    assert solution.error == pytest.approx(distance(solution.X, exact_solution(64, 0, 1)), rel=1e-8)
+    assert solution.error == close(distance(solution.X, exact_solution(64, 0, 1)), abs=5e-15)
     assert "--stop step" in solution.warning
     assert solution.history[-1][::2] == (38, solution.residual)
     assert "--shift double" in solve(TransportProblem(64), "sda").warning

@@ -13,6 +13,7 @@ from nare_cli.equations.shifts import central_eigenvalues, is_admissible
 from nare_cli.methods.task import Task
 from nare_cli.methods.vector import si
 from nare_cli.spectrum import analyse, shifted_m
+from tests.compare import assert_close, close
 from tests.oracles import distance
 
 
@@ -50,7 +51,7 @@ def is_z_matrix(matrix):
 @given(problems(), *fractions)
 def test_the_shift_is_the_papers_in_the_critical_case(problem, s, t):
     shift = in_omega(problem, s, t)
-    np.testing.assert_allclose(shifted_m(problem, *shift), papers_m(problem, *shift), rtol=1e-12, atol=1e-10)
+    assert_close(shifted_m(problem, *shift), papers_m(problem, *shift), rel=1e-12, abs=1e-10)
 
 
 @given(problems(critical=False), st.floats(0, 2), st.floats(0, 2))
@@ -85,7 +86,7 @@ def test_a_shift_keeps_x_and_moves_two_eigenvalues(problem, s, t):
     spectrum = analyse(Task(problem, eta, xi)).eigenvalues
     expected = spectrum["H"].copy()
     expected[problem.n - 1 : problem.n + 1] += xi, eta
-    np.testing.assert_allclose(spectrum["H_shifted"], expected, rtol=1e-9, atol=1e-4)
+    assert_close(spectrum["H_shifted"], expected, rel=1e-9, abs=1e-4)
 
 
 @given(problems(critical=False), *fractions)
@@ -117,7 +118,7 @@ def test_counterexample_z_matrices_exist_outside_the_quadrant():
 
 def test_counterexample_the_largest_single_shift_is_reducible():
     problem = TransportProblem(4)
-    assert papers_m(problem, 1 / problem.omega[0], 0)[0, 1:] == pytest.approx(0, abs=1e-15)
+    assert papers_m(problem, 1 / problem.omega[0], 0)[0, 1:] == close(0, abs=1e-15)
 
 
 @pytest.mark.parametrize("point", [(0, 1), (0.5, 0.5), (1e-3, 0.999)])

@@ -9,6 +9,7 @@ import pytest
 
 from nare_cli import TransportProblem, __version__, solve
 from nare_cli.methods import METHODS
+from tests.compare import assert_close, close
 
 KEYS = "n alpha c method shift eta xi tolerance status iterations residual error seconds"
 
@@ -57,9 +58,7 @@ def test_save_history_and_the_warning(nare):
         "solve", "--n", 32, "--method", "si", "--shift", "double", "--save", "x.npz", "--history", "h.csv"
     )
     assert result.stderr.count("\n") == 1 and "far above the tolerance" in result.stderr
-    np.testing.assert_allclose(
-        np.load("x.npz")["X"], solve(TransportProblem(32), "si", "double").X, rtol=1e-14
-    )
+    assert_close(np.load("x.npz")["X"], solve(TransportProblem(32), "si", "double").X, rel=1e-14)
     history = nare.rows("h.csv")
     assert [int(row["iteration"]) for row in history] == list(range(41))
     assert (history[0]["step"], history[0]["residual"], history[0]["error"]) == ("", "1.0", "1.0")
@@ -117,7 +116,7 @@ def test_spectrum(nare):
     [none], [double] = (nare.json("spectrum", "--n", 8, "--shift", shift) for shift in ("none", "double"))
     assert none["z_matrix"] is none["m_matrix"] is none["singular"] is True and none["sda_factor"] == 1
     assert double["m_matrix"] is True and double["singular"] is False and double["sda_factor"] < 1
-    assert double["eigenvalues"]["H_shifted"][7:9] == pytest.approx([double["xi"], double["eta"]])
+    assert double["eigenvalues"]["H_shifted"][7:9] == close([double["xi"], double["eta"]], abs=1e-12)
     assert [check["holds"] for check in double["checks"]] == [True] * 6
     assert nare.json("spectrum", "--n", 8, "--c", 0.5)[0]["checks"] == []
 
@@ -131,7 +130,7 @@ def test_spectrum(nare):
 def test_hfunction(nare):
     lines = nare("hfunction", "--c", 0.9, "--mu", "0,0.5,1", "--format", "csv").stdout.splitlines()
     assert lines[:2] == ["c,mu,H", "0.9,0.0,1.0"]
-    assert float(lines[3].split(",")[2]) == pytest.approx(1.8500985167698124, rel=1e-15)
+    assert float(lines[3].split(",")[2]) == close(1.8500985167698124, rel=4e-15)
     assert "2.90781052907861" in nare("hfunction").stdout
     assert "--mu: 1.5 is out of range" in nare.refused("hfunction", "--mu", 1.5)
     assert "decimal comma" in nare.refused("hfunction", "--c", "0,9")

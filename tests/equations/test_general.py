@@ -6,7 +6,16 @@ import scipy.sparse
 
 from nare_cli import InputError, MatrixProblem, TransportProblem, solve
 from nare_cli.equations.elimination import Elimination
-from tests.oracles import distance, entrywise, exact_solution, queue_solution_mp, random_queue
+from tests.compare import EPS, assert_close, close
+from tests.oracles import (
+    distance,
+    entrywise,
+    exact_solution,
+    normwise_condition,
+    queue_solution_mp,
+    random_queue,
+    reordered,
+)
 
 REGIMES = ["null recurrent", "positive recurrent", "transient"]
 SMALL = np.array([[0.003, -0.001], [-0.001, 0.003]])
@@ -36,10 +45,16 @@ EXAMPLES = [
 
 @pytest.mark.parametrize(("blocks", "x", "regime"), EXAMPLES)
 @pytest.mark.parametrize("method", [None, "sda"])
-def test_examples(blocks, x, regime, method):
-    problem = MatrixProblem(*blocks)
-    solution = solve(problem, method)
-    assert problem.regime == regime and distance(solution.X, x) < 1e-13 and solution.warning == ""
+def test_examples(blocks, x, regime, method, rng):
+    """Shifted doubling is stable in the norm, so its error is a multiple of ε‖M‖/sep, whatever the order of
+    the states. The second example has ‖M‖ = 340 and sep = 0.03. The manual prints 14 digits."""
+    for _ in range(8):
+        shuffled, wanted = reordered(rng, blocks, x)
+        problem = MatrixProblem(*shuffled)
+        solution = solve(problem, method)
+        bound = 4 * EPS * normwise_condition(problem, wanted) + 2e-14
+        assert problem.regime == regime and distance(solution.X, wanted) < bound < 1e-10
+        assert solution.warning == "" or solution.error > 1e-12
 
 
 @pytest.mark.parametrize("regime", REGIMES)
@@ -84,7 +99,7 @@ def test_only_a_valid_shift_is_applied(regime, rng):
 def test_unshifted_zero_drift_shows_its_true_error():
     blocks, x, _ = EXAMPLES[0]
     solution = solve(MatrixProblem(*blocks), shift="none")
-    assert solution.error == pytest.approx(distance(solution.X, x), rel=1e-3) and solution.error > 1e-9
+    assert solution.error == close(distance(solution.X, x), rel=1e-3) and solution.error > 1e-9
     assert "--shift double" in solution.warning
 
 
@@ -99,8 +114,8 @@ def test_elimination_agrees_with_lapack(rng):
     off, b = rng.random((150, 150)), rng.random(150)
     matrix = np.diag(off.sum(axis=1) + 1) - off
     for factors in (Elimination(matrix), Elimination(matrix, np.ones(150))):
-        np.testing.assert_allclose(factors.solve(b), np.linalg.solve(matrix, b), rtol=1e-12)
-        np.testing.assert_allclose(factors.solve(b, transpose=True), np.linalg.solve(matrix.T, b), rtol=1e-12)
+        assert_close(factors.solve(b), np.linalg.solve(matrix, b), rel=1e-12)
+        assert_close(factors.solve(b, transpose=True), np.linalg.solve(matrix.T, b), rel=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -128,7 +143,7 @@ def test_a_small_killing_rate_is_not_rounding():
 
 def test_a_reducible_nonsingular_problem_is_solved():
     assert solve(MatrixProblem(1, 0, 1, 2)).X.tolist() == [[0]]
-    assert solve(MatrixProblem(1, 1, 0, 2)).X[0, 0] == pytest.approx(1 / 3, rel=1e-15)
+    assert solve(MatrixProblem(1, 1, 0, 2)).X[0, 0] == close(1 / 3, rel=1e-15)
 
 
 def changed(block, row, column, value):

@@ -3,15 +3,14 @@ import numpy as np
 import pytest
 
 from nare_cli import InputError, Quadrature, TransportProblem
+from tests.compare import assert_close, close
 
 
 def test_composite_is_four_point_gauss_on_equal_panels():
     x, w = np.polynomial.legendre.leggauss(4)
     problem = TransportProblem(12)
-    np.testing.assert_allclose(
-        problem.omega[::-1], np.add.outer(range(3), (x + 1) / 2).ravel() / 3, rtol=2e-15
-    )
-    np.testing.assert_allclose(problem.weights, np.tile(w / 6, 3), rtol=2e-15)
+    assert_close(problem.omega[::-1], np.add.outer(range(3), (x + 1) / 2).ravel() / 3, rel=2e-15)
+    assert_close(problem.weights, np.tile(w / 6, 3), rel=2e-15)
     assert problem.rule.omega1 == problem.omega[0]
 
 
@@ -30,13 +29,13 @@ def test_gauss_has_full_relative_accuracy(n):
 def test_gauss_at_a_million_integrates_polynomials():
     problem = TransportProblem(10**6 + 1, quadrature="gauss")
     for power in (0, 1, 7, 50):
-        assert (problem.weights * problem.omega**power).sum() == pytest.approx(1 / (power + 1), rel=1e-14)
+        assert (problem.weights * problem.omega**power).sum() == close(1 / (power + 1), rel=1e-14)
 
 
 def test_a_custom_rule_is_sorted_rescaled_and_copied():
     nodes = np.array([0.2, 0.9])
     rule = Quadrature(nodes, [0.75, 0.2500001])
-    assert rule.nodes.tolist() == [0.9, 0.2] and rule.weights.sum() == pytest.approx(1, abs=3e-16)
+    assert rule.nodes.tolist() == [0.9, 0.2] and rule.weights.sum() == close(1, abs=3e-16)
     assert "rescaled" in rule.notes[0] and nodes.tolist() == [0.2, 0.9]
 
 

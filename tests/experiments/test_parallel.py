@@ -10,6 +10,8 @@ from pathlib import Path
 import psutil
 import pytest
 
+from tests.compare import close
+
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 
 SWEEP = "n: 8\ncases:\n- {method: si, max_iter: 1000 to 1015 by 1}\n"
@@ -23,9 +25,7 @@ def assert_like_serial(nare):
     for row, expected in zip(rows, serial, strict=True):
         for key in expected.keys() - {"seconds", "check"}:
             rounds = isinstance(expected[key], float)
-            assert row[key] == (
-                pytest.approx(expected[key], rel=1e-6, abs=1e-14) if rounds else expected[key]
-            )
+            assert row[key] == (close(expected[key], rel=1e-6, abs=1e-14) if rounds else expected[key])
 
 
 def workers(process):

@@ -1,6 +1,7 @@
 import pytest
 
 from nare_cli import InputError, TransportProblem
+from tests.compare import close
 
 
 def read(tmp_path, content):
@@ -39,7 +40,7 @@ def test_two_rows(tmp_path):
 
 def test_rounded_weights_are_rescaled_with_a_note(tmp_path):
     problem = read(tmp_path, "0.2,0.3333\n0.5,0.3333\n0.8,0.3333\n")
-    assert problem.weights == pytest.approx(1 / 3, rel=1e-15) and "rescaled" in problem.notes[0]
+    assert problem.weights == close(1 / 3, rel=1e-15) and "rescaled" in problem.notes[0]
 
 
 @pytest.mark.parametrize(

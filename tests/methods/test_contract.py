@@ -5,6 +5,7 @@ import pytest
 
 from nare_cli import TransportProblem, solve
 from nare_cli.methods import METHODS, VECTOR
+from tests.compare import assert_close, close
 from tests.oracles import assert_minimal, dense_residual, distance, exact_solution
 
 COMBINATIONS = [
@@ -30,9 +31,9 @@ def test_the_minimal_solution(method, shift, point):
     else:
         assert solution.converged and error < 1e-12
     assert_minimal(problem, x)
-    assert solution.error == pytest.approx(error, rel=1e-3, abs=2e-15)
-    assert solution.residual == pytest.approx(dense_residual(problem, x), rel=1e-2, abs=3e-15)
-    np.testing.assert_allclose([solution.u, solution.v], [x @ problem.q + 1, problem.q @ x + 1], rtol=1e-14)
+    assert solution.error == close(error, rel=1e-3, abs=2e-15)
+    assert solution.residual == close(dense_residual(problem, x), rel=1e-2, abs=3e-15)
+    assert_close([solution.u, solution.v], [x @ problem.q + 1, problem.q @ x + 1], rel=1e-14)
 
     a, b, c, d = problem.matrices()
     y = solution.Y

@@ -8,6 +8,7 @@ import pytest
 from nare_cli import TransportProblem, solve
 from nare_cli.equations.wiener_hopf import integral_solution
 from nare_cli.methods.compressed import compress
+from tests.compare import close
 from tests.oracles import entrywise, exact_vectors, newton_exact
 
 DOMAIN = [
@@ -77,7 +78,7 @@ def test_compression_keeps_a_transport_problem():
     nodes, weights = compress(problem.omega, problem.weights)
     assert nodes.size == 82 and weights.min() > 0 and (np.diff(nodes) < 0).all()
     for power in (-1, 0, 1, 21):
-        assert weights @ nodes**power == pytest.approx(problem.weights @ problem.omega**power, rel=5e-15)
+        assert weights @ nodes**power == close(problem.weights @ problem.omega**power, rel=5e-15)
 
 
 @pytest.mark.parametrize("n", [10**6, 10**7])
@@ -86,10 +87,10 @@ def test_critical_identities_at_large_n(n):
     solution = solve(problem)
     w, omega, u = problem.weights, problem.omega, solution.u
     assert np.array_equal(u, solution.v)
-    assert (w * u).sum() == pytest.approx(2, rel=1e-14)
-    assert (w * omega * u).sum() == pytest.approx(2 / math.sqrt(3), rel=1e-14)
+    assert (w * u).sum() == close(2, rel=1e-14)
+    assert (w * omega * u).sum() == close(2 / math.sqrt(3), rel=1e-14)
     for i in (0, n // 3, n - 1):  # X(q/γ) = 1/δ
-        assert (solution.row(i) * w / 2).sum() == pytest.approx(omega[i], rel=1e-14, abs=0)
+        assert (solution.row(i) * w / 2).sum() == close(omega[i], rel=1e-14)
 
 
 @pytest.mark.parametrize(("n", "point"), [(10**6, (0, 1)), (10**6, (1e-8, 1 - 1e-6)), (10**7, (0.5, 0.5))])
@@ -98,5 +99,5 @@ def test_sampled_rows_of_the_vector_equation_at_large_n(n, point):
     solution = solve(problem)
     u, v, q, delta, gamma = solution.u, solution.v, problem.q, problem.delta, problem.gamma
     for i in (0, n // 7, n - 300, n - 1):
-        assert 1 + u[i] * (q * v / (delta[i] + gamma)).sum() == pytest.approx(u[i], rel=1e-14)
-        assert 1 + v[i] * (q * u / (delta + gamma[i])).sum() == pytest.approx(v[i], rel=1e-14)
+        assert 1 + u[i] * (q * v / (delta[i] + gamma)).sum() == close(u[i], rel=1e-14)
+        assert 1 + v[i] * (q * u / (delta + gamma[i])).sum() == close(v[i], rel=1e-14)

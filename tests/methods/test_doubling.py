@@ -9,6 +9,7 @@ from nare_cli.equations.shifts import default_shifts
 from nare_cli.methods.doubling import largest_diagonals, sda
 from nare_cli.methods.task import Task
 from nare_cli.spectrum import shifted_m
+from tests.compare import EPS, close
 from tests.oracles import distance, exact_solution
 
 
@@ -18,14 +19,16 @@ def test_iterates_are_the_papers(n, alpha):
     task = Task(problem, *default_shifts(problem))
     m, i = shifted_m(problem, task.eta, task.xi), np.eye(n)
     gamma = m.diagonal().max()
-    assert gamma == pytest.approx(max(largest_diagonals(task)))
+    assert gamma == close(max(largest_diagonals(task)), rel=8 * EPS)
     d, c, b, a = m[:n, :n] + gamma * i, -m[:n, n:], -m[n:, :n], m[n:, n:] + gamma * i
     w, v = a - b @ inv(d) @ c, d - c @ inv(a) @ b
     e, f = i - 2 * gamma * inv(v), i - 2 * gamma * inv(w)
     g, h = 2 * gamma * inv(d) @ c @ inv(w), 2 * gamma * inv(w) @ b @ inv(d)
     step = None
     for iterate in islice(sda(task), 10):
-        assert distance(iterate.matrix.dense(), h) < 1e-12 and iterate.step == (step and pytest.approx(step))
+        # The textbook form stores E and F, whose slow modes lie within 1/γ of 1, and so loses about γε.
+        assert distance(iterate.matrix.dense(), h) < 20 * gamma * EPS
+        assert iterate.step == (step and close(step, abs=40 * gamma * EPS))
         left, right = e @ inv(i - g @ h), f @ inv(i - h @ g)
         new_g, new_h = g + left @ g @ f, h + right @ h @ e
         step = max(distance(g, new_g), distance(h, new_h))

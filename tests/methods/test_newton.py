@@ -7,6 +7,7 @@ from nare_cli import TransportProblem, solve
 from nare_cli.equations.shifts import default_shifts, shifted_factors
 from nare_cli.methods.newton import newton
 from nare_cli.methods.task import Task
+from tests.compare import assert_close
 
 
 @pytest.mark.parametrize("point", [(0, 1), (0.4, 0.95)])
@@ -24,7 +25,7 @@ def test_iterates_agree_with_dense_newton(point, used):
 
     x = np.zeros(2 * q1.size)
     for iterate in islice(newton(Task(problem, eta, xi)), 6):
-        np.testing.assert_allclose(np.ravel([iterate.matrix.left.T, iterate.matrix.right.T]), x, atol=1e-12)
+        assert_close(np.ravel([iterate.matrix.left.T, iterate.matrix.right.T]), x, abs=1e-12)
         # The equations are quadratic, so central differences are exact.
         jacobian = np.column_stack([(equations(x + h) - equations(x - h)) / 2 for h in np.eye(x.size)])
         x = x - np.linalg.solve(jacobian, equations(x))

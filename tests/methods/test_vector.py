@@ -3,6 +3,7 @@ import pytest
 from nare_cli import TransportProblem, solve
 from nare_cli.report.published import TABLE1
 from tests.benchmarks.peers import literal_si
+from tests.compare import close
 from tests.oracles import distance
 
 CASES = [((0.5, 0.5), "none"), ((1e-3, 0.999), "none"), ((0, 1), "single"), ((0, 1), "double")]
@@ -36,7 +37,7 @@ def test_si_is_the_papers_iteration():
 def test_the_published_residuals_belong_to_the_iterate_before_the_last(n):
     for shift, eta in (("single", "omega1/2"), ("double", None)):
         history = solve(TransportProblem(n), "si", shift, eta=eta, history=True).history
-        assert history[-2].residual == pytest.approx(TABLE1["si", shift, n][0], rel=0.05, abs=0)
+        assert history[-2].residual == close(TABLE1["si", shift, n][0], rel=0.05)
 
 
 def test_the_printed_residual_formula_stops_early():
