@@ -6,43 +6,31 @@ The names below load on first use, so that ``nare --help`` need not import NumPy
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from .base.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from .driver import Status
-    from .equations.general import MatrixProblem
-    from .equations.quadrature import Quadrature
-    from .equations.transport import TransportProblem
-    from .errors import ConvergenceError, InputError, TooLargeError
-    from .hfunction import h_function
-    from .solution import Solution
-    from .solver import solve
+    from .base.errors import InputError as InputError, TooLargeError as TooLargeError
+    from .general.problem import MatrixProblem as MatrixProblem
+    from .solving.driver import Status as Status
+    from .solving.solution import ConvergenceError as ConvergenceError, Solution as Solution
+    from .solving.solver import solve as solve
+    from .transport.hfunction import h_function as h_function
+    from .transport.problem import TransportProblem as TransportProblem
+    from .transport.quadrature import Quadrature as Quadrature
 
 _HOMES = {
-    "ConvergenceError": "errors",
-    "InputError": "errors",
-    "MatrixProblem": "equations.general",
-    "Quadrature": "equations.quadrature",
-    "Solution": "solution",
-    "Status": "driver",
-    "TooLargeError": "errors",
-    "TransportProblem": "equations.transport",
-    "h_function": "hfunction",
-    "solve": "solver",
+    "ConvergenceError": "solving.solution",
+    "InputError": "base.errors",
+    "MatrixProblem": "general.problem",
+    "Quadrature": "transport.quadrature",
+    "Solution": "solving.solution",
+    "Status": "solving.driver",
+    "TooLargeError": "base.errors",
+    "TransportProblem": "transport.problem",
+    "h_function": "transport.hfunction",
+    "solve": "solving.solver",
 }
-
-__all__ = [
-    "ConvergenceError",
-    "InputError",
-    "MatrixProblem",
-    "Quadrature",
-    "Solution",
-    "Status",
-    "TooLargeError",
-    "TransportProblem",
-    "h_function",
-    "solve",
-]
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

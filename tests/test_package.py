@@ -1,5 +1,6 @@
-"""The wheel, and the layering."""
+"""The wheel, and those rules of the layering that import-linter cannot state."""
 
+import ast
 import json
 import os
 import re
@@ -23,8 +24,39 @@ def test_the_wheel_is_typed_and_finds_its_configs(nare):
     assert "site" in json.loads(Path("results/table1.meta.json").read_text())["config"]["source"]
 
 
-def test_the_numerical_layers_neither_print_nor_import_the_interface():
-    package = ROOT / "nare_cli"
-    for path in [*package.glob("[a-z]*.py"), *package.glob("equations/*.py"), *package.glob("methods/*.py")]:
-        source = path.read_text(encoding="utf-8")
-        assert not re.search(r"(import|from) (click|rich|yaml)|\bprint\(|from \.+(cli|report)", source), path
+MODULES = {
+    path.relative_to(ROOT / "nare_cli").as_posix(): ast.parse(path.read_text(encoding="utf-8"))
+    for path in (ROOT / "nare_cli").rglob("*.py")
+}
+
+
+def nodes(kind, inside=ast.Module):
+    """The nodes of the package, outside ``cli``, with the names of their files."""
+    for name, tree in MODULES.items():
+        for outer in ast.walk(tree):
+            if isinstance(outer, inside) and not name.startswith("cli/"):
+                yield from ((name, node) for node in ast.walk(outer) if isinstance(node, kind))
+
+
+def test_only_the_command_prints():
+    assert [name for name, node in nodes(ast.Name) if node.id == "print"] == []
+
+
+def test_only_the_command_defers_our_own_modules():
+    assert [name for name, node in nodes(ast.ImportFrom, ast.FunctionDef) if node.level] == []
+
+
+def test_one_place_asks_which_problem_it_holds():
+    calls = [(name, ast.unparse(node)) for name, node in nodes(ast.Call)]
+    assert [name for name, text in calls if re.match(r"isinstance\(.*Problem", text)] == [
+        "solving/settings.py"
+    ]
+
+
+def test_the_numerical_layers_spell_no_flag():
+    texts = [(name, str(node.value)) for name, node in nodes(ast.Constant)]
+    spelling = {name for name, text in texts if re.search(r"(?<![\w-])--[a-z]", text)}
+    assert {name for name in spelling if not name.startswith(("experiments/", "report/"))} <= {
+        "__init__.py",  # a docstring
+        "base/parameters.py",  # the help
+    }

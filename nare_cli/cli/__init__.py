@@ -1,25 +1,23 @@
 """The ``nare`` command. Each subcommand imports its numerics only when it runs."""
 
+import atexit
+import gc
 import os
-from importlib import import_module
 from typing import Any
 
 import click
 
-from .. import __version__
-from ..errors import InputError
-from ..parameters import PARAMETERS
+from ..base.errors import InputError
+from ..base.messages import spelled
+from ..base.version import __version__
+from . import hfunction, methods, plot, report, run, solve, spectrum
+from .options import FLAGS, flag
 from .output import note, tolerate_any_console
-
-_COMMANDS = ("solve", "run", "report", "plot", "methods", "spectrum", "hfunction")
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f".{cmd_name}", __name__).command if cmd_name in _COMMANDS else None
+        return list(self.commands)
 
     def invoke(self, ctx: click.Context) -> Any:
         """Turn every expected failure into one message and an exit code."""
@@ -27,8 +25,8 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            flag = PARAMETERS[error.key].flags[0] if error.key in PARAMETERS else f"--{error.key}"
-            code, message = 2, f"Error: {flag}: {error.reason}" if error.key else f"Error: {error.reason}"
+            place = f"{flag(error.key)}: " if error.key else ""
+            code, message = 2, f"Error: {place}{spelled(error.reason, FLAGS)}"
         except KeyboardInterrupt as interrupt:
             code, message = 130, f"Interrupted. {interrupt}".strip()
         except BrokenPipeError:
@@ -42,7 +40,11 @@ class _Commands(click.Group):
         ctx.exit(code)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+atexit.register(gc.freeze)  # a last collection would cost a small solve a tenth of its time
+_COMMANDS = [module.command for module in (solve, run, report, plot, methods, spectrum, hfunction)]
+
+
+@click.group(cls=_Commands, commands=_COMMANDS, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="nare", message="%(prog)s %(version)s")
 def main() -> None:
     """Solve the Riccati equation XCX - XD - AX + B = 0 of transport theory, and compare methods for it.

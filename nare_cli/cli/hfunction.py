@@ -4,9 +4,9 @@ import re
 
 import click
 
-from ..errors import InputError
+from ..base.errors import InputError
+from ..base.expressions import evaluate
 from ..experiments import ranges
-from ..expressions import evaluate
 from ..report.table import Table, exact, rounded
 from .options import format_option
 from .output import show
@@ -28,7 +28,7 @@ def command(albedos: str, cosines: str, form: str) -> None:
       nare hfunction --c 0.9 --mu 0.1,0.5,1
       nare hfunction --c 1-1e-12,1 --mu '0 to 1 by 0.05' --format csv
     """
-    from ..hfunction import h_function
+    from ..transport.hfunction import h_function
 
     cs, mus = _numbers(albedos, "c"), _numbers(cosines, "mu")
     if len(cs) * len(mus) > ranges.MAX_CASES:
@@ -44,9 +44,8 @@ def _numbers(text: str, key: str) -> list[float]:
     values = []
     try:
         if comma := re.search(r"(?<![\d.])0,(?!1(?!\d))\d+(?![\d.eEdD/])", text):  # 0,1 is two values
-            raise InputError(
-                f"{comma[0]!r} looks like a decimal comma. Write a point; commas separate values"
-            )
+            cause = f"{comma[0]!r} looks like a decimal comma"
+            raise InputError(f"{cause}. Write a point; commas separate values")
         for item in text.strip("[] ").split(","):
             parts = ranges.from_text(item)
             values += ranges.expand(parts, {}) if parts else [evaluate(item)]

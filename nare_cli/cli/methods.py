@@ -2,7 +2,6 @@
 
 import click
 
-from ..methods import METHODS
 from ..report.table import Table
 from .options import format_option
 from .output import show
@@ -17,28 +16,24 @@ def command(form: str) -> None:
     Example:
       nare methods --format markdown
     """
+    from ..methods import METHODS, names
+
     rows = [
         {
             "method": method.name,
             "cost": method.family.cost,
             "critical": method.family.critical,
             "off_critical": method.family.regular,
-            "shifts": "none" if method.family.direct else "none, single, double",
-            "general_matrices": method.family.general,
+            "shifts": "none, single, double" if "shift" in method.family.accepts else "none",
+            "general_matrices": not method.family.needs,
             "description": method.title,
         }
         for method in METHODS.values()
     ]
     shown = ("method", "cost", "critical", "off_critical", "shifts")
-    general = " and ".join(method.name for method in METHODS.values() if method.family.general)
-    tables = [
-        Table(
-            ["method", "cost a step", "critical case", "off it", "shifts"],
-            [[str(row[key]) for key in shown] for row in rows],
-            notes=[
-                f"With a shift, the critical case converges like any other. {general} also take --matrices."
-            ],
-        ),
-        Table(["method", "what it is"], [[method.name, method.title] for method in METHODS.values()]),
-    ]
-    show(form, list(rows), lambda: tables)
+    general = " and ".join(names(lambda family: not family.needs))
+    cells = [[str(row[key]) for key in shown] for row in rows]
+    note = f"With a shift, the critical case converges like any other. {general} also take --matrices."
+    costs = Table(["method", "cost a step", "critical case", "off it", "shifts"], cells, notes=[note])
+    titles = Table(["method", "what it is"], [[method.name, method.title] for method in METHODS.values()])
+    show(form, list(rows), lambda: [costs, titles])

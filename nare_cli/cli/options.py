@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 
 import click
 
-from ..parameters import PARAMETERS
+from ..base.messages import Spelling
+from ..base.parameters import PARAMETERS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -21,6 +22,13 @@ format_option = click.option(
 )
 
 
+def flag(key: str) -> str:
+    return PARAMETERS[key].flags[0] if key in PARAMETERS else f"--{key}"
+
+
+FLAGS = Spelling("use", lambda name, value: flag(name) + ("" if value is True else f" {value}"), " ")
+
+
 def parameter_options(*names: str) -> Callable[[Command], Command]:
     """Values arrive as text, or None if not given; the library parses and checks them."""
 
@@ -31,9 +39,8 @@ def parameter_options(*names: str) -> Callable[[Command], Command]:
             if parameter.kind == "switch":
                 option = click.option(*parameter.flags, name, is_flag=True, help=text)
             else:
-                text += (
-                    f" Range: {parameter.bounds}." if parameter.kind == "real" and parameter.bounds else ""
-                )
+                if parameter.kind == "real" and parameter.bounds:
+                    text += f" Range: {parameter.bounds}."
                 text += f" Default: {parameter.default}." if parameter.default is not None else ""
                 metavar = "|".join(parameter.choices) or parameter.metavar
                 option = click.option(*parameter.flags, name, metavar=metavar, help=text)

@@ -1,15 +1,15 @@
 """Results go to stdout; notes go to stderr."""
 
-from __future__ import annotations
-
 import io
 import os
+import shutil
 import sys
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import Any, TextIO
 
-if TYPE_CHECKING:
-    from ..report.table import Table
+from ..experiments.rows import to_csv, to_json
+from ..report import markup
+from ..report.table import Table
 
 
 def tolerate_any_console() -> None:
@@ -41,18 +41,12 @@ def notes(messages: Iterable[str]) -> None:
 def show(form: str, rows: list[dict[str, Any]], tables: Callable[[], list[Table]]) -> None:
     """Print the rows as CSV or JSON, or else their tables."""
     if form in ("csv", "json"):
-        from ..experiments.rows import to_csv, to_json
-
         text = to_csv(rows, rows[0]) if form == "csv" else to_json(rows)
     elif form == "table":
-        import shutil
-
-        from ..report.terminal import render
+        from ..report.terminal import render  # loads Rich
 
         width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
         text = render(tables(), width, sys.stdout.encoding or "utf-8")
     else:
-        from ..report import markup
-
         text = markup.latex(tables()) if form == "latex" else markup.markdown(tables())
     _write(sys.stdout, text)

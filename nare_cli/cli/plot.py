@@ -5,7 +5,8 @@ from pathlib import Path
 
 import click
 
-from ..errors import InputError, missing_extra
+from ..base.errors import InputError, missing_extra
+from ..files.atomic import prepare
 from .options import PATH
 from .output import note
 
@@ -32,7 +33,6 @@ def command(paths: tuple[Path, ...], kind: str | None, out: Path | None) -> None
     if find_spec("matplotlib") is None:
         raise missing_extra("plot", "matplotlib")
     from ..experiments.reading import read_rows
-    from ..files.atomic import prepare
     from ..report.plots import default_kind, draw
 
     if not (rows := [row for path in paths for row in read_rows(path, histories=True)]):

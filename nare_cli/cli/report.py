@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from ..errors import InputError
+from ..base.errors import InputError
+from ..report import layouts
 from .options import PATH, format_option
 from .output import notes, show
 
@@ -22,7 +23,6 @@ def command(path: Path, form: str) -> None:
     """
     from ..experiments import provenance
     from ..experiments.reading import read_rows
-    from ..report import layouts
 
     config = provenance.read(path).get("config", {})
     if not (rows := read_rows(path)):

@@ -1,20 +1,17 @@
 """``nare run``."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from ..errors import InputError
+from ..base import memory
+from ..base.errors import InputError
+from ..experiments.rows import COLUMNS
+from ..report import layouts
 from .options import PATH, format_option
 from .output import note, notes, show
 from .progress import progress
-
-if TYPE_CHECKING:
-    from ..experiments.case import Case
-    from ..experiments.executors import Executor
 
 
 @click.command("run", short_help="Run the cases of a config.")
@@ -54,9 +51,8 @@ def command(
     """
     from ..experiments.config import load, locate
     from ..experiments.plan import plan
-    from ..experiments.runner import run_sweep
+    from ..experiments.runner import choose_executor, run_sweep
     from ..experiments.store import open_store
-    from ..report import layouts
 
     if scheduler is not None and jobs > 1:
         raise InputError("is for this machine, and cannot be combined with --scheduler", "jobs")
@@ -67,7 +63,7 @@ def command(
         _list_cases(cases, form, check_memory=scheduler is None)
         return
 
-    executor = _executor(cases, jobs, scheduler)
+    executor = choose_executor(cases, jobs, scheduler, note)
     with open_store(out / f"{config.name}.csv") as store:
         if resume:
             store.recover([case.describe() for case in cases])
@@ -89,27 +85,7 @@ def command(
         raise SystemExit(1)
 
 
-def _executor(cases: list[Case], jobs: int, scheduler: str | None) -> Executor:
-    from ..experiments.executors import Pool, Serial
-    from ..experiments.runner import jobs_that_fit
-
-    if scheduler is not None:
-        from ..experiments.cluster import Cluster
-
-        return Cluster(scheduler, note)
-    if jobs == 1:
-        return Serial()
-    if (fitting := jobs_that_fit(cases, jobs)) < min(jobs, sum(not case.skip for case in cases)):
-        note(f"Note: using --jobs {fitting}, because more of these cases would not fit in memory at once.")
-    return Pool(fitting)
-
-
-def _list_cases(cases: list[Case], form: str, check_memory: bool) -> None:
-    from .. import memory
-    from ..experiments.rows import COLUMNS
-    from ..report.layouts import planned
-    from ..settings import memory_need
-
+def _list_cases(cases: list[Any], form: str, check_memory: bool) -> None:
     results = ("status", "iterations", "residual", "error", "seconds", "residual_kind", "error_kind", "check")
     blank = dict.fromkeys(name for name in COLUMNS if name not in results)
     rows: list[dict[str, Any]] = [
@@ -117,10 +93,10 @@ def _list_cases(cases: list[Case], form: str, check_memory: bool) -> None:
         | case.describe()
         | {
             "message": case.skip or None,
-            "memory_bytes": 0 if case.skip else int(memory_need(case.problem, case.settings)),
+            "memory_bytes": int(case.memory_need),
         }
         for case in cases
     ]
-    show(form, rows, lambda: [planned(rows)])
+    show(form, rows, lambda: [layouts.planned(rows)])
     if check_memory:
         memory.require(max(row["memory_bytes"] for row in rows), "the largest case")

@@ -1,15 +1,17 @@
 """``nare solve``."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ..errors import ConvergenceError, InputError
-from ..parameters import PARAMETERS
-from .options import PATH, format_option, parameter_options
+from ..base.errors import InputError
+from ..base.messages import spelled
+from ..base.parameters import PARAMETERS
+from ..experiments.rows import COLUMNS, HISTORY_COLUMNS
+from ..files.atomic import prepare
+from ..report.layouts import single
+from .options import FLAGS, PATH, format_option, parameter_options
 from .output import note, notes, show
 from .progress import progress
 
@@ -35,40 +37,34 @@ def command(form: str, save: Path | None, csv: Path | None, history: Path | None
       nare solve --matrices queue.mat --save psi.mat
     """
     from ..experiments.case import Case, make_problem
-    from ..settings import complete
-    from ..solver import solve_with
+    from ..solving.saving import save_solution
+    from ..solving.settings import complete, equation_of
+    from ..solving.solution import ConvergenceError
+    from ..solving.solver import solve_with
 
-    problem = make_problem(given)
+    equation = equation_of(problem := make_problem(given))
     label = given["label"] and PARAMETERS["label"].parse(given["label"])
-    case = Case(problem, complete(problem, given), label)
+    case = Case(problem, complete(equation, given), label)
     if save or csv or history:
         _check_outputs({"save": save, "csv": csv, "history": history}, given)
     notes(problem.notes)
-    with progress("" if case.settings.family.direct else "steps") as advance:
-        solution = solve_with(problem, case.settings, history is not None, advance)
+    with progress("" if case.settings.method.family.direct else "steps") as advance:
+        solution = solve_with(equation, case.settings, history is not None, advance)
         row = case.row(solution)
 
-    def tables() -> list[Any]:
-        from ..report.layouts import single
-
-        return [single(row)]
-
-    show(form, [row], tables)
+    show(form, [row], lambda: [single(row)])
     if solution.warning:
-        note(f"Warning: {solution.warning}")
+        note(f"Warning: {spelled(solution.warning, FLAGS)}")
     if not solution.converged:
         note(f"Not converged: {solution.message}")
-    if csv:
-        from ..experiments.appending import append_row
+    if csv or history:
+        from ..experiments.appending import append_row, write_history  # loads portalocker
 
-        append_row(csv, row, {"command": "solve", "settings": case.describe()})
-    if history:
-        from ..experiments.history import write_history
-
-        write_history(history, solution.history, row)
+        if csv:
+            append_row(csv, row, {"command": "solve", "settings": case.describe()})
+        if history:
+            write_history(history, solution.history, row)
     if save:
-        from ..files.saved import save_solution
-
         try:
             save_solution(solution, save)
         except ConvergenceError as error:
@@ -79,8 +75,8 @@ def command(form: str, save: Path | None, csv: Path | None, history: Path | None
 
 def _check_outputs(outputs: dict[str, Path | None], given: dict[str, Any]) -> None:
     """Refuse now what would fail, or overwrite the wrong file, after a long solve."""
-    from ..files.atomic import prepare
-    from ..files.saved import SUFFIXES
+    from ..experiments.appending import require_columns
+    from ..files.matrices import SUFFIXES
 
     taken = {Path(given[key]).resolve(): key for key in ("matrices", "quadrature") if given[key]}
     for key, path in outputs.items():
@@ -90,7 +86,4 @@ def _check_outputs(outputs: dict[str, Path | None], given: dict[str, Any]) -> No
         if (other := taken.setdefault(path.resolve(), key)) != key:
             raise InputError(f"{path} is also the file of --{other}. Choose another", key)
         if key != "save":
-            from ..experiments.appending import require_columns
-            from ..experiments.rows import COLUMNS, HISTORY_COLUMNS
-
             require_columns(path, key, COLUMNS if key == "csv" else HISTORY_COLUMNS)

@@ -25,17 +25,17 @@ def command(form: str, everything: bool, **given: Any) -> None:
     """
     from ..experiments.case import Case, make_problem
     from ..report import spectra
-    from ..settings import complete, make_task, require_applicable
-    from ..spectrum import analyse, require_memory
+    from ..solving.settings import complete, equation_of, require_applicable
+    from ..solving.spectrum import analyse, require_memory
 
-    problem = make_problem(given)
-    settings = complete(problem, given | {"method": "sda"})
-    require_memory(problem)
-    require_applicable(problem, settings)
+    equation = equation_of(problem := make_problem(given))
+    settings = complete(equation, given | {"method": "sda"})
+    require_memory(equation)
+    require_applicable(equation, settings)
     notes(problem.notes)
-    task = make_task(problem, settings)
+    task = settings.task(equation)
     with progress(""):
-        spectrum = analyse(task)
+        spectrum = analyse(equation, task)
     described = Case(problem, settings).describe() | {"eta": task.eta, "xi": task.xi}
     rows = spectra.eigenvalue_rows(spectrum) if form == "csv" else [spectra.record(spectrum, described)]
     show(form, rows, lambda: spectra.tables(spectrum, described, everything))

@@ -1,4 +1,4 @@
-"""Adding rows to a CSV that other processes may be writing to."""
+"""The CSV files of single solves: a history, and rows added while other processes may be writing too."""
 
 import os
 from io import FileIO
@@ -7,9 +7,10 @@ from typing import Any
 
 import portalocker
 
-from ..errors import InputError
+from ..base.errors import InputError
+from ..files.atomic import write_text
 from . import provenance
-from .rows import COLUMNS, Row, to_csv
+from .rows import COLUMNS, HISTORY_COLUMNS, Row, to_csv
 
 
 def open_locked(path: Path, wait: bool) -> FileIO:
@@ -69,3 +70,9 @@ def append_row(path: Path, row: Row, config: dict[str, Any]) -> None:
         earlier = provenance.read(path) if size else {}
         append(file, gap + to_csv([row], header=not size))
         provenance.write(path, provenance.record(earlier.get("config", config), made_by, earlier))
+
+
+def write_history(path: Path, records: list[Any], row: Row) -> None:
+    """Each line repeats the settings from ``row``, so that histories can be joined and still told apart."""
+    write_text(path, to_csv((row | record._asdict() for record in records), HISTORY_COLUMNS))
+    provenance.write(path, provenance.record({"command": "solve", "settings": row}, provenance.environment()))

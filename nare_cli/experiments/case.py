@@ -1,24 +1,35 @@
 """One case: a problem with its settings, and the row that it becomes."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from copy import copy
+from dataclasses import dataclass
+from typing import Any
 
-from ..driver import Status
-from ..equations.transport import TransportProblem
-from ..errors import InputError
+from ..base.errors import InputError
+from ..base.messages import spelled
 from ..files.digest import digest
-from ..settings import NAMES, Settings, default_tolerance
-from ..solution import Solution
-from ..solver import solve_with
-from .rows import COLUMNS, Row, sealed
+from ..general.problem import MatrixProblem
+from ..solving.driver import Status
+from ..solving.settings import Problem, Settings, equation_of, memory_need
+from ..solving.solution import Solution
+from ..solving.solver import solve_with
+from ..transport.problem import TransportProblem
+from .rows import COLUMNS, KEYS, Row, sealed
 
-if TYPE_CHECKING:
-    from ..equations.general import MatrixProblem
+_MEASURED = (
+    "eta",
+    "xi",
+    "gamma",
+    "iterations",
+    "residual",
+    "error",
+    "seconds",
+    "residual_kind",
+    "error_kind",
+)
 
 
-def make_problem(given: Mapping[str, Any]) -> TransportProblem | MatrixProblem:
+def make_problem(given: Mapping[str, Any]) -> Problem:
     """The problem that flags or keys describe. Files may be given as paths, or already read."""
     for key in ("matrices", "quadrature"):
         if given.get(key) == "":
@@ -29,55 +40,35 @@ def make_problem(given: Mapping[str, Any]) -> TransportProblem | MatrixProblem:
     if transport:
         reason = "belongs to the transport problem, and cannot be combined with 'matrices'"
         raise InputError(reason, next(iter(transport)))
-    from ..equations.general import MatrixProblem
-
-    return matrices if isinstance(matrices, MatrixProblem) else MatrixProblem.from_file(matrices)
+    return MatrixProblem.from_file(matrices) if isinstance(matrices, str) else matrices
 
 
+@dataclass
 class Case:
     """It carries its data, so a worker needs no access to the user's files."""
 
-    def __init__(
-        self,
-        problem: TransportProblem | MatrixProblem,
-        settings: Settings,
-        label: str | None = None,
-        skip: str = "",
-    ) -> None:
-        self.problem, self.settings, self.label, self.skip = problem, settings, label, skip
+    problem: Problem
+    settings: Settings
+    label: str | None = None
+    skip: str = ""
+
+    @property
+    def memory_need(self) -> float:
+        return 0 if self.skip else memory_need(equation_of(self.problem), self.settings)
 
     def describe(self) -> Row:
         """The settings as requested. ``case`` identifies them: by a file's content, and without the label."""
-        problem = self.problem
-        row = {name: getattr(self.settings, name) for name in NAMES}
-        row["tolerance"] = self.settings.tolerance or default_tolerance(problem)
-        if isinstance(problem, TransportProblem):
-            row |= {"n": problem.n, "alpha": problem.alpha, "c": problem.c}
-            data, extra = problem.rule.digest or problem.rule.name, {"quadrature": problem.rule.name}
-        else:
-            row |= {"n": problem.shape[1], "m": problem.shape[0]}
-            data, extra = problem.digest, {"matrices": problem.name}
-            row |= {"regime": problem.regime}
+        equation, settings = equation_of(self.problem), self.settings
+        identity, data, names = equation.columns()
+        used = {"method": settings.method.name, "tolerance": settings.tolerance or equation.tolerance}
+        row = settings._asdict() | used | identity
         # Unset values stay out, so that a setting added later leaves the existing keys as they are.
-        identity = sorted((name, value) for name, value in row.items() if value is not None)
-        key = digest(repr(identity).encode(), data.encode())
-        return row | extra | {"drift": getattr(problem, "drift", None), "label": self.label, "case": key}
+        known = sorted((name, value) for name, value in row.items() if value is not None)
+        return row | names | {"label": self.label, "case": digest(repr(known).encode(), data.encode())}
 
     def row(self, solution: Solution) -> Row:
-        measured = (
-            "eta",
-            "xi",
-            "gamma",
-            "iterations",
-            "residual",
-            "error",
-            "seconds",
-            "residual_kind",
-            "error_kind",
-        )
-        return self._row(
-            solution.status, solution.message, {name: getattr(solution, name) for name in measured}
-        )
+        measured = {name: getattr(solution, name) for name in _MEASURED}
+        return self._row(solution.status, solution.message, measured)
 
     def failure(self, reason: str) -> Row:
         return self._row(Status.FAILED, reason, {})
@@ -86,16 +77,13 @@ class Case:
         """Solve. Whatever goes wrong becomes the row's reason."""
         if self.skip:
             return self._row(Status.SKIPPED, self.skip, {})
-        problem = self.problem
-        if isinstance(problem, TransportProblem):  # a copy, so that its arrays are freed with the result
-            problem = TransportProblem(None, problem.alpha, problem.c, problem.rule)
-        try:
-            return self.row(solve_with(problem, self.settings))
+        try:  # on a copy, so that the arrays that the problem caches are freed with the result
+            return self.row(solve_with(equation_of(copy(self.problem)), self.settings))
         except InputError as error:
             return self.failure(error.reason)
         except Exception as error:
             return self.failure(f"{type(error).__name__}: {error}")
 
     def _row(self, status: Status, message: str, measured: Row) -> Row:
-        outcome = {"status": status.value, "message": " ".join(message.split()) or None}
+        outcome = {"status": status.value, "message": " ".join(spelled(message, KEYS).split()) or None}
         return sealed(dict.fromkeys(COLUMNS) | self.describe() | measured | outcome)

@@ -5,15 +5,15 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import CancelledError
 from typing import Any
 
-from ..errors import InputError, missing_extra
+from ..base.errors import InputError, missing_extra
 from . import provenance
 from .case import Case
-from .executors import Results
+from .executors import Executor, Results
 
 _CONNECT_SECONDS = 10
 
 
-class Cluster:
+class Cluster(Executor):
     """Dask moves a dead worker's cases to the others. A case that keeps killing workers is a failed row."""
 
     def __init__(self, address: str, note: Callable[[str], None]) -> None:
@@ -21,7 +21,7 @@ class Cluster:
             from distributed import Client
             from distributed.comm.addressing import get_address_host
         except ImportError:
-            raise InputError(missing_extra("cluster", "distributed").reason, "scheduler") from None
+            raise missing_extra("cluster", "distributed", "scheduler") from None
         logging.disable()  # Dask logs tracebacks for events that are handled, and reported, here
         self.address = address
         try:

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import InputError, quoted, suggest
+from ..base.errors import InputError, quoted, suggest
+from ..base.parameters import PARAMETERS, Parameter, canonical
 from ..files.text import read_text
-from ..parameters import PARAMETERS, Parameter, canonical
 from . import document
 from .document import Node
 

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import yaml
 
-from ..errors import InputError, quoted
+from ..base.errors import InputError, quoted
+from ..base.parameters import canonical
 from ..files.text import UNDECODED
-from ..parameters import canonical
 
 MAX_BYTES = 256_000
 MAX_DEPTH = 12

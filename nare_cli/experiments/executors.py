@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Generator, Mapping
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 from . import provenance
 from .rows import Row
@@ -23,14 +23,8 @@ Results = Generator[tuple[int, Row], None, None]
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
-class Executor(Protocol):
-    def environment(self) -> dict[str, Any]: ...
-
-    def run(self, cases: Mapping[int, Case]) -> Results: ...
-
-
-class Serial:
-    """This process."""
+class Executor:
+    """This process. The subclasses run cases elsewhere."""
 
     def environment(self) -> dict[str, Any]:
         return provenance.environment()
@@ -40,7 +34,7 @@ class Serial:
             yield position, case.run()
 
 
-class Pool:
+class Pool(Executor):
     """Processes on this machine, which share the BLAS threads.
 
     The standard pools abandon every case when one process dies, and cannot say which case it held. Here

@@ -1,7 +1,5 @@
 """From a config to its cases. Everything is checked here, before any work starts."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterator, Mapping
@@ -9,17 +7,21 @@ from contextlib import contextmanager, suppress
 from itertools import product
 from typing import Any
 
-from ..equations.quadrature import is_named, make_rule
-from ..errors import InputError, NotApplicableError
-from ..parameters import PARAMETERS
-from ..settings import complete, require_applicable, require_memory, variables
+from ..base.errors import CommaError, InputError, NotApplicableError
+from ..base.messages import spelled
+from ..base.parameters import PARAMETERS
+from ..general.problem import MatrixProblem
+from ..solving.settings import complete, equation_of, require_applicable, require_memory
+from ..transport.quadrature import is_named, rule_from_file
 from . import ranges
 from .case import Case, make_problem
 from .config import Config
 from .document import Node
+from .rows import KEYS
 
 # These fix n and omega1, which the other settings may use, so they vary slowest.
 _OUTER = ("matrices", "quadrature", "n")
+_READERS = {"matrices": MatrixProblem.from_file, "quadrature": rule_from_file}
 
 
 def plan(config: Config, check_memory: bool = True) -> list[Case]:
@@ -65,7 +67,7 @@ class _Group:
         for values in product(*outer.values()):
             base = dict(zip(outer, values, strict=True))
             with self.blame(base):
-                names = variables(make_problem(base))
+                names = equation_of(make_problem(base)).variables
             inner = {key: fixed.get(key) or self._axis(key, names) for key in inner_keys}
             count += math.prod(map(len, inner.values()))
             if max(count, at_least) > room:
@@ -79,14 +81,14 @@ class _Group:
             for values in product(*inner.values()):
                 given = base | dict(zip(inner, values, strict=True))
                 with self.blame(given):
-                    problem = make_problem(given)
-                    case = Case(problem, complete(problem, given), given.get("label"))
+                    equation = equation_of(make_problem(given))
+                    case = Case(equation.problem, complete(equation, given), given.get("label"))
                     try:
-                        require_applicable(problem, case.settings)
+                        require_applicable(equation, case.settings)
                         if check_memory:
-                            require_memory(problem, case.settings)
+                            require_memory(equation, case.settings)
                     except NotApplicableError as error:
-                        case.skip = _in_config_terms(str(error))
+                        case.skip = f"{error.key}: {spelled(error.reason, KEYS)}"
                         refusals.append((given, error.with_traceback(None)))
                 cases.append(case)
         if len(refusals) == len(cases):
@@ -142,17 +144,10 @@ class _Group:
     def _file(self, key: str, name: str) -> Any:
         if (key, name) not in self.files:
             path = str(self.config.folder_for(key) / name)
-            self.files[key, name] = (
-                make_rule(path, None) if key == "quadrature" else make_problem({key: path})
-            )
+            self.files[key, name] = _READERS[key](path)
         return self.files[key, name]
 
 
 def _located(error: InputError, node: Node, key: str) -> InputError:
-    return node.error(_in_config_terms(error.reason), key, type(error))
-
-
-def _in_config_terms(reason: str) -> str:
-    return reason.replace("Use --force-shift", "Set 'force_shift: true'").replace(
-        "no thousands separator", "no thousands separator. Several values go in brackets, as [32, 64]"
-    )
+    hint = ". Several values go in brackets, as [32, 64]" if isinstance(error, CommaError) else ""
+    return node.error(spelled(error.reason, KEYS) + hint, key, type(error))

@@ -5,11 +5,12 @@ import os
 import platform
 from contextlib import suppress
 from datetime import datetime, timezone
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
-from ..errors import InputError
+from ..base.errors import InputError
+from ..base.version import __version__
 from ..files.atomic import write_text
 from ..files.text import read_text
 from .rows import FORMAT_VERSION
@@ -49,8 +50,6 @@ def cpu_name() -> str:
 
 def environment(jobs: int = 1) -> dict[str, Any]:
     """The software and hardware of this process. ``threads`` is for each of the ``jobs``."""
-    from importlib.metadata import version
-
     return {
         "versions": {
             "nare": __version__,

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal
 
-from ..errors import InputError, quoted, suggest
-from ..expressions import evaluate
+from ..base.errors import InputError, quoted, suggest
+from ..base.expressions import evaluate
 
 MAX_CASES = 100_000
 

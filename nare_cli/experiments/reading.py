@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, quoted
+from ..base.errors import InputError, quoted
 from ..files.delimited import plain_number
 from ..files.text import UNDECODED, read_text
 from .rows import COLUMNS, HISTORY_COLUMNS, Row, checksum

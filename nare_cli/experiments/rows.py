@@ -7,11 +7,15 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ..base.messages import Spelling
 from ..files.digest import digest
 
 FORMAT_VERSION = 1
 
 Row = dict[str, Any]
+
+# Settings as a config has them. Rows spell their remedies so, whichever command made them.
+KEYS = Spelling("set", lambda name, value: f"'{name}: {_cell(value)}'", " and ")
 
 COLUMNS: dict[str, type] = {
     "n": int,

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from contextlib import closing
 from itertools import accumulate
 
-from .. import memory
-from ..settings import memory_need
+from ..base import memory
 from .case import Case
+from .cluster import Cluster
 from .config import Config
-from .executors import Executor
+from .executors import Executor, Pool
 from .rows import Row
 from .store import Store
 
@@ -16,13 +16,19 @@ from .store import Store
 _WORKER_BYTES = 60e6
 
 
-def jobs_that_fit(cases: list[Case], jobs: int) -> int:
-    """The most workers, up to ``jobs``, that could hold the largest cases at the same time."""
-    needs = sorted(
-        (memory_need(case.problem, case.settings) for case in cases if not case.skip), reverse=True
-    )
+def choose_executor(
+    cases: list[Case], jobs: int, scheduler: str | None, note: Callable[[str], None]
+) -> Executor:
+    """A pool has the most workers, up to ``jobs``, that could hold the largest cases at the same time."""
+    if scheduler is not None:
+        return Cluster(scheduler, note)
+    if jobs == 1:
+        return Executor()
+    needs = sorted((case.memory_need + _WORKER_BYTES for case in cases if not case.skip), reverse=True)[:jobs]
     free = memory.available()
-    return max(1, sum(total <= free for total in accumulate(need + _WORKER_BYTES for need in needs[:jobs])))
+    if (fitting := max(1, sum(total <= free for total in accumulate(needs)))) < len(needs):
+        note(f"Note: using --jobs {fitting}, because more of these cases would not fit in memory at once.")
+    return Pool(fitting)
 
 
 def run_sweep(

@@ -1,1 +1,1 @@
-"""Reading and writing files: text as people save it, rules, matrices and solutions."""
+"""From bytes to plain arrays, and back. Nothing here knows an equation."""

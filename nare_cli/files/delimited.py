@@ -6,8 +6,8 @@ import re
 from os import PathLike
 from typing import NamedTuple
 
-from ..errors import InputError, quoted
-from ..expressions import MINUS_SIGNS
+from ..base.errors import InputError, quoted
+from ..base.expressions import MINUS_SIGNS
 from .text import read_text
 
 MAX_BYTES = 200_000_000

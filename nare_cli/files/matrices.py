@@ -1,4 +1,4 @@
-"""A, B, C and D from a .npz file, a MATLAB file or a folder of CSV files. Nothing is ever unpickled."""
+"""Named arrays in a .npz file, a MATLAB file or a folder of CSV files. Nothing is ever unpickled."""
 
 import warnings
 import zipfile
@@ -9,9 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import memory
-from ..errors import InputError
+from ..base import memory
+from ..base.errors import InputError
+from .atomic import replacing
 from .delimited import read_numbers
+
+SUFFIXES = (".npz", ".mat")
 
 
 def read_matrices(source: str | PathLike[str]) -> list[Any]:
@@ -85,3 +88,17 @@ def _mat(path: Path, start: bytes) -> list[Any]:
         warnings.simplefilter("ignore", DeprecationWarning)
         content = loadmat(path, appendmat=False, variable_names=names)
     return [content[name] for name in names]
+
+
+def write_arrays(path: Path, content: dict[str, Any]) -> None:
+    with replacing(path) as file:
+        if path.suffix.lower() == ".mat":
+            from scipy.io import savemat
+
+            savemat(file, content, oned_as="column")
+        else:
+            # np.savez, except that older versions leave the archive open when a write fails.
+            with zipfile.ZipFile(file, "w") as archive:
+                for name, value in content.items():
+                    with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                        np.save(member, value, allow_pickle=False)

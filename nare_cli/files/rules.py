@@ -4,10 +4,9 @@ import math
 import re
 from decimal import Decimal
 from os import PathLike
-from pathlib import Path
+from typing import NamedTuple
 
-from ..equations.quadrature import Quadrature
-from ..errors import InputError, suggest
+from ..base.errors import InputError
 from .delimited import NumberTable, read_numbers
 
 _NODE = re.compile(r"(nodes?|omega|ω|x|mu|μ|points?|abscissa[es]?)([_ ]?[ijk])?")
@@ -17,32 +16,23 @@ _WEIGHT = re.compile(r"(weights?|wts?|w|c)([_ ]?[ijk])?")
 _LARGEST_MISS = 2e-3
 
 
-def read_rule(path: str | PathLike[str]) -> Quadrature:
+class RuleFile(NamedTuple):
+    nodes: list[float]
+    weights: list[float]
+    rounding: float  # by how much the digits written let the weights' sum miss 1
+    lines: list[int]
+    notes: tuple[str, ...]
+
+
+def read_rule(path: str | PathLike[str]) -> RuleFile:
     """Nodes then weights, as two columns or two rows. A header may name the columns in any order."""
-    if not Path(path).exists():
-        hint = suggest(Path(path).name, ("composite", "gauss"))
-        raise InputError(f"'{path}' is neither a rule nor a file. {hint}, or a file", "quadrature")
-    try:
-        table = read_numbers(path)
-        by_rows = len(table.rows) == 2 and len(table.rows[0]) > 3 and not table.header
-        if by_rows:
-            rows, texts = (
-                list(map(list, zip(*table.rows, strict=True))),
-                list(map(list, zip(*table.texts, strict=True))),
-            )
-            table = NumberTable([], rows, texts, [])
-        node, weight, note = _columns(path, table)
-    except InputError as error:
-        raise InputError(error.reason, "quadrature") from None
-    rule = Quadrature(
-        [row[node] for row in table.rows],
-        [row[weight] for row in table.rows],
-        name=str(path),
-        rounding=_rounding([row[weight] for row in table.texts]),
-        lines=table.lines,
-    )
-    rule.notes += note
-    return rule
+    table = read_numbers(path)
+    if len(table.rows) == 2 and len(table.rows[0]) > 3 and not table.header:
+        texts = [list(pair) for pair in zip(*table.texts, strict=True)]
+        table = NumberTable([], [list(map(float, pair)) for pair in texts], texts, [])
+    node, weight, notes = _columns(path, table)
+    nodes, weights = ([row[column] for row in table.rows] for column in (node, weight))
+    return RuleFile(nodes, weights, _rounding([row[weight] for row in table.texts]), table.lines, notes)
 
 
 def _columns(path: str | PathLike[str], table: NumberTable) -> tuple[int, int, tuple[str, ...]]:

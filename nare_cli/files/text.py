@@ -3,8 +3,8 @@
 import codecs
 from os import PathLike
 
-from ..errors import InputError
-from ..memory import size_text
+from ..base.errors import InputError
+from ..base.memory import size_text
 
 # Stands for bytes of a legacy code page. Which one cannot be known, so they may appear only in comments.
 UNDECODED = "\ufffd"

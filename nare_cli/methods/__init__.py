@@ -1,70 +1,78 @@
-"""The table of methods. It imports no numerics, so the help can list it.
-
-A method is a generator of iterates, called with a ``Task``. To add one, write the generator and
-give it a line here.
-"""
-
-from __future__ import annotations
+"""The table of methods. To add one, write a generator of iterates and give it a line here."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import Any, NamedTuple
 
-if TYPE_CHECKING:
-    from .task import Iterate, Task
+from ..base.errors import InputError, quoted, suggest
+from ..contract import TRANSPORT_STRUCTURE, Iterate, Task
+from . import direct, doubling, newton, vector
 
 
-@dataclass(frozen=True)
-class Family:
-    """What the methods of one module share."""
+class Family(NamedTuple):
+    """What a group of methods needs, accepts and costs."""
 
-    module: str
     cost: str
     critical: str  # convergence in the critical case, unshifted
     regular: str  # convergence off it, or with a shift
-    floats: Callable[[int], float]  # peak storage at size n, scoring included
+    storage: tuple[int, int]  # floats at the peak, scoring included, in units of n² and of n
+    needs: frozenset[str] = frozenset({TRANSPORT_STRUCTURE})
+    accepts: frozenset[str] = frozenset({"shift"})
     max_iter: int = 100
     patience: int = 8  # steps without progress that count as a stall
-    direct: bool = False
     linear_cost: bool = False  # O(n) work, so that scoring must not be O(n²) either
-    general: bool = False  # needs no transport structure
+
+    @property
+    def direct(self) -> bool:
+        return self.regular == "direct"
+
+    def floats(self, n: int) -> float:
+        return self.storage[0] * n * n + self.storage[1] * n
 
 
-DOUBLING = Family("doubling", "O(n^3)", "linear", "quadratic", lambda n: 22 * n * n, general=True)
-VECTOR = Family(
-    "vector", "O(n^2)", "sublinear", "linear", lambda n: n * n + 100 * n, max_iter=10_000, patience=50
-)
-NEWTON = Family("newton", "O(n log^2 n)", "linear", "quadratic", lambda n: 450 * n, linear_cost=True)
-EXPLICIT = Family("explicit", "O(n^2) in all", "direct", "direct", lambda n: 80 * n, direct=True)
-COMPRESSED = Family(
-    "compressed", "O(n) in all", "direct", "direct", lambda n: 6 * n, direct=True, linear_cost=True
-)
+DOUBLING = Family("O(n^3)", "linear", "quadratic", (22, 0), frozenset(), frozenset({"shift", "gamma"}))
+VECTOR = Family("O(n^2)", "sublinear", "linear", (1, 100), max_iter=10_000, patience=50)
+NEWTON = Family("O(n log^2 n)", "linear", "quadratic", (0, 450), linear_cost=True)
+EXPLICIT = Family("O(n^2) in all", "direct", "direct", (0, 80), accepts=frozenset())
+FAST = Family("O(n) in all", "direct", "direct", (0, 6), accepts=frozenset(), linear_cost=True)
 
 
-@dataclass(frozen=True)
-class Method:
-    """A named generator in its family's module."""
-
-    name: str
+class Method(NamedTuple):
+    iterates: Callable[[Any], Iterator[Iterate]]
     family: Family
     title: str
+    check_gamma: Callable[[Task], None] | None = None
 
-    def load(self) -> Callable[[Task], Iterator[Iterate]]:
-        return getattr(import_module(f".{self.family.module}", __name__), self.name)
+    @property
+    def name(self) -> str:
+        return self.iterates.__name__
 
 
 METHODS = {
     method.name: method
     for method in (
-        Method("fast", COMPRESSED, "compress the quadrature, solve, extend"),
-        Method("explicit", EXPLICIT, "product formula over the roots of the secular equation"),
-        Method("sda", DOUBLING, "structure-preserving doubling"),
-        Method("adda", DOUBLING, "alternating-directional (two-parameter) doubling"),
-        Method("newton", NEWTON, "Newton's method on the vector equations"),
-        Method("si", VECTOR, "simple iteration"),
-        Method("msi", VECTOR, "modified simple iteration"),
-        Method("nbj", VECTOR, "nonlinear block Jacobi"),
-        Method("nbgs", VECTOR, "nonlinear block Gauss-Seidel"),
+        Method(direct.fast, FAST, "compress the quadrature, solve, extend"),
+        Method(direct.explicit, EXPLICIT, "product formula over the roots of the secular equation"),
+        Method(doubling.sda, DOUBLING, "structure-preserving doubling"),
+        Method(
+            doubling.adda,
+            DOUBLING,
+            "alternating-directional (two-parameter) doubling",
+            doubling.require_large_gamma,
+        ),
+        Method(newton.newton, NEWTON, "Newton's method on the vector equations"),
+        Method(vector.si, VECTOR, "simple iteration"),
+        Method(vector.msi, VECTOR, "modified simple iteration"),
+        Method(vector.nbj, VECTOR, "nonlinear block Jacobi"),
+        Method(vector.nbgs, VECTOR, "nonlinear block Gauss-Seidel"),
     )
 }
+
+
+def find(name: str) -> Method:
+    if (word := name.strip().lower()) not in METHODS:
+        raise InputError(f"{quoted(name)} is unknown. {suggest(word, METHODS)}", "method")
+    return METHODS[word]
+
+
+def names(test: Callable[[Family], bool]) -> list[str]:
+    return [name for name, method in METHODS.items() if test(method.family)]

@@ -12,11 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, norm, ratio
-from ..equations.matrix_forms import Dense
-from ..equations.shifts import shifted_factors
-from ..equations.transport import TransportProblem
-from .task import Iterate, Task
+from ..base.arrays import Array, norm, ratio
+from ..base.errors import NotApplicableError
+from ..contract import Iterate, Task
 
 
 def sda(task: Task) -> Iterator[Iterate]:
@@ -26,25 +24,20 @@ def sda(task: Task) -> Iterator[Iterate]:
 
 def adda(task: Task) -> Iterator[Iterate]:
     """A given ``gamma`` replaces the larger parameter, and the other keeps its proportion."""
-    a, d = largest_diagonals(task)
+    a, d = task.largest_diagonals()
     scale = task.gamma / max(a, d) if task.gamma else 1.0
     return _double(task, a * scale, d * scale)
 
 
+def require_large_gamma(task: Task) -> None:
+    if task.gamma and task.gamma < (least := max(task.largest_diagonals())):
+        reason = f"must be at least {least!r} for adda, which can otherwise converge to another solution"
+        raise NotApplicableError(reason, "gamma")
+
+
 def cayley_parameter(task: Task) -> float:
     """SDA's γ, which is also the larger of ADDA's two."""
-    return task.gamma or max(largest_diagonals(task))
-
-
-def largest_diagonals(task: Task) -> tuple[float, float]:
-    """The smallest Cayley parameters that theory allows: the largest diagonal entries of A and of D."""
-    problem = task.problem
-    if not isinstance(problem, TransportProblem):
-        return float(problem.A.diagonal().max()), float(problem.D.diagonal().max())
-    factors = shifted_factors(problem, task.eta, task.xi)
-    a = problem.delta - (factors.e2 * factors.q2).sum(axis=0)
-    d = problem.gamma - (factors.q1 * factors.e1).sum(axis=0)
-    return float(np.abs(a).max()), float(np.abs(d).max())
+    return task.gamma or max(task.largest_diagonals())
 
 
 class _State(NamedTuple):
@@ -62,23 +55,13 @@ def _start(task: Task, a: float, d: float) -> tuple[_State, _Thin]:
     """P₀, Q₀, G₀ and H₀: scaled blocks of (M + diag(aI, dI))⁻¹M, for the shifted M.
 
     E₀ and F₀ differ from the literature's by factors whose product is 1, which leaves G_k and H_k alone.
-    The thin factors are those of G₀ and H₀ only for the transport problem, where M₀ is diagonal.
+    The thin factors are those of G₀ and H₀ only where M₀ is diagonal.
     """
-    problem = task.problem
-    m, n = problem.shape
+    m, n = task.problem.shape
     cayley = np.repeat([a, d], [n, m])
-    # The shifted M is M₀ − LᵀR, where M₀ is diagonal (transport) or the unshifted M. Woodbury's formula
-    # adds the low-rank part to z = K⁻¹M₀ in O(n²), with K = M₀ + diag(aI, dI).
-    if isinstance(problem, TransportProblem):
-        left, right = shifted_factors(problem, task.eta, task.xi).low_rank_part()
-        diagonal = np.concatenate([problem.gamma, problem.delta])
-        z = np.diag(diagonal / (diagonal + cayley))
-        solved_left, solved_right = left / (diagonal + cayley), right / (diagonal + cayley)
-    else:
-        left, right = problem.shift_factors(task.eta, task.xi)
-        inverse, z = problem.resolvent(cayley)
-        solved_left, solved_right = left @ inverse.T, right @ inverse
-    update = np.linalg.solve(np.eye(len(left)) - right @ solved_left.T, solved_right * cayley)
+    # Woodbury's formula adds the low-rank part of the shifted M to z = K⁻¹M₀, in O(n²).
+    z, right, solved_left, solved_right = task.resolvent(cayley)
+    update = np.linalg.solve(np.eye(len(right)) - right @ solved_left.T, solved_right * cayley)
     z -= solved_left.T @ update
     top, bottom = 1 + a / d, 1 + d / a
     state = _State(top * z[:n, :n], bottom * z[n:, n:], -top * z[:n, n:], -bottom * z[n:, :n])
@@ -86,21 +69,15 @@ def _start(task: Task, a: float, d: float) -> tuple[_State, _Thin]:
 
 
 def _double(task: Task, a: float, d: float) -> Iterator[Iterate]:
-    problem = task.problem
     state, thin = _start(task, a, d)
-    yield Iterate(Dense(state.h))
-    if isinstance(problem, TransportProblem):
-        symmetric = problem.alpha == 0 and task.xi == -task.eta
-        state = yield from _low_rank_steps(*state, thin, symmetric)
-        yield from _symmetric_steps(state.p, state.g, state.h) if symmetric else _steps(*state)
-    else:
-        for iterate in _steps(*state):
-            x = iterate.matrix.dense()
-            yield Iterate(Dense(problem.balanced(x) if task.eta else x), iterate.step)
+    yield Iterate(task.matrix(state.h))
+    if task.low_rank:
+        state = yield from _low_rank_steps(task, *state, thin)
+    yield from _symmetric_steps(task, state.p, state.g, state.h) if task.symmetric else _steps(task, *state)
 
 
 def _low_rank_steps(
-    p: Array, q: Array, g: Array, h: Array, thin: _Thin, symmetric: bool
+    task: Task, p: Array, q: Array, g: Array, h: Array, thin: _Thin
 ) -> Generator[Iterate, None, _State]:
     """The first steps. G and H start at rank 1 or 2, and a step doubles it; nothing is truncated.
 
@@ -111,7 +88,7 @@ def _low_rank_steps(
     n = len(p)
     while 4 * len(g_b) <= n:
         e = _complement(p)
-        f = e.T if symmetric else _complement(q)
+        f = e.T if task.symmetric else _complement(q)
         gh, hg = g_b @ h_a, h_b @ g_a
         eg, fh, he = e @ g_a, f @ h_a, h_b @ e
         solved = np.linalg.solve(_complement(gh @ hg), np.hstack([gh @ he, g_b @ f]))
@@ -119,20 +96,16 @@ def _low_rank_steps(
         he += hg @ s
         g, g_step = _advance(g, eg @ r)
         h, h_step = _advance(h, fh @ he)
-        yield Iterate(Dense(h), float(np.maximum(g_step, h_step)))
+        yield Iterate(task.matrix(h), float(np.maximum(g_step, h_step)))
         p += e @ p - eg @ s
-        if not symmetric:
+        if not task.symmetric:
             q += f @ q - fh @ (hg @ r)
-        g_a, g_b, h_a, h_b = (
-            np.hstack([g_a, eg]),
-            np.vstack([g_b, r]),
-            np.hstack([h_a, fh]),
-            np.vstack([h_b, he]),
-        )
+        g_a, g_b = np.hstack([g_a, eg]), np.vstack([g_b, r])
+        h_a, h_b = np.hstack([h_a, fh]), np.vstack([h_b, he])
     return _State(p, q, g, h)
 
 
-def _steps(p: Array, q: Array, g: Array, h: Array) -> Iterator[Iterate]:
+def _steps(task: Task, p: Array, q: Array, g: Array, h: Array) -> Iterator[Iterate]:
     """Dense steps. One factorization serves all four updates, because (I − HG)⁻¹ = I + H(I − GH)⁻¹G."""
     n = len(p)
     # Column-major, so that LAPACK takes the system without a transposing copy.
@@ -146,13 +119,13 @@ def _steps(p: Array, q: Array, g: Array, h: Array) -> Iterator[Iterate]:
         s, r = solved[:, :n], solved[:, n:]  # I − (I − GH)⁻¹E and (I − GH)⁻¹GF
         new_g, g_step = _advance(g, e @ r)
         new_h, h_step = _advance(h, f @ (h @ _complement(s)))
-        yield Iterate(Dense(new_h), float(np.maximum(g_step, h_step)))
+        yield Iterate(task.matrix(new_h), float(np.maximum(g_step, h_step)))
         p += np.matmul(e, s, out=work)
         q += f @ (q - h @ r)
         g, h = new_g, new_h
 
 
-def _symmetric_steps(p: Array, g: Array, h: Array) -> Iterator[Iterate]:
+def _symmetric_steps(task: Task, p: Array, g: Array, h: Array) -> Iterator[Iterate]:
     """The same where F = Eᵀ and G and H are symmetric, as at α = 0 with ξ = −η."""
     e, he, s, work = (np.empty_like(p) for _ in range(4))
     while True:
@@ -163,7 +136,7 @@ def _symmetric_steps(p: Array, g: Array, h: Array) -> Iterator[Iterate]:
         np.subtract(p, np.matmul(z, he, out=s), out=s)  # I − (I − GH)⁻¹E
         g, g_step = _advance(g, _symmetric_product(np.matmul(e, z, out=work), e.T))
         h, h_step = _advance(h, _symmetric_product(he.T, _complement(s, out=work)))
-        yield Iterate(Dense(h), float(np.maximum(g_step, h_step)))
+        yield Iterate(task.matrix(h), float(np.maximum(g_step, h_step)))
         p += np.matmul(e, s, out=work)
 
 

@@ -9,14 +9,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Array, blocks
-from ..equations import cauchy
-from .task import Iterate, Task
+from ..base.arrays import Array, blocks
+from ..contract import Iterate
+from ..transport import cauchy
+from ..transport.task import TransportTask
 from .vector import Side, iterate_of, resolvent, sides, times
 
 
-def newton(task: Task) -> Iterator[Iterate]:
-    problem = task.transport
+def newton(task: TransportTask) -> Iterator[Iterate]:
+    problem = task.problem
     poles = cauchy.choose_poles(problem.delta, problem.gamma)
     u_basis, v_basis = cauchy.basis(problem.delta, poles), cauchy.basis(problem.gamma, poles)
     left, right = sides(

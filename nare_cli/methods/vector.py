@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, ratio
-from ..equations.matrix_forms import Factored
-from ..equations.shifts import shifted_factors
-from ..equations.transport import TransportProblem
-from .task import Iterate, Task
+from ..base.arrays import Array, ratio
+from ..contract import Iterate
+from ..transport.factored import Factored
+from ..transport.problem import TransportProblem
+from ..transport.task import TransportTask
 
 
 class Sums(NamedTuple):
@@ -62,12 +62,11 @@ def resolvent(s: Array) -> Array:
 
 
 def sides(
-    task: Task, t: Callable[[Array], Array], t_transposed: Callable[[Array], Array]
+    task: TransportTask, t: Callable[[Array], Array], t_transposed: Callable[[Array], Array]
 ) -> tuple[Side, Side]:
     """The equations for M and for N."""
-    problem = task.transport
-    factors = shifted_factors(problem, task.eta, task.xi)
-    return Side(t, factors.q1, factors.e2, problem.q), Side(t_transposed, factors.q2, factors.e1, problem.q)
+    factors, q = task.factors, task.problem.q
+    return Side(t, factors.q1, factors.e2, q), Side(t_transposed, factors.q2, factors.e1, q)
 
 
 def iterate_of(
@@ -89,8 +88,10 @@ def _norm(rows: Array) -> float:
     return float(np.abs(rows).sum(axis=0).max())
 
 
-def _iterate(task: Task, update: Callable[[Side, Array, Array], Array], use_new: bool) -> Iterator[Iterate]:
-    problem = task.transport
+def _iterate(
+    task: TransportTask, update: Callable[[Side, Array, Array], Array], use_new: bool
+) -> Iterator[Iterate]:
+    problem = task.problem
     t = np.add.outer(problem.delta, problem.gamma)
     np.reciprocal(t, out=t)
     left, right = sides(task, lambda rows: rows @ t.T, lambda rows: rows @ t)
@@ -106,17 +107,17 @@ def _iterate(task: Task, update: Callable[[Side, Array, Array], Array], use_new:
         for_m = left.sums(n)
 
 
-def si(task: Task) -> Iterator[Iterate]:
+def si(task: TransportTask) -> Iterator[Iterate]:
     return _iterate(task, Side.substitute, use_new=False)
 
 
-def msi(task: Task) -> Iterator[Iterate]:
+def msi(task: TransportTask) -> Iterator[Iterate]:
     return _iterate(task, Side.substitute, use_new=True)
 
 
-def nbj(task: Task) -> Iterator[Iterate]:
+def nbj(task: TransportTask) -> Iterator[Iterate]:
     return _iterate(task, Side.solve, use_new=False)
 
 
-def nbgs(task: Task) -> Iterator[Iterate]:
+def nbgs(task: TransportTask) -> Iterator[Iterate]:
     return _iterate(task, Side.solve, use_new=True)

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
+from ..base.memory import size_text
 from ..experiments.rows import Row
-from ..memory import size_text
 from .published import STEP_LIMIT, TABLE1
 from .table import Number, Table, exact, rounded
 
@@ -68,9 +68,8 @@ def setting_column(rows: list[Row], name: str) -> list[str]:
         if isinstance(value, bool):
             return str(value).lower()
         if isinstance(value, int | float):
-            return (
-                exact(value) if name in _PRIMARY or isinstance(value, int) else rounded(value, f".{digits}g")
-            )
+            in_full = name in _PRIMARY or isinstance(value, int)
+            return exact(value) if in_full else rounded(value, f".{digits}g")
         return "" if value is None else str(value)
 
     return [cell(value) for value in values]
@@ -93,21 +92,18 @@ def _list(rows: list[Row], keys: list[str]) -> Table:
     notes = [] if "status" in columns else ["Every case converged."]
     if any(cell.startswith("~") for name in ("residual", "error") for cell in columns[name]):
         notes.append(_INEXACT)
-    cells = [list(row) for row in zip(*columns.values(), strict=True)]
-    return Table(list(columns), cells, shared(rows), notes + reasons(rows), len(keys))
+    return _by_columns(columns, shared(rows), notes + reasons(rows), len(keys))
 
 
 def reasons(rows: list[Row]) -> list[str]:
     """Why cases were skipped or went wrong, the latter first."""
     ordered = sorted(rows, key=lambda row: row["status"] == "skipped")
-    found = list(
-        {f"{r['status']}: {r['message']}": 0 for r in ordered if r["message"] and r["status"] != "max_iter"}
-    )
-    if len(found) > _MOST_REASONS:
-        found[_MOST_REASONS // 2 :] = [
-            f"The CSV's message column has {len(found) - _MOST_REASONS // 2} more reasons."
-        ]
-    return found
+    told = [row for row in ordered if row["message"] and row["status"] != "max_iter"]
+    found = list(dict.fromkeys(f"{row['status']}: {row['message']}" for row in told))
+    if len(found) <= _MOST_REASONS:
+        return found
+    shown = _MOST_REASONS // 2
+    return [*found[:shown], f"The CSV's message column has {len(found) - shown} more reasons."]
 
 
 def _paper(rows: list[Row]) -> list[Table]:
@@ -121,14 +117,11 @@ def _paper(rows: list[Row]) -> list[Table]:
         lines: list[list[str]] = []
         for n in dict.fromkeys(n for m, _, n in cells if m == method):
             keys = [(method, shift, n) for shift in shifts]
-            lines.append([Number(n), "nare", *(_ours(cells[key]) if key in cells else "" for key in keys)])
-            if any(key in compared for key in keys):
-                lines.append(
-                    ["", "paper", *(_theirs(TABLE1[key]) if key in compared else "" for key in keys)]
-                )
-            lines.append(
-                ["", "error", *(_measure(cells[key], "error") if key in cells else "" for key in keys)]
-            )
+            ours = [cells.get(key) for key in keys]
+            theirs = [_theirs(TABLE1[key]) if key in compared else "" for key in keys]
+            lines.append([Number(n), "nare", *(_ours(row) if row else "" for row in ours)])
+            lines += [["", "paper", *theirs]] if any(theirs) else []
+            lines.append(["", "error", *(_measure(row, "error") if row else "" for row in ours)])
         headers = [f"{method.upper()}, {'no' if shift == 'none' else shift} shift" for shift in shifts]
         tables.append(Table(["n", "", *headers], lines, keys=2))
     tables[0].title = shared(rows)
@@ -143,11 +136,9 @@ def _paper(rows: list[Row]) -> list[Table]:
 def _ours(row: Row) -> str:
     if row["status"] == "max_iter":
         return Number(f"* (>{row['iterations']})")
-    return (
-        Number(f"{_measure(row, 'residual')} ({row['iterations']})")
-        if row["status"] == "converged"
-        else row["status"]
-    )
+    if row["status"] != "converged":
+        return row["status"]
+    return Number(f"{_measure(row, 'residual')} ({row['iterations']})")
 
 
 def _theirs(cell: tuple[float, int] | None) -> Number:
@@ -182,10 +173,14 @@ def single(row: Row) -> Table:
 def planned(rows: list[Row]) -> Table:
     """The cases of a dry run."""
     keys = distinguishing(rows)
-    columns = [setting_column(rows, name) for name in keys]
-    columns.append(["skipped" if row["message"] else size_text(row["memory_bytes"]) for row in rows])
+    columns = {name: setting_column(rows, name) for name in keys}
+    columns["memory"] = ["skipped" if row["message"] else size_text(row["memory_bytes"]) for row in rows]
     skipped = [row | {"status": "skipped"} for row in rows if row["message"]]
     notes = [f"{len(rows)} cases, {len(skipped)} of them skipped. Nothing was run.", *reasons(skipped)]
+    return _by_columns(columns, shared(rows), notes, len(keys))
+
+
+def _by_columns(columns: dict[str, list[str]], title: str, notes: list[str], keys: int) -> Table:
     return Table(
-        [*keys, "memory"], [list(row) for row in zip(*columns, strict=True)], shared(rows), notes, len(keys)
+        list(columns), [list(row) for row in zip(*columns.values(), strict=True)], title, notes, keys
     )

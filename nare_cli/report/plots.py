@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..errors import InputError
+from ..base.errors import InputError
 from ..experiments.rows import Row
 from ..files.atomic import replacing
 from .layouts import distinguishing, setting_column, shared
@@ -60,13 +60,8 @@ def _series(rows: list[Row], along: tuple[str, ...], most: int) -> dict[str, lis
         parts = []
         for key, column in zip(keys, columns, strict=True):
             if key == "shift":
-                parts += (
-                    [f"{column[k]} shift"]
-                    if column[k] != "none"
-                    else []
-                    if "method" in keys
-                    else ["no shift"]
-                )
+                plain = [] if "method" in keys else ["no shift"]
+                parts += plain if column[k] == "none" else [f"{column[k]} shift"]
             elif column[k]:
                 parts.append(column[k] if key in ("label", "method") else f"{key} = {column[k]}")
         groups[", ".join(parts)].append(row)

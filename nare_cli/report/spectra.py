@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..experiments.rows import Row
-from ..spectrum import Spectrum
+from ..solving.spectrum import Spectrum
 from .layouts import shared
 from .table import Number, Table, rounded
 
@@ -75,12 +75,6 @@ def _verdicts(spectrum: Spectrum, tolerance: float) -> list[str]:
     if spectrum.sda_factor is None:
         return [*notes, "Theory predicts nothing for SDA here."]
     steps = spectrum.predicted_steps(tolerance)
-    outlook = (
-        "linear convergence at rate 1/2"
-        if steps is None
-        else f"quadratic convergence, in about {steps} steps"
-    )
-    return [
-        *notes,
-        f"SDA's convergence factor at gamma = {spectrum.gamma:.6g} is {spectrum.sda_factor!r}: {outlook}.",
-    ]
+    outlook = f"quadratic convergence, in about {steps} steps"
+    factor = f"SDA's convergence factor at gamma = {spectrum.gamma:.6g} is {spectrum.sda_factor!r}"
+    return [*notes, f"{factor}: {'linear convergence at rate 1/2' if steps is None else outlook}."]

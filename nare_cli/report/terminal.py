@@ -1,27 +1,20 @@
 """Tables for a terminal or a pipe. Nothing is ever cropped: a wide table is split by columns."""
 
-import io
 import textwrap
 from collections.abc import Iterator
 
-from rich import box
 from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table as RichTable
 from rich.text import Text
 
 from .table import Number, Table
 
 _GAP = 2
-# Rich lays out about 5,000 cells a second. Longer tables are padded directly, to the same look.
-_RICH_UP_TO = 200
-_UNICODE_RULE = box.Box("    \n    \n ── \n    \n    \n    \n    \n    \n")
-_ASCII_RULE = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
 def render(tables: list[Table], width: int | None, encoding: str) -> str:
     """``width`` is None for a pipe, where rows stay whole."""
-    rule = _UNICODE_RULE if encoding.lower().startswith("utf") else _ASCII_RULE
+    rule = "─" if encoding.lower().startswith("utf") else "-"
 
     def encodable(cell: str) -> str:
         return cell if cell.isascii() else cell.encode(encoding, "backslashreplace").decode(encoding)
@@ -66,34 +59,20 @@ def _split(table: Table, width: int | None) -> Iterator[Table]:
         yield Table([table.headers[k] for k in part], [[row[k] for k in part] for row in table.rows])
 
 
-def _grid(table: Table, width: int | None, rule: box.Box) -> str:
+def _grid(table: Table, width: int | None, rule: str) -> str:
     widths = _widths(table)
     right = [table.is_numeric(k) for k in range(len(widths))]
-    total = sum(widths) + _GAP * (len(widths) - 1)
-    if len(table.rows) > _RICH_UP_TO:
-
-        def line(cells: list[str]) -> str:
-            pads = (" " * (size - cell_len(cell)) for cell, size in zip(cells, widths, strict=True))
-            padded = (
-                pad + cell if r else cell + pad for cell, pad, r in zip(cells, pads, right, strict=True)
-            )
-            return (" " * _GAP).join(padded).rstrip()
-
-        return "\n".join([line(table.headers), rule.head_row_horizontal * total, *map(line, table.rows)])
-
-    grid = RichTable(box=rule, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    indent = sum(widths[:-1]) + _GAP * (len(widths) - 1)
     # Only a last column of text can still be too wide. It folds; a number never does.
-    room = total if width is None or right[-1] else max(min(total, width), total - widths[-1] + 10)
-    for k, header in enumerate(table.headers):
-        grid.add_column(
-            Text(header),
-            justify="right" if right[k] else "left",
-            overflow="fold",
-            no_wrap=k + 1 < len(widths),
-        )
-    for row in table.rows:
-        grid.add_row(*map(Text, row))
-    output = io.StringIO()
-    console = Console(file=output, width=room, color_system=None, legacy_windows=False)
-    console.print(grid, crop=False)
-    return "\n".join(line.rstrip() for line in output.getvalue().splitlines())
+    if width is not None and not right[-1]:
+        widths[-1] = min(widths[-1], max(width - indent, 10))
+
+    def line(cells: list[str]) -> str:
+        pads = (" " * (size - cell_len(cell)) for cell, size in zip(cells, widths, strict=True))
+        padded = [pad + cell if r else cell + pad for cell, pad, r in zip(cells, pads, right, strict=True)]
+        if cell_len(cells[-1]) > widths[-1]:
+            parts = Text(cells[-1]).wrap(Console(), widths[-1], overflow="fold")
+            padded[-1] = ("\n" + " " * indent).join(part.plain.rstrip() for part in parts)
+        return (" " * _GAP).join(padded).rstrip()
+
+    return "\n".join([line(table.headers), rule * (indent + widths[-1]), *map(line, table.rows)])

@@ -4,7 +4,7 @@ import numpy as np
 
 from nare_cli import MatrixProblem, TransportProblem, h_function, solve
 from tests import oracles
-from tests.equations.test_general import EXAMPLES, REGIMES
+from tests.general.test_problem import EXAMPLES, REGIMES
 from tests.methods import test_contract, test_direct
 from tests.oracles import distance, entrywise, exact_solution, exact_vectors
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from nare_cli import TransportProblem, solve
-from nare_cli.equations.wiener_hopf import integral_solution
-from nare_cli.methods.compressed import compress
+from nare_cli.transport.panels import compress
+from nare_cli.transport.wiener_hopf import integral_solution
 from tests.compare import close
 from tests.oracles import entrywise, exact_vectors, newton_exact
 
@@ -25,6 +25,11 @@ DOMAIN = [
 ]
 
 
+def by_integral(problem):
+    x = integral_solution(problem)
+    return np.concatenate([x.left, x.right])
+
+
 def vectors(problem, method="fast"):
     solution = solve(problem, method)
     return np.array([solution.u, solution.v])
@@ -37,13 +42,13 @@ def test_every_entry(n, point):
     problem, exact = TransportProblem(n, *point), exact_vectors(n, *point)
     assert entrywise(vectors(problem), exact) < 5e-15
     assert entrywise(vectors(problem, "explicit"), exact) < 5e-15
-    assert entrywise(np.array(integral_solution(problem)), exact) < 1e-14
+    assert entrywise(by_integral(problem), exact) < 1e-14
 
 
 @pytest.mark.parametrize("point", [(5e-324, 1), (1e-200, 1), (1 - 2**-53, 1), (0.5, 1e-290), (0, 1 - 2**-53)])
 def test_the_ends_of_the_floating_point_range(point):
     problem = TransportProblem(16, *point)
-    assert entrywise(vectors(problem), np.array(integral_solution(problem))) < 1e-14
+    assert entrywise(vectors(problem), by_integral(problem)) < 1e-14
 
 
 def wild_rule(rng, n, kind):
@@ -62,7 +67,7 @@ def wild_rule(rng, n, kind):
 def test_wild_rules(kind, rng):
     for n, point in zip([3, 40, 300, 2500, 40] * 2, DOMAIN, strict=True):
         problem = TransportProblem(None, *point, wild_rule(rng, n, kind))
-        assert entrywise(vectors(problem), np.array(integral_solution(problem))) < 2e-14
+        assert entrywise(vectors(problem), by_integral(problem)) < 2e-14
     problem = TransportProblem(None, 0.1, 0.99, wild_rule(rng, 80, kind))
     assert entrywise(vectors(problem), newton_exact(problem)) < 5e-15
 
@@ -70,7 +75,7 @@ def test_wild_rules(kind, rng):
 def test_a_long_run_of_neighbouring_floats():
     nodes = np.concatenate([0.75 + np.arange(40_000) * 2.0**-53, [0.5, 0.25, 0.1]])
     problem = TransportProblem(quadrature=(nodes, np.full(nodes.size, 1 / nodes.size)))
-    assert entrywise(vectors(problem), np.array(integral_solution(problem))) < 1e-14
+    assert entrywise(vectors(problem), by_integral(problem)) < 1e-14
 
 
 def test_compression_keeps_a_transport_problem():

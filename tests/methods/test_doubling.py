@@ -5,10 +5,9 @@ import pytest
 from numpy.linalg import inv
 
 from nare_cli import InputError, TransportProblem, solve
-from nare_cli.equations.shifts import default_shifts
-from nare_cli.methods.doubling import largest_diagonals, sda
-from nare_cli.methods.task import Task
-from nare_cli.spectrum import shifted_m
+from nare_cli.methods.doubling import sda
+from nare_cli.transport.shifts import default_shifts
+from nare_cli.transport.task import TransportTask
 from tests.compare import EPS, close
 from tests.oracles import distance, exact_solution
 
@@ -16,10 +15,10 @@ from tests.oracles import distance, exact_solution
 @pytest.mark.parametrize(("n", "alpha"), [(40, 0.3), (40, 0), (260, 0)])  # the last in symmetric blocks
 def test_iterates_are_the_papers(n, alpha):
     problem = TransportProblem(n, alpha, 0.9)
-    task = Task(problem, *default_shifts(problem))
-    m, i = shifted_m(problem, task.eta, task.xi), np.eye(n)
+    task = TransportTask(problem, *default_shifts(problem))
+    m, i = task.shifted_m(), np.eye(n)
     gamma = m.diagonal().max()
-    assert gamma == close(max(largest_diagonals(task)), rel=8 * EPS)
+    assert gamma == close(max(task.largest_diagonals()), rel=8 * EPS)
     d, c, b, a = m[:n, :n] + gamma * i, -m[:n, n:], -m[n:, :n], m[n:, n:] + gamma * i
     w, v = a - b @ inv(d) @ c, d - c @ inv(a) @ b
     e, f = i - 2 * gamma * inv(v), i - 2 * gamma * inv(w)

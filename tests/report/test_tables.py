@@ -87,7 +87,7 @@ def test_a_long_table_is_padded_like_a_short_one():
 
 @pytest.mark.parametrize("value", [1 - 1e-14, 1 - 3e-9, 0.99999912345, 1 - 2**-53, 0.1 + 0.2, 1e-300])
 def test_settings_are_shown_exactly(value):
-    from nare_cli.expressions import evaluate
+    from nare_cli.base.expressions import evaluate
 
     assert evaluate(exact(value)) == value
 

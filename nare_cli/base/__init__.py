@@ -1,0 +1,1 @@
+"""What every layer may use: errors, arrays, memory, expressions and the declared settings."""

@@ -1,0 +1,88 @@
+"""Small helpers that the numerical layers share."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError
+
+Array = NDArray[np.floating[Any]]
+Index = NDArray[np.intp]
+Rows = Callable[[Index], Array]  # forms the chosen rows of a matrix
+
+# Entries in one working block: a few such temporaries fit in a core's second-level cache.
+BLOCK = 1 << 14
+
+
+def blocks(count: int, width: int = 1, entries: int = BLOCK) -> Iterator[slice]:
+    """Cut ``count`` rows of ``width`` entries into slices of about ``entries`` entries."""
+    rows = max(1, entries // max(width, 1))
+    for start in range(0, count, rows):
+        yield slice(start, min(start + rows, count))
+
+
+@contextmanager
+def unbuffered() -> Iterator[None]:
+    """Keep NumPy from copying broadcast operands into its buffer, which triples the cost of a pass."""
+    previous = np.setbufsize(256)
+    try:
+        yield
+    finally:
+        np.setbufsize(previous)
+
+
+def norm(matrix: Array) -> float:
+    """The ∞-norm: the largest absolute row sum."""
+    return float(np.abs(matrix).sum(axis=1).max())
+
+
+def ratio(part: float, whole: float) -> float:
+    """part/whole, where 0/0 is 0 and an overflowed whole gives NaN, not a reassuring 0."""
+    if not whole < np.inf:
+        return np.nan
+    if whole == 0:
+        return 0.0 if part == 0 else 1.0
+    return part / whole
+
+
+def row_sums(rows: Rows, index: Index, width: int) -> Array:
+    """The absolute sums of the chosen rows, formed a block at a time."""
+    return np.concatenate(
+        [np.abs(rows(index[part])).sum(axis=1) for part in blocks(index.size, width, 1 << 16)]
+    )
+
+
+class RowNorm:
+    """The ∞-norms, over the rows ``index``, of a sequence of similar matrices.
+
+    Any one row bounds the norm from below at 1/n of its cost. The row that was worst last time nearly
+    always shows that a tolerance is not met yet, so the whole norm is computed about once a run.
+    """
+
+    def __init__(self, index: Index, width: int) -> None:
+        self.index, self.width, self._worst = index, width, index[:1]
+
+    def over(self, rows: Rows, scale: float, enough: float) -> float:
+        """The norm divided by ``scale``, or any lower bound on that which is at least ``enough``."""
+        if enough < np.inf and (bound := ratio(float(np.abs(rows(self._worst)).sum()), scale)) >= enough:
+            return bound
+        sums = row_sums(rows, self.index, self.width)
+        self._worst = self.index[[sums.argmax()]]
+        return ratio(float(sums.max()), scale)
+
+
+def reals(values: ArrayLike, key: str, what: str = "") -> Array:
+    """A copy as floats. Text and complex numbers are refused."""
+    try:
+        return np.asarray(values).astype(float, casting="same_kind")
+    except (TypeError, ValueError):
+        raise InputError(f"{what}must be real numbers", key) from None
+
+
+def frozen(array: Array) -> Array:
+    """Make an array read-only, because other values are cached from it."""
+    array.flags.writeable = False
+    return array

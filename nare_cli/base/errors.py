@@ -1,0 +1,51 @@
+"""The exceptions that nare raises on purpose."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. ``key`` names the setting at fault, so that a caller can point to its flag or line."""
+
+    def __init__(self, reason: str, key: str | None = None) -> None:
+        super().__init__(reason, key)
+        self.reason = reason
+        self.key = key
+
+    def __str__(self) -> str:
+        return f"{self.key}: {self.reason}" if self.key else self.reason
+
+
+class NotApplicableError(InputError):
+    """Settings that are valid one by one but do not suit this problem. A sweep skips such a case."""
+
+
+class CommaError(InputError):
+    """A comma inside a number. Where lists are allowed, the writer may have meant one."""
+
+
+class TooLargeError(InputError, MemoryError):
+    """The work would not fit in memory. Raised before anything is allocated."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word: the closest known one, and the whole list."""
+    choices = list(known)
+    close = get_close_matches(word.lower(), choices, n=1, cutoff=0.5)
+    guess = f"Did you mean '{close[0]}'? " if close else ""
+    return f"{guess}Choose from: {', '.join(choices)}"
+
+
+def quoted(text: object) -> str:
+    """Someone's input, short enough for a one-line message."""
+    shown = str(text)
+    return repr(shown if len(shown) <= 40 else shown[:37] + "...")
+
+
+def missing_extra(extra: str, package: str, key: str | None = None) -> InputError:
+    """The error for a feature whose optional dependency is absent."""
+    return InputError(
+        f"this needs {package}, from the extra '{extra}'. "
+        f'In the nare checkout, run: pip install ".[{extra}]" (or, anywhere: pip install {package})',
+        key,
+    )

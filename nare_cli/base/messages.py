@@ -1,0 +1,51 @@
+"""Messages whose remedies are data. The layer that shows one spells its settings."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+
+class Spelling(NamedTuple):
+    """How a reader gives settings: as flags, as config keys or as keywords."""
+
+    verb: str
+    setting: Callable[[str, Any], str]
+    separator: str
+
+
+KEYWORDS = Spelling("use", lambda name, value: f"{name}={value!r}", ", ")
+
+
+class Remedy:
+    """Sets of settings, any one of which helps."""
+
+    def __init__(self, *choices: dict[str, Any]) -> None:
+        self.choices = choices
+
+
+class Message(str):
+    """Text with remedies in it. As a plain string it spells them as Python keywords."""
+
+    parts: tuple[str | Remedy, ...]
+
+    def __new__(cls, *parts: str | Remedy) -> Message:
+        flat = tuple(piece for part in parts for piece in getattr(part, "parts", [part]))
+        message = super().__new__(cls, _join(flat, KEYWORDS))
+        message.parts = flat
+        return message
+
+
+def spelled(text: str, spelling: Spelling) -> str:
+    return _join(getattr(text, "parts", (text,)), spelling)
+
+
+def _join(parts: tuple[str | Remedy, ...], spelling: Spelling) -> str:
+    text = ""
+    for part in parts:
+        if isinstance(part, Remedy):
+            verb = spelling.verb.capitalize() if text.endswith(". ") else spelling.verb
+            choices = (spelling.separator.join(map(spelling.setting, c, c.values())) for c in part.choices)
+            part = f"{verb} {', or '.join(choices)}"
+        text += part
+    return text

@@ -1,1 +1,0 @@
-"""The equations: quadrature, the transport problem, general matrices, and their shifts."""

@@ -1,0 +1,1 @@
+"""The general M-matrix equation: its checks, shifts and scores."""

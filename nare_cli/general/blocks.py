@@ -1,0 +1,85 @@
+"""Checks on A, B, C and D as the user gives them: types, shapes and signs."""
+
+from typing import Any
+
+import numpy as np
+
+from ..base import memory
+from ..base.arrays import Array
+from ..base.errors import InputError
+from ..base.expressions import EPS
+
+_MAPPING = (
+    "These signs look like a generator's. Map its blocks as A = -F++, B = F+-, C = F-+, D = -F--: "
+    "negate A and D"
+)
+
+
+def checked_blocks(given: dict[str, Any]) -> tuple[dict[str, Array], float]:
+    """Dense double-precision copies, and the relative precision of the coarsest block."""
+    converted = {name: _convert(name, value) for name, value in given.items()}
+    blocks = {name: block for name, (block, _) in converted.items()}
+    _check_shapes(blocks)
+    _check_signs(blocks)
+    return blocks, max(precision for _, precision in converted.values())
+
+
+def _entry(name: str, block: np.ndarray, wrong: np.ndarray) -> str:
+    row, column = np.argwhere(wrong)[0]
+    return f"{name} has {block[row, column]} in row {row + 1}, column {column + 1}"
+
+
+def _convert(name: str, value: Any) -> tuple[Array, float]:
+    if hasattr(value, "toarray"):
+        memory.require(16 * float(np.prod(value.shape, dtype=float)), f"making {name} dense")
+        value = value.toarray()
+    try:
+        block = np.asarray(value)
+    except ValueError:
+        raise InputError(f"the rows of {name} differ in length") from None
+    if block.dtype.kind not in "biufc":
+        raise InputError(f"{name} must hold numbers, not values of type {block.dtype}")
+    if block.ndim > 2 or block.size == 0:
+        raise InputError(f"{name} must be a non-empty matrix, but its shape is {block.shape}")
+    table = np.atleast_2d(block)
+    if not (finite := np.isfinite(table)).all():
+        raise InputError(f"{_entry(name, table, ~finite)}; every entry must be finite")
+    if block.dtype.kind == "c" and table.imag.any():
+        raise InputError(f"{_entry(name, table, table.imag != 0)}; complex entries are not allowed")
+    precision = float(np.finfo(block.dtype).eps) if block.dtype.kind in "fc" else EPS
+    return np.array(block.real, dtype=float, order="C"), precision
+
+
+def _check_shapes(blocks: dict[str, Array]) -> None:
+    for name in "AD":
+        blocks[name] = np.atleast_2d(blocks[name])
+        rows, columns = blocks[name].shape
+        if rows != columns:
+            raise InputError(f"{name} must be square, but it is {rows} x {columns}")
+    m, n = len(blocks["A"]), len(blocks["D"])
+    for name, shape in (("B", (m, n)), ("C", (n, m))):
+        if blocks[name].ndim < 2 and blocks[name].size == m * n and 1 in shape:
+            blocks[name] = blocks[name].reshape(shape)
+        if (found := np.atleast_2d(blocks[name]).shape) != shape:
+            hint = " Is it transposed, or are B and C swapped?" if found == shape[::-1] else ""
+            raise InputError(
+                f"{name} has the wrong shape: it is {found[0]} x {found[1]}, "
+                f"but must be {shape[0]} x {shape[1]} because A is {m} x {m} and D is {n} x {n}.{hint}"
+            )
+
+
+def _check_signs(blocks: dict[str, Array]) -> None:
+    negated = all((blocks[name].diagonal() <= 0).all() and blocks[name].diagonal().any() for name in "AD")
+    for name, block in blocks.items():
+        if name in "BC":
+            rules = [(block < 0, f"{name} must be nonnegative")]
+        else:
+            diagonal = np.eye(len(block), dtype=bool)
+            rules = [
+                ((block < 0) & diagonal, f"the diagonal of {name} must be positive"),
+                ((block > 0) & ~diagonal, f"off its diagonal, {name} must not be positive"),
+            ]
+        for wrong, rule in rules:
+            if wrong.any():
+                hint = f". {_MAPPING}" if negated else ""
+                raise InputError(f"wrong sign: {_entry(name, block, wrong)}, but {rule}{hint}")

@@ -1,0 +1,83 @@
+"""Gaussian elimination for M-matrices, without pivoting and without cancellation.
+
+Off the diagonal, elimination on an M-matrix only ever adds numbers of one sign. Given the row sums, the
+pivots can be formed the same way (Grassmann, Taksar and Heyman), and then every computed entry has a
+small relative error, however widely the entries range.
+"""
+
+import numpy as np
+
+from ..base.arrays import Array, blocks
+
+_BLOCK = 64
+
+
+class NonpositivePivot(FloatingPointError):
+    """The matrix is not a nonsingular M-matrix."""
+
+
+class Elimination:
+    """Block factors of a nonsingular M-matrix. With ``row_sums`` (≥ 0), its diagonal is not read."""
+
+    def __init__(self, matrix: Array, row_sums: Array | None = None) -> None:
+        self.size = size = len(matrix)
+        # The negated matrix. The row sums ride along as a last column, which elimination keeps up to date.
+        self._work = work = np.zeros((size, size + 1))
+        np.negative(matrix, out=work[:, :size])
+        if row_sums is not None:
+            work[:, size] = row_sums
+        self._parts = list(blocks(size, 1, _BLOCK))
+        for part in self._parts:  # Crout's order: each panel is updated once, by one matrix product
+            done, ahead, rest = slice(part.start), slice(part.start, None), slice(part.stop, None)
+            work[part, ahead] += work[part, done] @ work[done, ahead]
+            leaving = None if row_sums is None else work[part, rest].sum(axis=1)
+            work[part, part] = _inverse(work[part, part], leaving)
+            work[rest, part] = (work[rest, part] + work[rest, done] @ work[done, part]) @ work[part, part]
+
+    def solve(self, b: Array, transpose: bool = False) -> Array:
+        """M⁻¹b, or M⁻ᵀb for a vector b. For b ≥ 0 nothing is subtracted."""
+        work, x = self._work[:, : self.size], b.copy()
+        if transpose:
+            for part in self._parts:
+                x[part] = x[part] @ work[part, part]
+                x[part.stop :] += x[part] @ work[part, part.stop :]
+            for part in reversed(self._parts):
+                x[part] += x[part.stop :] @ work[part.stop :, part]
+        else:
+            for part in self._parts:
+                x[part] += work[part, : part.start] @ x[: part.start]
+            for part in reversed(self._parts):
+                x[part] = work[part, part] @ (x[part] + work[part, part.stop :] @ x[part.stop :])
+        return x
+
+
+def _inverse(negated: Array, row_sums: Array | None) -> Array:
+    """The inverse of one diagonal block, by Gauss–Jordan elimination in place."""
+    size = len(negated)
+    work = np.column_stack([negated, np.zeros(size) if row_sums is None else row_sums])
+    for k in range(size):
+        pivot = -work[k, k] if row_sums is None else work[k, k + 1 :].sum()
+        if not pivot > 0:
+            raise NonpositivePivot("a pivot is not positive")
+        column, row = work[:, k, None] / pivot, work[k].copy()
+        work += column * row
+        work[:, k], work[k] = column[:, 0], row / pivot
+        work[k, k] = 1 / pivot
+    return work[:, :size]
+
+
+def is_nonsingular_m_matrix(z_matrix: Array) -> bool:
+    """A Z-matrix is one exactly if elimination meets only positive pivots."""
+    try:
+        with np.errstate(over="ignore", invalid="ignore"):
+            Elimination(z_matrix)
+    except NonpositivePivot:
+        return False
+    return True
+
+
+def left_null_vector(matrix: Array) -> Array:
+    """u > 0 with uᵀM = 0, for an irreducible Z-matrix whose rows sum to zero."""
+    leading = Elimination(matrix[:-1, :-1], -matrix[:-1, -1])
+    u = np.append(leading.solve(-matrix[-1, :-1], transpose=True), 1.0)
+    return u / u.sum()

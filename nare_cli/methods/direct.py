@@ -1,0 +1,28 @@
+"""The solution without iteration, from the eigenvalues of H: in O(n²) time, or O(n) on a compressed rule.
+
+D − CX = Γ − qvᵀ has the eigenvalues λ_j, which gives
+
+    u_i = Π_j (δ_i + γ_j)/(δ_i + λ_j),    v_i = Π_j (γ_i + δ_j)/(γ_i + ν_j).
+
+Mehrmann and Xu (2008) published explicit formulas of this kind.
+"""
+
+from collections.abc import Iterator
+
+from ..contract import Iterate
+from ..transport.factored import Factored
+from ..transport.panels import accurate_solution
+from ..transport.secular import secular_roots
+from ..transport.task import TransportTask
+
+
+def explicit(task: TransportTask) -> Iterator[Iterate]:
+    problem = task.problem
+    lambdas, nus = secular_roots(problem.omega, problem.weights, problem.alpha, problem.c)
+    u = 1 + lambdas.vector_minus_one(problem.omega)
+    v = 1 + nus.vector_minus_one(problem.omega) if problem.alpha else u
+    yield Iterate(Factored.of(problem, u, v))
+
+
+def fast(task: TransportTask) -> Iterator[Iterate]:
+    yield Iterate(accurate_solution(task.problem))

@@ -1,0 +1,117 @@
+"""The one loop. It owns stopping, status and timing for every method."""
+
+import math
+from collections.abc import Callable, Iterator
+from enum import Enum
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.arrays import unbuffered
+from ..base.expressions import EPS
+from ..contract import Iterate
+
+# A computed step or residual below this only says that rounding hides the true one.
+RESOLUTION = EPS / 2
+# Rounding can hold the step as high as √ε, as it does in the critical case.
+_NOISE = 1e-6
+
+
+class Status(str, Enum):
+    """How a case ended. Each member equals its text."""
+
+    CONVERGED = "converged"
+    MAX_ITER = "max_iter"
+    BREAKDOWN = "breakdown"
+    SKIPPED = "skipped"
+    FAILED = "failed"
+
+    def __str__(self) -> str:
+        return self.value
+
+
+class StoppingRule(NamedTuple):
+    tolerance: float
+    stop: str  # either, residual or step
+    max_iter: int
+    patience: int
+
+
+class Outcome(NamedTuple):
+    iterate: Iterate | None  # the last finite one
+    iterations: int
+    status: Status
+    message: str
+    seconds: float
+
+
+def drive(
+    start: Callable[[], Iterator[Iterate]],
+    rule: StoppingRule,
+    residual: Callable[[Iterate, float], float] | None,
+    observe: Callable[[int, Iterate], None] | None = None,
+) -> Outcome:
+    """Run a method until the rule ends it. Time spent in ``observe`` is not counted.
+
+    Without ``residual`` the first iterate is accepted, as a direct method's is.
+    """
+    began = perf_counter()
+    last, done = None, 0
+    stall = _Stall(rule.patience)
+
+    def end(status: Status, message: str = "") -> Outcome:
+        return Outcome(last, done, status, message, perf_counter() - began)
+
+    with np.errstate(all="ignore"), unbuffered():
+        try:
+            for k, iterate in enumerate(start()):
+                # No step exists at k = 0, so there the residual also serves to detect NaN.
+                needed = rule.stop != "step" or iterate.step is None
+                size = residual(iterate, rule.tolerance) if residual and needed else 0.0
+                if not (math.isfinite(size) and math.isfinite(iterate.step or 0.0)):
+                    return end(Status.BREAKDOWN, f"step {k} gave values that are not finite")
+                last, done = iterate, k
+                if observe:
+                    paused = perf_counter()
+                    observe(k, iterate)
+                    began += perf_counter() - paused
+                if residual is None or _met(rule, size, iterate.step):
+                    return end(Status.CONVERGED)
+                if k >= rule.max_iter:
+                    hopeless = ", which is below rounding level" if rule.tolerance <= RESOLUTION else ""
+                    limit = f"reached the step limit of {k} before the tolerance {rule.tolerance:.3g}"
+                    return end(Status.MAX_ITER, limit + hopeless)
+                if iterate.step is not None and stall.after(iterate.step):
+                    break
+        except (np.linalg.LinAlgError, FloatingPointError, ZeroDivisionError) as error:
+            return end(Status.BREAKDOWN, f"step {done + (last is not None)} broke down: {str(error).lower()}")
+    stalled = f"the tolerance {rule.tolerance:.3g} cannot be reached: progress stalled at rounding level"
+    return end(Status.FAILED, stalled)
+
+
+def _met(rule: StoppingRule, residual: float, step: float | None) -> bool:
+    by_residual = rule.stop != "step" and residual < rule.tolerance
+    by_step = rule.stop != "residual" and step is not None and step < rule.tolerance
+    return (by_residual or by_step) and rule.tolerance > RESOLUTION
+
+
+class _Stall:
+    """Tells when rounding has ended progress."""
+
+    def __init__(self, patience: int) -> None:
+        self.patience = patience
+        self.last = self.best = math.inf
+        self.since_best = self.negligible = self.growing = 0
+
+    def after(self, step: float) -> bool:
+        self.negligible = self.negligible + 1 if step <= EPS else 0
+        self.growing = self.growing + 1 if step > 1.5 * self.last else 0
+        self.last = step
+        # Steadily growing steps are no noise: a slow mode is emerging after the fast ones have settled.
+        if step < self.best or self.growing >= 3:
+            self.best, self.since_best = step, 0
+        else:
+            self.since_best += 1
+        stuck = self.since_best >= self.patience and self.best <= _NOISE
+        return stuck or self.negligible >= self.patience // 4

@@ -1,0 +1,86 @@
+"""How to solve a problem: the caller's settings, checked against it and completed with defaults."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from .. import methods
+from ..base import memory
+from ..base.errors import InputError, NotApplicableError
+from ..base.parameters import PARAMETERS
+from ..contract import Equation, Task
+from ..general.equation import GeneralEquation
+from ..general.problem import MatrixProblem
+from ..transport.equation import TransportEquation
+from ..transport.problem import TransportProblem
+
+Problem = TransportProblem | MatrixProblem
+
+
+def equation_of(problem: Problem) -> Equation:
+    """The one place that asks which kind of problem it holds."""
+    return TransportEquation(problem) if isinstance(problem, TransportProblem) else GeneralEquation(problem)
+
+
+class Settings(NamedTuple):
+    """Complete settings. η, ξ and γ stay None where their default is wanted, since it takes work to find."""
+
+    method: methods.Method
+    shift: str
+    stop: str
+    max_iter: int
+    tolerance: float | None  # None for a direct method that was given none
+    eta: float | None = None
+    xi: float | None = None
+    force_shift: bool = False
+    gamma: float | None = None
+    residual_formula: str = "relative"
+
+    def task(self, equation: Equation) -> Task:
+        return equation.task(self.shift, self.eta, self.xi, self.gamma)
+
+
+def complete(equation: Equation, given: Mapping[str, Any]) -> Settings:
+    """Parse what is given, refuse contradictions, and fill in the defaults. Allocates nothing."""
+    keys = [key for key in Settings._fields if given.get(key) is not None]
+    known = {key: PARAMETERS[key].parse(given[key], equation.variables) for key in keys}
+    known = equation.defaults(known) | known
+    if known["shift"] == "none" and (key := next(filter(known.get, ("eta", "xi")), None)):
+        raise InputError("contradicts the shift 'none'. Drop one of the two", key)
+    method = known["method"] = methods.find(known["method"])
+    known.setdefault("tolerance", None if method.family.direct else equation.tolerance)
+    known.setdefault("max_iter", method.family.max_iter)
+    return Settings(**known)
+
+
+def memory_need(equation: Equation, settings: Settings) -> float:
+    """Peak bytes, on top of the interpreter's own."""
+    return 8 * settings.method.family.floats(max(equation.shape))
+
+
+def require_memory(equation: Equation, settings: Settings) -> None:
+    n, need, default = max(equation.shape), memory_need(equation, settings), complete(equation, {})
+    less = 2 * memory_need(equation, default) < need
+    remedy = f"The method '{default.method.name}' needs far less" if less else ""
+    memory.require(need, f"{settings.method.name} at n = {n}", remedy, equation.size_key)
+
+
+def require_applicable(equation: Equation, settings: Settings) -> None:
+    """Raise NotApplicableError unless the method, the shift and the problem suit each other."""
+    name, family = settings.method.name, settings.method.family
+    if lacking := " and ".join(sorted(family.needs - equation.offers)):
+        others = " or ".join(methods.names(lambda other: other.needs <= equation.offers))
+        raise NotApplicableError(f"'{name}' needs {lacking}. For general matrices use {others}", "method")
+    if settings.shift != "none" and "shift" not in family.accepts:
+        other = methods.names(lambda other: "shift" in other.accepts)[0]
+        raise NotApplicableError(
+            f"a shift has no meaning for the method '{name}': a shift speeds up an iteration, and "
+            f"'{name}' does not iterate; it is fully accurate in the critical case as it is. "
+            f"Drop the shift, or choose an iterative method such as {other}",
+            "eta" if settings.eta is not None else "xi" if settings.xi is not None else "shift",
+        )
+    if settings.gamma is not None and "gamma" not in family.accepts:
+        others = " and ".join(methods.names(lambda other: "gamma" in other.accepts))
+        raise NotApplicableError(f"is the Cayley parameter of {others}; '{name}' has none", "gamma")
+    equation.check(settings.shift, settings.eta, settings.xi, settings.force_shift, settings.residual_formula)
+    if settings.gamma is not None and settings.method.check_gamma:
+        settings.method.check_gamma(settings.task(equation))

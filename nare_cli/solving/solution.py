@@ -1,0 +1,159 @@
+"""The result of a solve."""
+
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base.arrays import Array
+from ..base.errors import InputError
+from ..base.messages import Message
+from ..contract import Iterate, Scorer
+from .driver import RESOLUTION, Status
+from .settings import Problem
+
+
+def error_of(scorer: Scorer, iterate: Iterate) -> float | None:
+    if scorer.error_kind is None:
+        return None
+    with np.errstate(all="ignore"):
+        error = scorer.error(iterate)
+    # An estimate is itself computed in floating point, and cannot vouch for less.
+    return max(error, RESOLUTION) if scorer.error_kind == "estimate" else error
+
+
+class Record(NamedTuple):
+    """One line of a convergence history."""
+
+    iteration: int
+    step: float | None
+    residual: float
+    error: float | None
+
+
+@dataclass(eq=False)
+class Solution:
+    """The minimal nonnegative solution X, or a method's last iterate if ``status`` is not converged.
+
+    X stays in the form in which the method left it. ``X``, ``Y``, ``residual`` and ``error`` are computed
+    on first use; ``row``, ``entry``, ``matvec`` and ``rmatvec`` never form X.
+    """
+
+    problem: Problem
+    method: str
+    shift: str
+    eta: float
+    xi: float
+    gamma: float | None
+    tolerance: float
+    status: Status
+    message: str
+    iterations: int
+    seconds: float
+    history: list[Record] = field(repr=False)
+    _iterate: Iterate = field(repr=False)
+    _scorer: Scorer = field(repr=False)
+    _dual: Callable[[], Array] = field(repr=False)
+    _remedy: str = field(repr=False)
+
+    @property
+    def converged(self) -> bool:
+        return self.status is Status.CONVERGED
+
+    @cached_property
+    def residual(self) -> float:
+        """The relative residual of the original equation; see ``residual_kind``."""
+        with np.errstate(all="ignore"):
+            return self._scorer.residual(self._iterate)
+
+    @property
+    def residual_kind(self) -> str:
+        """exact, or sampled where the whole norm would cost O(n²) after an O(n) solve."""
+        return self._scorer.residual_kind
+
+    @cached_property
+    def error(self) -> float | None:
+        """The relative ∞-norm distance from the accurate solution; see ``error_kind``."""
+        return error_of(self._scorer, self._iterate)
+
+    @property
+    def error_kind(self) -> str | None:
+        """exact, sampled or estimate; None when ``error`` is."""
+        return self._scorer.error_kind
+
+    @cached_property
+    def X(self) -> Array:
+        """The dense solution. Raises TooLargeError where it cannot fit."""
+        return self._iterate.matrix.dense()
+
+    @cached_property
+    def Y(self) -> Array:
+        """The minimal solution of the original dual equation YBY − YA − DY + C = 0, shift or no shift."""
+        return self._dual()
+
+    @cached_property
+    def u(self) -> Array:
+        """Xq + e. Transport problems only."""
+        return self._scorer.vectors(self._iterate)[0]
+
+    @cached_property
+    def v(self) -> Array:
+        """Xᵀq + e. Transport problems only."""
+        return self._scorer.vectors(self._iterate)[1]
+
+    def row(self, i: int) -> Array:
+        """Row i of X, in O(n). Indices count as in NumPy."""
+        return self._iterate.matrix.block(self._slice(i, 0))[0].copy()
+
+    def entry(self, i: int, j: int) -> float:
+        """X[i, j], in O(1)."""
+        return float(self._iterate.matrix.block(self._slice(i, 0), self._slice(j, 1))[0, 0])
+
+    def matvec(self, x: ArrayLike) -> Array:
+        """X @ x for a vector or a matrix, in O(n log n) a column when X is factored."""
+        return self._product(x, transpose=False)
+
+    def rmatvec(self, x: ArrayLike) -> Array:
+        """Xᵀ @ x."""
+        return self._product(x, transpose=True)
+
+    __matmul__ = matvec
+
+    def _slice(self, index: int, axis: int) -> slice:
+        size = self.problem.shape[axis]
+        if not -size <= operator.index(index) < size:
+            raise IndexError(f"index {index} is out of range for X of shape {self.problem.shape}")
+        return slice(index % size, index % size + 1)
+
+    def _product(self, x: ArrayLike, transpose: bool) -> Array:
+        operand = np.asarray(x)
+        if np.iscomplexobj(operand):
+            return self._product(operand.real, transpose) + 1j * self._product(operand.imag, transpose)
+        size = self.problem.shape[0 if transpose else 1]
+        if operand.ndim not in (1, 2) or len(operand) != size:
+            raise InputError(f"the operand must have {size} rows, but its shape is {operand.shape}")
+        result = self._iterate.matrix.apply(operand.reshape(size, -1).T, transpose)
+        return result[0] if operand.ndim == 1 else result.T
+
+    @property
+    def warning(self) -> str:
+        """One line, with the remedy, if a converged result is far less accurate than its tolerance."""
+        if not self.converged or self.error is None or self.error <= max(100 * self.tolerance, 1e-12):
+            return ""
+        far = f"the error {self.error:.1e} is far above the tolerance {self.tolerance:.1e}; "
+        return Message(far, self._remedy)
+
+
+class ConvergenceError(RuntimeError):
+    """A method did not converge. ``solution`` holds its last iterate and its status."""
+
+    def __init__(self, solution: Solution) -> None:
+        super().__init__(solution)
+        self.solution = solution
+
+    def __str__(self) -> str:
+        return self.solution.message

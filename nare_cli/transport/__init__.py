@@ -1,0 +1,1 @@
+"""The equation of transport theory: its rules, shifts, accurate solution and scores."""

@@ -1,0 +1,161 @@
+"""Quadrature rules on [0, 1]: the paper's composite rule, plain Gauss–Legendre, and the user's own."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base.arrays import Array, frozen, reals
+from ..base.errors import InputError, suggest
+from ..files.digest import digest
+from ..files.rules import read_rule
+from .legendre import gauss_legendre, largest_node
+
+# Squares of reciprocal nodes must stay within the range of a float.
+SMALLEST_NODE = 1e-100
+
+# The 4-point Gauss–Legendre rule on [0, 1]. Each node near 0 comes from x(1 − x), without cancellation.
+_LARGE = [(1 + math.sqrt((15 + sign * 2 * math.sqrt(30)) / 35)) / 2 for sign in (1, -1)]
+_SMALL = [(10 + sign * math.sqrt(30)) / 70 / x for sign, x in zip((-1, 1), _LARGE, strict=True)]
+_NODES = np.array(_LARGE + _SMALL[::-1])
+_WEIGHTS = (18 + math.sqrt(30) * np.array([-1, 1, 1, -1])) / 72
+
+
+@dataclass(unsafe_hash=True)
+class NamedRule:
+    """``composite`` or ``gauss`` at a given size. It holds no arrays, so any n can be checked first."""
+
+    name: str
+    n: int
+    notes: tuple[str, ...] = ()
+    digest = None
+
+    def __post_init__(self) -> None:
+        if self.name == "composite" and (n := self.n) % 4:
+            nearest = " or ".join(str(m) for m in (n - n % 4, n - n % 4 + 4) if m)
+            raise InputError(
+                f"{n} is not a multiple of 4, as the composite rule requires. "
+                f"Use {nearest}, or the quadrature 'gauss'",
+                "n",
+            )
+
+    @cached_property
+    def omega1(self) -> float:
+        if self.name == "composite":
+            return float((self.n // 4 - 1 + _NODES[0]) / (self.n // 4))
+        return largest_node(self.n)
+
+    def build(self) -> tuple[Array, Array]:
+        if self.name == "composite":
+            panels = self.n // 4
+            nodes = np.empty((panels, 4))
+            offsets = np.arange(panels - 1.0, -1.0, -1.0)
+            for column, node in zip(nodes.T, _NODES, strict=True):
+                np.add(offsets, node, out=column)
+            nodes /= panels
+            return nodes.ravel(), np.tile(_WEIGHTS / panels, panels)
+        return gauss_legendre(self.n)
+
+
+class Quadrature:
+    """The user's own rule: distinct nodes in (0, 1] and positive weights that sum to 1, in any order.
+
+    Weights whose sum is within ``rounding`` of 1 are rescaled, and ``notes`` says so. ``lines`` are the
+    entries' line numbers in a file, for messages.
+    """
+
+    def __init__(
+        self,
+        nodes: ArrayLike,
+        weights: ArrayLike,
+        *,
+        name: str = "custom",
+        rounding: float = 1e-6,
+        lines: Sequence[int] | None = None,
+    ) -> None:
+        self.name, self._lines = name, lines
+        x, w = self._vector(nodes, "nodes"), self._vector(weights, "weights")
+        if x.size != w.size:
+            raise self._error(f"there are {x.size} nodes but {w.size} weights")
+        for values, noun, valid, cause in (
+            (x, "node", (x > 0) & (x <= 1), "is outside (0, 1]. Map a rule on [-1, 1] by (x + 1)/2 and w/2"),
+            (x, "node", x >= SMALLEST_NODE, f"is below the limit of {SMALLEST_NODE:g}"),
+            (w, "weight", (w > 0) & (w < np.inf), "is not a positive number"),
+        ):
+            if not valid.all():
+                first = int(valid.argmin())
+                raise self._error(f"the {noun} {float(values[first])!r} {cause}", first)
+        order = np.argsort(-x, kind="stable")
+        x, w = x[order], w[order]
+        if (repeats := np.flatnonzero(x[1:] == x[:-1])).size:
+            first, second = order[repeats[0] : repeats[0] + 2]
+            raise self._error(f"the node {float(x[repeats[0]])!r} repeats {self._place(first)}", second)
+        total = float(w.sum())
+        if abs(total - 1) > rounding:
+            raise self._error(f"the weights sum to {total:.12g}, which misses 1 by more than rounding")
+        rescaled = f"{name}: the weights sum to {total!r} and were rescaled to sum to 1"
+        self.notes: tuple[str, ...] = (rescaled,) if abs(total - 1) > 1e-15 else ()
+        self.nodes, self.weights = frozen(x), frozen(w / total)
+        self.n, self.omega1 = x.size, float(x[0])
+
+    @cached_property
+    def digest(self) -> str:
+        """Identifies the rule by its content."""
+        return digest(self.nodes.tobytes(), self.weights.tobytes())
+
+    def build(self) -> tuple[Array, Array]:
+        return self.nodes, self.weights
+
+    def _vector(self, values: ArrayLike, noun: str) -> Array:
+        vector = reals(values, "quadrature", f"{self.name}: the {noun} ")
+        if vector.ndim != 1 or vector.size == 0:
+            raise self._error(f"the {noun} must be a non-empty list, not of shape {vector.shape}")
+        return vector
+
+    def _place(self, index: int) -> str:
+        return f"line {self._lines[index]}" if self._lines else f"row {index + 1}"
+
+    def _error(self, reason: str, index: int | None = None) -> InputError:
+        where = self.name if index is None else f"{self.name}, {self._place(index)}"
+        return InputError(f"{where}: {reason}", "quadrature")
+
+
+Rule = NamedRule | Quadrature
+RuleSource = Rule | str | PathLike[str] | tuple[ArrayLike, ArrayLike]
+
+
+def is_named(source: object) -> bool:
+    """Whether ``source`` names a built-in rule and not a file."""
+    return isinstance(source, str) and source.strip().lower() in ("composite", "gauss")
+
+
+def make_rule(source: RuleSource, n: int | None) -> Rule:
+    """The rule behind a name, a path or a pair of arrays. Only a name needs ``n``."""
+    if is_named(source):
+        if n is None:
+            raise InputError("the number of nodes is missing", "n")
+        return NamedRule(str(source).strip().lower(), n)
+    if isinstance(source, str | PathLike):
+        source = rule_from_file(source)
+    rule = source if isinstance(source, Rule) else Quadrature(*source)
+    if n not in (None, rule.n):
+        raise InputError(f"is {n}, but {rule.name} has {rule.n} nodes. Leave n out", "n")
+    return rule
+
+
+def rule_from_file(path: str | PathLike[str]) -> Quadrature:
+    if not Path(path).exists():
+        hint = suggest(Path(path).name, ("composite", "gauss"))
+        raise InputError(f"'{path}' is neither a rule nor a file. {hint}, or a file", "quadrature")
+    try:
+        found = read_rule(path)
+    except InputError as error:
+        raise InputError(error.reason, "quadrature") from None
+    rule = Quadrature(found.nodes, found.weights, name=str(path), rounding=found.rounding, lines=found.lines)
+    rule.notes += found.notes
+    return rule

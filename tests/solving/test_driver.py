@@ -1,0 +1,68 @@
+"""The stopping rule, on scripted iterates."""
+
+import itertools
+import math
+import time
+
+import numpy as np
+import pytest
+
+from nare_cli import Status
+from nare_cli.contract import Iterate
+from nare_cli.solving.driver import StoppingRule, drive
+from tests.compare import close
+
+
+def run(script, tolerance=1e-8, stop="either", max_iter=1000, observe=None):
+    """``script`` holds (residual, step) pairs."""
+    rule = StoppingRule(tolerance, stop, max_iter, patience=8)
+    return drive(
+        lambda: (Iterate(*pair) for pair in script), rule, lambda iterate, enough: iterate.matrix, observe
+    )
+
+
+SCRIPT = [(1, None), (1e-3, 1e-9), (1e-9, 1e-2), (1e-10, 1e-10)]
+
+
+@pytest.mark.parametrize(("stop", "count"), [("either", 1), ("step", 1), ("residual", 2)])
+def test_each_rule_stops_at_its_first_success(stop, count):
+    outcome = run(SCRIPT, stop=stop)
+    assert (outcome.status, outcome.iterations) == (Status.CONVERGED, count)
+
+
+def test_converging_at_the_limit_is_convergence():
+    assert run(SCRIPT, stop="residual", max_iter=2).status is Status.CONVERGED
+    assert run(SCRIPT, stop="residual", max_iter=1).status is Status.MAX_ITER
+
+
+@pytest.mark.parametrize("bad", [(math.nan, 0.0), (0.0, math.nan), (math.inf, 0.0)])
+def test_nan_is_never_convergence(bad):
+    outcome = run([(1, None), (0.5, 0.5), bad])
+    assert (outcome.status, outcome.iterations, outcome.iterate.matrix) == (Status.BREAKDOWN, 1, 0.5)
+
+
+def test_a_singular_system_is_a_breakdown():
+    def script():
+        yield 1, None
+        np.linalg.solve(np.zeros((2, 2)), np.ones(2))
+
+    outcome = run(script())
+    assert outcome.status is Status.BREAKDOWN and "step 1" in outcome.message
+
+
+@pytest.mark.parametrize("steps", [[0.0], [1e-9, 3e-9, 2e-9]])
+def test_a_stall_ends_promptly(steps):
+    outcome = run(((1e-15, step) for step in itertools.cycle(steps)), tolerance=1e-30)
+    assert outcome.status is Status.FAILED and outcome.iterations < 12
+    assert "cannot be reached" in outcome.message
+
+
+def test_a_slow_mode_emerging_is_no_stall():
+    steps = [1e-9 * 2**k for k in range(25)] + [1e-3, 1e-7, 1e-15]
+    assert run([(1, step) for step in steps], tolerance=1e-14).status is Status.CONVERGED
+
+
+def test_observing_is_not_timed(monkeypatch):
+    now = [time.perf_counter()]
+    monkeypatch.setattr("nare_cli.solving.driver.perf_counter", lambda: now[0])
+    assert run(SCRIPT, observe=lambda k, iterate: now.insert(0, now[0] + 64)).seconds == close(0, abs=1e-6)
