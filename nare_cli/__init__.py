@@ -9,7 +9,11 @@ from typing import TYPE_CHECKING, Any
 from .base.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from .base.errors import InputError as InputError, TooLargeError as TooLargeError
+    from .base.errors import (
+        AccuracyWarning as AccuracyWarning,
+        InputError as InputError,
+        TooLargeError as TooLargeError,
+    )
     from .general.problem import MatrixProblem as MatrixProblem
     from .solving.driver import Status as Status
     from .solving.solution import ConvergenceError as ConvergenceError, Solution as Solution
@@ -19,6 +23,7 @@ if TYPE_CHECKING:
     from .transport.quadrature import Quadrature as Quadrature
 
 _HOMES = {
+    "AccuracyWarning": "base.errors",
     "ConvergenceError": "solving.solution",
     "InputError": "base.errors",
     "MatrixProblem": "general.problem",

@@ -11,14 +11,13 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .base.arrays import Array, Index
-
-Eigenvalues = NDArray[np.complex128]
+from .base.arrays import Array, Index, norm, ratio
+from .base.eigenvalues import Complex, Eigenvalues
 
 # What a method may need of an equation, beyond its being an M-matrix equation.
 TRANSPORT_STRUCTURE = "the transport structure"
+NOT_MINIMAL = "the iteration reached a solution that is not the minimal one"
 
 
 class Matrix(Protocol):
@@ -57,17 +56,41 @@ class Iterate(NamedTuple):
     v: Array | None = None
 
 
+class Triplet(NamedTuple):
+    """M, or Mᵀ if ``transposed``, in a form that needs no subtraction: V(diag(Re + s) − R)V⁻¹."""
+
+    rates: Array  # R ≥ 0, with a zero diagonal
+    killing: Array  # s ≥ 0
+    scale: Array  # the diagonal of V, which is positive
+    transposed: bool = False
+    neutral: tuple[Array, ...] = ()  # the stationary vector of each class of states whose drift is zero
+
+    def solution(self, g: Array, h: Array) -> Array:
+        """M's X, from the X (``h``) and the Y (``g``) of diag(Re + s) − R."""
+        if not np.ptp(self.scale):
+            return (g.T if self.transposed else h).copy()
+        first, second = np.split(self.scale, [len(g)])
+        return g.T * first / second[:, None] if self.transposed else h * second[:, None] / first
+
+
 class Check(NamedTuple):
-    """A statement, and by how much the computed eigenvalues miss it."""
+    """A statement, and by how much the computed eigenvalues miss it: relatively, for those above 1."""
 
     name: str
     statement: str
-    holds: bool
+    holds: bool | None  # None where rounding swamps the question
     defect: float
 
 
-# Whether a shift is admissible and leaves M singular, the spectra of D − CX and A − XC, and theorems.
-Facts = tuple[bool, bool, tuple[Eigenvalues, Eigenvalues], list[Check]]
+class Facts(NamedTuple):
+    """What theory says of a shifted equation."""
+
+    admissible: bool
+    singular: bool
+    h: Eigenvalues  # of H, before the shift and after it
+    h_shifted: Eigenvalues
+    sides: tuple[Complex, Complex]  # the spectra of D − CX and A − XC
+    checks: list[Check]
 
 
 @dataclass(frozen=True)
@@ -90,8 +113,16 @@ class Task(ABC):
         """The iterate that a method's dense array stands for."""
         return Dense(x)
 
+    def step(self, change: Array, new: Array, dual: bool = False) -> float:
+        """The size of a change in X, or in Y, relative to the new value."""
+        return ratio(norm(change), norm(new))
+
     @abstractmethod
     def shifted_m(self) -> Array: ...
+
+    @abstractmethod
+    def triplet(self) -> Triplet:
+        """The unshifted M."""
 
     @abstractmethod
     def largest_diagonals(self) -> tuple[float, float]:
@@ -104,6 +135,25 @@ class Task(ABC):
     @abstractmethod
     def facts(self, of: Callable[[str, Task], Eigenvalues]) -> Facts:
         """``of`` gives the computed eigenvalues of a task's "H" or "M"."""
+
+
+class Traits(Protocol):
+    """What an equation may ask about a method."""
+
+    @property
+    def direct(self) -> bool: ...
+
+    @property
+    def quadratic(self) -> bool: ...
+
+    @property
+    def linear_cost(self) -> bool: ...
+
+    @property
+    def entrywise(self) -> bool: ...
+
+    @property
+    def accepts(self) -> frozenset[str]: ...
 
 
 class Scorer(Protocol):
@@ -120,8 +170,20 @@ class Scorer(Protocol):
 
     def vectors(self, iterate: Iterate) -> tuple[Array, Array]: ...
 
+    def relative_residual(self, iterate: Iterate) -> float:
+        """The residual by the default formula, whichever one the run stops on."""
+
+    def unfinished(self, iterate: Iterate, slack: float) -> str:
+        """Why an iterate that meets the stopping rule needs more steps, if so."""
+
     def not_minimal(self, iterate: Iterate, task: Any, slack: float) -> str:
         """Why an iterate with a small residual is not the minimal solution, if so."""
+
+    def worst_entry(self, iterate: Iterate) -> float:
+        """The largest relative error of any entry, or 0 where the norm speaks for all."""
+
+    def data_warning(self, iterate: Iterate, limit: float) -> str:
+        """What in the problem's data leaves X in doubt by more than ``limit``, if anything."""
 
 
 class Equation(Protocol):
@@ -134,20 +196,30 @@ class Equation(Protocol):
     tolerance: float  # the default
     variables: dict[str, float]  # the names that arithmetic in a setting may use
 
-    def defaults(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """The method, shift and stop that go with the given settings."""
+    def default_method(self, given: Mapping[str, Any]) -> str: ...
+
+    def defaults(self, given: Mapping[str, Any], traits: Traits) -> dict[str, Any]:
+        """The shift and the stop that go with the given settings and the method."""
+
+    def doublings(self) -> int:
+        """A step limit within which doubling resolves the slowest rate, even at linear convergence."""
+
+    def defaults_of_format_1(self) -> dict[str, Any]:
+        """Where they differ from today's. Stored rows were identified by them."""
+
+    def read_as(self, singular: str) -> Equation: ...
 
     def check(self, shift: str, eta: float | None, xi: float | None, force: bool, formula: str) -> None:
         """Raise NotApplicableError if the shift or the residual formula does not suit the problem."""
 
     def task(self, shift: str, eta: float | None, xi: float | None, gamma: float | None) -> Task: ...
 
-    def scorer(self, formula: str, direct: bool, linear_cost: bool) -> Scorer: ...
+    def scorer(self, formula: str, traits: Traits) -> Scorer: ...
 
     def zero(self) -> Matrix: ...
 
-    def remedy(self, shift: str, tolerance: float, quadratic: bool) -> str:
-        """What to do about a result that is far less accurate than its tolerance."""
+    def remedies(self, task: Any, tolerance: float, traits: Traits) -> list[dict[str, Any]]:
+        """Settings that would make an inaccurate result accurate: each with the same method, or another."""
 
     def dual(self, x: Matrix, solve: Callable[[Any], Array]) -> Array:
         """Y, from X or from ``solve``, which gives the X of another problem."""

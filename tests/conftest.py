@@ -54,7 +54,7 @@ class Nare:
     def inside(*args, code=0):
         """The command in the test's own process, for where there are many calls."""
         result = CliRunner().invoke(main, list(map(str, args)), catch_exceptions=False)
-        assert result.exit_code == code, result.stderr
+        assert code in (None, result.exit_code), result.stderr
         return result
 
     def refused(self, *args):

@@ -5,7 +5,6 @@ from functools import cache
 
 import mpmath as mp
 import numpy as np
-from scipy.linalg import solve_sylvester
 
 from nare_cli import TransportProblem
 
@@ -35,7 +34,8 @@ def assert_minimal(problem, x, slack=1e-6):
 
 def _coefficients(problem):
     omega, weights = ([mp.mpf(float(x)) for x in array] for array in (problem.omega, problem.weights))
-    alpha, c, total = mp.mpf(problem.alpha), mp.mpf(problem.c), mp.fsum(weights)
+    alpha, total = mp.mpf(problem.alpha), mp.fsum(weights)
+    c = 1 - mp.mpf(problem.one_minus_c) if problem.c > 0.5 else mp.mpf(problem.c)
     q = [w / (2 * total * x) for w, x in zip(weights, omega, strict=True)]
     return q, [1 / (c * x * (1 + alpha)) for x in omega], [1 / (c * x * (1 - alpha)) for x in omega]
 
@@ -165,20 +165,31 @@ def queue_solution_mp(a, b, c, d, generator=True):
     raise AssertionError("the oracle did not converge")
 
 
-def refined_queue_solution(a, b, c, d, x, regime):
-    """A near solution after two Newton steps with residuals in extended precision, for large queues."""
+def psi_extended(a, b, c, d):
+    """X of a large generator by textbook SDA in extended precision, with pivots formed from row sums."""
     n = len(d)
-    matrix = np.block([[d, -c], [-b, a]]).astype(np.longdouble)
-    np.fill_diagonal(matrix, 0)
-    np.fill_diagonal(matrix, -matrix.sum(axis=1))
-    a, b, c, d = matrix[n:, n:], -matrix[n:, :n], -matrix[:n, n:], matrix[:n, :n]
-    if regime == "null recurrent":  # Xe = e, so adding one constant to B and D keeps X, and makes it regular
-        b, d = b + 1, d + 1
-    x = x.astype(np.longdouble)
-    for _ in range(2):
-        closed = a - x @ c
-        x += solve_sylvester(*(part.astype(float) for part in (closed, d - c @ x, b - closed @ x - x @ d)))
-    return x
+    rates = np.block([[-d, c], [b, -a]]).astype(np.longdouble)
+    np.fill_diagonal(rates, 0)
+    cayley = 2 * rates.sum(axis=1).max()
+
+    def solve(negated, sides):  # for a system whose rows have the same sums as those of its right side
+        work = np.hstack([negated, sides])
+        for k in range(len(work)):
+            work[k, k + 1 :] /= work[k, k + 1 :].sum()
+            rows = np.flatnonzero((np.arange(len(work)) != k) & (work[:, k] != 0))
+            work[rows, k + 1 :] += np.outer(work[rows, k], work[k, k + 1 :])
+        return work[:, len(work) :]
+
+    p = solve(rates, rates + np.diag(cayley - rates.sum(axis=1)))
+    for _ in range(100):
+        e, g, h, f = p[:n, :n], p[:n, n:], p[n:, :n], p[n:, n:]
+        p = np.vstack([e, f @ h]) @ solve(g @ h, np.hstack([e, g @ f]))
+        settled = (p[n:, :n] <= 1e-18 * h).all()
+        p += np.block([[0 * e, g], [h, f @ f]])
+        p /= p.sum(axis=1, keepdims=True)
+        if settled:
+            return p[n:, :n].astype(float)
+    raise AssertionError("the oracle did not converge")
 
 
 def reordered(rng, blocks, x):
@@ -198,3 +209,10 @@ def normwise_condition(problem, x):
     a, c, d = matrix[n:, n:], -matrix[:n, n:], matrix[:n, :n]
     jacobian = np.kron(a - x @ c, np.eye(n)) + np.kron(np.eye(m), (d - c @ x).T)
     return np.linalg.norm(matrix, np.inf) * np.linalg.norm(np.linalg.inv(jacobian), np.inf)
+
+
+def tanh_sinh(reach):
+    """A double-exponential rule. Its smallest node is 2e-14 at the reach 3, and 6e-38 at 4."""
+    t = np.arange(-reach, 3.01, 0.25)
+    weights = np.cosh(t) / np.cosh(np.pi / 2 * np.sinh(t)) ** 2
+    return 1 / (1 + np.exp(-np.pi * np.sinh(t))), weights / weights.sum()

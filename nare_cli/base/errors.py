@@ -28,6 +28,10 @@ class TooLargeError(InputError, MemoryError):
     """The work would not fit in memory. Raised before anything is allocated."""
 
 
+class AccuracyWarning(UserWarning):
+    """A result converged, and yet should not be trusted as it stands."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown word: the closest known one, and the whole list."""
     choices = list(known)

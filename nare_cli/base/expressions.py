@@ -6,6 +6,9 @@ import operator
 import re
 import sys
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from decimal import Context, Decimal, localcontext
+from typing import Any
 
 from .errors import CommaError, InputError, quoted
 
@@ -17,13 +20,44 @@ _SYMBOLS = str.maketrans({**MINUS_SIGNS, "×": "*", "·": "*", "ε": "eps", "ω"
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
 _LOWERED = str.maketrans(_RAISED, "0123456789-+")
 _LITERAL = re.compile(r"(?<![\w.])(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[ed][+-]?\d+)?")
-_OPERATORS: dict[type[ast.operator], Callable[[float, float], float]] = {
+_OPERATORS: dict[type[ast.operator], Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.Div: operator.truediv,
-    ast.Pow: math.pow,
+    ast.Pow: lambda x, y: math.pow(x, y) if isinstance(x, float) else x**y,
 }
+# Enough to tell 1 from 1 less the smallest float.
+DECIMALS = Context(prec=350)
+
+
+class NearOne(float):
+    """A number that was typed, with 1 minus it as the text meant it. The float alone rounds that away."""
+
+    complement: float
+
+    @classmethod
+    def of(cls, rounded: float, exact: Decimal) -> "NearOne":
+        number = cls(rounded)
+        number.complement = float(DECIMALS.subtract(1, exact))
+        return number
+
+
+def complement(number: float) -> float:
+    """1 − number."""
+    return getattr(number, "complement", 1 - number)
+
+
+def is_finer(c: float, one_minus_c: float) -> bool:
+    """Whether ``one_minus_c`` says noticeably more than the float c does."""
+    return abs(1 - c - one_minus_c) > 1e-13 * one_minus_c
+
+
+def decimal(number: float) -> Decimal:
+    """The shortest decimal that stands for a result of ``evaluate``."""
+    if isinstance(number, NearOne):
+        return DECIMALS.subtract(1, Decimal(repr(number.complement)))
+    return Decimal(repr(number))
 
 
 def evaluate(text: str, variables: Mapping[str, float] | None = None) -> float:
@@ -40,13 +74,15 @@ def evaluate(text: str, variables: Mapping[str, float] | None = None) -> float:
         )
     source = " ".join(text.lower().translate(_SYMBOLS).split())
     source = re.sub(f"[{_RAISED}]+", lambda power: f"^({power[0].translate(_LOWERED)})", source)
-    source = _LITERAL.sub(lambda number: repr(float(number[0].replace("d", "e"))), source)
     try:
-        if "#" in source:
+        if re.search("[#'\"]", source):
             raise SyntaxError
-        value = _value(
-            ast.parse(source.replace("^", "**"), mode="eval").body, {"eps": EPS, **(variables or {})}
+        source = _LITERAL.sub(lambda number: f"('{number[0].replace('d', 'e')}')", source)
+        tree, names = (
+            ast.parse(source.replace("^", "**"), mode="eval").body,
+            {"eps": EPS, **(variables or {})},
         )
+        value = _value(tree, names, float) + 0.0  # turns -0.0 into 0.0
     except InputError as error:
         raise InputError(f"{quoted(text)} {error.reason}") from None
     except ZeroDivisionError:
@@ -55,25 +91,29 @@ def evaluate(text: str, variables: Mapping[str, float] | None = None) -> float:
         raise InputError(f"{quoted(text)} is too large for a floating-point number") from None
     except (SyntaxError, ValueError, MemoryError):
         raise InputError(f"{quoted(text)} is not a real number, nor arithmetic such as 1-1e-8") from None
-    return value + 0.0  # turns -0.0 into 0.0
+    if 0.5 < value <= 1:
+        with suppress(ArithmeticError), localcontext(DECIMALS):
+            if abs(float(exact := _value(tree, names, Decimal)) - value) < 1e-12:
+                return NearOne.of(value, exact)
+    return value
 
 
-def _value(node: ast.expr, names: Mapping[str, float]) -> float:
+def _value(node: ast.expr, names: Mapping[str, float], number: Callable[[Any], Any]) -> Any:
     match node:
-        case ast.Constant(value=float(number)):
-            return number
+        case ast.Constant(value=str(literal)) if math.isfinite(float(literal)):
+            return number(literal)
         case ast.Name(id=name) if name in names:
-            return float(names[name])
-        case ast.Name(id="nan" | "inf" | "infinity"):
+            return number(names[name])
+        case ast.Name(id="nan" | "inf" | "infinity") | ast.Constant(value=str()):
             raise InputError("is not a finite number")
         case ast.Name(id=name):
             raise InputError(f"is not a number: '{name}' is unknown. Names allowed here: {', '.join(names)}")
         case ast.UnaryOp(op=ast.USub(), operand=operand):
-            return -_value(operand, names)
+            return -_value(operand, names, number)
         case ast.UnaryOp(op=ast.UAdd(), operand=operand):
-            return _value(operand, names)
+            return _value(operand, names, number)
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
-            result = _OPERATORS[type(op)](_value(left, names), _value(right, names))
+            result = _OPERATORS[type(op)](_value(left, names, number), _value(right, names, number))
             if not math.isfinite(result):
                 raise OverflowError
             return result

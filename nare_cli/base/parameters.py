@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from .errors import InputError, quoted, suggest
-from .expressions import evaluate
+from .expressions import NearOne, complement, evaluate
 
 _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -43,6 +43,8 @@ class Parameter:
                 return self._number(value, variables)
             word = str(value).strip().lower()
             known = _TRUTH if self.kind == "switch" else {choice: choice for choice in self.choices}
+            if "yes" in self.choices and word in _TRUTH:
+                word = "yes" if _TRUTH[word] else "no"
             if word not in known:
                 raise InputError(f"{quoted(value)} is unknown. {suggest(word, known)}")
             return known[word]
@@ -58,6 +60,12 @@ class Parameter:
             raise InputError(f"{quoted(value)} is not a real number") from None
         if not math.isfinite(number):
             raise InputError(f"{number} is not a finite number")
+        if self.name == "c":  # the one setting whose distance from 1 matters
+            number = value if isinstance(value, NearOne) else number
+            if complement(number) < 0 and number == 1:
+                raise InputError(f"is above 1, by {-complement(number):.3g}: it must satisfy {self.bounds}")
+        else:
+            number += 0.0
         if self.kind == "integer":
             if not number.is_integer():
                 raise InputError(f"must be a whole number, not {number!r}")
@@ -92,12 +100,18 @@ _DECLARED = (
         "Solve a general equation: A, B, C and D in a .npz or .mat file, or a folder of CSV files.",
         metavar="FILE",
     ),
+    Parameter(
+        "singular",
+        "choice",
+        "Whether M is a generator whose digits were rounded. Default: auto, which judges by those digits.",
+        choices=("auto", "yes", "no"),
+    ),
     Parameter("alpha", "real", "Angular shift.", 0.0, ("α",), bounds="0 <= alpha < 1"),
     Parameter("c", "real", "Albedo.", 1.0, bounds="0 < c <= 1"),
     Parameter(
         "method",
         "text",
-        "Such as sda; see 'nare methods'. Default: fast; adda for --matrices.",
+        "Such as sda; see 'nare methods'. Default: fast; triplet for --matrices.",
         metavar="NAME",
     ),
     Parameter(
@@ -119,14 +133,14 @@ _DECLARED = (
     Parameter(
         "tolerance",
         "real",
-        "Default: n^2*eps, at most 1e-10; 1e-14 for --matrices.",
+        "Default: n^2*eps, between 16*eps and 1e-10; 1e-14 for --matrices.",
         aliases=("tol",),
         bounds="0 < tolerance < 1",
     ),
     Parameter(
         "max_iter",
         "integer",
-        "Step limit. Default: 10000 for the vector iterations, else 100.",
+        "Step limit. Default: 10000 for the vector iterations, else 100 (more for stiff doubling).",
         bounds="max_iter >= 0",
         metavar="K",
     ),

@@ -5,23 +5,21 @@ import re
 import click
 
 from ..base.errors import InputError
-from ..base.expressions import evaluate
+from ..base.expressions import complement, evaluate
 from ..experiments import ranges
-from ..report.table import Table, exact, rounded
-from .options import format_option
+from ..report.table import Table, albedo, exact, rounded
+from .options import Subcommand, format_option
 from .output import show
 
 
-@click.command("hfunction", short_help="Evaluate Chandrasekhar's H-function.")
-@click.option("--c", "albedos", default="1", metavar="LIST", help="Albedos in [0, 1]. Default: 1.")
-@click.option(
-    "--mu", "cosines", default="0 to 1 by 0.1", metavar="LIST", help="In [0, 1]. Default: 0 to 1 by 0.1."
-)
+@click.command("hfunction", cls=Subcommand, short_help="Evaluate Chandrasekhar's H-function.")
+@click.option("--c", "albedos", multiple=True, metavar="LIST", help="Albedos in [0, 1]. Default: 1.")
+@click.option("--mu", "cosines", multiple=True, metavar="LIST", help="At least 0. Default: 0 to 1 by 0.1.")
 @format_option
-def command(albedos: str, cosines: str, form: str) -> None:
+def command(albedos: tuple[str, ...], cosines: tuple[str, ...], form: str) -> None:
     """Evaluate Chandrasekhar's H-function for isotropic scattering.
 
-    A LIST is numbers or ranges, separated by commas.
+    A LIST is numbers or ranges, separated by commas. A flag may be repeated.
 
     \b
     Examples:
@@ -30,13 +28,17 @@ def command(albedos: str, cosines: str, form: str) -> None:
     """
     from ..transport.hfunction import h_function
 
-    cs, mus = _numbers(albedos, "c"), _numbers(cosines, "mu")
+    cs = [c for text in albedos or ["1"] for c in _numbers(text, "c")]
+    mus = [float(mu) for text in cosines or ["0 to 1 by 0.1"] for mu in _numbers(text, "mu")]
     if len(cs) * len(mus) > ranges.MAX_CASES:
         raise InputError(f"with --c, this is more than the limit of {ranges.MAX_CASES} values", "mu")
-    rows = [
-        {"c": c, "mu": mu, "H": float(h)} for c in cs for mu, h in zip(mus, h_function(mus, c), strict=True)
+    values = [(c, mu, float(h)) for c in cs for mu, h in zip(mus, h_function(mus, c), strict=True)]
+    rows = [{"c": float(c), "mu": mu, "H": h} for c, mu, h in values]
+    if any(complement(c) != complement(evaluate(repr(c))) for c in cs):  # c's digits would not say it all
+        rows = [row | {"one_minus_c": complement(c)} for row, (c, _, _) in zip(rows, values, strict=True)]
+    cells: list[list[str]] = [
+        [albedo(c, complement(c)), exact(mu), rounded(h, "#.15g")] for c, mu, h in values
     ]
-    cells: list[list[str]] = [[exact(row["c"]), exact(row["mu"]), rounded(row["H"], ".14f")] for row in rows]
     show(form, rows, lambda: [Table(["c", "mu", "H"], cells, keys=2)])
 
 

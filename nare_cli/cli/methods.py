@@ -3,11 +3,11 @@
 import click
 
 from ..report.table import Table
-from .options import format_option
+from .options import Subcommand, format_option
 from .output import show
 
 
-@click.command("methods", short_help="List the methods.")
+@click.command("methods", cls=Subcommand, short_help="List the methods.")
 @format_option
 def command(form: str) -> None:
     """List each method with its cost a step, its convergence and its shifts.

@@ -1,13 +1,16 @@
 """Click options, made from the declared parameters."""
 
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
+from ..base.errors import quoted
 from ..base.messages import Spelling
 from ..base.parameters import PARAMETERS
+from .output import notes
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -26,7 +29,24 @@ def flag(key: str) -> str:
     return PARAMETERS[key].flags[0] if key in PARAMETERS else f"--{key}"
 
 
-FLAGS = Spelling("use", lambda name, value: flag(name) + ("" if value is True else f" {value}"), " ")
+def _spell(name: str, value: Any) -> str:
+    return f"no {flag(name)}" if value is None else flag(name) + ("" if value is True else f" {value}")
+
+
+FLAGS = Spelling("use", _spell, " ")
+
+
+class Subcommand(click.Command):
+    """Click keeps the last value of a repeated flag. This says so."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not ctx.resilient_parsing:
+            values, _, order = self.make_parser(ctx).parse_args(list(args))
+            for option, count in Counter(order).items():
+                if count > 1 and isinstance(option, click.Option) and not (option.multiple or option.is_flag):
+                    last = quoted(values[option.name or ""])
+                    notes([f"{option.opts[0]} is given {count} times, and only the last, {last}, counts."])
+        return super().parse_args(ctx, args)
 
 
 def parameter_options(*names: str) -> Callable[[Command], Command]:

@@ -4,11 +4,11 @@ import io
 import os
 import shutil
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TextIO
 
 from ..experiments.rows import to_csv, to_json
-from ..report import markup
+from ..report import layouts, markup
 from ..report.table import Table
 
 
@@ -50,3 +50,11 @@ def show(form: str, rows: list[dict[str, Any]], tables: Callable[[], list[Table]
     else:
         text = markup.latex(tables()) if form == "latex" else markup.markdown(tables())
     _write(sys.stdout, text)
+
+
+def show_results(form: str, rows: list[dict[str, Any]], display: Mapping[str, Any]) -> None:
+    """Where no table carries the rows' warnings, they go to stderr."""
+    show(form, rows, lambda: layouts.results(rows, display))
+    if form in ("csv", "json"):
+        for line in layouts.warnings(rows):
+            note(line.removeprefix("! "))

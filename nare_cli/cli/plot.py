@@ -7,11 +7,11 @@ import click
 
 from ..base.errors import InputError, missing_extra
 from ..files.atomic import prepare
-from .options import PATH
+from .options import PATH, Subcommand
 from .output import note
 
 
-@click.command("plot", short_help="Draw stored results or convergence histories.")
+@click.command("plot", cls=Subcommand, short_help="Draw stored results or convergence histories.")
 @click.argument("paths", metavar="FILE.csv...", type=PATH, nargs=-1, required=True)
 @click.option(
     "--kind",

@@ -5,12 +5,11 @@ from pathlib import Path
 import click
 
 from ..base.errors import InputError
-from ..report import layouts
-from .options import PATH, format_option
-from .output import notes, show
+from .options import PATH, Subcommand, format_option
+from .output import notes, show_results
 
 
-@click.command("report", short_help="Show stored results again.")
+@click.command("report", cls=Subcommand, short_help="Show stored results again.")
 @click.argument("path", metavar="FILE.csv", type=PATH)
 @format_option
 def command(path: Path, form: str) -> None:
@@ -29,4 +28,4 @@ def command(path: Path, form: str) -> None:
         raise InputError(f"{path}: the file has a header but no rows")
     if isinstance(planned := config.get("cases"), list) and len(rows) < len(planned):
         notes([f"{path} has only {len(rows)} of its {len(planned)} cases. 'nare run --resume' completes it."])
-    show(form, rows, lambda: layouts.results(rows, config))
+    show_results(form, rows, config)

@@ -1,5 +1,6 @@
 """``nare run``."""
 
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -7,14 +8,15 @@ import click
 
 from ..base import memory
 from ..base.errors import InputError
+from ..base.parameters import canonical
 from ..experiments.rows import COLUMNS
 from ..report import layouts
-from .options import PATH, format_option
-from .output import note, notes, show
+from .options import PATH, Subcommand, format_option
+from .output import note, notes, show, show_results
 from .progress import progress
 
 
-@click.command("run", short_help="Run the cases of a config.")
+@click.command("run", cls=Subcommand, short_help="Run the cases of a config.")
 @click.argument("name", metavar="CONFIG")
 @click.option(
     "--out", type=PATH, default="results", metavar="FOLDER", help="Where NAME.csv goes. Default: results."
@@ -56,6 +58,11 @@ def command(
 
     if scheduler is not None and jobs > 1:
         raise InputError("is for this machine, and cannot be combined with --scheduler", "jobs")
+    for key, count in Counter(canonical(text.partition("=")[0]) for text in assignments).items():
+        if count > 1:
+            notes(
+                [f"--set gives {key} {count} times, and only the last counts. Several values go in brackets."]
+            )
     config = load(locate(name), [*assignments, *["force_shift=true"] * force_shift])
     cases = plan(config, check_memory=not dry_run and scheduler is None)
     notes(message for case in cases for message in case.problem.notes)
@@ -66,8 +73,10 @@ def command(
     executor = choose_executor(cases, jobs, scheduler, note)
     with open_store(out / f"{config.name}.csv") as store:
         if resume:
-            store.recover([case.describe() for case in cases])
+            store.recover(cases)
             note(f"Resuming: {len(store.rows)} of {len(cases)} cases are already done.")
+            if old := sum(row["format"] == 1 for row in store.rows.values()):
+                notes([f"{old} of them are from an earlier release, with its defaults and its verdicts."])
         try:
             with progress("cases", len(cases)) as advance:
                 rows = run_sweep(config, cases, executor, store, advance)
@@ -77,7 +86,7 @@ def command(
                     f"{len(store.rows)} of {len(cases)} rows are in {store.journal}. Continue with --resume."
                 )
             raise
-    show(form, rows, lambda: layouts.results(rows, config.display))
+    show_results(form, rows, config.display)
     kept = f"; earlier rows are in {' and '.join(map(str, store.archived))}" if store.archived else ""
     note(f"Wrote {store.path}{kept}")
     if failed := sum(row["status"] in ("breakdown", "failed") for row in rows):
@@ -86,7 +95,17 @@ def command(
 
 
 def _list_cases(cases: list[Any], form: str, check_memory: bool) -> None:
-    results = ("status", "iterations", "residual", "error", "seconds", "residual_kind", "error_kind", "check")
+    results: tuple[str, ...] = (
+        "status",
+        "iterations",
+        "residual",
+        "error",
+        "seconds",
+        "residual_kind",
+        "error_kind",
+        "check",
+    )
+    results += ("warning", "format")
     blank = dict.fromkeys(name for name in COLUMNS if name not in results)
     rows: list[dict[str, Any]] = [
         blank

@@ -8,15 +8,15 @@ import click
 from ..base.errors import InputError
 from ..base.messages import spelled
 from ..base.parameters import PARAMETERS
-from ..experiments.rows import COLUMNS, HISTORY_COLUMNS
+from ..experiments.rows import COLUMNS_OF_FORMAT_1, HISTORY_OF_FORMAT_1
 from ..files.atomic import prepare
 from ..report.layouts import single
-from .options import FLAGS, PATH, format_option, parameter_options
+from .options import FLAGS, PATH, Subcommand, format_option, parameter_options
 from .output import note, notes, show
 from .progress import progress
 
 
-@click.command("solve", short_help="Solve one equation.")
+@click.command("solve", cls=Subcommand, short_help="Solve one equation.")
 @parameter_options(*PARAMETERS)
 @format_option
 @click.option("--save", type=PATH, metavar="FILE", help="Write the solution to a .npz or .mat file.")
@@ -56,7 +56,7 @@ def command(form: str, save: Path | None, csv: Path | None, history: Path | None
     if solution.warning:
         note(f"Warning: {spelled(solution.warning, FLAGS)}")
     if not solution.converged:
-        note(f"Not converged: {solution.message}")
+        note(f"Not converged: {spelled(solution.message, FLAGS)}")
     if csv or history:
         from ..experiments.appending import append_row, write_history  # loads portalocker
 
@@ -86,4 +86,4 @@ def _check_outputs(outputs: dict[str, Path | None], given: dict[str, Any]) -> No
         if (other := taken.setdefault(path.resolve(), key)) != key:
             raise InputError(f"{path} is also the file of --{other}. Choose another", key)
         if key != "save":
-            require_columns(path, key, COLUMNS if key == "csv" else HISTORY_COLUMNS)
+            require_columns(path, key, COLUMNS_OF_FORMAT_1 if key == "csv" else HISTORY_OF_FORMAT_1)

@@ -4,13 +4,15 @@ from typing import Any
 
 import click
 
-from .options import format_option, parameter_options
+from .options import Subcommand, format_option, parameter_options
 from .output import notes, show
 from .progress import progress
 
 
-@click.command("spectrum", short_help="Show what a shift does to the eigenvalues.")
-@parameter_options("n", "quadrature", "matrices", "alpha", "c", "shift", "eta", "xi", "force_shift", "gamma")
+@click.command("spectrum", cls=Subcommand, short_help="Show what a shift does to the eigenvalues.")
+@parameter_options(
+    "n", "quadrature", "matrices", "singular", "alpha", "c", "shift", "eta", "xi", "force_shift", "gamma"
+)
 @click.option("--all", "everything", is_flag=True, help="List every eigenvalue in the table.")
 @format_option
 def command(form: str, everything: bool, **given: Any) -> None:

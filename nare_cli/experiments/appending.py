@@ -10,7 +10,8 @@ import portalocker
 from ..base.errors import InputError
 from ..files.atomic import write_text
 from . import provenance
-from .rows import COLUMNS, HISTORY_COLUMNS, Row, to_csv
+from .reading import read_rows
+from .rows import COLUMNS, COLUMNS_OF_FORMAT_1, HISTORY_COLUMNS, Row, to_csv
 
 
 def open_locked(path: Path, wait: bool) -> FileIO:
@@ -44,31 +45,34 @@ def append(file: FileIO, text: str) -> None:
         raise OSError(error.errno, error.strerror, str(file.name)) from None
 
 
-def require_columns(path: Path, key: str, columns: dict[str, type] = COLUMNS) -> None:
-    """Refuse a file that exists with anything but this header."""
+def require_columns(path: Path, key: str, columns: dict[str, type]) -> bool:
+    """Refuse a file that exists with a header that does not start so. Returns whether nothing follows."""
     if not path.is_file():
-        return
+        return False
     with open(path, "rb") as file:
         first = file.readline(4096)
     header = first.decode("utf-8-sig", errors="replace").strip().replace('"', "")
-    if first and header != ",".join(columns):
+    if first and header not in (",".join(columns), ",".join(COLUMNS), ",".join(HISTORY_COLUMNS)):
         raise InputError(
             f"{path} has other columns, separators or encoding than nare writes, and is left as it is. "
             "Choose another file",
             key,
         )
+    return header == ",".join(columns)
 
 
 def append_row(path: Path, row: Row, config: dict[str, Any]) -> None:
-    """Add one row, and the header if the file is new."""
+    """Add one row, and the header if the file is new. A file of format 1 first gains the new columns."""
     made_by = provenance.environment()
     with open_locked(path, wait=True) as file:
-        require_columns(path, "csv")
         size = file.seek(0, os.SEEK_END)
-        file.seek(max(size - 1, 0))
-        gap = "\n" if size and file.read(1) != b"\n" else ""
         earlier = provenance.read(path) if size else {}
-        append(file, gap + to_csv([row], header=not size))
+        if require_columns(path, "csv", COLUMNS_OF_FORMAT_1):
+            write_text(path, to_csv([*read_rows(path), row]))
+        else:
+            file.seek(max(size - 1, 0))
+            gap = "\n" if size and file.read(1) != b"\n" else ""
+            append(file, gap + to_csv([row], header=not size))
         provenance.write(path, provenance.record(earlier.get("config", config), made_by, earlier))
 
 

@@ -1,20 +1,21 @@
 """One case: a problem with its settings, and the row that it becomes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
 from ..base.errors import InputError
 from ..base.messages import spelled
+from ..base.parameters import PARAMETERS
 from ..files.digest import digest
 from ..general.problem import MatrixProblem
 from ..solving.driver import Status
-from ..solving.settings import Problem, Settings, equation_of, memory_need
+from ..solving.settings import NAMES, Problem, Settings, complete, equation_of, memory_need
 from ..solving.solution import Solution
 from ..solving.solver import solve_with
 from ..transport.problem import TransportProblem
-from .rows import COLUMNS, KEYS, Row, sealed
+from .rows import COLUMNS, FORMAT_VERSION, KEYS, Row, sealed
 
 _MEASURED = (
     "eta",
@@ -29,18 +30,27 @@ _MEASURED = (
 )
 
 
-def make_problem(given: Mapping[str, Any]) -> Problem:
-    """The problem that flags or keys describe. Files may be given as paths, or already read."""
+def read_matrices(path: str, singular: str) -> Problem:
+    return MatrixProblem.from_file(path, singular=singular)
+
+
+def make_problem(
+    given: Mapping[str, Any], read_file: Callable[[str, str], Problem] = read_matrices
+) -> Problem:
+    """The problem that flags or keys describe."""
     for key in ("matrices", "quadrature"):
         if given.get(key) == "":
             raise InputError("the file name is empty", key)
     transport = {key: given[key] for key in ("n", "alpha", "c", "quadrature") if given.get(key) is not None}
+    singular = given.get("singular")
     if (matrices := given.get("matrices")) is None:
-        return TransportProblem(**transport)
-    if transport:
+        problem: Problem = TransportProblem(**transport)
+    elif transport:
         reason = "belongs to the transport problem, and cannot be combined with 'matrices'"
         raise InputError(reason, next(iter(transport)))
-    return MatrixProblem.from_file(matrices) if isinstance(matrices, str) else matrices
+    else:
+        return read_file(matrices, PARAMETERS["singular"].parse(singular or "auto"))
+    return problem if singular is None else equation_of(problem).read_as(singular).problem
 
 
 @dataclass
@@ -58,17 +68,28 @@ class Case:
 
     def describe(self) -> Row:
         """The settings as requested. ``case`` identifies them: by a file's content, and without the label."""
-        equation, settings = equation_of(self.problem), self.settings
+        equation = equation_of(self.problem)
         identity, data, names = equation.columns()
-        used = {"method": settings.method.name, "tolerance": settings.tolerance or equation.tolerance}
-        row = settings._asdict() | used | identity
-        # Unset values stay out, so that a setting added later leaves the existing keys as they are.
-        known = sorted((name, value) for name, value in row.items() if value is not None)
-        return row | names | {"label": self.label, "case": digest(repr(known).encode(), data.encode())}
+        row = _values(self.settings, equation.tolerance) | identity
+        return row | names | {"label": self.label, "case": _key(row, data)}
+
+    def key_of_format_1(self) -> str | None:
+        """What identified this case under the defaults of that format, which also rounded 1 − c."""
+        equation, given = equation_of(self.problem), self.settings.given
+        identity, data, _ = equation.columns()
+        if (exact := identity.pop("one_minus_c", None)) and abs(1 - identity["c"] - exact) > exact / 100:
+            return None
+        defaults = equation.defaults_of_format_1()
+        settings = complete(
+            equation, defaults | {k: v for k, v in _values(self.settings, 0).items() if k in given}
+        )
+        if "max_iter" not in given:
+            settings = settings._replace(max_iter=settings.method.family.max_iter)
+        return _key(_values(settings, equation.tolerance) | identity, data)
 
     def row(self, solution: Solution) -> Row:
         measured = {name: getattr(solution, name) for name in _MEASURED}
-        return self._row(solution.status, solution.message, measured)
+        return self._row(solution.status, solution.message, measured | {"warning": _line(solution.warning)})
 
     def failure(self, reason: str) -> Row:
         return self._row(Status.FAILED, reason, {})
@@ -85,5 +106,20 @@ class Case:
             return self.failure(f"{type(error).__name__}: {error}")
 
     def _row(self, status: Status, message: str, measured: Row) -> Row:
-        outcome = {"status": status.value, "message": " ".join(spelled(message, KEYS).split()) or None}
+        outcome = {"status": status.value, "message": _line(message), "format": FORMAT_VERSION}
         return sealed(dict.fromkeys(COLUMNS) | self.describe() | measured | outcome)
+
+
+def _values(settings: Settings, tolerance: float) -> Row:
+    used = {"method": settings.method.name, "tolerance": settings.tolerance or tolerance}
+    return {name: getattr(settings, name) for name in NAMES} | used
+
+
+def _key(row: Row, data: str) -> str:
+    """Unset values stay out, so that a setting added later leaves the existing keys as they are."""
+    known = sorted((name, value) for name, value in row.items() if value is not None)
+    return digest(repr(known).encode(), data.encode())
+
+
+def _line(message: str) -> str | None:
+    return " ".join(spelled(message, KEYS).split()) or None

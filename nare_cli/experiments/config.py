@@ -102,14 +102,13 @@ def _check_keys(settings: dict[str, Node], known: Iterable[str]) -> None:
 
 
 def _overrides(assignments: Iterable[str]) -> dict[str, Node]:
+    """The last value of each key."""
     overrides = {}
     for assignment in assignments:
         spelled, equals, text = assignment.partition("=")
         key = canonical(spelled)
         if not equals:
             raise InputError(f"--set {quoted(assignment)}: write it as key=value, such as n=[32, 64]")
-        if key in overrides:
-            raise InputError(f"--set: {key} is set twice. For several values give a list, such as n=[32, 64]")
         verbatim = key in ("name", "caption", "label") or (key in _PATHS and not text.startswith("["))
         node = None if verbatim else document.parse(text, "--set", lines=False)
         overrides[key] = node or Node(None if text in ("null", "~") else text, "--set")

@@ -4,24 +4,30 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import cache
 from itertools import product
 from typing import Any
 
 from ..base.errors import CommaError, InputError, NotApplicableError
 from ..base.messages import spelled
 from ..base.parameters import PARAMETERS
-from ..general.problem import MatrixProblem
 from ..solving.settings import complete, equation_of, require_applicable, require_memory
 from ..transport.quadrature import is_named, rule_from_file
 from . import ranges
-from .case import Case, make_problem
+from .case import Case, make_problem, read_matrices
 from .config import Config
 from .document import Node
 from .rows import KEYS
 
 # These fix n and omega1, which the other settings may use, so they vary slowest.
-_OUTER = ("matrices", "quadrature", "n")
-_READERS = {"matrices": MatrixProblem.from_file, "quadrature": rule_from_file}
+_OUTER = ("matrices", "singular", "quadrature", "n")
+
+
+class _Files:
+    """Each input file is read once."""
+
+    def __init__(self) -> None:
+        self.rule, self.matrices = cache(rule_from_file), cache(read_matrices)
 
 
 def plan(config: Config, check_memory: bool = True) -> list[Case]:
@@ -30,7 +36,7 @@ def plan(config: Config, check_memory: bool = True) -> list[Case]:
     A combination that does not apply, such as an inadmissible shift, becomes a skipped case. An entry
     with nothing left to run is a mistake, and is refused.
     """
-    files: dict[tuple[str, str], Any] = {}
+    files = _Files()
     groups = [_Group(config, node, files) for node in config.groups]
     total = 0
     for group in groups:
@@ -39,7 +45,7 @@ def plan(config: Config, check_memory: bool = True) -> list[Case]:
 
 
 class _Group:
-    def __init__(self, config: Config, node: Node, files: dict[tuple[str, str], Any]) -> None:
+    def __init__(self, config: Config, node: Node, files: _Files) -> None:
         assert isinstance(node.value, dict)
         self.config, self.node, self.settings, self.files = config, node, node.value, files
         self.blocks: list[tuple[dict[str, Any], dict[str, list[Any]]]] = []
@@ -67,7 +73,7 @@ class _Group:
         for values in product(*outer.values()):
             base = dict(zip(outer, values, strict=True))
             with self.blame(base):
-                names = equation_of(make_problem(base)).variables
+                names = equation_of(make_problem(base, self.files.matrices)).variables
             inner = {key: fixed.get(key) or self._axis(key, names) for key in inner_keys}
             count += math.prod(map(len, inner.values()))
             if max(count, at_least) > room:
@@ -81,7 +87,7 @@ class _Group:
             for values in product(*inner.values()):
                 given = base | dict(zip(inner, values, strict=True))
                 with self.blame(given):
-                    equation = equation_of(make_problem(given))
+                    equation = equation_of(make_problem(given, self.files.matrices))
                     case = Case(equation.problem, complete(equation, given), given.get("label"))
                     try:
                         require_applicable(equation, case.settings)
@@ -138,14 +144,9 @@ class _Group:
         if parts is not None:
             return [parameter.parse(number) for number in ranges.expand(parts, names)]
         if key == "matrices" or (key == "quadrature" and not is_named(value)):
-            return [self._file(key, str(value))]
+            path = str(self.config.folder_for(key) / str(value))
+            return [path if key == "matrices" else self.files.rule(path)]
         return [parameter.parse(value, names)]
-
-    def _file(self, key: str, name: str) -> Any:
-        if (key, name) not in self.files:
-            path = str(self.config.folder_for(key) / name)
-            self.files[key, name] = _READERS[key](path)
-        return self.files[key, name]
 
 
 def _located(error: InputError, node: Node, key: str) -> InputError:

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Mapping
-from decimal import Decimal
+from decimal import Decimal, localcontext
 
 from ..base.errors import InputError, quoted, suggest
-from ..base.expressions import evaluate
+from ..base.expressions import NearOne, decimal, evaluate
 
 MAX_CASES = 100_000
 
@@ -32,9 +32,13 @@ def expand(given: Mapping[str, str], variables: Mapping[str, float]) -> list[flo
     scale = parts.get("scale", "log" if by == "factor" else "linear").lower()
     if scale not in {"step": ["linear"], "factor": ["log"], "points": ["linear", "log"]}[by]:
         raise InputError("a range's scale is 'linear' (with step or points) or 'log' (with factor or points)")
-    first, last, size = (Decimal(repr(evaluate(parts[key], variables))) for key in ("from", "to", by))
+    with localcontext() as context:
+        ends = [decimal(evaluate(parts[key], variables)) for key in ("from", "to", by)]
+        context.prec = 28 + max(len(end.as_tuple().digits) for end in ends)
+        return _values(ends[0], ends[1], ends[2], by, scale == "log")
 
-    log = scale == "log"
+
+def _values(first: Decimal, last: Decimal, size: Decimal, by: str, log: bool) -> list[float]:
     if log and (first * last <= 0 or size <= 0):
         raise InputError("a logarithmic range needs ends of one sign, neither zero, and a positive factor")
     span = (last / first).ln() if log else last - first
@@ -55,6 +59,5 @@ def expand(given: Mapping[str, str], variables: Mapping[str, float]) -> list[flo
         values.append(values[-1] * factor if log else first + k * stride)
     if abs((count - 1) * stride - span) <= abs(stride) * Decimal("1e-9"):
         values[-1] = last
-    return [
-        0.0 if not log and abs(value) < abs(stride) * Decimal("1e-20") else float(value) for value in values
-    ]
+    tiny = 0 if log else abs(stride) * Decimal("1e-20")
+    return [0.0 if abs(x) < tiny else NearOne.of(float(x), x) if 0.5 < x < 2 else float(x) for x in values]

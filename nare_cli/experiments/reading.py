@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError, quoted
+from ..base.limits import too_large
 from ..files.delimited import plain_number
 from ..files.text import UNDECODED, read_text
-from .rows import COLUMNS, HISTORY_COLUMNS, Row, checksum
+from .rows import COLUMNS, COLUMNS_OF_FORMAT_1, HISTORY_COLUMNS, HISTORY_OF_FORMAT_1, Row, checksum
 
 MAX_BYTES = 500_000_000
 _REMEDY = "If a spreadsheet saved the file again, use the original, or run the config again"
-_REQUIRED = ("n", "method", "shift", "status", "iteration", "case")
+_REQUIRED = ("n", "method", "shift", "status", "iteration", "case", "format")
 
 
 def read_rows(path: Path, histories: bool = False) -> list[Row]:
@@ -39,16 +40,18 @@ def read_rows(path: Path, histories: bool = False) -> list[Row]:
     if is_history and not histories:
         raise InputError(f"{path}: this is a convergence history, not results. 'nare plot' draws it")
     columns = HISTORY_COLUMNS if is_history else COLUMNS
-    if missing := [name for name in columns if name not in names]:
+    if missing := [
+        name for name in (HISTORY_OF_FORMAT_1 if is_history else COLUMNS_OF_FORMAT_1) if name not in names
+    ]:
         raise InputError(f"{path}: not a whole results file: it lacks the columns {', '.join(missing)}")
 
     rows = []
-    places = {name: names.index(name) for name in columns}
+    places = {name: names.index(name) for name in columns if name in names}
     for line, cells in table:
         try:
             rows.append(_row(cells, len(names), places, columns))
         except InputError as error:
-            cut_short = len(cells) < len(names) or len(cells[places.get("check", 0)]) < 9
+            cut_short = len(cells) < len(names) or len(cells[-1]) < (9 if names[-1] == "check" else 1)
             if not (line == len(lines) and cut_short and not is_history):
                 raise InputError(f"{path}, line {line}: {error}. {_REMEDY}") from None
     return rows
@@ -58,7 +61,13 @@ def _row(cells: list[str], width: int, places: dict[str, int], columns: dict[str
     if any(cells[width:]) or (len(cells) <= max(places.values()) and "check" in columns):
         raise InputError(f"the row has {len(cells)} cells, but the header has {width}")
     cells = cells + [""] * (width - len(cells))
-    row = {name: _value(name, kind, cells[places[name]].strip()) for name, kind in columns.items()}
+    row = dict.fromkeys(columns) | {
+        name: _value(name, columns[name], cells[k].strip()) for name, k in places.items()
+    }
+    if "check" in row and row["format"] is None:
+        row["format"] = 1
+        if row["status"] == "converged" and row["error"] and row["tolerance"]:
+            row["warning"] = too_large(row["error"], row["tolerance"]) or None
     if "check" in row and (row["check"] or "").lower() != checksum(row):
         raise InputError("the numbers no longer match the row's checksum: they were rounded or edited")
     return row

@@ -10,14 +10,14 @@ from typing import Any
 from ..base.messages import Spelling
 from ..files.digest import digest
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Row = dict[str, Any]
 
 # Settings as a config has them. Rows spell their remedies so, whichever command made them.
-KEYS = Spelling("set", lambda name, value: f"'{name}: {_cell(value)}'", " and ")
+KEYS = Spelling("set", lambda name, value: f"'{name}: {'null' if value is None else _cell(value)}'", " and ")
 
-COLUMNS: dict[str, type] = {
+COLUMNS_OF_FORMAT_1: dict[str, type] = {
     "n": int,
     "alpha": float,
     "c": float,
@@ -48,22 +48,31 @@ COLUMNS: dict[str, type] = {
     "case": str,
     "check": str,
 }
+# New columns go after the old ones, because shell loops cut by position. The last one is a single digit
+# that is never missing, so a row that has it is whole.
+COLUMNS = COLUMNS_OF_FORMAT_1 | {"warning": str, "one_minus_c": float, "singular": str, "format": int}
 
-HISTORY_COLUMNS: dict[str, type] = {"iteration": int, "step": float, "residual": float, "error": float} | {
-    name: COLUMNS[name] for name in ("n", "alpha", "c", "method", "shift", "eta", "xi", "label")
-}
+HISTORY_OF_FORMAT_1: dict[str, type] = {
+    "iteration": int,
+    "step": float,
+    "residual": float,
+    "error": float,
+} | {name: COLUMNS[name] for name in ("n", "alpha", "c", "method", "shift", "eta", "xi", "label")}
+HISTORY_COLUMNS = HISTORY_OF_FORMAT_1 | {"one_minus_c": float}
 
 # A spreadsheet shows c = 1 − 1e-14 as 1, and saves what it shows. The checksum of these catches that.
 _CHECKED = (
     *("n", "m", "alpha", "c", "method", "shift", "eta", "xi", "gamma", "tolerance", "max_iter"),
     *("status", "iterations", "residual", "error", "drift"),
 )
+_CHECKED_SINCE_2 = ("one_minus_c",)
 # A spreadsheet would run text that starts so. The apostrophe that guards it needs guarding too.
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 
 
 def checksum(row: Row) -> str:
-    return digest(repr([row[name] for name in _CHECKED]).encode(), size=4)
+    later = [row[name] for name in _CHECKED_SINCE_2 if row["format"] > 1]
+    return digest(repr([*(row[name] for name in _CHECKED), *later]).encode(), size=4)
 
 
 def sealed(row: Row) -> Row:

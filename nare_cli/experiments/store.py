@@ -18,6 +18,7 @@ from typing import Any
 from ..files.atomic import prepare, replacing, write_text
 from . import provenance
 from .appending import append, open_locked
+from .case import Case
 from .reading import read_rows
 from .rows import Row, to_csv
 
@@ -36,7 +37,7 @@ class Store:
         self._earlier: dict[str, Any] = {}
         self._synced = time.monotonic()
 
-    def recover(self, wanted: list[Row]) -> None:
+    def recover(self, wanted: list[Case]) -> None:
         """Take over the stored rows whose settings are wanted. A case that died is not a result."""
         source = self._partial if self._partial.exists() else self.path
         if source.stat().st_size == 0:
@@ -44,11 +45,14 @@ class Store:
         stored = defaultdict(list)
         for row in reversed(read_rows(source)):
             if row["status"] != "failed" or row["iterations"] is not None:
-                stored[row["case"]].append(row)
+                stored[row["case"], row["format"] == 1].append(row)
+        any_old = any(old for _, old in stored)
         for position, case in enumerate(wanted):
-            if stored[case["case"]]:
-                names = {name: case.get(name) for name in ("label", "quadrature", "matrices")}
-                self.rows[position] = stored[case["case"]].pop() | names
+            described = case.describe()
+            found = stored[described["case"], False] or (any_old and stored[case.key_of_format_1(), True])
+            if found:
+                names = {name: described.get(name) for name in ("label", "quadrature", "matrices")}
+                self.rows[position] = found.pop() | names
         self._absorbed = None if any(stored.values()) else source
         self._earlier = provenance.read(source) if self.rows else {}
 

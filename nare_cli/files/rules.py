@@ -2,18 +2,17 @@
 
 import math
 import re
-from decimal import Decimal
 from os import PathLike
 from typing import NamedTuple
 
+import numpy as np
+
+from ..base.digits import LARGEST_MISS, Digits
 from ..base.errors import InputError
 from .delimited import NumberTable, read_numbers
 
 _NODE = re.compile(r"(nodes?|omega|ω|x|mu|μ|points?|abscissa[es]?)([_ ]?[ijk])?")
 _WEIGHT = re.compile(r"(weights?|wts?|w|c)([_ ]?[ijk])?")
-
-# However few digits the weights have, a larger miss than this is a mistake and not rounding.
-_LARGEST_MISS = 2e-3
 
 
 class RuleFile(NamedTuple):
@@ -67,9 +66,5 @@ def _columns(path: str | PathLike[str], table: NumberTable) -> tuple[int, int, t
 
 def _rounding(texts: list[str]) -> float:
     """How far the sum can be off because of the digits that the weights were written with."""
-    numbers = [Decimal(text) for text in texts]
-    digits = max(len(number.as_tuple().digits) for number in numbers)
-    last_place = min(int(number.as_tuple().exponent) for number in numbers)
-    # Trailing zeros may have been dropped, so the most precise entry sets the precision of all.
-    bound = sum(0.5 * 10.0 ** min(0, max(last_place, number.adjusted() + 1 - digits)) for number in numbers)
-    return max(1e-6, min(_LARGEST_MISS, bound))
+    bound = Digits.of_texts(texts).units(np.array(texts, dtype=float)).clip(max=1).sum() / 2
+    return max(1e-6, min(LARGEST_MISS, float(bound)))

@@ -17,19 +17,19 @@ _MAPPING = (
 
 def checked_blocks(given: dict[str, Any]) -> tuple[dict[str, Array], float]:
     """Dense double-precision copies, and the relative precision of the coarsest block."""
-    converted = {name: _convert(name, value) for name, value in given.items()}
+    converted = {name: convert(name, value) for name, value in given.items()}
     blocks = {name: block for name, (block, _) in converted.items()}
     _check_shapes(blocks)
     _check_signs(blocks)
     return blocks, max(precision for _, precision in converted.values())
 
 
-def _entry(name: str, block: np.ndarray, wrong: np.ndarray) -> str:
+def entry(name: str, block: np.ndarray, wrong: np.ndarray) -> str:
     row, column = np.argwhere(wrong)[0]
     return f"{name} has {block[row, column]} in row {row + 1}, column {column + 1}"
 
 
-def _convert(name: str, value: Any) -> tuple[Array, float]:
+def convert(name: str, value: Any) -> tuple[Array, float]:
     if hasattr(value, "toarray"):
         memory.require(16 * float(np.prod(value.shape, dtype=float)), f"making {name} dense")
         value = value.toarray()
@@ -43,9 +43,9 @@ def _convert(name: str, value: Any) -> tuple[Array, float]:
         raise InputError(f"{name} must be a non-empty matrix, but its shape is {block.shape}")
     table = np.atleast_2d(block)
     if not (finite := np.isfinite(table)).all():
-        raise InputError(f"{_entry(name, table, ~finite)}; every entry must be finite")
+        raise InputError(f"{entry(name, table, ~finite)}; every entry must be finite")
     if block.dtype.kind == "c" and table.imag.any():
-        raise InputError(f"{_entry(name, table, table.imag != 0)}; complex entries are not allowed")
+        raise InputError(f"{entry(name, table, table.imag != 0)}; complex entries are not allowed")
     precision = float(np.finfo(block.dtype).eps) if block.dtype.kind in "fc" else EPS
     return np.array(block.real, dtype=float, order="C"), precision
 
@@ -82,4 +82,4 @@ def _check_signs(blocks: dict[str, Array]) -> None:
         for wrong, rule in rules:
             if wrong.any():
                 hint = f". {_MAPPING}" if negated else ""
-                raise InputError(f"wrong sign: {_entry(name, block, wrong)}, but {rule}{hint}")
+                raise InputError(f"wrong sign: {entry(name, block, wrong)}, but {rule}{hint}")

@@ -1,16 +1,23 @@
 """The general problem behind the ``Equation`` and ``Task`` protocols."""
 
+from __future__ import annotations
+
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.eigenvalues import Eigenvalues
 from ..base.errors import NotApplicableError
-from ..base.messages import Message, Remedy
-from ..contract import Dense, Eigenvalues, Facts, Matrix, Task
+from ..contract import Dense, Facts, Matrix, Task, Traits, Triplet
 from .problem import MatrixProblem
 from .scoring import GeneralScorer
+from .triplet import SMALLEST
+
+# From this order of M on, the time that a shift saves is worth testing for.
+_QUICK_FROM = 64
 
 
 class GeneralTask(Task):
@@ -20,8 +27,16 @@ class GeneralTask(Task):
         left, right = self.problem.shift_factors(self.eta, self.xi)
         return self.problem.M - left.T @ right
 
+    def triplet(self) -> Triplet:
+        return self.problem._chain.triplet
+
+    def step(self, change: Array, new: Array, dual: bool = False) -> float:
+        """Row by row, so that a slow state counts as much as a fast one."""
+        return float((np.abs(change).sum(axis=1) / (np.abs(new).sum(axis=1) + SMALLEST)).max())
+
     def largest_diagonals(self) -> tuple[float, float]:
-        return float(self.problem.A.diagonal().max()), float(self.problem.D.diagonal().max())
+        a, d = float(self.problem.A.max()), float(self.problem.D.max())
+        return a or d or 1.0, d or a or 1.0  # a block of absorbing states is zero
 
     def resolvent(self, cayley: Array) -> tuple[Array, Array, Array, Array]:
         left, right = self.problem.shift_factors(self.eta, self.xi)
@@ -32,9 +47,13 @@ class GeneralTask(Task):
         return Dense(self.problem.balanced(x) if self.eta else x)
 
     def facts(self, of: Callable[[str, Task], Eigenvalues]) -> Facts:
-        drift, m, values = self.problem.drift, self.problem.shape[0], of("H", self)
-        singular = drift is not None and (self.eta != 0) + (self.xi != 0) < 1 + (drift == 0)
-        return True, singular, (values[m:], -values[:m]), []
+        drift, m = self.problem.drift, self.problem.shape[0]
+        before, after = of("H", GeneralTask(self.problem, gamma=self.gamma)), of("H", self)
+        zeros = 0 if drift is None else 1 + (drift == 0) - (self.eta != 0) - (self.xi != 0)
+        values = after.values.copy()
+        if zeros == 2:  # rounding splits a double zero, and the halves would promise quadratic convergence
+            values[m - 1 : m + 1] = 0
+        return Facts(True, zeros > 0, before, after, (values[m:], -values[:m]), [])
 
 
 class GeneralEquation:
@@ -46,11 +65,31 @@ class GeneralEquation:
         self.problem, self.shape = problem, problem.shape
         self.variables: dict[str, float] = {"n": problem.shape[1]}
 
-    def defaults(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        shift = given.get("shift") or self.problem.implied_shift(given.get("eta"), given.get("xi"))
-        # A normwise residual overlooks slow states. The step does not, but needs quadratic convergence.
-        stop = "either" if shift == "none" and self.problem.regime == "null recurrent" else "step"
-        return {"method": "adda", "shift": shift, "stop": stop}
+    def default_method(self, given: Mapping[str, Any]) -> str:
+        """``triplet``, unless a shift is asked for, or is quicker and just as accurate."""
+        shifting = given.keys() & {"shift", "eta", "xi", "gamma"}
+        quick = sum(self.shape) >= _QUICK_FROM and self.problem._chain.even
+        return "adda" if shifting or quick else "triplet"
+
+    def defaults(self, given: Mapping[str, Any], traits: Traits) -> dict[str, Any]:
+        implied = self.problem.implied_shift(eta := given.get("eta"), xi := given.get("xi"))
+        shiftable = "shift" in traits.accepts or eta is not None or xi is not None
+        shift = given.get("shift") or (implied if shiftable else "none")
+        # At zero drift, rounding keeps the unshifted step of a method that subtracts near √ε.
+        stalls = shift == "none" and self.problem.drift == 0 and not traits.entrywise
+        return {"shift": shift, "stop": "either" if stalls else "step"}
+
+    def defaults_of_format_1(self) -> dict[str, Any]:
+        return {"method": "adda"}
+
+    def doublings(self) -> int:
+        rates, killing = self.problem._chain.triplet[:2]
+        slowest = min(part.min(initial=np.inf, where=part > 0) for part in (rates, killing))
+        fastest = self.problem.M.max()
+        return 64 + 2 * math.ceil(math.log2(fastest) - math.log2(slowest)) if fastest > slowest else 0
+
+    def read_as(self, singular: str) -> GeneralEquation:
+        return GeneralEquation(self.problem.read_as(singular))
 
     def check(self, shift: str, eta: float | None, xi: float | None, force: bool, formula: str) -> None:
         if formula == "paper":
@@ -61,16 +100,20 @@ class GeneralEquation:
         eta, xi = (0.0, 0.0) if shift == "none" else self.problem.valid_shifts(shift, eta, xi)
         return GeneralTask(self.problem, eta, xi, gamma)
 
-    def scorer(self, formula: str, direct: bool, linear_cost: bool) -> GeneralScorer:
-        return GeneralScorer(self.problem)
+    def scorer(self, formula: str, traits: Traits) -> GeneralScorer:
+        return GeneralScorer(self.problem, traits.entrywise)
 
     def zero(self) -> Matrix:
         return Dense(np.zeros(self.shape))
 
-    def remedy(self, shift: str, tolerance: float, quadratic: bool) -> str:
-        if shift == "none" and (better := self.problem.implied_shift(None, None)) != "none":
-            return Message(Remedy({"shift": better}))
-        return "the equation is ill-conditioned, so its data may not determine X any better"
+    def remedies(self, task: Task, tolerance: float, traits: Traits) -> list[dict[str, Any]]:
+        strict = {"stop": "step", "tolerance": self.tolerance} if tolerance > self.tolerance else {}
+        if traits.entrywise:
+            return [strict or {"stop": "step"}]
+        remedies = [{"method": "triplet"} | strict]
+        if "shift" in traits.accepts and not (task.eta or task.xi or task.gamma) and self.problem._chain.even:
+            remedies.insert(0, {"shift": self.problem.implied_shift(None, None), "stop": "step"} | strict)
+        return remedies
 
     def dual(self, x: Matrix, solve: Callable[[Any], Array]) -> Array:
         return solve(self.problem.dual())
@@ -78,7 +121,12 @@ class GeneralEquation:
     def columns(self) -> tuple[dict[str, Any], str, dict[str, Any]]:
         problem = self.problem
         identity = {"n": problem.shape[1], "m": problem.shape[0], "regime": problem.regime}
-        return identity, problem.digest, {"matrices": problem.name, "drift": problem.drift}
+        identity |= {} if problem.singular == "auto" else {"singular": problem.singular}
+        return (
+            identity,
+            problem.digest,
+            {"matrices": problem.name, "drift": problem.drift, "singular": problem.singular},
+        )
 
     def saved(self, solution: Any) -> dict[str, Any]:
         return {"X": solution.X, "Y": solution.Y}

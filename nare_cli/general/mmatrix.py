@@ -1,94 +1,60 @@
-"""Is M = [D −C; −B A] an M-matrix, and is it singular? If it is, what are its null vectors?"""
-
-from collections.abc import Callable
-from typing import NamedTuple
+"""Is a Z-matrix an M-matrix? If so, which v > 0 has Mv ≥ 0?"""
 
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.errors import InputError
-from ..base.expressions import EPS
-from .elimination import Elimination, is_nonsingular_m_matrix, left_null_vector
-
-# What rates written with about seven digits can lose. Only sums below zero are repaired up to this size:
-# a positive sum may be a real killing rate, and is left alone.
-_PRINTED = 1e-6
-_REPAIRED = (
-    "M is taken as a singular generator: its sums miss zero by up to {:.1e}, relatively, "
-    "and its diagonal was recomputed"
-)
+from ..contract import Triplet
+from .chain import classes
+from .elimination import Elimination, is_nonsingular_m_matrix
 
 
-class Structure(NamedTuple):
-    """``left`` and ``right`` are M's positive null vectors, or None if it is nonsingular."""
-
-    matrix: Array  # M, with the diagonal recomputed if it is a generator
-    left: Array | None = None
-    right: Array | None = None
-    note: str = ""
+class NoMinimalSolution(Exception):
+    """A singular class of states leads to others. ``args[0]`` is one of its states."""
 
 
-def classify(matrix: Array, precision: float, name: Callable[[int], str]) -> Structure:
-    """Classify a Z-matrix whose entries have the given relative precision. ``name`` describes a row."""
-    size, diagonal = len(matrix), matrix.diagonal()
-    rounding = max(32 * EPS, 2 * precision)
-    if not diagonal.all():
-        row = int(diagonal.argmin())
-        raise InputError(
-            f"{name(row)} has a zero diagonal entry, so M is either no M-matrix or singular and reducible "
-            "(an absorbing state). Remove that state"
-        )
-    for transposed in (False, True):
-        oriented = matrix.T if transposed else matrix
-        defects = oriented.sum(axis=1) / diagonal
-        worst, noise = float(np.abs(defects).max()), rounding + 2 * EPS * size**0.5
-        if worst <= noise or (not transposed and worst <= _PRINTED and defects.min() < -noise):
-            _require_irreducible(matrix, name)
-            generator = oriented.copy()
-            np.fill_diagonal(generator, 0)
-            np.fill_diagonal(generator, -generator.sum(axis=1))
-            note = _REPAIRED.format(worst) if worst > 1e-13 else ""
-            ones, stationary = np.ones(size), left_null_vector(generator)
-            if transposed:
-                return Structure(generator.T, ones, stationary, note)
-            return Structure(generator, stationary, ones, note)
+def off_diagonal(matrix: Array) -> Array:
+    """The rates of a Z-matrix."""
+    rates = np.subtract(0.0, matrix, order="C")
+    np.fill_diagonal(rates, 0)
+    return rates
 
-    # Singular up to rounding means: an M-matrix with the diagonal nudged up, but not with it nudged down.
+
+def scaled_triplet(matrix: Array, rounding: float) -> Triplet | None:
+    """For a Z-matrix with some negative row sums. None if it is no M-matrix.
+
+    Singular up to ``rounding`` means: an M-matrix with the diagonal nudged up, but not nudged down.
+    """
+    rates, diagonal = off_diagonal(matrix), matrix.diagonal()
     nudge = np.diag(rounding * diagonal)
-    if is_nonsingular_m_matrix(matrix - nudge):
-        return Structure(matrix)
-    if not is_nonsingular_m_matrix(matrix + nudge):
-        sums = matrix.sum(axis=1)
-        row = int((sums / diagonal).argmin())
-        raise InputError(
-            "M = [D -C; -B A] is no M-matrix: it has a negative eigenvalue. The diagonal is too small, "
-            f"most of all in {name(row)}, where the row of M sums to {sums[row]:.3g}"
-        )
-    _require_irreducible(matrix, name)
-    factors = Elimination(matrix + nudge)
-    left: Array = np.ones(size)
-    right = left
-    for _ in range(4):  # inverse iteration, which gains about 14 digits a step
-        left, right = factors.solve(diagonal * left, transpose=True), factors.solve(diagonal * right)
-        left, right = left / left.max(), right / right.max()
-    if precision <= EPS:
-        return Structure(matrix, left, right)
-    repaired = matrix - np.diag(matrix @ right / right)
-    return Structure(repaired, left, right, "M is singular to single precision, and is taken as singular")
+    v, regular = np.ones(len(matrix)), np.ones(len(matrix), dtype=bool)
+    if not is_nonsingular_m_matrix(matrix - nudge):
+        stuck = None
+        for states, closed in classes(rates > 0):
+            block = np.ix_(states, states)
+            if is_nonsingular_m_matrix(matrix[block] - nudge[block]):
+                continue
+            if states.size > 1 and not is_nonsingular_m_matrix(matrix[block] + nudge[block]):
+                return None
+            stuck = stuck if closed else int(states[0])
+            regular[states] = False
+            if states.size > 1:
+                v[states] = _null_vector(matrix[block] + nudge[block])
+        if stuck is not None:
+            raise NoMinimalSolution(stuck)
+    killing = np.where(regular, diagonal, 0.0)
+    if regular.any():
+        inflow = killing[regular] + rates[np.ix_(regular, ~regular)] @ v[~regular]
+        v[regular] = Elimination(matrix[np.ix_(regular, regular)]).solve(inflow)
+    return Triplet(rates * v / v[:, None], killing / v, v)
 
 
-def _require_irreducible(matrix: Array, name: Callable[[int], str]) -> None:
-    linked = matrix != 0
-    for backwards in (False, True):
-        reached = np.zeros(len(matrix), dtype=bool)
-        reached[0] = True
-        frontier = reached.copy()
-        while frontier.any() and not reached.all():
-            frontier = (linked.T if backwards else linked)[frontier].any(axis=0) & ~reached
-            reached |= frontier
-        if not reached.all():
-            source, target = (int(reached.argmin()), 0)[:: 1 if backwards else -1]
-            raise InputError(
-                f"M is singular and reducible: no path leads from {name(source)} to {name(target)}. "
-                "Such an equation need not have a minimal solution; solve each closed class of states alone"
-            )
+def _null_vector(nudged: Array) -> Array:
+    """Inverse iteration, which gains about 14 digits a step, until the smallest entries have settled too."""
+    factors = Elimination(nudged)
+    v: Array = np.ones(len(nudged))
+    for _ in range(40):
+        previous, v = v, factors.solve(nudged.diagonal() * v)
+        v = np.maximum(v / v.max(), 1e-300)
+        if np.abs(previous / v - 1).max() < 1e-13:
+            break
+    return v

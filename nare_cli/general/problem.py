@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from typing import Any
 
 import numpy as np
 
-from ..base import memory
 from ..base.arrays import Array, frozen, norm
 from ..base.errors import InputError, NotApplicableError
+from ..base.messages import Message
+from ..base.parameters import PARAMETERS
 from ..files.digest import digest
 from ..files.matrices import read_matrices
-from .blocks import checked_blocks
+from .chain import Chain
 from .elimination import Elimination
-from .mmatrix import classify
-
-# Below this the drift is rounding error, and taking it for zero changes X by no more than that.
-_ZERO_DRIFT = 2e-14
+from .sources import Source, blocks_source, queue_source, read_blocks, swapped_source
 
 # Extended precision has no BLAS, so only residuals up to this size are formed in it.
 _EXTENDED_UP_TO = 200
@@ -32,42 +30,65 @@ _REGIMES = {
 
 
 class MatrixProblem:
-    """XCX − XD − AX + B = 0, where M = [D −C; −B A] is a nonsingular or irreducible singular M-matrix.
+    """XCX − XD − AX + B = 0, where M = [D −C; −B A] is an M-matrix with Mv ≥ 0 for some v > 0.
 
     A is m×m, D is n×n, and X and B are m×n. The arrays are copied; integer, single-precision and sparse
-    ones are accepted. For a singular M with positive null vectors u (left) and v (right), ``drift`` is
-    (u₁ᵀv₁ − u₂ᵀv₂)/uᵀv, where block 1 is D's. It is None for a nonsingular M.
+    ones are accepted. ``singular`` says whether M is a rounded generator: "auto", "yes" or "no".
+
+    For a singular M with null vectors u (``left``) and v (``right``), ``drift`` is (u₁ᵀv₁ − u₂ᵀv₂)/uᵀv, where
+    block 1 is D's. Of several recurrent classes, it is the least. It is None for a nonsingular M.
     """
 
-    def __init__(self, A: Any, B: Any, C: Any, D: Any, *, name: str = "matrices") -> None:
-        self.name = name
-        blocks, precision = checked_blocks({"A": A, "B": B, "C": C, "D": D})
-        m, n = blocks["B"].shape
-        self.shape = m, n
-        memory.require(40 * (m + n) ** 2, f"checking M, of order {m + n},")
-        structure = classify(
-            np.block([[blocks["D"], -blocks["C"]], [-blocks["B"], blocks["A"]]]),
-            precision,
-            lambda row: f"row {row + 1} of D" if row < n else f"row {row - n + 1} of A",
-        )
-        self.M, self.left, self.right = frozen(structure.matrix), structure.left, structure.right
-        self.A, self.D = self.M[n:, n:], self.M[:n, :n]
-        self.B, self.C = frozen(blocks["B"]), frozen(blocks["C"])
-        self.notes = (structure.note,) if structure.note else ()
-        self.drift: float | None = None
-        if self.left is not None and self.right is not None:
-            mass = self.left * self.right
-            drift = float((mass[:n].sum() - mass[n:].sum()) / mass.sum())
-            self.drift = 0.0 if abs(drift) <= _ZERO_DRIFT else drift
+    def __init__(
+        self, A: Any, B: Any, C: Any, D: Any, *, name: str = "matrices", singular: str = "auto"
+    ) -> None:
+        self._set_up(blocks_source({"A": A, "B": B, "C": C, "D": D}, None), name, singular)
 
     @classmethod
-    def from_file(cls, path: str | PathLike[str]) -> MatrixProblem:
-        """Read A, B, C and D from a .npz or .mat file, or from a folder of CSV files."""
-        arrays = read_matrices(path)
+    def from_generator(
+        cls, Q: Any, rates: Any, killing: Any = 0, *, name: str = "matrices", singular: str = "auto"
+    ) -> MatrixProblem:
+        """The fluid queue with generator Q, whose level moves at the net ``rates``.
+
+        X is Ψ: its rows are the rising states and its columns the falling ones, each in Q's order. States
+        with rate 0 are censored. ``rates`` and ``killing`` are vectors or diagonal matrices, and
+        ``killing`` may be one number.
+        """
+        return cls._of(queue_source({"Q": Q, "rates": rates, "killing": killing}, None), name, singular)
+
+    @classmethod
+    def from_file(cls, path: str | PathLike[str], *, singular: str = "auto") -> MatrixProblem:
+        """Read A, B, C and D, or Q, rates and perhaps killing, from a file or a folder."""
+        arrays, digits = read_matrices(path)
         try:
-            return cls(*arrays, name=str(path))
+            return cls._of(
+                (queue_source if "Q" in arrays else blocks_source)(arrays, digits), str(path), singular
+            )
         except InputError as error:
-            raise type(error)(f"{path}: {error.reason}", "matrices") from None
+            raise type(error)(Message(f"{path}: ", error.reason), error.key or "matrices") from None
+
+    @classmethod
+    def _of(cls, source: Source, name: str, singular: str) -> MatrixProblem:
+        problem = cls.__new__(cls)
+        problem._set_up(source, name, singular)
+        return problem
+
+    def _set_up(self, source: Source, name: str, singular: str) -> None:
+        self.name, self._source = name, source
+        self.singular: str = PARAMETERS["singular"].parse(singular)
+        self._reading, n = source(self.singular)
+        self._chain = Chain(self._reading.triplet, n)
+        self.M = frozen(self._reading.matrix)
+        self.shape = len(self.M) - n, n
+        self.A, self.D = self.M[n:, n:], self.M[:n, :n]
+        self.B, self.C = frozen(0.0 - self.M[n:, :n]), frozen(0.0 - self.M[:n, n:])
+        self.notes = (self._reading.note,) if self._reading.note else ()
+        self.left, self.right = self._chain.null_vectors()
+        self.drift = min((group.drift for group in self._chain.recurrent), default=None)
+
+    def read_as(self, singular: str) -> MatrixProblem:
+        """The same input under another setting of ``singular``."""
+        return self if singular == self.singular else self._of(self._source, self.name, singular)
 
     def __repr__(self) -> str:
         return f"<MatrixProblem {self.shape[0]} x {self.shape[1]}, {self.regime}>"
@@ -77,12 +98,15 @@ class MatrixProblem:
 
     def dual(self) -> MatrixProblem:
         """The equation YBY − YA − DY + C = 0."""
-        return MatrixProblem(self.D, self.C, self.B, self.A, name=self.name)
+        return self._of(partial(swapped_source, self._source), self.name, self.singular)
 
     @cached_property
     def digest(self) -> str:
         """Identifies the equation by its content."""
-        return digest(repr(self.shape).encode(), self.M.tobytes())
+        # A queue's small killing rates may not show in the diagonal of M.
+        killing = self._reading.triplet.killing
+        hidden = killing.any() and getattr(self._source, "func", None) is not read_blocks
+        return digest(repr(self.shape).encode(), self.M.tobytes(), killing.tobytes() if hidden else b"")
 
     @property
     def regime(self) -> str:
@@ -98,7 +122,9 @@ class MatrixProblem:
     @property
     def _valid(self) -> tuple[bool, bool]:
         """Whether η and whether ξ may be used. η needs Xv₁ = v₂, and ξ needs u₂ᵀX = u₁ᵀ."""
-        return (False, False) if self.drift is None else (self.drift >= 0, self.drift <= 0)
+        if self.drift is None or not self._chain.irreducible_singular:
+            return False, False
+        return self.drift >= 0, self.drift <= 0
 
     def implied_shift(self, eta: float | None, xi: float | None) -> str:
         """The shift that the given values stand for; without any, the fullest valid one."""
@@ -114,9 +140,10 @@ class MatrixProblem:
         eta_valid, xi_valid = self._valid
         fullest = self.implied_shift(None, None)
         if fullest == "none":
-            raise NotApplicableError(
-                "M is nonsingular, so H has no zero eigenvalue to shift. Drop the shift", "shift"
-            )
+            cause = "nonsingular, so H has no zero eigenvalue to shift"
+            if self.drift is not None:
+                cause = "reducible, and a shift needs states that all communicate"
+            raise NotApplicableError(f"M is {cause}. Drop the shift", "shift")
         if shift == "double" and fullest == "single":
             reason = f"a double shift needs zero drift, but {self.description}. Use the shift 'single'"
             raise NotApplicableError(reason, "shift")
@@ -156,16 +183,18 @@ class MatrixProblem:
         return stacked[:, 0], stacked[:, 1]
 
     def resolvent(self, cayley: Array) -> tuple[Array, Array]:
-        """K⁻¹ and K⁻¹M for K = M + diag(cayley). For a singular M, Mv = 0 makes both free of cancellation."""
-        size, v = len(self.M), self.right
-        if v is None:
-            inverse = Elimination(self.M + np.diag(cayley)).solve(np.eye(size))
-        else:
-            inverse = Elimination(self.M * v, cayley * v).solve(np.eye(size))
-            inverse *= v[:, None]
+        """K⁻¹ and K⁻¹M for K = M + diag(cayley), both free of cancellation."""
+        rates, killing, scale, transposed, _ = self._reading.triplet
+        inverse = Elimination(-rates, killing + cayley).solve(np.eye(len(rates)))
+        stays = inverse.diagonal().copy()
+        np.fill_diagonal(inverse, 0)
+        leaves = inverse @ (killing + cayley) + stays * killing  # 1 − stays·cayley
+        np.fill_diagonal(inverse, stays)
+        if np.ptp(scale):
+            inverse *= scale[:, None] / scale
+        inverse = inverse.T if transposed else inverse
         product = inverse * -cayley
-        np.fill_diagonal(product, 0)
-        np.fill_diagonal(product, np.einsum("ij,ji->i", inverse, self.M) if v is None else -(product @ v) / v)
+        np.fill_diagonal(product, leaves)
         return inverse, product
 
     def balanced(self, x: Array) -> Array:
@@ -179,11 +208,13 @@ class MatrixProblem:
         return x * scale[:, None] if np.abs(scale - 1).max() < 1e-13 else x
 
     def may_be_minimal(self, x: Array, slack: float) -> bool:
-        """X ≥ 0 and, for a singular M, Xv₁ ≤ v₂. Among the solutions, only the minimal one passes both."""
-        if x.min() < -slack * norm(x):
+        """X ≥ 0, Xv₁ ≤ v₂ and, for a singular M, u₂ᵀX ≤ u₁ᵀ. The minimal solution passes all three."""
+        if x.min() < -slack * norm(x) or self._chain.probabilities(x).sum(axis=1).max() > 1 + slack:
             return False
-        n = self.shape[1]
-        return self.right is None or bool((x @ self.right[:n] <= (1 + slack) * self.right[n:]).all())
+        if self.left is None or self.right is None:
+            return True
+        (u1, u2), (v1, v2) = (np.split(vector, [self.shape[1]]) for vector in (self.left, self.right))
+        return bool(u2 @ x @ v1 <= (1 + slack) * min(u1 @ v1, u2 @ v2))
 
     def newton_correction(self, x: Array) -> Array:
         """To first order, the exact solution minus ``x``.
@@ -194,7 +225,7 @@ class MatrixProblem:
 
         shift, n = self.implied_shift(None, None), self.shape[1]
         matrix = self.M.astype(np.longdouble if max(self.shape) <= _EXTENDED_UP_TO else float)
-        if self.right is not None:
+        if shift != "none" and self.right is not None:
             np.fill_diagonal(matrix, 0)
             np.fill_diagonal(matrix, -(matrix @ self.right) / self.right)
             left, right = self.shift_factors(*self.valid_shifts(shift, None, None))

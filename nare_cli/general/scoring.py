@@ -1,24 +1,35 @@
-"""The residual and the error of an iterate of a general equation."""
+"""The residual and the error of an iterate of a general equation.
+
+An error is the distance from the solution that ``triplet`` gives. That costs a solve, so it is not computed
+where the entries' own residuals bound it: for ``triplet`` itself, and for an even chain.
+"""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from ..base.arrays import Array, RowNorm, norm, ratio
-from ..contract import Iterate, Task
+from ..base.expressions import EPS
+from ..base.messages import Message, Remedy
+from ..contract import NOT_MINIMAL, Iterate, Task
+from . import triplet
+from .chain import Chain
+from .mmatrix import off_diagonal
 from .problem import MatrixProblem
 
-# Beyond this size an estimate would take far longer than the solve, and the error is left empty.
-NEWTON_UP_TO = 2000
+# A step or an entrywise residual below this is at rounding level.
+_SETTLED = 1e-13
 
 
 class GeneralScorer:
     residual_kind = "exact"
+    error_kind: str | None = "estimate"
 
-    def __init__(self, problem: MatrixProblem) -> None:
-        self.problem = problem
-        self.error_kind = "estimate" if max(problem.shape) <= NEWTON_UP_TO else None
+    def __init__(self, problem: MatrixProblem, entrywise: bool) -> None:
+        self.problem, self.chain, self.entrywise = problem, problem._chain, entrywise
         self._norm = RowNorm(np.arange(problem.shape[0]), problem.shape[1])
+        self._known: tuple[Iterate, tuple[float, float]] | None = None
 
     def residual(self, iterate: Iterate, enough: float = math.inf) -> float:
         """‖XCX − XD − AX + B‖∞ / ‖ |X||C||X| + |X||D| + |A||X| + |B| ‖∞."""
@@ -28,13 +39,96 @@ class GeneralScorer:
         scale = size @ (c @ sums + np.abs(d).sum(axis=1)) + np.abs(a) @ sums + b.sum(axis=1)
         return self._norm.over(lambda i: (x[i] @ c - a[i]) @ x - x[i] @ d + b[i], float(scale.max()), enough)
 
+    relative_residual = residual
+
     def error(self, iterate: Iterate) -> float:
-        correction = self.problem.newton_correction(x := iterate.matrix.dense())
-        return ratio(norm(correction), norm(x + correction))
+        return self._errors(iterate)[0]
+
+    def worst_entry(self, iterate: Iterate) -> float:
+        return self._errors(iterate)[1]
 
     def vectors(self, iterate: Iterate) -> tuple[Array, Array]:
         raise AttributeError("u and v need the transport structure; a general equation has X and Y")
 
+    def unfinished(self, iterate: Iterate, slack: float) -> str:
+        if (miss := self._missing(iterate.matrix.dense())) > slack:
+            return f"the solution must be stochastic, but a row's sum misses 1 by {miss:.1e}"
+        # No residual can see a slow state, but its row keeps growing.
+        return "" if iterate.step is not None and iterate.step <= slack else "a row is still changing"
+
     def not_minimal(self, iterate: Iterate, task: Task, slack: float) -> str:
-        minimal = self.problem.may_be_minimal(iterate.matrix.dense(), slack)
-        return "" if minimal else "the iteration reached a solution that is not the minimal one"
+        x = iterate.matrix.dense()
+        if self.problem.may_be_minimal(x, slack) and (
+            self.error(iterate) <= slack or (x - self._reference).sum(axis=1).max() <= slack * norm(x)
+        ):
+            return ""
+        return NOT_MINIMAL
+
+    def data_warning(self, iterate: Iterate, limit: float) -> str:
+        reading, x = self.problem._reading, iterate.matrix.dense()
+        ours = x if self.error(iterate) < _SETTLED else self._reference
+        if reading.other is not None:
+            other = triplet.solution(Chain(reading.other, self.chain.n).triplet, self.chain.n)
+            if ratio(norm(ours - other), norm(ours)) > max(limit, reading.noise, 1e-10):
+                return _both_readings(*((ours, other) if self.problem.drift is None else (other, ours)))
+        if (doubt := self._sensitivity(ours)) > limit and doubt > self.error(iterate) / 10:
+            return (
+                f"the drift is so near zero, and some state so slow, that rounding the data moves X by about "
+                f"{doubt:.0e}"
+            )
+        return reading.warning
+
+    @cached_property
+    def _reference(self) -> Array:
+        return triplet.solution(self.chain.triplet, self.chain.n)
+
+    def _errors(self, iterate: Iterate) -> tuple[float, float]:
+        if self._known is None or self._known[0] is not iterate:
+            self._known = iterate, self._measure(iterate.matrix.dense(), iterate.step)
+        return self._known[1]
+
+    def _measure(self, x: Array, step: float | None) -> tuple[float, float]:
+        if self.entrywise and step is not None and step < _SETTLED:
+            return (max(step, self._entry_residual(x), self._sensitivity(x)),) * 2
+        if self.chain.even and (bound := max(self._entry_residual(x), self._off_balance(x))) < _SETTLED:
+            return bound, bound
+        exact = self._reference
+        worst = np.abs(x - exact) / np.maximum(exact, triplet.SMALLEST)
+        return max(ratio(norm(x - exact), norm(exact)), self._sensitivity(exact)), float(worst.max())
+
+    def _entry_residual(self, x: Array) -> float:
+        """The equation as (A_ii + D_jj)X_ij = a sum of nonnegative terms: the worst relative miss."""
+        a, b, c, d = self.problem.matrices()
+        held = np.add.outer(a.diagonal(), d.diagonal())
+        gained = (x @ c + off_diagonal(a)) @ x + x @ off_diagonal(d) + b
+        return float((np.abs(gained - held * x) / (gained + (held + 1) * triplet.SMALLEST)).max())
+
+    def _off_balance(self, x: Array) -> float:
+        """The miss in Xv₁ = v₂ or u₂ᵀX = u₁ᵀ. Near zero drift, a residual barely sees that direction."""
+        left, right, drift, n = self.problem.left, self.problem.right, self.problem.drift, self.chain.n
+        assert left is not None and right is not None and drift is not None
+        shares = x @ right[:n] / right[n:] if drift >= 0 else left[n:] @ x / left[:n]
+        return float(np.abs(shares - 1).max())
+
+    def _missing(self, x: Array) -> float:
+        return float(np.abs(1 - self.chain.probabilities(x).sum(axis=1)[self.chain.certain]).max(initial=0))
+
+    def _sensitivity(self, x: Array) -> float:
+        """How far X moves when the drift changes by rounding: a row loses mass in proportion to the drift."""
+        if not self.chain.irreducible_singular:
+            return 0.0
+        drift = self.chain.recurrent[0].unrounded * (-1 if self.chain.triplet.transposed else 1)
+        if drift > 4 * EPS:
+            return 0.0
+        lost = np.abs(1 - self.chain.probabilities(x).sum(axis=1))
+        return float((lost * (1 - lost)).max() * EPS / max(abs(drift), EPS))
+
+
+def _both_readings(written: Array, generator: Array) -> str:
+    i, j = np.unravel_index(np.abs(written - generator).argmax(), written.shape)
+    digits = max(8, 2 - int(np.log10(abs(written[i, j] - generator[i, j]))))
+    return Message(
+        f"M may be a generator whose digits were rounded. Entry ({i + 1}, {j + 1}) of X is "
+        f"{generator[i, j]:.{digits}g} if it is, and {written[i, j]:.{digits}g} if its sums are meant; ",
+        Remedy({"singular": "yes"}, {"singular": "no"}),
+    )

@@ -20,16 +20,25 @@ class Family(NamedTuple):
     max_iter: int = 100
     patience: int = 8  # steps without progress that count as a stall
     linear_cost: bool = False  # O(n) work, so that scoring must not be O(n²) either
+    doubles: bool = False  # the steps needed grow with the logarithm of the range of the rates
+    entrywise: bool = False  # accurate in every entry, with a step that looks at every entry
 
     @property
     def direct(self) -> bool:
         return self.regular == "direct"
 
+    @property
+    def quadratic(self) -> bool:
+        return self.regular == "quadratic"
+
     def floats(self, n: int) -> float:
         return self.storage[0] * n * n + self.storage[1] * n
 
 
-DOUBLING = Family("O(n^3)", "linear", "quadratic", (22, 0), frozenset(), frozenset({"shift", "gamma"}))
+DOUBLING = Family(
+    "O(n^3)", "linear", "quadratic", (22, 0), frozenset(), frozenset({"shift", "gamma"}), doubles=True
+)
+TRIPLET = DOUBLING._replace(storage=(36, 0), accepts=frozenset(), entrywise=True)
 VECTOR = Family("O(n^2)", "sublinear", "linear", (1, 100), max_iter=10_000, patience=50)
 NEWTON = Family("O(n log^2 n)", "linear", "quadratic", (0, 450), linear_cost=True)
 EXPLICIT = Family("O(n^2) in all", "direct", "direct", (0, 80), accepts=frozenset())
@@ -59,6 +68,7 @@ METHODS = {
             "alternating-directional (two-parameter) doubling",
             doubling.require_large_gamma,
         ),
+        Method(doubling.triplet, TRIPLET, "doubling that never subtracts, accurate in every entry"),
         Method(newton.newton, NEWTON, "Newton's method on the vector equations"),
         Method(vector.si, VECTOR, "simple iteration"),
         Method(vector.msi, VECTOR, "modified simple iteration"),

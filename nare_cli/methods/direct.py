@@ -18,7 +18,7 @@ from ..transport.task import TransportTask
 
 def explicit(task: TransportTask) -> Iterator[Iterate]:
     problem = task.problem
-    lambdas, nus = secular_roots(problem.omega, problem.weights, problem.alpha, problem.c)
+    lambdas, nus = secular_roots(problem.omega, problem.weights, *problem.parameters)
     u = 1 + lambdas.vector_minus_one(problem.omega)
     v = 1 + nus.vector_minus_one(problem.omega) if problem.alpha else u
     yield Iterate(Factored.of(problem, u, v))

@@ -7,14 +7,18 @@ H converges to X. The Cayley transform puts the slow modes of E and F next to 1,
 would round away most of their digits. So the kernel carries P = I − E and Q = I − F, at no extra cost.
 """
 
+import math
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, norm, ratio
+from ..base.arrays import Array, norm
 from ..base.errors import NotApplicableError
-from ..contract import Iterate, Task
+from ..contract import Dense, Iterate, Task
+from ..general.triplet import doubling
+
+_VANISHED = 4e-15
 
 
 def sda(task: Task) -> Iterator[Iterate]:
@@ -27,6 +31,11 @@ def adda(task: Task) -> Iterator[Iterate]:
     a, d = task.largest_diagonals()
     scale = task.gamma / max(a, d) if task.gamma else 1.0
     return _double(task, a * scale, d * scale)
+
+
+def triplet(task: Task) -> Iterator[Iterate]:
+    for x, step in doubling(task.triplet(), task.problem.shape[1]):
+        yield Iterate(Dense(x), step)
 
 
 def require_large_gamma(task: Task) -> None:
@@ -94,8 +103,8 @@ def _low_rank_steps(
         solved = np.linalg.solve(_complement(gh @ hg), np.hstack([gh @ he, g_b @ f]))
         s, r = solved[:, :n], solved[:, n:]  # (I − GH)⁻¹E = E + G_a s and (I − GH)⁻¹GF = G_a r
         he += hg @ s
-        g, g_step = _advance(g, eg @ r)
-        h, h_step = _advance(h, fh @ he)
+        g, g_step = _advance(task, g, eg @ r, dual=True)
+        h, h_step = _advance(task, h, fh @ he)
         yield Iterate(task.matrix(h), float(np.maximum(g_step, h_step)))
         p += e @ p - eg @ s
         if not task.symmetric:
@@ -117,9 +126,13 @@ def _steps(task: Task, p: Array, q: Array, g: Array, h: Array) -> Iterator[Itera
         np.matmul(g, f, out=sides[:, n:])
         solved = np.linalg.solve(_complement(gh, out=work), sides)
         s, r = solved[:, :n], solved[:, n:]  # I − (I − GH)⁻¹E and (I − GH)⁻¹GF
-        new_g, g_step = _advance(g, e @ r)
-        new_h, h_step = _advance(h, f @ (h @ _complement(s)))
-        yield Iterate(task.matrix(new_h), float(np.maximum(g_step, h_step)))
+        new_g, g_step = _advance(task, g, e @ r, dual=True)
+        new_h, h_step = _advance(task, h, f @ (h @ _complement(s)))
+        step = float(np.maximum(g_step, h_step))
+        # Once E or F is only rounding noise, so is the step, however large it is beside a tiny row.
+        if _VANISHED < step < math.inf and min(norm(e), norm(f)) < _VANISHED:
+            step = min(step, norm(e) * norm(f))
+        yield Iterate(task.matrix(new_h), step)
         p += np.matmul(e, s, out=work)
         q += f @ (q - h @ r)
         g, h = new_g, new_h
@@ -134,17 +147,16 @@ def _symmetric_steps(task: Task, p: Array, g: Array, h: Array) -> Iterator[Itera
         z = np.linalg.solve(_complement(np.matmul(h, g, out=work), out=work).T, g.T)
         np.matmul(h, e, out=he)
         np.subtract(p, np.matmul(z, he, out=s), out=s)  # I − (I − GH)⁻¹E
-        g, g_step = _advance(g, _symmetric_product(np.matmul(e, z, out=work), e.T))
-        h, h_step = _advance(h, _symmetric_product(he.T, _complement(s, out=work)))
+        g, g_step = _advance(task, g, _symmetric_product(np.matmul(e, z, out=work), e.T), dual=True)
+        h, h_step = _advance(task, h, _symmetric_product(he.T, _complement(s, out=work)))
         yield Iterate(task.matrix(h), float(np.maximum(g_step, h_step)))
         p += np.matmul(e, s, out=work)
 
 
-def _advance(matrix: Array, change: Array) -> tuple[Array, float]:
-    """matrix + change, in the storage of ``change``, and the relative step."""
-    size = norm(change)
-    change += matrix
-    return change, ratio(size, norm(change))
+def _advance(task: Task, matrix: Array, change: Array, dual: bool = False) -> tuple[Array, float]:
+    """matrix + change, and the relative step."""
+    new = matrix + change
+    return new, task.step(change, new, dual)
 
 
 def _complement(matrix: Array, out: Array | None = None) -> Array:

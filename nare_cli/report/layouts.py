@@ -1,18 +1,20 @@
 """Result rows as tables: a list of cases, the paper's layout, or a single solve."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from ..base.memory import size_text
 from ..experiments.rows import Row
 from .published import STEP_LIMIT, TABLE1
-from .table import Number, Table, exact, rounded
+from .table import Number, Table, albedo, exact, rounded
 
 # The first kind is shown whenever it varies. The second often just follows n or the method, and is
 # shown only where it tells rows apart.
-_PRIMARY = ("label", "matrices", "quadrature", "n", "alpha", "c", "method", "shift")
+_PRIMARY = ("label", "matrices", "singular", "quadrature", "n", "alpha", "c", "method", "shift")
 _SECONDARY = ("eta", "xi", "tolerance", "stop", "max_iter", "residual_formula", "gamma", "force_shift")
 _UNREMARKABLE = {
     "quadrature": "composite",
+    "singular": "auto",
     "stop": "either",
     "residual_formula": "relative",
     "force_shift": False,
@@ -21,10 +23,16 @@ _MOST_REASONS = 6
 _INEXACT = "A tilde marks an estimate, or a value taken over a sample of rows."
 
 
+def _setting(row: Row, name: str) -> Any:
+    """c comes with 1 − c, since a float may not tell two albedos apart."""
+    value = row.get(name)
+    return albedo(value, row.get("one_minus_c")) if name == "c" and value is not None else value
+
+
 def results(rows: list[Row], display: Mapping[str, object]) -> list[Table]:
     """The layout that the config asks for, or the list if the rows do not fit it."""
     keys = distinguishing(rows)
-    distinct = len({tuple(row[key] for key in keys) for row in rows}) == len(rows)
+    distinct = len({tuple(_setting(row, key) for key in keys) for row in rows}) == len(rows)
     fits = distinct and set(keys) <= {"n", "method", "shift"}
     tables = _paper(rows) if display.get("layout") == "paper" and fits else [_list(rows, keys)]
     if display.get("caption"):
@@ -37,7 +45,7 @@ def distinguishing(rows: list[Row], given: Iterable[str] = ()) -> list[str]:
     known = list(given)
 
     def distinct(names: list[str]) -> int:
-        return len({tuple(row.get(name) for name in names) for row in rows})
+        return len({tuple(_setting(row, name) for name in names) for row in rows})
 
     keys = [name for name in _PRIMARY if name not in known and distinct([name]) > 1]
     for name in _SECONDARY:
@@ -50,7 +58,7 @@ def shared(rows: list[Row]) -> str:
     """The settings that all rows have in common, as a title."""
     parts = []
     for name in (*_PRIMARY, "eta", "xi", "tolerance", "stop", "residual_formula", "force_shift", "regime"):
-        values = {row.get(name) for row in rows}
+        values = {_setting(row, name) for row in rows}
         if len(values) > 1 or (value := values.pop()) in (None, _UNREMARKABLE.get(name)):
             continue
         if value != 0 or name == "alpha":
@@ -60,7 +68,7 @@ def shared(rows: list[Row]) -> str:
 
 def setting_column(rows: list[Row], name: str) -> list[str]:
     """n, α and c in full. Other numbers with as many digits as tell them apart, and four at least."""
-    values = [row.get(name) for row in rows]
+    values = [_setting(row, name) for row in rows]
     numbers = {value for value in values if isinstance(value, float)}
     digits = next(d for d in range(4, 18) if len({f"{x:.{d}g}" for x in numbers}) == len(numbers))
 
@@ -70,14 +78,14 @@ def setting_column(rows: list[Row], name: str) -> list[str]:
         if isinstance(value, int | float):
             in_full = name in _PRIMARY or isinstance(value, int)
             return exact(value) if in_full else rounded(value, f".{digits}g")
-        return "" if value is None else str(value)
+        return "" if value is None else value if isinstance(value, str) else str(value)
 
     return [cell(value) for value in values]
 
 
 def _measure(row: Row, name: str) -> Number:
     mark = "~" if row[name] is not None and row[f"{name}_kind"] != "exact" else ""
-    return Number(mark + rounded(row[name], ".1e"))
+    return Number(mark + rounded(row[name], ".1e") + ("!" if name == "error" and row["warning"] else ""))
 
 
 def _list(rows: list[Row], keys: list[str]) -> Table:
@@ -89,10 +97,35 @@ def _list(rows: list[Row], keys: list[str]) -> Table:
     columns["seconds"] = [rounded(row["seconds"], ".4f") for row in rows]
     if any(row["status"] != "converged" for row in rows):
         columns["status"] = [row["status"] for row in rows]
-    notes = [] if "status" in columns else ["Every case converged."]
+    notes = [] if "status" in columns or any(row["warning"] for row in rows) else ["Every case converged."]
     if any(cell.startswith("~") for name in ("residual", "error") for cell in columns[name]):
         notes.append(_INEXACT)
-    return _by_columns(columns, shared(rows), notes + reasons(rows), len(keys))
+    return _by_columns(columns, shared(rows), notes + warnings(rows) + reasons(rows), len(keys))
+
+
+def warnings(rows: list[Row]) -> list[str]:
+    """Each row's warning behind the settings that tell it apart. Of many, the worst with each remedy."""
+    keys = distinguishing(rows)
+    places = zip(*(setting_column(rows, key) for key in keys), strict=True) if keys else [()] * len(rows)
+    found = [
+        (row, ", ".join(f"{key} = {cell}" for key, cell in zip(keys, place, strict=True) if cell))
+        for row, place in zip(rows, places, strict=True)
+        if row["warning"]
+    ]
+    shown = found
+    if len(found) > _MOST_REASONS:
+        by_remedy = {
+            row["warning"].partition("; ")[2]: (row, place) for row, place in sorted(found, key=_error)
+        }
+        shown = sorted(by_remedy.values(), key=_error, reverse=True)[:_MOST_REASONS]
+    lines = [f"! Warning{f' ({place})' if place else ''}: {row['warning']}" for row, place in shown]
+    if more := len(found) - len(shown):
+        lines.append(f"! The CSV's warning column has {more} more like these.")
+    return lines
+
+
+def _error(item: tuple[Row, str]) -> float:
+    return item[0]["error"] or 0.0
 
 
 def reasons(rows: list[Row]) -> list[str]:
@@ -109,7 +142,9 @@ def reasons(rows: list[Row]) -> list[str]:
 def _paper(rows: list[Row]) -> list[Table]:
     """A table for each method: rows n, columns shift, cells residual (iterations)."""
     cells = {(row["method"], row["shift"], row["n"]): row for row in rows}
-    the_papers = all((row["alpha"], row["c"], row["quadrature"]) == (0, 1, "composite") for row in rows)
+    the_papers = all(
+        (row["alpha"], _setting(row, "c"), row["quadrature"]) == (0, "1", "composite") for row in rows
+    )
     compared = [key for key in cells if the_papers and key in TABLE1]
     tables = []
     for method in dict.fromkeys(row["method"] for row in rows):
@@ -129,7 +164,7 @@ def _paper(rows: list[Row]) -> list[Table]:
     if compared:
         matches = sum(_matches(cells[key], TABLE1[key]) for key in compared)
         notes.append(f"{matches} of {len(compared)} cells match the published iteration count or step limit.")
-    tables[-1].notes = notes + reasons(rows)
+    tables[-1].notes = notes + warnings(rows) + reasons(rows)
     return tables
 
 
@@ -155,8 +190,8 @@ def single(row: Row) -> Table:
     """One solve, a line for each setting and result."""
     hidden = _UNREMARKABLE | {"eta": 0, "xi": 0}
     lines = []
-    for name in (*_PRIMARY[:3], "m", *_PRIMARY[3:], "regime", "drift", *_SECONDARY, "status", "iterations"):
-        if (value := row[name]) not in (None, hidden.get(name)) and name != "max_iter":
+    for name in (*_PRIMARY[:4], "m", *_PRIMARY[4:], "regime", "drift", *_SECONDARY, "status", "iterations"):
+        if (value := _setting(row, name)) not in (None, hidden.get(name)) and name != "max_iter":
             lines.append(
                 [name, str(exact(value) if type(value) is float else setting_column([row], name)[0])]
             )

@@ -2,13 +2,29 @@
 
 from typing import Any
 
+import numpy as np
+
 from ..experiments.rows import Row
 from ..solving.spectrum import Spectrum
 from .layouts import shared
 from .table import Number, Table, rounded
 
-_SETTINGS = ("n", "m", "alpha", "c", "quadrature", "matrices", "regime", "shift", "eta", "xi", "tolerance")
+_SETTINGS = (
+    "n",
+    "m",
+    "alpha",
+    "c",
+    "quadrature",
+    "matrices",
+    "regime",
+    "shift",
+    "eta",
+    "xi",
+    "tolerance",
+    "one_minus_c",
+)
 _AROUND = 6
+_HOLDS = {True: "yes", False: "NO", None: "cannot be decided"}
 
 
 def record(spectrum: Spectrum, settings: Row) -> dict[str, Any]:
@@ -21,15 +37,20 @@ def record(spectrum: Spectrum, settings: Row) -> dict[str, Any]:
             "checks": [check._asdict() for check in spectrum.checks],
             "eigenvalues": {name: values.real.tolist() for name, values in spectrum.eigenvalues.items()},
             "imaginary_parts": {name: values.imag.tolist() for name, values in spectrum.eigenvalues.items()},
+            "undecided": {name: np.flatnonzero(mask).tolist() for name, mask in spectrum.undecided.items()},
         }
     )
 
 
 def eigenvalue_rows(spectrum: Spectrum) -> list[Row]:
     return [
-        {"matrix": name, "index": k, "real": float(value.real), "imag": float(value.imag)}
+        {"matrix": name, "index": k + 1}
+        | {
+            part: None if spectrum.undecided[name][k] else float(getattr(value, part))
+            for part in ("real", "imag")
+        }
         for name, values in spectrum.eigenvalues.items()
-        for k, value in enumerate(values, 1)
+        for k, value in enumerate(values)
     ]
 
 
@@ -41,24 +62,24 @@ def tables(spectrum: Spectrum, settings: Row, everything: bool) -> list[Table]:
     windows = {"H": range(max(0, middle - _AROUND), min(size, middle + _AROUND)), "M": range(2 * _AROUND)}
     result = []
     for name, window in windows.items():
-        pair = spectrum.eigenvalues[name], spectrum.eigenvalues[f"{name}_shifted"]
         rows: list[list[str]] = [
-            [Number(k + 1), *(_complex(values[k]) for values in pair)]
+            [Number(k + 1), *(_cell(spectrum, key, k) for key in (name, f"{name}_shifted"))]
             for k in (window if short else range(size))
         ]
         result.append(Table(["k", f"{name} before the shift", f"{name} after"], rows))
     result[0].title = shared([{name: settings.get(name) for name in _SETTINGS}])
     notes = [f"These are the eigenvalues nearest 0, of {size}; --all shows every one."] if short else []
-    if spectrum.checks:
-        notes.append("Rounding splits H's double zero into a pair of size about sqrt(eps).")
     result[-1].notes = notes + _verdicts(spectrum, settings["tolerance"])
     if spectrum.checks:
-        rows = [["yes" if c.holds else "NO", rounded(c.defect, ".1g"), c.statement] for c in spectrum.checks]
+        rows = [[_HOLDS[c.holds], rounded(c.defect, ".1g"), c.statement] for c in spectrum.checks]
         result.append(Table(["holds", "missed by", "the paper's statement"], rows, keys=2))
     return result
 
 
-def _complex(value: complex) -> Number:
+def _cell(spectrum: Spectrum, name: str, k: int) -> str:
+    if spectrum.undecided[name][k]:
+        return _HOLDS[None]
+    value = spectrum.eigenvalues[name][k]
     return Number(f"{value.real:.10g}" + (f"{value.imag:+.3g}i" if value.imag else ""))
 
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from ..base.expressions import is_finer
+
 
 class Number(str):
     """A cell that nare formatted from numbers. Any other string is text, and is escaped as such."""
@@ -32,3 +34,10 @@ def exact(value: float) -> Number:
 
 def rounded(value: float | None, form: str) -> Number:
     return Number("" if value is None else format(value, form))
+
+
+def albedo(c: float, one_minus_c: float | None) -> Number:
+    """Text that gives both c and 1 − c back."""
+    if one_minus_c is None or not is_finer(c, one_minus_c):
+        return exact(c)
+    return Number(f"1-{one_minus_c!r}") if one_minus_c < 1e-4 else exact(c)

@@ -16,6 +16,7 @@ from ..contract import Iterate
 RESOLUTION = EPS / 2
 # Rounding can hold the step as high as √ε, as it does in the critical case.
 _NOISE = 1e-6
+_VALLEYS = 2
 
 
 class Status(str, Enum):
@@ -44,6 +45,7 @@ class Outcome(NamedTuple):
     status: Status
     message: str
     seconds: float
+    earlier: dict[int, Iterate]  # those at which the steps were least before they grew again
 
 
 def drive(
@@ -51,17 +53,19 @@ def drive(
     rule: StoppingRule,
     residual: Callable[[Iterate, float], float] | None,
     observe: Callable[[int, Iterate], None] | None = None,
+    unfinished: Callable[[Iterate], str] = lambda iterate: "",
 ) -> Outcome:
     """Run a method until the rule ends it. Time spent in ``observe`` is not counted.
 
-    Without ``residual`` the first iterate is accepted, as a direct method's is.
+    Without ``residual`` the first iterate is accepted, as a direct method's is. ``unfinished`` may object
+    to an iterate that meets the rule, and then the run goes on.
     """
     began = perf_counter()
-    last, done = None, 0
-    stall = _Stall(rule.patience)
+    last, done, objection = None, 0, ""
+    progress = _Progress(rule.patience)
 
     def end(status: Status, message: str = "") -> Outcome:
-        return Outcome(last, done, status, message, perf_counter() - began)
+        return Outcome(last, done, status, message, perf_counter() - began, progress.valleys)
 
     with np.errstate(all="ignore"), unbuffered():
         try:
@@ -76,18 +80,20 @@ def drive(
                     paused = perf_counter()
                     observe(k, iterate)
                     began += perf_counter() - paused
-                if residual is None or _met(rule, size, iterate.step):
+                met = _met(rule, size, iterate.step)
+                objection = unfinished(iterate) if met else ""
+                if residual is None or (met and not objection):
                     return end(Status.CONVERGED)
                 if k >= rule.max_iter:
                     hopeless = ", which is below rounding level" if rule.tolerance <= RESOLUTION else ""
                     limit = f"reached the step limit of {k} before the tolerance {rule.tolerance:.3g}"
                     return end(Status.MAX_ITER, limit + hopeless)
-                if iterate.step is not None and stall.after(iterate.step):
+                if iterate.step is not None and progress.stalled(k, iterate, iterate.step):
                     break
         except (np.linalg.LinAlgError, FloatingPointError, ZeroDivisionError) as error:
             return end(Status.BREAKDOWN, f"step {done + (last is not None)} broke down: {str(error).lower()}")
     stalled = f"the tolerance {rule.tolerance:.3g} cannot be reached: progress stalled at rounding level"
-    return end(Status.FAILED, stalled)
+    return end(Status.FAILED, f"the iteration settled, although {objection}" if objection else stalled)
 
 
 def _met(rule: StoppingRule, residual: float, step: float | None) -> bool:
@@ -96,17 +102,24 @@ def _met(rule: StoppingRule, residual: float, step: float | None) -> bool:
     return (by_residual or by_step) and rule.tolerance > RESOLUTION
 
 
-class _Stall:
-    """Tells when rounding has ended progress."""
+class _Progress:
+    """Tells when rounding has ended progress, and keeps the iterates that may have been the best."""
 
     def __init__(self, patience: int) -> None:
         self.patience = patience
         self.last = self.best = math.inf
         self.since_best = self.negligible = self.growing = 0
+        self.valleys: dict[int, Iterate] = {}
+        self._falling: tuple[int, Iterate] | None = None
 
-    def after(self, step: float) -> bool:
-        self.negligible = self.negligible + 1 if step <= EPS else 0
+    def stalled(self, k: int, iterate: Iterate, step: float) -> bool:
         self.growing = self.growing + 1 if step > 1.5 * self.last else 0
+        self.negligible = self.negligible + 1 if step <= EPS and not self.growing else 0
+        if step < self.best:
+            self._falling = k, iterate
+        elif self._falling:
+            kept = sorted([*self.valleys.items(), self._falling], key=lambda item: item[1].step or 0.0)
+            self.valleys, self._falling = dict(kept[:_VALLEYS]), None
         self.last = step
         # Steadily growing steps are no noise: a slow mode is emerging after the fast ones have settled.
         if step < self.best or self.growing >= 3:

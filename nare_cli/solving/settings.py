@@ -34,22 +34,28 @@ class Settings(NamedTuple):
     force_shift: bool = False
     gamma: float | None = None
     residual_formula: str = "relative"
+    given: frozenset[str] = frozenset()  # those that the caller chose
 
     def task(self, equation: Equation) -> Task:
         return equation.task(self.shift, self.eta, self.xi, self.gamma)
 
 
+NAMES = Settings._fields[:-1]
+
+
 def complete(equation: Equation, given: Mapping[str, Any]) -> Settings:
     """Parse what is given, refuse contradictions, and fill in the defaults. Allocates nothing."""
-    keys = [key for key in Settings._fields if given.get(key) is not None]
+    keys = [key for key in NAMES if given.get(key) is not None]
     known = {key: PARAMETERS[key].parse(given[key], equation.variables) for key in keys}
-    known = equation.defaults(known) | known
+    method = methods.find(known["method"] if "method" in known else equation.default_method(known))
+    known = equation.defaults(known, method.family) | known | {"method": method}
     if known["shift"] == "none" and (key := next(filter(known.get, ("eta", "xi")), None)):
         raise InputError("contradicts the shift 'none'. Drop one of the two", key)
-    method = known["method"] = methods.find(known["method"])
     known.setdefault("tolerance", None if method.family.direct else equation.tolerance)
-    known.setdefault("max_iter", method.family.max_iter)
-    return Settings(**known)
+    known.setdefault(
+        "max_iter", max(method.family.max_iter, equation.doublings() if method.family.doubles else 0)
+    )
+    return Settings(**known, given=frozenset(keys))
 
 
 def memory_need(equation: Equation, settings: Settings) -> float:
@@ -58,9 +64,9 @@ def memory_need(equation: Equation, settings: Settings) -> float:
 
 
 def require_memory(equation: Equation, settings: Settings) -> None:
-    n, need, default = max(equation.shape), memory_need(equation, settings), complete(equation, {})
-    less = 2 * memory_need(equation, default) < need
-    remedy = f"The method '{default.method.name}' needs far less" if less else ""
+    n, need = max(equation.shape), memory_need(equation, settings)
+    default = methods.METHODS[equation.default_method({})]
+    remedy = f"The method '{default.name}' needs far less" if 16 * default.family.floats(n) < need else ""
     memory.require(need, f"{settings.method.name} at n = {n}", remedy, equation.size_key)
 
 
@@ -72,9 +78,14 @@ def require_applicable(equation: Equation, settings: Settings) -> None:
         raise NotApplicableError(f"'{name}' needs {lacking}. For general matrices use {others}", "method")
     if settings.shift != "none" and "shift" not in family.accepts:
         other = methods.names(lambda other: "shift" in other.accepts)[0]
+        why = (
+            f": a shift speeds up an iteration, and '{name}' does not iterate; it is fully accurate in the "
+            "critical case as it is"
+            if family.direct
+            else ", which takes none"
+        )
         raise NotApplicableError(
-            f"a shift has no meaning for the method '{name}': a shift speeds up an iteration, and "
-            f"'{name}' does not iterate; it is fully accurate in the critical case as it is. "
+            f"a shift has no meaning for the method '{name}'{why}. "
             f"Drop the shift, or choose an iterative method such as {other}",
             "eta" if settings.eta is not None else "xi" if settings.xi is not None else "shift",
         )

@@ -11,19 +11,10 @@ from numpy.typing import ArrayLike
 
 from ..base.arrays import Array
 from ..base.errors import InputError
-from ..base.messages import Message
-from ..contract import Iterate, Scorer
-from .driver import RESOLUTION, Status
+from ..contract import Iterate
+from .driver import Status
 from .settings import Problem
-
-
-def error_of(scorer: Scorer, iterate: Iterate) -> float | None:
-    if scorer.error_kind is None:
-        return None
-    with np.errstate(all="ignore"):
-        error = scorer.error(iterate)
-    # An estimate is itself computed in floating point, and cannot vouch for less.
-    return max(error, RESOLUTION) if scorer.error_kind == "estimate" else error
+from .verdict import Judge
 
 
 class Record(NamedTuple):
@@ -37,7 +28,7 @@ class Record(NamedTuple):
 
 @dataclass(eq=False)
 class Solution:
-    """The minimal nonnegative solution X, or a method's last iterate if ``status`` is not converged.
+    """The minimal nonnegative solution X, or a method's best iterate if ``status`` is not converged.
 
     X stays in the form in which the method left it. ``X``, ``Y``, ``residual`` and ``error`` are computed
     on first use; ``row``, ``entry``, ``matvec`` and ``rmatvec`` never form X.
@@ -56,9 +47,8 @@ class Solution:
     seconds: float
     history: list[Record] = field(repr=False)
     _iterate: Iterate = field(repr=False)
-    _scorer: Scorer = field(repr=False)
+    _judge: Judge = field(repr=False)
     _dual: Callable[[], Array] = field(repr=False)
-    _remedy: str = field(repr=False)
 
     @property
     def converged(self) -> bool:
@@ -68,22 +58,22 @@ class Solution:
     def residual(self) -> float:
         """The relative residual of the original equation; see ``residual_kind``."""
         with np.errstate(all="ignore"):
-            return self._scorer.residual(self._iterate)
+            return self._judge.scorer.residual(self._iterate)
 
     @property
     def residual_kind(self) -> str:
         """exact, or sampled where the whole norm would cost O(n²) after an O(n) solve."""
-        return self._scorer.residual_kind
+        return self._judge.scorer.residual_kind
 
     @cached_property
     def error(self) -> float | None:
         """The relative ∞-norm distance from the accurate solution; see ``error_kind``."""
-        return error_of(self._scorer, self._iterate)
+        return self._judge.error(self._iterate)
 
     @property
     def error_kind(self) -> str | None:
         """exact, sampled or estimate; None when ``error`` is."""
-        return self._scorer.error_kind
+        return self._judge.scorer.error_kind
 
     @cached_property
     def X(self) -> Array:
@@ -98,12 +88,12 @@ class Solution:
     @cached_property
     def u(self) -> Array:
         """Xq + e. Transport problems only."""
-        return self._scorer.vectors(self._iterate)[0]
+        return self._judge.scorer.vectors(self._iterate)[0]
 
     @cached_property
     def v(self) -> Array:
         """Xᵀq + e. Transport problems only."""
-        return self._scorer.vectors(self._iterate)[1]
+        return self._judge.scorer.vectors(self._iterate)[1]
 
     def row(self, i: int) -> Array:
         """Row i of X, in O(n). Indices count as in NumPy."""
@@ -139,17 +129,14 @@ class Solution:
         result = self._iterate.matrix.apply(operand.reshape(size, -1).T, transpose)
         return result[0] if operand.ndim == 1 else result.T
 
-    @property
+    @cached_property
     def warning(self) -> str:
-        """One line, with the remedy, if a converged result is far less accurate than its tolerance."""
-        if not self.converged or self.error is None or self.error <= max(100 * self.tolerance, 1e-12):
-            return ""
-        far = f"the error {self.error:.1e} is far above the tolerance {self.tolerance:.1e}; "
-        return Message(far, self._remedy)
+        """One line, with the remedy, if the result converged and yet should not be trusted as it stands."""
+        return self._judge.warning(self._iterate, self.error) if self.converged else ""
 
 
 class ConvergenceError(RuntimeError):
-    """A method did not converge. ``solution`` holds its last iterate and its status."""
+    """A method did not converge. ``solution`` holds its best iterate and its status."""
 
     def __init__(self, solution: Solution) -> None:
         super().__init__(solution)

@@ -7,9 +7,9 @@ from functools import cache
 import numpy as np
 
 from ..base import memory
-from ..base.arrays import Array
+from ..base.eigenvalues import Complex, Eigenvalues, eigenvalues
 from ..base.errors import InputError
-from ..contract import Check, Eigenvalues, Equation, Task
+from ..contract import Check, Equation, Task
 from ..general.elimination import is_nonsingular_m_matrix
 from ..methods.doubling import cayley_parameter
 
@@ -21,26 +21,31 @@ class Spectrum:
     ``sda_factor`` is the ρ in ‖H_k − X‖ ≈ ρ^(2^k). It is None where SDA's theory does not apply.
     """
 
-    eigenvalues: dict[str, Eigenvalues]
+    eigenvalues: dict[str, Complex]
+    undecided: dict[str, np.ndarray]  # where rounding swamps an eigenvalue
     admissible: bool
     z_matrix: bool
     m_matrix: bool
     singular: bool
     violation: str | None  # the entry that keeps the shifted M from being a Z-matrix
     gamma: float
-    sda_factor: float | None
+    log_factor: float | None  # ln ρ, since ρ itself may round to 1
     checks: list[Check]
+
+    @property
+    def sda_factor(self) -> float | None:
+        return None if self.log_factor is None else math.exp(self.log_factor)
 
     def predicted_steps(self, tolerance: float) -> int | None:
         """The first k with ρ^(2^k) below the tolerance; None without quadratic convergence."""
-        if self.sda_factor is None or not 0 <= self.sda_factor < 1:
+        if self.log_factor is None or not self.log_factor < 0:
             return None
-        return max(0, math.ceil(math.log2(math.log(tolerance) / math.log(max(self.sda_factor, 1e-300)))))
+        return max(0, math.ceil(math.log2(math.log(tolerance) / max(self.log_factor, -700))))
 
 
 def require_memory(equation: Equation) -> None:
     order = sum(equation.shape)
-    memory.require(64 * order**2, f"the spectrum of matrices of order {order}", key="n")
+    memory.require(160 * order**2, f"the spectrum of matrices of order {order}", key="n")
 
 
 def analyse(equation: Equation, task: Task) -> Spectrum:
@@ -52,16 +57,17 @@ def analyse(equation: Equation, task: Task) -> Spectrum:
         key = "eta" if abs(task.eta) > abs(task.xi) else "xi"
         raise InputError("is so large that the shifted M overflows", key)
 
+    diagonal = before.diagonal()
+    unit = float(diagonal.min(initial=diagonal.max() or 1, where=diagonal > 0))
+
     @cache
     def of(name: str, task: Task) -> Eigenvalues:
-        return _eigenvalues(task.shifted_m(), n if name == "H" else None)
+        matrix = task.shifted_m()
+        matrix[n:] *= -1 if name == "H" else 1  # H = diag(I, −I)·M
+        return eigenvalues(matrix, unit)
 
-    values = {
-        "H": of("H", plain),
-        "H_shifted": of("H", task),
-        "M": of("M", plain),
-        "M_shifted": of("M", task),
-    }
+    admissible, singular, h, h_shifted, sides, checks = task.facts(of)
+    found = {"H": h, "H_shifted": h_shifted, "M": of("M", plain), "M_shifted": of("M", task)}
 
     excess = after - 3e-14 * np.abs(before)  # on the boundary of Ω an entry is zero, up to rounding
     np.fill_diagonal(excess, 0)
@@ -69,18 +75,17 @@ def analyse(equation: Equation, task: Task) -> Spectrum:
     row, column = np.unravel_index(excess.argmax(), excess.shape)
     block = "DCBA"[2 * (row >= n) + (column >= n)]
     violation = f"entry ({row + 1}, {column + 1}), in the block of {block}, is {after[row, column]:.3g} > 0"
-    m_matrix = z_matrix and is_nonsingular_m_matrix(after + np.diag(1e-12 * np.abs(before.diagonal())))
+    m_matrix = z_matrix and is_nonsingular_m_matrix(after + np.diag(1e-12 * np.maximum(diagonal, unit)))
 
-    admissible, singular, sides, checks = task.facts(of)
     gamma = cayley_parameter(task)
-    factor = None
-    if m_matrix or admissible:
-        factor = math.prod(float(np.abs((side - gamma) / (side + gamma)).max()) for side in sides)
+    factor = sum(_log_radius(side / gamma) for side in sides) if m_matrix or admissible else None
+    values = {name: part.values for name, part in found.items()}
+    undecided = {name: part.swamped(unit) for name, part in found.items()}
     shown = None if z_matrix else violation
-    return Spectrum(values, admissible, z_matrix, m_matrix, singular, shown, gamma, factor, checks)
+    return Spectrum(values, undecided, admissible, z_matrix, m_matrix, singular, shown, gamma, factor, checks)
 
 
-def _eigenvalues(matrix: Array, n: int | None) -> Eigenvalues:
-    """Of M or, given the order n of D, of H = diag(I, −I)·M."""
-    signed = matrix if n is None else np.vstack([matrix[:n], -matrix[n:]])
-    return np.sort(np.linalg.eigvals(signed).astype(complex))
+def _log_radius(z: Complex) -> float:
+    """max ln |(z − 1)/(z + 1)|, without cancellation for tiny or huge z."""
+    with np.errstate(all="ignore"):
+        return float(np.log1p(np.maximum(-4 * (z.real / np.abs(z + 1)) / np.abs(z + 1), -1)).max()) / 2

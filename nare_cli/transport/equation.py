@@ -1,5 +1,8 @@
 """The transport problem behind the ``Equation`` protocol."""
 
+from __future__ import annotations
+
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -8,9 +11,8 @@ import numpy as np
 from ..base import memory
 from ..base.arrays import Array
 from ..base.errors import InputError
-from ..base.expressions import EPS
-from ..base.messages import Message, Remedy
-from ..contract import TRANSPORT_STRUCTURE, Matrix
+from ..base.expressions import EPS, is_finer
+from ..contract import TRANSPORT_STRUCTURE, Matrix, Task, Traits
 from . import shifts
 from .factored import Factored
 from .problem import TransportProblem
@@ -27,14 +29,29 @@ class TransportEquation:
 
     def __init__(self, problem: TransportProblem) -> None:
         self.problem, self.shape = problem, problem.shape
-        self.tolerance = min(problem.n**2 * EPS, 1e-10)
+        self.tolerance = min(max(problem.n**2, 16) * EPS, 1e-10)  # rounding alone leaves a few ε
         self.variables = {"n": problem.n, "omega1": problem.rule.omega1}
 
-    def defaults(self, given: Mapping[str, Any]) -> dict[str, Any]:
+    def default_method(self, given: Mapping[str, Any]) -> str:
+        return "fast"
+
+    def defaults(self, given: Mapping[str, Any], traits: Traits) -> dict[str, Any]:
         if given.get("shift") == "single" and given.get("xi"):
             raise InputError("contradicts the shift 'single', which has only eta. Use 'double'", "xi")
         shift = "double" if "xi" in given else "single" if "eta" in given else "none"
-        return {"method": "fast", "shift": shift, "stop": "either"}
+        return {"shift": shift, "stop": "step" if traits.entrywise else "either"}
+
+    def defaults_of_format_1(self) -> dict[str, Any]:
+        return {"tolerance": min(self.problem.n**2 * EPS, 1e-10)}
+
+    def doublings(self) -> int:
+        alpha, rule = self.problem.alpha, self.problem.rule
+        return 60 + math.ceil(math.log2(rule.omega1 / rule.smallest * (1 + alpha) / (1 - alpha)))
+
+    def read_as(self, singular: str) -> TransportEquation:
+        raise InputError(
+            "is about general matrices, and has no meaning for the transport problem", "singular"
+        )
 
     def check(self, shift: str, eta: float | None, xi: float | None, force: bool, formula: str) -> None:
         if (eta or xi) and not force:  # the defaults are admissible
@@ -48,17 +65,27 @@ class TransportEquation:
         xi = 0.0 if shift == "single" else default_xi if xi is None else xi
         return TransportTask(self.problem, default_eta if eta is None else eta, xi, gamma)
 
-    def scorer(self, formula: str, direct: bool, linear_cost: bool) -> TransportScorer:
-        return TransportScorer(self.problem, formula, direct, linear_cost)
+    def scorer(self, formula: str, traits: Traits) -> TransportScorer:
+        return TransportScorer(self.problem, formula, traits)
 
     def zero(self) -> Matrix:
         return Factored.of(self.problem, *np.zeros((2, self.problem.n)))
 
-    def remedy(self, shift: str, tolerance: float, quadratic: bool) -> str:
-        fast, strict = {"method": "fast"}, {"stop": "step", "tolerance": 1e-14}
-        if shift == "none":
-            return Message(Remedy({"shift": "double"} | ({} if quadratic else strict), fast))
-        return Message(Remedy(strict if tolerance > 1e-14 else {"shift": "double", "stop": "step"}, fast))
+    def remedies(self, task: Task, tolerance: float, traits: Traits) -> list[dict[str, Any]]:
+        strict, fast = {"stop": "step", "tolerance": 1e-14}, {"method": "fast"}
+        # With nearly all weight far below ω₁, many eigenvalues are nearly critical. No shift moves them.
+        if self.problem.weights @ self.problem.omega < 0.05 * self.problem.rule.omega1:
+            return [fast]
+        if traits.entrywise:
+            return [strict, fast]
+        if "shift" not in traits.accepts or task.gamma:
+            return [fast]
+        if not (task.eta or task.xi):
+            enough = traits.quadratic and tolerance <= self.tolerance
+            return [{"shift": "double"} | ({} if enough else strict), fast]
+        eta, xi = shifts.default_shifts(self.problem)
+        ample = task.eta / eta + task.xi / xi > 0.2 and shifts.is_admissible(self.problem, task.eta, task.xi)
+        return [strict, fast] if ample else [fast]
 
     def dual(self, x: Matrix, solve: Callable[[Any], Array]) -> Array:
         n, q = self.problem.n, self.problem.q
@@ -70,9 +97,13 @@ class TransportEquation:
     def columns(self) -> tuple[dict[str, Any], str, dict[str, Any]]:
         problem, rule = self.problem, self.problem.rule
         identity = {"n": problem.n, "alpha": problem.alpha, "c": problem.c}
-        return identity, rule.digest or rule.name, {"quadrature": rule.name, "drift": None}
+        exact = {"one_minus_c": problem.one_minus_c}
+        identity |= exact if is_finer(problem.c, problem.one_minus_c) else {}
+        return identity, rule.digest or rule.name, {"quadrature": rule.name, "drift": None} | exact
 
     def saved(self, solution: Any) -> dict[str, Any]:
-        content = {name: getattr(self.problem, name) for name in ("alpha", "c", "omega", "weights")}
+        content = {
+            name: getattr(self.problem, name) for name in ("alpha", "c", "one_minus_c", "omega", "weights")
+        }
         content |= {"u": solution.u, "v": solution.v}
         return content | ({"X": solution.X} if self.problem.n <= DENSE_UP_TO else {})

@@ -26,7 +26,7 @@ _DIRECT_UP_TO = 1500
 
 def accurate_solution(problem: TransportProblem) -> Factored:
     """X, with every entry of u and v right to a few units in the last place."""
-    lambdas, nus = secular_roots(*compress(problem.omega, problem.weights), problem.alpha, problem.c)
+    lambdas, nus = secular_roots(*compress(problem.omega, problem.weights), *problem.parameters)
     u = _extend(lambdas.vector_minus_one, problem.omega)
     v = _extend(nus.vector_minus_one, problem.omega) if problem.alpha else u
     return Factored.of(problem, u, v)

@@ -7,6 +7,7 @@ import numpy as np
 from ..base import memory
 from ..base.arrays import Array, frozen
 from ..base.errors import InputError
+from ..base.expressions import complement, is_finer
 from ..base.parameters import PARAMETERS
 from .quadrature import RuleSource, make_rule
 
@@ -22,18 +23,22 @@ class TransportProblem:
     """
 
     def __init__(
-        self, n: int | None = None, alpha: float = 0.0, c: float = 1.0, quadrature: RuleSource = "composite"
+        self,
+        n: int | None = None,
+        alpha: float | str = 0.0,
+        c: float | str = 1.0,
+        quadrature: RuleSource = "composite",
     ) -> None:
         self._alpha: float = PARAMETERS["alpha"].parse(alpha)
-        self._c: float = PARAMETERS["c"].parse(c)
+        albedo = PARAMETERS["c"].parse(c)
+        self._c, self._one_minus_c = float(albedo), complement(albedo)
         self.rule = make_rule(quadrature, None if n is None else PARAMETERS["n"].parse(n))
-        nodes = getattr(self.rule, "nodes", None)
-        smallest = 0.5 / self.n**2 if nodes is None else float(nodes[-1])
-        if self.c * (1 - self.alpha) * smallest < 1e-306:
+        if self.c * (1 - self.alpha) * self.rule.smallest < 1e-306:
             raise InputError(f"{self.c!r} is so small that the coefficients 1/(c*omega) overflow", "c")
 
     def __repr__(self) -> str:
-        numbers = f"n={self.n}, alpha={self.alpha!r}, c={self.c!r}"
+        c = f"1-{self.one_minus_c!r}" if is_finer(self.c, self.one_minus_c) else self.c
+        numbers = f"n={self.n}, alpha={self.alpha!r}, c={c!r}"
         return f"TransportProblem({numbers}, quadrature={self.rule.name!r})"
 
     @property
@@ -49,6 +54,16 @@ class TransportProblem:
         return self._c
 
     @property
+    def one_minus_c(self) -> float:
+        """Exact to its last digit if c was given as text, such as "1-1e-20"."""
+        return self._one_minus_c
+
+    @property
+    def parameters(self) -> tuple[float, float, float]:
+        """α, c and 1 − c."""
+        return self.alpha, self.c, self.one_minus_c
+
+    @property
     def shape(self) -> tuple[int, int]:
         """The shape of X."""
         return self.n, self.n
@@ -56,7 +71,7 @@ class TransportProblem:
     @property
     def critical(self) -> bool:
         """Whether H has a double zero eigenvalue."""
-        return self.alpha == 0 and self.c == 1
+        return self.alpha == 0 and self.one_minus_c == 0
 
     @property
     def notes(self) -> tuple[str, ...]:

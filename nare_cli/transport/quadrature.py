@@ -50,6 +50,11 @@ class NamedRule:
             return float((self.n // 4 - 1 + _NODES[0]) / (self.n // 4))
         return largest_node(self.n)
 
+    @property
+    def smallest(self) -> float:
+        """A little below the smallest node."""
+        return 0.25 / self.n if self.name == "composite" else 0.25 / self.n**2
+
     def build(self) -> tuple[Array, Array]:
         if self.name == "composite":
             panels = self.n // 4
@@ -101,7 +106,7 @@ class Quadrature:
         rescaled = f"{name}: the weights sum to {total!r} and were rescaled to sum to 1"
         self.notes: tuple[str, ...] = (rescaled,) if abs(total - 1) > 1e-15 else ()
         self.nodes, self.weights = frozen(x), frozen(w / total)
-        self.n, self.omega1 = x.size, float(x[0])
+        self.n, self.omega1, self.smallest = x.size, float(x[0]), float(x[-1])
 
     @cached_property
     def digest(self) -> str:

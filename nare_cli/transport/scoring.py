@@ -10,7 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from ..base.arrays import Array, Index, RowNorm, Rows, blocks, frozen, ratio, row_sums
-from ..contract import Iterate, Matrix
+from ..base.expressions import EPS
+from ..contract import NOT_MINIMAL, Iterate, Matrix, Traits
 from .factored import Factored
 from .panels import accurate_solution
 from .problem import TransportProblem
@@ -38,12 +39,12 @@ class TransportScorer:
     That of a direct method is measured against an integral that shares no code with it, and is an estimate.
     """
 
-    def __init__(self, problem: TransportProblem, formula: str, direct: bool, linear_cost: bool) -> None:
-        self.problem, self.formula, self.direct = problem, formula, direct
-        self.sampled = linear_cost and problem.n > EXACT_UP_TO
+    def __init__(self, problem: TransportProblem, formula: str, traits: Traits) -> None:
+        self.problem, self.formula, self.direct = problem, formula, traits.direct
+        self.sampled = traits.linear_cost and problem.n > EXACT_UP_TO
         self.residual_kind = "sampled" if self.sampled else "exact"
         estimate = "estimate" if problem.n <= INTEGRAL_UP_TO else None
-        self.error_kind = estimate if direct else self.residual_kind
+        self.error_kind = estimate if self.direct else self.residual_kind
         self._index = scored_rows(problem.n, self.sampled)
         self._norm = RowNorm(self._index, problem.n)
 
@@ -64,14 +65,41 @@ class TransportScorer:
         u, v = self._products(iterate)
         return frozen(u), frozen(v)
 
+    def relative_residual(self, iterate: Iterate) -> float:
+        u, v = self._products(iterate)
+        return self._norm.over(_rows(self.problem, iterate.matrix, u, v), _outer_norm(u, v), math.inf)
+
+    def unfinished(self, iterate: Iterate, slack: float) -> str:
+        return ""
+
     def not_minimal(self, iterate: Iterate, task: TransportTask, slack: float) -> str:
+        """A positive solution is minimal exactly if Σ q_j v_j/γ_j ≤ 1 and Σ q_j u_j/δ_j ≤ 1.
+
+        Near the critical case both sums are near 1, and an iterate's own error, which can be the root of
+        its residual, is allowed for.
+        """
+        alpha, c, _ = self.problem.parameters
+        u, v = self._products(iterate)
+        largest = (
+            c / 2 * max((1 + alpha) * (self.problem.weights @ u), (1 - alpha) * (self.problem.weights @ v))
+        )
+        if min(u.min(), v.min()) < 1 - slack:
+            return f"{NOT_MINIMAL}: it has negative entries"
+        if largest > 1 + 1e-7 and largest > 1 + 10 * math.sqrt(self.relative_residual(iterate) + EPS):
+            return f"{NOT_MINIMAL}: its test sum is {largest:.9g} > 1"
         if task.gamma is None and is_admissible(self.problem, task.eta, task.xi):
             return ""
         if self.formula == "paper":
             slack = max(slack, 1e-2)  # that residual is met long before the error is small
-        if (error := self.error(iterate)) <= slack:
+        if (error := self.error(iterate)) <= slack:  # outside the theory, only this can tell
             return ""
         return f"the iteration did not reach the minimal solution: its error is {error:.1e}"
+
+    def worst_entry(self, iterate: Iterate) -> float:
+        return 0.0
+
+    def data_warning(self, iterate: Iterate, limit: float) -> str:
+        return ""
 
     @cached_property
     def _reference(self) -> tuple[Factored, float]:

@@ -50,17 +50,17 @@ class Roots(NamedTuple):
 
 
 def secular_roots(
-    omega: Array, weights: Array, alpha: float, c: float, count: int | None = None
+    omega: Array, weights: Array, alpha: float, c: float, rest: float, count: int | None = None
 ) -> tuple[Roots, Roots]:
     """The ``count`` smallest λ_j and ν_j (all by default), in O(n) memory and O(n) time a root.
 
-    Each root is kept as a distance x from its nearer pole. A step solves a model with the two
-    neighbouring poles that matches the value and the slope on either side, within a bracket.
+    ``rest`` is 1 − c. Each root is kept as a distance x from its nearer pole. A step solves a model with the
+    two neighbouring poles that matches the value and the slope on either side, within a bracket.
     """
     count = omega.size if count is None else count
     signs = [alpha, -alpha] if alpha else [alpha]
     alphas, index = np.repeat(signs, count), np.tile(np.arange(count), len(signs))
-    equation = _Equation(omega, weights, c)
+    equation = _Equation(omega, weights, c, rest)
     nodes = omega[index]
     width = np.where(index > 0, omega[index - 1] - nodes, np.inf)
     x = np.where(index > 0, width / 2, nodes)
@@ -119,8 +119,8 @@ def _model_root(value: Array, near: Array, far: Array, k: Array) -> Array:
 
 
 class _Equation:
-    def __init__(self, omega: Array, weights: Array, c: float) -> None:
-        self.omega, self.weights, self.c = omega, weights, c
+    def __init__(self, omega: Array, weights: Array, c: float, rest: float) -> None:
+        self.omega, self.weights, self.c, self.rest = omega, weights, c, rest
 
     def evaluate(self, alpha: Array, pole: Index, offset: Array) -> tuple[Array, Array, Array]:
         """f at z = ω[pole] + offset, and |offset|·(zf)′/z split between the poles below and above z."""
@@ -142,15 +142,15 @@ class _Equation:
             below[part], above[part] = lower @ weights, (squares - lower) @ weights
             negative[part] = (smooth * smooth) @ weights
         below = c / 2 * (a * below + b * reach * negative)
-        return (1 - c) - c * value / b, below, c / 2 * a * above + (1 - c) * reach
+        return self.rest - c * value / b, below, c / 2 * a * above + self.rest * reach
 
     def first_root_bound(self, alpha: float) -> float:
         """An upper bound on z₁ − ω₁, from moving every pole of z·f(z) to ω₁."""
         a, b, c = 1 - alpha, 1 + alpha, self.c
         first, second = float(self.weights @ self.omega), float(self.weights @ self.omega**2)
-        constant = (1 - c) * float(self.omega[0]) + 2 * alpha * c * first / a
+        constant = self.rest * float(self.omega[0]) + 2 * alpha * c * first / a
         residue = c / 2 * (a + b**3 / a**2) * second
-        root = math.hypot(constant, 2 * math.sqrt((1 - c) * residue))
+        root = math.hypot(constant, 2 * math.sqrt(self.rest * residue))
         if constant > 0:
             return 2 * residue / (constant + root)
-        return (root - constant) / (2 * (1 - c)) if c < 1 else math.inf
+        return (root - constant) / (2 * self.rest) if self.rest else math.inf

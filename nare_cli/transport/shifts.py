@@ -32,18 +32,18 @@ class Eigenvalues(NamedTuple):
 
 def central_eigenvalues(problem: TransportProblem) -> Eigenvalues:
     """The two eigenvalues of H that are nearest to zero."""
-    return _central(problem.rule, problem.alpha, problem.c)
+    return _central(problem.rule, *problem.parameters)
 
 
 @lru_cache(maxsize=32)
-def _central(rule: Rule, alpha: float, c: float) -> Eigenvalues:
-    if alpha == 0 and c == 1:
+def _central(rule: Rule, alpha: float, c: float, rest: float) -> Eigenvalues:
+    if alpha == 0 and rest == 0:
         return Eigenvalues(0.0, 0.0, 1 / rule.omega1, 1 / rule.omega1)
     memory.require(100 * rule.n, f"a shift at n = {rule.n}", key="n")
     omega, weights = rule.build()
     (lam, eta_max), (nu, xi_max) = (
         [float(part[0]) / (c * (1 - roots.alpha)) for part in (roots.values, roots.gaps)]
-        for roots in secular_roots(omega, weights, alpha, c, count=1)
+        for roots in secular_roots(omega, weights, alpha, c, rest, count=1)
     )
     return Eigenvalues(lam, nu, eta_max, xi_max)
 

@@ -7,7 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from ..base.arrays import Array
-from ..contract import Eigenvalues, Facts, Task
+from ..base.eigenvalues import Complex, Eigenvalues
+from ..base.expressions import EPS
+from ..contract import Facts, Task, Triplet
 from .problem import TransportProblem
 from .secular import Roots, secular_roots
 from .shifts import Factors, central_eigenvalues, is_admissible, shifted_factors
@@ -30,10 +32,22 @@ class TransportTask(Task):
         left, right = self.factors.low_rank_part()
         return np.diag(np.concatenate([self.problem.gamma, self.problem.delta])) - left.T @ right
 
+    def triplet(self) -> Triplet:
+        """Mv = (1 − c)(q, e) for v = (q/γ, 1/δ)."""
+        problem, e = self.problem, np.ones(self.problem.n)
+        poles = np.concatenate([problem.gamma, problem.delta])
+        v = np.concatenate([problem.q, e]) / poles
+        rates = np.outer(poles, np.concatenate([e, problem.q]) * v)
+        np.fill_diagonal(rates, 0)
+        mass = np.tile(problem.weights * problem.omega, 2)
+        return Triplet(rates, problem.one_minus_c * poles, v, neutral=(mass,) if problem.critical else ())
+
     def largest_diagonals(self) -> tuple[float, float]:
         a = self.problem.delta - (self.factors.e2 * self.factors.q2).sum(axis=0)
         d = self.problem.gamma - (self.factors.q1 * self.factors.e1).sum(axis=0)
-        return float(np.abs(a).max()), float(np.abs(d).max())
+        # With one node, the largest shift cancels a whole diagonal. Larger parameters are always allowed.
+        floors = self.problem.delta[-1] / 64, self.problem.gamma[-1] / 64
+        return float(max(np.abs(a).max(), floors[0])), float(max(np.abs(d).max(), floors[1]))
 
     def resolvent(self, cayley: Array) -> tuple[Array, Array, Array, Array]:
         left, right = self.factors.low_rank_part()
@@ -44,19 +58,25 @@ class TransportTask(Task):
     def facts(self, of: Callable[[str, Task], Eigenvalues]) -> Facts:
         problem, eta, xi = self.problem, self.eta, self.xi
         central = central_eigenvalues(problem)
-        lambdas, nus = secular_roots(problem.omega, problem.weights, problem.alpha, problem.c)
+        lambdas, nus = secular_roots(problem.omega, problem.weights, *problem.parameters)
 
         def under(name: str, eta: float, xi: float) -> Eigenvalues:
             return of(name, replace(self, eta=eta, xi=xi))
 
         singular = central.lam + eta == 0 or central.nu - xi == 0
         sides = _moved(lambdas, problem.c, eta), _moved(nus, problem.c, -xi)
-        found = checks(problem, eta, xi, under) if problem.critical else []
-        return is_admissible(problem, eta, xi), singular, sides, found
+        h = _of_h(_moved(lambdas, problem.c, 0), _moved(nus, problem.c, 0))
+        found = checks(problem, eta, xi, h, under) if problem.critical else []
+        return Facts(is_admissible(problem, eta, xi), singular, h, _of_h(*sides), sides, found)
 
 
-def _moved(roots: Roots, c: float, move: float) -> Eigenvalues:
+def _moved(roots: Roots, c: float, move: float) -> Complex:
     """The λ_j or the ν_j, with the first one moved. Unlike a dense solver's, a zero here is exact."""
     values = roots.values / (c * (1 - roots.alpha))
     values[0] += move
     return values.astype(complex)
+
+
+def _of_h(lambdas: Complex, nus: Complex) -> Eigenvalues:
+    values = np.sort(np.concatenate([lambdas, 0 - nus]))
+    return Eigenvalues(values, 16 * EPS * np.abs(values))

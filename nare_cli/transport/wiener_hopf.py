@@ -28,7 +28,9 @@ def integral_solution(problem: TransportProblem) -> Factored:
         t = y[part, None] * omega
         over_gamma, over_delta = (a * t) ** 2, (b * t) ** 2
         g, d = 1 / (1 + over_gamma), 1 / (1 + over_delta)
-        real[part] = (1 - c) + c / 2 * (weights * (a * over_gamma * g + b * over_delta * d)).sum(axis=1)
+        real[part] = problem.one_minus_c + c / 2 * (weights * (a * over_gamma * g + b * over_delta * d)).sum(
+            axis=1
+        )
         imaginary[part] = 2 * alpha * c * (weights * t * g * d).sum(axis=1)
     modulus, angle = np.log(np.hypot(real, imaginary)), np.arctan2(imaginary, real)
 

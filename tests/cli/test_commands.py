@@ -35,7 +35,7 @@ def test_version_and_help(nare):
 def test_json_and_csv_round_trip(nare):
     flags = ("solve", "--n", 32, "--c", "1-1e-8", "--method", "SDA", "--eta", "1/(4*omega1)", "--xi", "-0.1")
     [row] = nare.json(*flags, "--csv", "out.csv")
-    expected = solve(TransportProblem(32, c=1 - 1e-8), "sda", eta="1/(4*omega1)", xi=-0.1)
+    expected = solve(TransportProblem(32, c="1-1e-8"), "sda", eta="1/(4*omega1)", xi=-0.1)
     assert list(row)[:13] == KEYS.split() and (row["shift"], row["c"], row["eta"]) == (
         "double",
         1 - 1e-8,
@@ -132,5 +132,16 @@ def test_hfunction(nare):
     assert lines[:2] == ["c,mu,H", "0.9,0.0,1.0"]
     assert float(lines[3].split(",")[2]) == close(1.8500985167698124, rel=4e-15)
     assert "2.90781052907861" in nare("hfunction").stdout
-    assert "--mu: 1.5 is out of range" in nare.refused("hfunction", "--mu", 1.5)
+    assert "--mu: -1.5 is out of range" in nare.refused("hfunction", "--mu", -1.5)
     assert "decimal comma" in nare.refused("hfunction", "--c", "0,9")
+
+
+def test_a_repeated_flag_is_never_dropped_in_silence(nare):
+    rows = nare.json("hfunction", "--c", 0.5, "--c", 0.9, "--mu", 0.1, "--mu", 1)
+    assert [(row["c"], row["mu"]) for row in rows] == [(0.5, 0.1), (0.5, 1), (0.9, 0.1), (0.9, 1)]
+    result = nare.inside("solve", "--n", 8, "--n=12", "--tol", 1e-9, "--tolerance", 1e-8, "--format", "json")
+    assert (
+        '"n": 12' in result.stdout and "--n is given 2 times" in result.stderr and "--tol is" in result.stderr
+    )
+    result = nare.inside("run", "table1", "--set", "n=8", "--set", "N=12", "--dry-run")
+    assert "n = 12" in result.stdout and "only the last" in result.stderr

@@ -31,7 +31,7 @@ def test_every_container_gives_the_same_problem(tmp_path):
 def test_solve_reports_the_drift_and_saves_x_and_y(nare, name, load):
     np.savez("q.npz", **BLOCKS)
     [row] = nare.json("solve", "--matrices", "q.npz", "--save", name)
-    assert (row["regime"], row["shift"], row["m"], row["n"]) == ("positive recurrent", "single", 2, 3)
+    assert (row["regime"], row["shift"], row["m"], row["n"]) == ("positive recurrent", "none", 2, 3)
     assert "singular, with positive drift" in nare("solve", "--matrices", "q.npz").stdout
     saved = dict(load(name))
     assert distance(saved["X"], MANUAL_X) < 1e-13

@@ -54,7 +54,8 @@ def test_examples(blocks, x, regime, method, rng):
         solution = solve(problem, method)
         bound = 4 * EPS * normwise_condition(problem, wanted) + 2e-14
         assert problem.regime == regime and distance(solution.X, wanted) < bound < 1e-10
-        assert solution.warning == "" or solution.error > 1e-12
+        if method is None:
+            assert solution.warning == "" and entrywise(solution.X, wanted) < 1e-13
 
 
 @pytest.mark.parametrize("regime", REGIMES)
@@ -163,8 +164,7 @@ def changed(block, row, column, value):
         ((-np.array(MANUAL[0]), *MANUAL[1:3], -np.array(MANUAL[3])), r"A = -F\+\+"),
         ((MANUAL[0], MANUAL[2], MANUAL[1], MANUAL[3]), "B has the wrong shape.*swapped"),
         ((MANUAL[1], *MANUAL[1:]), "A must be square"),
-        ((np.eye(2),) * 4, "reducible"),
-        ((0, 0, 1, 1), "row 1 of A.*absorbing"),
+        (([[1, -1], [-1, 1]], [[1], [0]], [[0, 0]], 0), "no v > 0"),
         (("x", 1, 1, 1), "A must hold numbers"),
     ],
 )

@@ -11,7 +11,7 @@ from tests.oracles import assert_minimal, dense_residual, distance, exact_soluti
 COMBINATIONS = [
     (name, shift)
     for name, method in METHODS.items()
-    for shift in (["none"] if method.family.direct else ["none", "single", "double"])
+    for shift in (["none", "single", "double"] if "shift" in method.family.accepts else ["none"])
 ]
 
 
@@ -20,7 +20,7 @@ COMBINATIONS = [
 def test_the_minimal_solution(method, shift, point):
     problem, exact = TransportProblem(16, *point), exact_solution(16, *point)
     family = METHODS[method].family
-    slow = problem.critical and shift == "none" and not family.direct
+    slow = problem.critical and shift == "none" and not (family.direct or family.entrywise)
     settings = {"max_iter": 2000} if slow else {"stop": "step", "tol": 1e-14}
     solution = solve(problem, method, shift, raise_on_failure=False, **settings)
     x, error = solution.X, distance(solution.X, exact)
@@ -45,7 +45,7 @@ def test_the_minimal_solution(method, shift, point):
 @pytest.mark.parametrize("n", [1, 2, 5])
 def test_tiny_rules_with_default_settings(method, n):
     problem = TransportProblem(n, 0.2, 0.8, "gauss")
-    solution = solve(problem, method, None if METHODS[method].family.direct else "double")
+    solution = solve(problem, method, "double" if "shift" in METHODS[method].family.accepts else None)
     assert dense_residual(problem, solution.X) < 1e-14
     assert_minimal(problem, solution.X)
 

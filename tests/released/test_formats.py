@@ -62,3 +62,13 @@ def test_a_saved_solution_holds_all_that_it_did(nare, name, flags, suffix, read)
             assert_close(today[key], released[key], rel=100 * EPS)
         elif (name, key) != ("general", "method"):  # which follows the default
             assert np.array_equal(today[key], released[key])
+
+
+def test_an_old_row_with_a_large_error_gains_its_warning(nare):
+    assert [bool(row["warning"]) for row in nare.json("report", "defaults.csv")] == [False] * 6 + [True]
+
+
+def test_only_old_rows_are_matched_by_old_defaults(nare):
+    nare("run", nare.config("cases: [{matrices: queue.npz, method: adda}, {n: 4, c: 1}]"))
+    nare.config("cases: [{matrices: queue.npz}, {n: 4, c: 1-1e-20}]")
+    assert "0 of 2" in nare("run", "sweep.yaml", "--resume").stderr

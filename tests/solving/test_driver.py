@@ -66,3 +66,9 @@ def test_observing_is_not_timed(monkeypatch):
     now = [time.perf_counter()]
     monkeypatch.setattr("nare_cli.solving.driver.perf_counter", lambda: now[0])
     assert run(SCRIPT, observe=lambda k, iterate: now.insert(0, now[0] + 64)).seconds == close(0, abs=1e-6)
+
+
+def test_the_iterate_before_a_blow_up_is_kept():
+    steps = [0.1, 1e-4, 1e-8, 1e-6, 1e-2, 1, math.nan]
+    outcome = run([(1, step) for step in steps], tolerance=1e-14)
+    assert outcome.status is Status.BREAKDOWN and outcome.earlier[2].step == 1e-8

@@ -14,7 +14,7 @@ from nare_cli.solving.spectrum import analyse
 from nare_cli.transport.shifts import central_eigenvalues, is_admissible
 from nare_cli.transport.task import TransportTask
 from tests.compare import assert_close, close
-from tests.oracles import distance
+from tests.oracles import distance, tanh_sinh
 
 
 @st.composite
@@ -131,3 +131,32 @@ def test_the_predicted_factor_gives_sdas_step_count(point):
     solution = solve(problem, "sda", "double")
     spectrum = analyse(equation_of(problem), TransportTask(problem, solution.eta, solution.xi))
     assert abs(spectrum.predicted_steps(solution.tolerance) - solution.iterations) <= 1
+
+
+@pytest.mark.parametrize("reach", [3, 3.5, 4])
+def test_nodes_over_many_decades_give_right_values_or_no_answer(reach):
+    problem = TransportProblem(quadrature=tanh_sinh(reach))
+    spectrum = analyse(equation_of(problem), TransportTask(problem, *in_omega(problem, 0.5, 1)))
+    assert False not in [check.holds for check in spectrum.checks]
+    assert all(check.defect < 1e-5 for check in spectrum.checks if check.holds)
+    assert not any(values.imag.any() for values in spectrum.eigenvalues.values())
+    # The poles are among M's eigenvalues, and the secular function changes sign at H's.
+    m = spectrum.eigenvalues["M"].real
+    assert all(np.abs(m / pole - 1).min() < 1e-6 for pole in problem.gamma)
+    with mp.workdps(90):
+        weights, omega = ([mp.mpf(x) for x in part] for part in (problem.weights, problem.omega))
+        for value in spectrum.eigenvalues["H"].real[[problem.n + 9, problem.n + 14, -2]]:
+            signs = [
+                mp.fsum(w * x * x / (1 - (x * value * k) ** 2) for w, x in zip(weights, omega, strict=True))
+                > 0
+                for k in (1 - mp.mpf(1e-14), 1 + mp.mpf(1e-14))
+            ]
+            assert signs == [False, True] or np.abs(value * problem.omega - 1).min() < 2e-14
+
+
+def test_a_false_statement_is_never_affirmed(nare):
+    np.savetxt("rule.txt", np.transpose(tanh_sinh(3)))
+    forced = ("spectrum", "--quadrature", "rule.txt", "--force-shift")
+    assert nare.json(*forced, "--eta", 1, "--xi", -1)[0]["checks"][-1]["holds"] is not True
+    assert nare.json(*forced, "--eta", 2, "--xi", -2)[0]["checks"][-1]["holds"] is False
+    assert "cannot be decided" in nare(*forced, "--shift", "double").stdout

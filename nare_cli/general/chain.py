@@ -1,0 +1,117 @@
+"""M as a Markov chain: its classes of states, their stationary vectors and their drifts."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..base.arrays import Array, Index
+from ..base.expressions import EPS
+from ..contract import Triplet
+from .stationary import stationary_vector
+
+Mask = NDArray[np.bool_]
+
+# Below this the drift is rounding error.
+_ZERO_DRIFT = 2e-14
+# Within these factors of uniform, a chain has neither slow states nor small entries.
+_SPEED_RANGE = 1e4
+_JUMP_RANGE = 30
+
+
+def leading_to(linked: Mask, targets: Mask) -> Mask:
+    """The states from which a path leads to one of ``targets``, and those themselves."""
+    reached, frontier = targets.copy(), targets
+    while frontier.any() and not reached.all():
+        frontier = linked[:, frontier].any(axis=1) & ~reached
+        reached |= frontier
+    return reached
+
+
+def classes(linked: Mask) -> list[tuple[Index, bool]]:
+    """The sets of states that communicate, each with whether no path leaves it."""
+    first = np.arange(len(linked)) == 0
+    if leading_to(linked, first).all() and leading_to(linked.T, first).all():
+        return [(np.arange(len(linked)), True)]
+    from scipy.sparse import csgraph, csr_matrix
+
+    count, labels = csgraph.connected_components(csr_matrix(linked), connection="strong")
+    leaving = labels[(linked & (labels[:, None] != labels)).any(axis=1)]
+    return [(np.flatnonzero(labels == label), label not in leaving) for label in range(count)]
+
+
+class Recurrent(NamedTuple):
+    """A class that is never left, not even by killing. Each adds a zero eigenvalue to M."""
+
+    states: Index
+    stationary: Array
+    drift: float  # 0 where it is within rounding of that
+    unrounded: float
+
+
+class Chain:
+    """The first ``n`` states belong to D."""
+
+    def __init__(self, triplet: Triplet, n: int) -> None:
+        self.triplet, self.n = triplet, n
+        self._linked, self._killed = triplet.rates > 0, triplet.killing > 0
+        self.recurrent: list[Recurrent] = []
+        if leading_to(self._linked, self._killed).all():
+            return
+        for states, closed in classes(self._linked):
+            if closed and not self._killed[states].any():
+                mass = np.zeros(len(self._linked))
+                inner = triplet.rates if states.size == mass.size else triplet.rates[np.ix_(states, states)]
+                mass[states] = stationary_vector(inner)
+                drift = float((mass[:n].sum() - mass[n:].sum()) / mass.sum())
+                self.recurrent.append(
+                    Recurrent(states, mass, drift if abs(drift) > _ZERO_DRIFT else 0.0, drift)
+                )
+        neutral = (group.stationary for group in self.recurrent if abs(group.unrounded) <= 8 * EPS)
+        self.triplet = triplet._replace(neutral=tuple(neutral))
+
+    @property
+    def irreducible_singular(self) -> bool:
+        return bool(self.recurrent) and self.recurrent[0].states.size == len(self._linked)
+
+    def null_vectors(self) -> tuple[Array | None, Array | None]:
+        """u, v ≥ 0 with uᵀM = 0 and Mv ≥ 0. Both are positive null vectors if M is irreducible."""
+        if not self.recurrent:
+            return None, None
+        mass = np.mean([group.stationary for group in self.recurrent], axis=0)
+        left, right = mass / self.triplet.scale, self.triplet.scale
+        return (right, left) if self.triplet.transposed else (left, right)
+
+    @cached_property
+    def certain(self) -> Mask:
+        """The rows of ``probabilities`` that must sum to 1, because the level is sure to come back."""
+        lost, sign = self._killed.copy(), -1 if self.triplet.transposed else 1
+        for group in self.recurrent:
+            lost[group.states] = sign * group.drift < 0
+        sure = ~leading_to(self._linked, lost)
+        return sure[: self.n] if self.triplet.transposed else sure[self.n :]
+
+    def probabilities(self, x: Array) -> Array:
+        """X as a substochastic matrix. For a generator, that is X itself."""
+        first, second = np.split(self.triplet.scale, [self.n])
+        return x.T * second / first[:, None] if self.triplet.transposed else x * first / second[:, None]
+
+    @cached_property
+    def even(self) -> bool:
+        """Whether no state is far slower than another, and two jumps lead anywhere about equally often.
+
+        Then X has no small entry, and once the zero eigenvalues are shifted away, the equation is well
+        conditioned. So a method that is stable in the norm gets every entry right.
+        """
+        rates, scale = self.triplet.rates, self.triplet.scale
+        speeds = rates.sum(axis=1)
+        if not self.irreducible_singular or speeds.max() > _SPEED_RANGE * speeds.min() or np.ptp(scale):
+            return False
+        jumps = (rates / speeds[:, None]).astype(np.float32)
+        jumps[jumps < 1e-15] = 0  # subnormal products are slow
+        np.fill_diagonal(jumps, 1 / len(jumps))
+        twice = jumps @ jumps * len(jumps)
+        return bool(twice.min() > 1 / _JUMP_RANGE and twice.max() < _JUMP_RANGE)

@@ -1,0 +1,56 @@
+"""The input of a problem, kept as it was given, so that it can be read again under another setting."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..base import memory
+from ..base.arrays import Array
+from ..base.digits import Digits
+from ..contract import Triplet
+from .blocks import checked_blocks, convert
+from .queues import read_queue
+from .readings import Reading, Written, read
+
+# Given the setting ``singular``, it returns M and the order of D.
+Source = Callable[[str], tuple[Reading, int]]
+
+
+def blocks_source(arrays: dict[str, Any], digits: Digits | None) -> Source:
+    blocks, precision = checked_blocks(arrays)
+    m, n = blocks["B"].shape
+    memory.require(60 * (m + n) ** 2, f"checking M, of order {m + n},")
+    matrix = np.block([[blocks["D"], -blocks["C"]], [-blocks["B"], blocks["A"]]])
+    return partial(read_blocks, Written(matrix, precision, digits, partial(_row_name, n)), n)
+
+
+def read_blocks(written: Written, n: int, singular: str) -> tuple[Reading, int]:
+    return read(written, singular), n
+
+
+def _row_name(n: int, row: int) -> str:
+    return f"row {row + 1} of D" if row < n else f"row {row - n + 1} of A"
+
+
+def queue_source(arrays: dict[str, Any], digits: Digits | None) -> Source:
+    converted = [convert(name, arrays.get(name, 0)) for name in ("Q", "rates", "killing")]
+    (q, precision), (rates, _), (killing, _) = converted
+    memory.require(60 * q.size, f"checking Q, of order {len(np.atleast_2d(q))},")
+    return partial(read_queue, Written(-np.atleast_2d(q), precision, digits, str), rates, killing)
+
+
+def swapped_source(source: Source, singular: str) -> tuple[Reading, int]:
+    """The dual equation, whose M has A's states first."""
+    reading, n = source(singular)
+
+    def swap(array: Array) -> Array:
+        return np.roll(array, -n, axis=tuple(range(array.ndim)))
+
+    def swap_all(triplet: Triplet) -> Triplet:
+        return Triplet(swap(triplet.rates), swap(triplet.killing), swap(triplet.scale), triplet.transposed)
+
+    other = reading.other and swap_all(reading.other)
+    swapped = reading._replace(matrix=swap(reading.matrix), triplet=swap_all(reading.triplet), other=other)
+    return swapped, len(swapped.matrix) - n

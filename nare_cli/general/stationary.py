@@ -1,0 +1,55 @@
+"""The stationary vector of an irreducible chain, with a small relative error in every entry."""
+
+from contextlib import suppress
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..base.arrays import Array
+from .elimination import Elimination, NonpositivePivot
+
+_Wide = tuple[Array, NDArray[np.int32]]  # fractions and binary exponents, which cannot overflow
+_NOTHING = -(2**29)  # the exponent of zero
+
+
+def stationary_vector(rates: Array) -> Array:
+    """It sums to 1. ``rates`` has a zero diagonal. Entries below the range of a float come out as 0."""
+    if len(rates) == 1:
+        return np.ones(1)
+    with np.errstate(all="ignore"), suppress(NonpositivePivot):
+        leading = Elimination(-rates[:-1, :-1], rates[:-1, -1])
+        u = np.append(leading.solve(rates[-1, :-1], transpose=True), 1.0)
+        if (u := u / u.sum()).min() > 1e-280:
+            return u
+    return _over_any_range(rates)
+
+
+def _over_any_range(rates: Array) -> Array:
+    """Censor one state at a time, in wide numbers. Only the entries that are not zero cost anything."""
+    fractions, exponents = _wide(rates, np.int32(0))
+    for k in range(len(rates) - 1, 0, -1):
+        into, out = np.flatnonzero(fractions[:k, k]), np.flatnonzero(fractions[k, :k])
+        total, power = _sum(fractions[k, out], exponents[k, out])
+        fractions[into, k] /= total
+        exponents[into, k] -= power
+        block = np.ix_(into, out)
+        fractions[block], exponents[block] = _sum(
+            np.array([fractions[block], np.outer(fractions[into, k], fractions[k, out])]),
+            np.array([exponents[block], np.add.outer(exponents[into, k], exponents[k, out])]),
+        )
+    mass, powers = np.ones(len(rates)), np.zeros(len(rates), dtype=np.int32)
+    for k in range(1, len(rates)):
+        mass[k], powers[k] = _sum(mass[:k] * fractions[:k, k], powers[:k] + exponents[:k, k])
+    u = np.ldexp(mass, powers - powers.max())
+    return u / u.sum()
+
+
+def _wide(values: Array, power: NDArray[np.int32] | np.int32) -> _Wide:
+    fractions, exponents = np.frexp(values)
+    return fractions, np.where(values == 0, np.int32(_NOTHING), exponents + power)
+
+
+def _sum(fractions: Array, exponents: NDArray[np.int32]) -> _Wide:
+    """Along the first axis."""
+    power = exponents.max(axis=0)
+    return _wide(np.ldexp(fractions, exponents - power).sum(axis=0), power)

@@ -1,0 +1,79 @@
+"""Doubling that never subtracts, after Nguyen and Poloni (2015) and Xue and Li (2017).
+
+ADDA's [E G; H F] is nonnegative, and its rows sum to 1 − w with w ≥ 0. Carrying w gives the row sums of
+I − GH without a subtraction, and so its elimination. Then every entry of every iterate has a small relative
+error, however small the entry is.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.expressions import EPS
+from ..contract import Triplet
+from .elimination import Elimination
+
+# Cayley parameters this far above the largest diagonal entries cost the start three bits at most.
+_MARGIN = 1.125
+# Below this, underflow may have taken an entry's digits.
+SMALLEST = 1e-290
+
+
+def doubling(triplet: Triplet, n: int) -> Iterator[tuple[Array, float | None]]:
+    """X_k, and the largest relative change in any entry of G and H. The first ``n`` states belong to D."""
+    p = _start(triplet, n)  # [E G w₁; H F w₂]
+    step = None
+    while True:
+        for mass in triplet.neutral:
+            _cancel_drift(p, mass, n)
+        p /= p.sum(axis=1, keepdims=True)  # without this, stiff problems lose five digits or more
+        e, g, h, f, w = p[:n, :n], p[:n, n:-1], p[n:, :n], p[n:, n:-1], p[:, -1]
+        yield triplet.solution(g, h), step
+        sides = np.hstack([e, g @ p[n:, n:]])  # [E, GF, w₁ + Gw₂]
+        sides[:, -1] += w[:n]
+        solved = Elimination(-(g @ h), np.maximum(sides.sum(axis=1), SMALLEST)).solve(sides)
+        p = np.vstack([e, f @ h]) @ solved
+        step = max(_advance(p[:n, n:-1], g), _advance(p[n:, :n], h))
+        p[n:, n:] += f @ np.column_stack([f, w[n:]])
+        p[:, -1] += w
+
+
+def solution(triplet: Triplet, n: int) -> Array:
+    """X, to rounding in every entry. The steps suffice for any rates that floats can hold."""
+    with np.errstate(all="ignore"):
+        for x, step in islice(doubling(triplet, n), 2200):
+            if step is not None and not step > 2 * EPS:
+                return x
+    return x
+
+
+def _start(triplet: Triplet, n: int) -> Array:
+    """(I + MΛ)⁻¹(I − MΛ′) beside w, where Λ = diag(I/a, I/d) and Λ′ = diag(I/d, I/a)."""
+    rates, killing = triplet.rates, triplet.killing
+    diagonal = rates.sum(axis=1) + killing
+    a, d = (_MARGIN * (part.max() or diagonal.max() or 1) for part in (diagonal[n:], diagonal[:n]))
+    own, other = (np.where(np.arange(len(rates)) < n, x, y) for x, y in ((a, d), (d, a)))
+    inverse = own[:, None] * Elimination(-rates, killing + own).solve(np.eye(len(own)))  # (I + MΛ)⁻¹
+    p = np.column_stack([inverse * (1 + own / other), inverse @ (killing / a + killing / d)])
+    stays = inverse.diagonal() * (other - diagonal) + np.einsum("ij,ji->i", inverse, rates)
+    np.fill_diagonal(p, stays / other)
+    return p
+
+
+def _cancel_drift(p: Array, mass: Array, n: int) -> None:
+    """The drift is u₁ᵀEe − u₂ᵀFe. What rounding adds to a zero one would weigh twice as much each step."""
+    e, f = p[:n, :n], p[n:, n:-1]
+    down, up = mass[:n] @ e.sum(axis=1), mass[n:] @ f.sum(axis=1)
+    if min(down, up) > SMALLEST:
+        e *= np.where(mass[:n] > 0, np.sqrt(up / down), 1)[:, None]
+        f *= np.where(mass[n:] > 0, np.sqrt(down / up), 1)[:, None]
+
+
+def _advance(change: Array, old: Array) -> float:
+    """Add ``old`` to ``change``, and return the largest relative change."""
+    share = change.copy()
+    change += old
+    share /= np.maximum(change, SMALLEST)
+    return float(share.max())

@@ -1,0 +1,109 @@
+"""Fluid queues as generators and net rates: the field's hard ones, and seeded random families."""
+
+import mpmath as mp
+import numpy as np
+
+
+def generator(rates):
+    rates = np.array(rates, float)
+    np.fill_diagonal(rates, 0)
+    return rates - np.diag(rates.sum(axis=1))
+
+
+def blocks(q, rates):
+    """A, B, C and D, for net rates that are not zero."""
+    rates = np.array(rates, float)
+    f, up = q / abs(rates)[:, None], rates > 0
+    return -f[np.ix_(up, up)], f[np.ix_(up, ~up)], f[np.ix_(~up, up)], -f[np.ix_(~up, ~up)]
+
+
+def sources(count, switch_on, drain):
+    """Anick, Mitra and Sondhi's on/off sources. The state is the number that are on."""
+    on = np.arange(count + 1)
+    return generator(np.diag((count - on[:-1]) * switch_on, 1) + np.diag(on[1:], -1)), on - drain
+
+
+FOUR = generator([[0, 1, 2, 0.5], [1, 0, 0.3, 1], [2, 0.3, 0, 1], [0.5, 1, 1, 0]])
+EVEN = generator(np.ones((4, 4)))
+
+
+def slow_regimes(switching):
+    q = generator(
+        np.kron(switching * (np.eye(3, k=1) + np.eye(3, k=-1)), np.eye(4)) + np.kron(np.eye(3), FOUR)
+    )
+    return q, np.concatenate([[1, 1, -drain, -drain] for drain in (1.5, 0.6, 1.3)])
+
+
+KINDS = ["dense", "birth-death", "weakly coupled", "reducible", "killed", "zero drift", "idle states"]
+
+
+def random_model(rng, kind, decades=16):
+    """Q, the net rates and the killing rates."""
+    size = int(rng.integers(3, 8))
+
+    def wide(*shape):
+        return 10.0 ** rng.uniform(-decades / 2, decades / 2, shape)
+
+    jumps, killing = wide(size, size), np.zeros(size)
+    rates = rng.permutation(np.resize([1, -1], size)) * (
+        wide(size) if rng.random() < 0.5 else 1 + rng.random(size)
+    )
+    if kind == "birth-death":
+        jumps = np.triu(np.tril(jumps, 1), -1)
+    elif kind == "weakly coupled":
+        group = rng.integers(0, 3, size)
+        jumps = rng.random((size, size)) * np.where(
+            group[:, None] == group, 1, 10.0 ** -rng.uniform(decades / 3, decades)
+        )
+    elif kind == "reducible":
+        jumps *= rng.random((size, size)) < 0.3
+    elif kind == "killed":
+        jumps *= rng.random((size, size)) < 0.7
+        killing = 10.0 ** rng.uniform(-decades, 0, size) * (rng.random(size) < 0.5)
+    elif kind == "zero drift":  # swapping rising and falling states leaves it as it is
+        half = max(2, size // 2)
+        same, other = (wide(half, half) * (rng.random((half, half)) < 0.8) for _ in range(2))
+        jumps, killing = np.block([[same, other], [other, same]]), np.zeros(2 * half)
+        rates = np.kron([1, -1], np.abs(rates[:half]))
+    elif kind == "idle states":
+        jumps = wide(size + 2, size + 2) * (rng.random((size + 2, size + 2)) < 0.6)
+        rates, killing = rng.permutation(np.append(rates, [0, 0])), np.zeros(size + 2)
+    return generator(jumps), rates, killing
+
+
+def psi_mp(q, rates, killing=0.0, digits=160):
+    """Psi by textbook doubling in mpmath, with Q's diagonal recomputed exactly.
+
+    Killing of 1e-100 is added everywhere. It makes every system regular, and changes no digit that counts.
+    """
+    rates = np.asarray(rates, float)
+    with mp.workdps(digits):
+        exact = np.vectorize(mp.mpf, otypes=[object])
+        f = exact(q - np.diag(np.diag(q)))
+        f -= np.diag(f.sum(axis=1) + exact(killing + 0 * rates) + mp.mpf(10) ** (60 - digits))
+        moving, idle = np.r_[np.flatnonzero(rates < 0), np.flatnonzero(rates > 0)], np.flatnonzero(rates == 0)
+        through = f[np.ix_(moving, idle)] @ _solve(-f[np.ix_(idle, idle)], f[np.ix_(idle, moving)])
+        m = -(f[np.ix_(moving, moving)] + through) / exact(np.abs(rates[moving]))[:, None]
+        n, cayley = int((rates < 0).sum()), np.eye(len(m), dtype=int) * 2 * m.max()
+        start = _solve(cayley + m, cayley - m)
+        e, g, h, f = start[:n, :n], start[:n, n:], start[n:, :n], start[n:, n:]
+        for _ in range(600):
+            if np.abs(e).max() * np.abs(f).max() < mp.mpf(10) ** (100 - digits):
+                return h.astype(float)
+            s, r = np.hsplit(_solve(np.eye(n, dtype=int) - g @ h, np.hstack([e, g @ f])), [n])
+            e, g, h, f = e @ s, g + e @ r, h + f @ h @ s, f @ (f + h @ r)
+    raise AssertionError("the oracle did not converge")
+
+
+def _solve(matrix, sides):
+    work = np.hstack([matrix, sides])
+    for k in range(len(work)):
+        row = work[k] / work[k, k]
+        work -= np.outer(work[:, k], row)
+        work[k] = row
+    return work[:, len(work) :]
+
+
+def worst_entry(x, exact):
+    """Where the oracle's entry is zero, or is only its own noise, X's must be as small."""
+    return (np.abs(x - exact) / np.maximum(exact, 1e-55)).max()
