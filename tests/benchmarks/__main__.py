@@ -5,7 +5,7 @@ from importlib.util import find_spec
 
 from nare_cli.experiments.provenance import environment
 
-from . import accuracy, commands, kernels
+from . import accuracy, commands, kernels, queues
 
 SECTIONS = {
     section.__name__: section
@@ -15,7 +15,8 @@ SECTIONS = {
         kernels.large,
         commands.memory,
         kernels.newton,
-        kernels.queues,
+        queues.queues,
+        queues.on_off,
         commands.sweeps,
         commands.startup,
         accuracy.accuracy,

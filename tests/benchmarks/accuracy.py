@@ -4,7 +4,8 @@ import numpy as np
 
 from nare_cli import MatrixProblem, TransportProblem, h_function, solve
 from tests import oracles
-from tests.general.test_problem import EXAMPLES, REGIMES
+from tests.general.models import KINDS, psi_mp, random_model, worst_entry
+from tests.general.test_problem import EXAMPLES
 from tests.methods import test_contract, test_direct
 from tests.oracles import distance, entrywise, exact_solution, exact_vectors
 
@@ -41,14 +42,13 @@ def accuracy():
 
     errors = (distance(solve(MatrixProblem(*blocks)).X, x) for blocks, x, _ in EXAMPLES[:3])
     yield _worst("`--matrices`, published examples", errors, 1e-12)
-    rng = np.random.default_rng(5)
-    queues = (
-        oracles.random_queue(rng, *rng.integers(1, 7, 2), regime, decades=5, scaled=scaled)
-        for regime in REGIMES
-        for scaled in ("rows", "entries") * 10
-    )
-    errors = (distance(solve(MatrixProblem(*q)).X, oracles.queue_solution_mp(*q)[0]) for q in queues)
-    yield _worst("`--matrices`, rates over five decades", errors, 1e-10)
+    for kind in KINDS:
+        models = (random_model(np.random.default_rng(seed), kind) for seed in range(100))
+        errors = [worst_entry(solve(MatrixProblem.from_generator(*m)).X, psi_mp(*m)) for m in models]
+        line = _worst(f"Entries of Ψ, rates over 16 decades: {kind}", errors, 1e-12)
+        if over := sum(error > 1e-12 for error in errors):
+            line = line._replace(figures=f"{line.figures}; {over} above the target")
+        yield line
     errors = (
         distance(solve(MatrixProblem(*TransportProblem(64, *p).matrices())).X, exact_solution(64, *p))
         for p in (

@@ -9,16 +9,19 @@ class Line(NamedTuple):
     figures: str
     value: float
     relation: str
-    target: float
+    target: float | None
 
     @property
     def met(self):
+        if self.target is None:
+            return True
         return self.value >= self.target if self.relation == ">=" else self.value <= self.target
 
     def __str__(self):
         value = f"{self.value:.0f}" if 100 <= self.value < 1e5 else f"{self.value:.3g}"
         verdict = "" if self.met else " MISSED"
-        return f"| {self.what} | {self.figures} | {value} | {self.relation} {self.target:g}{verdict} |"
+        target = "" if self.target is None else f"{'≥' if self.relation == '>=' else '≤'} {self.target:g}"
+        return f"| {self.what} | {self.figures} | {value} | {target}{verdict} |"
 
 
 def race(rounds, **entrants):
@@ -37,7 +40,7 @@ def race(rounds, **entrants):
     return best
 
 
-def compared(what, first, second, relation, target):
+def compared(what, first, second, relation="", target=None):
     """A line for the ratio of two times."""
     figures = " / ".join(f"{t:.3g} s" if t >= 1 else f"{1000 * t:.3g} ms" for t in (first, second))
     return Line(what, figures, first / second, relation, target)

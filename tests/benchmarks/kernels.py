@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from nare_cli import MatrixProblem, TransportProblem, solve
-from tests.oracles import distance, random_queue, refined_queue_solution
+from nare_cli import TransportProblem, solve
+from tests.oracles import distance
 
-from .harness import Line, compared, race
-from .peers import butools_adda, literal_si
+from .harness import compared, race
+from .peers import butools, literal_si
 
 
 def _dense(n, alpha, c, method, shift=None):
@@ -22,7 +22,7 @@ def transport():
     ):
         times = race(
             3,
-            peer=partial(butools_adda, *TransportProblem(1024, *point).matrices()),
+            peer=partial(butools, *TransportProblem(1024, *point).matrices()),
             sda=partial(_dense, 1024, *point, "sda", "double"),
             fast=(partial(_dense, 1024, *point, "fast"), 20),
         )
@@ -48,7 +48,7 @@ def si():
 def large():
     times = race(
         5,
-        peer=partial(butools_adda, *TransportProblem(256).matrices()),
+        peer=partial(butools, *TransportProblem(256).matrices()),
         million=lambda: solve(TransportProblem(10**6)),
         ten=lambda: solve(TransportProblem(10**7)),
     )
@@ -65,21 +65,3 @@ def newton():
 
     large, small = np.min([(step(4096), step(2048)) for _ in range(7)], axis=0)
     yield compared("`newton` step, n = 4096 / n = 2048", large, small, "<=", 5)
-
-
-def queues():
-    rng = np.random.default_rng(1)
-    for regime, target in (("positive recurrent", 1.3), ("transient", 1.3), ("null recurrent", 2)):
-        blocks = random_queue(rng, 500, 500, regime)
-        entrants = {
-            "peer": partial(butools_adda, *blocks),
-            "nare": lambda blocks=blocks: solve(MatrixProblem(*blocks)).X,
-        }
-        times = race(7, **entrants)
-        yield compared(
-            f"BuTools / `--matrices`, 500 a side, {regime}", times["peer"], times["nare"], ">=", target
-        )
-        theirs, ours = (entrant() for entrant in entrants.values())
-        exact = refined_queue_solution(*blocks, ours, regime)
-        errors = [float(distance(x, exact)) for x in (theirs, ours)]
-        yield Line("… and their errors", "{:.1e} / {:.1e}".format(*errors), errors[0] / errors[1], ">=", 1)

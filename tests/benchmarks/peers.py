@@ -3,11 +3,11 @@
 import numpy as np
 
 
-def butools_adda(a, b, c, d):
+def butools(a, b, c, d, method="ADDA"):
     from line_solver.lib.thirdparty.butools.mam.fluid import FluidFundamentalMatrices
 
     return np.asarray(
-        FluidFundamentalMatrices(-a, b, c, -d, "P", precision=1e-14, maxNumIt=50, method="ADDA")
+        FluidFundamentalMatrices(-a, b, c, -d, "P", precision=1e-14, maxNumIt=50, method=method)
     )
 
 
