@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Protocol
 
@@ -52,8 +52,6 @@ class Iterate(NamedTuple):
 
     matrix: Matrix
     step: float | None = None  # the paper's relative step Err; None at k = 0
-    u: Array | None = None  # X_k q + e and X_kᵀq + e, where the method has them at no cost
-    v: Array | None = None
 
 
 class Triplet(NamedTuple):
@@ -109,6 +107,9 @@ class Task(ABC):
         """Whether A = Dᵀ, and B and C are symmetric."""
         return False
 
+    def run(self, method: Callable[[Any], Iterator[Iterate]]) -> Iterator[Iterate]:
+        return method(self)
+
     def matrix(self, x: Array) -> Matrix:
         """The iterate that a method's dense array stands for."""
         return Dense(x)
@@ -150,7 +151,13 @@ class Traits(Protocol):
     def linear_cost(self) -> bool: ...
 
     @property
+    def doubles(self) -> bool: ...
+
+    @property
     def entrywise(self) -> bool: ...
+
+    @property
+    def compressed_from(self) -> int | None: ...
 
     @property
     def accepts(self) -> frozenset[str]: ...
@@ -167,6 +174,9 @@ class Scorer(Protocol):
 
     def error(self, iterate: Iterate) -> float:
         """‖X_k − X‖∞/‖X‖∞. Only where there is an ``error_kind``."""
+
+    def sketch(self, iterate: Iterate) -> tuple[float, float] | None:
+        """The residual and the error for a history, if they can be had far more cheaply than by sampling."""
 
     def vectors(self, iterate: Iterate) -> tuple[Array, Array]: ...
 
@@ -212,9 +222,14 @@ class Equation(Protocol):
     def check(self, shift: str, eta: float | None, xi: float | None, force: bool, formula: str) -> None:
         """Raise NotApplicableError if the shift or the residual formula does not suit the problem."""
 
+    def compressed(self, task: Any, traits: Traits) -> Task:
+        """The same task, for the compressed kernel."""
+
+    def compresses_well(self) -> bool: ...
+
     def task(self, shift: str, eta: float | None, xi: float | None, gamma: float | None) -> Task: ...
 
-    def scorer(self, formula: str, traits: Traits) -> Scorer: ...
+    def scorer(self, task: Any, formula: str, traits: Traits) -> Scorer: ...
 
     def zero(self) -> Matrix: ...
 

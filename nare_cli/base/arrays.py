@@ -1,5 +1,6 @@
 """Small helpers that the numerical layers share."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -39,19 +40,29 @@ def norm(matrix: Array) -> float:
     return float(np.abs(matrix).sum(axis=1).max())
 
 
+def largest(rows: Array) -> float:
+    """The ∞-norm of the transpose of one row or two. For short rows, argmax is far quicker than max."""
+    sizes = np.abs(rows)
+    if len(rows) == 2:
+        sizes = sizes[0] + sizes[1]
+    return sizes.item(sizes.argmax())
+
+
 def ratio(part: float, whole: float) -> float:
     """part/whole, where 0/0 is 0 and an overflowed whole gives NaN, not a reassuring 0."""
-    if not whole < np.inf:
-        return np.nan
-    if whole == 0:
-        return 0.0 if part == 0 else 1.0
-    return part / whole
+    if 0 < whole < math.inf:
+        return part / whole
+    if whole != 0:
+        return math.nan
+    return 0.0 if part == 0 else 1.0
 
 
 def row_sums(rows: Rows, index: Index, width: int) -> Array:
     """The absolute sums of the chosen rows, formed a block at a time."""
+    # Very long rows miss the cache anyway, and forming several at once shares the work on their columns.
+    entries = 1 << 16 if width < 1 << 14 else min(8 * width, 1 << 23)
     return np.concatenate(
-        [np.abs(rows(index[part])).sum(axis=1) for part in blocks(index.size, width, 1 << 16)]
+        [np.abs(rows(index[part])).sum(axis=1) for part in blocks(index.size, width, entries)]
     )
 
 

@@ -4,6 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from .errors import TooLargeError
+from .messages import Message
 
 # Asking the system costs more than a small solve, and any machine has this much.
 _ALWAYS_FITS = 64e6
@@ -48,4 +49,4 @@ def require(size: float, what: str, remedy: str = "", key: str | None = None) ->
     """Raise TooLargeError unless ``size`` bytes are free."""
     if size > _ALWAYS_FITS and size > (free := available()):
         reason = f"{what} needs about {size_text(size)} of memory, and {size_text(free)} is available"
-        raise TooLargeError(f"{reason}. {remedy}" if remedy else reason, key)
+        raise TooLargeError(Message(reason, ". ", remedy) if remedy else reason, key)

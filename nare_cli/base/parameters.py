@@ -133,7 +133,7 @@ _DECLARED = (
     Parameter(
         "tolerance",
         "real",
-        "Default: n^2*eps, between 16*eps and 1e-10; 1e-14 for --matrices.",
+        "Default: n^2*eps, from 16*eps to 1e-10; 1e-13 for doubling above n = 4096; 1e-14 for --matrices.",
         aliases=("tol",),
         bounds="0 < tolerance < 1",
     ),
@@ -157,6 +157,12 @@ _DECLARED = (
         "relative",
         aliases=("residual",),
         choices=("relative", "paper"),
+    ),
+    Parameter(
+        "kernel",
+        "choice",
+        "Run the iteration on all nodes, or on a few hundred with the same iterates. Default: the quicker.",
+        choices=("auto", "dense", "compressed"),
     ),
     Parameter("label", "text", "Your own name for the row.", metavar="TEXT"),
 )

@@ -31,7 +31,7 @@ def command(form: str, everything: bool, **given: Any) -> None:
     from ..solving.spectrum import analyse, require_memory
 
     equation = equation_of(problem := make_problem(given))
-    settings = complete(equation, given | {"method": "sda"})
+    settings = complete(equation, given | {"method": "sda", "kernel": "dense"})
     require_memory(equation)
     require_applicable(equation, settings)
     notes(problem.notes)

@@ -71,7 +71,11 @@ class Case:
         equation = equation_of(self.problem)
         identity, data, names = equation.columns()
         row = _values(self.settings, equation.tolerance) | identity
-        return row | names | {"label": self.label, "case": _key(row, data)}
+        return (
+            row
+            | names
+            | {"kernel": self.settings.kernel_used(equation), "label": self.label, "case": _key(row, data)}
+        )
 
     def key_of_format_1(self) -> str | None:
         """What identified this case under the defaults of that format, which also rounded 1 − c."""
@@ -83,6 +87,8 @@ class Case:
         settings = complete(
             equation, defaults | {k: v for k, v in _values(self.settings, 0).items() if k in given}
         )
+        if settings.kernel == "dense":  # which was the only one
+            settings = settings._replace(kernel=None)
         if "max_iter" not in given:
             settings = settings._replace(max_iter=settings.method.family.max_iter)
         return _key(_values(settings, equation.tolerance) | identity, data)

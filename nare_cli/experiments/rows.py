@@ -50,7 +50,13 @@ COLUMNS_OF_FORMAT_1: dict[str, type] = {
 }
 # New columns go after the old ones, because shell loops cut by position. The last one is a single digit
 # that is never missing, so a row that has it is whole.
-COLUMNS = COLUMNS_OF_FORMAT_1 | {"warning": str, "one_minus_c": float, "singular": str, "format": int}
+COLUMNS = COLUMNS_OF_FORMAT_1 | {
+    "warning": str,
+    "one_minus_c": float,
+    "singular": str,
+    "kernel": str,
+    "format": int,
+}
 
 HISTORY_OF_FORMAT_1: dict[str, type] = {
     "iteration": int,
@@ -58,7 +64,7 @@ HISTORY_OF_FORMAT_1: dict[str, type] = {
     "residual": float,
     "error": float,
 } | {name: COLUMNS[name] for name in ("n", "alpha", "c", "method", "shift", "eta", "xi", "label")}
-HISTORY_COLUMNS = HISTORY_OF_FORMAT_1 | {"one_minus_c": float}
+HISTORY_COLUMNS = HISTORY_OF_FORMAT_1 | {"one_minus_c": float, "kernel": str}
 
 # A spreadsheet shows c = 1 − 1e-14 as 1, and saves what it shows. The checksum of these catches that.
 _CHECKED = (

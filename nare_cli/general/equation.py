@@ -100,7 +100,13 @@ class GeneralEquation:
         eta, xi = (0.0, 0.0) if shift == "none" else self.problem.valid_shifts(shift, eta, xi)
         return GeneralTask(self.problem, eta, xi, gamma)
 
-    def scorer(self, formula: str, traits: Traits) -> GeneralScorer:
+    def compressed(self, task: Task, traits: Traits) -> Task:
+        raise NotApplicableError("the compressed kernel needs the transport structure", "kernel")
+
+    def compresses_well(self) -> bool:
+        return False
+
+    def scorer(self, task: Task, formula: str, traits: Traits) -> GeneralScorer:
         return GeneralScorer(self.problem, traits.entrywise)
 
     def zero(self) -> Matrix:

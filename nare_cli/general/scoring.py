@@ -47,6 +47,9 @@ class GeneralScorer:
     def worst_entry(self, iterate: Iterate) -> float:
         return self._errors(iterate)[1]
 
+    def sketch(self, iterate: Iterate) -> None:
+        return None
+
     def vectors(self, iterate: Iterate) -> tuple[Array, Array]:
         raise AttributeError("u and v need the transport structure; a general equation has X and Y")
 

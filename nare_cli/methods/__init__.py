@@ -22,6 +22,7 @@ class Family(NamedTuple):
     linear_cost: bool = False  # O(n) work, so that scoring must not be O(n²) either
     doubles: bool = False  # the steps needed grow with the logarithm of the range of the rates
     entrywise: bool = False  # accurate in every entry, with a step that looks at every entry
+    compressed_from: int | None = None  # the size from which that kernel is the quicker, if it has one
 
     @property
     def direct(self) -> bool:
@@ -31,15 +32,24 @@ class Family(NamedTuple):
     def quadratic(self) -> bool:
         return self.regular == "quadratic"
 
-    def floats(self, n: int) -> float:
+    def floats(self, n: int, compressed: bool = False) -> float:
+        if compressed:  # about 22 points for each halving of the nodes, and twice that near a pole
+            return 64 * n + self.floats(min(n, 32 * n.bit_length())) + (800 * n if n <= 4096 else 0)
         return self.storage[0] * n * n + self.storage[1] * n
 
 
 DOUBLING = Family(
-    "O(n^3)", "linear", "quadratic", (22, 0), frozenset(), frozenset({"shift", "gamma"}), doubles=True
+    "O(n^3)",
+    "linear",
+    "quadratic",
+    (22, 0),
+    frozenset(),
+    frozenset({"shift", "gamma"}),
+    doubles=True,
+    compressed_from=257,
 )
-TRIPLET = DOUBLING._replace(storage=(36, 0), accepts=frozenset(), entrywise=True)
-VECTOR = Family("O(n^2)", "sublinear", "linear", (1, 100), max_iter=10_000, patience=50)
+TRIPLET = DOUBLING._replace(storage=(36, 0), accepts=frozenset(), entrywise=True, compressed_from=None)
+VECTOR = Family("O(n^2)", "sublinear", "linear", (1, 100), max_iter=10_000, patience=50, compressed_from=768)
 NEWTON = Family("O(n log^2 n)", "linear", "quadratic", (0, 450), linear_cost=True)
 EXPLICIT = Family("O(n^2) in all", "direct", "direct", (0, 80), accepts=frozenset())
 FAST = Family("O(n) in all", "direct", "direct", (0, 6), accepts=frozenset(), linear_cost=True)

@@ -12,8 +12,9 @@ import numpy as np
 from ..base.arrays import Array, blocks
 from ..contract import Iterate
 from ..transport import cauchy
+from ..transport.factored import Factored
 from ..transport.task import TransportTask
-from .vector import Side, iterate_of, resolvent, sides, times
+from .vector import Side, relative_step, resolvent, sides, times
 
 
 def newton(task: TransportTask) -> Iterator[Iterate]:
@@ -24,16 +25,17 @@ def newton(task: TransportTask) -> Iterator[Iterate]:
         task, lambda rows: rows @ v_basis.T @ u_basis, lambda rows: rows @ u_basis.T @ v_basis
     )
     m = n = np.zeros_like(left.constant)
-    old = None
+    step = None
     while True:
-        for_m, for_n = left.sums(n), right.sums(m)
-        yield iterate_of(problem, (m, n), old, (for_m, for_n))
-        dm = _Correction(left, m, for_m.s, u_basis, right.weights)
-        dn = _Correction(right, n, for_n.s, v_basis, left.weights)
+        (s_m, for_u), (s_n, for_v) = left.sums(n), right.sums(m)
+        yield Iterate(Factored(problem, m, n, (for_u, for_v)), step)
+        dm = _Correction(left, m, s_m, u_basis, right.weights)
+        dn = _Correction(right, n, s_n, v_basis, left.weights)
         schur = np.eye(len(dn.offset)) - dn.coupling @ dm.coupling
         n_moments = np.linalg.solve(schur, dn.offset + dn.coupling @ dm.offset)
         old = m, n
         m, n = m + dm.given(n_moments), n + dn.given(dm.offset + dm.coupling @ n_moments)
+        step = relative_step(task, m, n, *old)
 
 
 class _Correction:

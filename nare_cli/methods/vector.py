@@ -6,22 +6,13 @@ product with T, so Z is never formed. M and N are stored transposed, as rows.
 """
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Array, ratio
 from ..contract import Iterate
 from ..transport.factored import Factored
-from ..transport.problem import TransportProblem
 from ..transport.task import TransportTask
-
-
-class Sums(NamedTuple):
-    """Sums over the other side's factor."""
-
-    s: Array  # s[a, b, i] is entry (a, b) of S_i
-    with_q: Array  # the same sums against q alone, which give u or v and so the residual
 
 
 class Side:
@@ -34,10 +25,14 @@ class Side:
         self._rows = weights if found else np.vstack([weights, q])
         self._q_row = found[0] if found else -1
 
-    def sums(self, other: Array) -> Sums:
+    def sums(self, other: Array) -> tuple[Array, Array]:
+        """s, where s[a, b, i] is entry (a, b) of S_i, and the same sums against q, which give u or v."""
         rank, n = other.shape
+        if len(self._rows) == 1:
+            s = self.product(other * self._rows)
+            return s[None], s
         result = self.product((other[:, None] * self._rows).reshape(-1, n)).reshape(rank, -1, n)
-        return Sums(result[:, :rank], result[:, self._q_row])
+        return result[:, :rank], result[:, self._q_row]
 
     def substitute(self, factor: Array, s: Array) -> Array:
         """M_i S_i + E₂_i."""
@@ -45,7 +40,7 @@ class Side:
 
     def solve(self, factor: Array, s: Array) -> Array:
         """E₂_i (I − S_i)⁻¹."""
-        return times(self.constant, resolvent(s))
+        return self.constant / (1.0 - s[0]) if len(s) == 1 else times(self.constant, resolvent(s))
 
 
 def times(rows: Array, matrices: Array) -> Array:
@@ -69,23 +64,11 @@ def sides(
     return Side(t, factors.q1, factors.e2, q), Side(t_transposed, factors.q2, factors.e1, q)
 
 
-def iterate_of(
-    problem: TransportProblem,
-    new: tuple[Array, Array],
-    old: tuple[Array, Array] | None,
-    sums: tuple[Sums, Sums],
-) -> Iterate:
-    """Z = T∘(MNᵀ), with the paper's relative step in (M, N)."""
-    u, v = (1 + np.einsum("an,an->n", factor, own.with_q) for factor, own in zip(new, sums, strict=True))
-    step = None
-    if old is not None:
-        first, second = (ratio(_norm(a - b), _norm(a)) for a, b in zip(new, old, strict=True))
-        step = float(np.maximum(first, second))
-    return Iterate(Factored(problem, *new), step, u, v)
-
-
-def _norm(rows: Array) -> float:
-    return float(np.abs(rows).sum(axis=0).max())
+def relative_step(task: TransportTask, m: Array, n: Array, old_m: Array, old_n: Array) -> float:
+    """The paper's relative step in (M, N)."""
+    change_m, size_m, change_n, size_n = task.sizes(m - old_m, m, n - old_n, n)
+    first, second = ratio(change_m, size_m), ratio(change_n, size_n)
+    return second if first < second or second != second else first  # NaN wins
 
 
 def _iterate(
@@ -94,17 +77,18 @@ def _iterate(
     problem = task.problem
     t = np.add.outer(problem.delta, problem.gamma)
     np.reciprocal(t, out=t)
-    left, right = sides(task, lambda rows: rows @ t.T, lambda rows: rows @ t)
+    t_transposed = t.T
+    left, right = sides(task, lambda rows: rows.dot(t_transposed), lambda rows: rows.dot(t))
     m = n = np.zeros_like(left.constant)
-    old = None
-    for_m, for_n = left.sums(n), right.sums(m)
+    (s_m, for_u), (s_n, for_v), step = left.sums(n), right.sums(m), None
     while True:
-        yield iterate_of(problem, (m, n), old, (for_m, for_n))
-        old = m, n
-        m = update(left, m, for_m.s)
-        from_old_m, for_n = for_n, right.sums(m)
-        n = update(right, n, (for_n if use_new else from_old_m).s)
-        for_m = left.sums(n)
+        yield Iterate(Factored(problem, m, n, (for_u, for_v)), step)
+        old_m, old_n, from_old_m = m, n, s_n
+        m = update(left, m, s_m)
+        s_n, for_v = right.sums(m)
+        n = update(right, n, s_n if use_new else from_old_m)
+        s_m, for_u = left.sums(n)
+        step = relative_step(task, m, n, old_m, old_n)
 
 
 def si(task: TransportTask) -> Iterator[Iterate]:

@@ -11,10 +11,21 @@ from .table import Number, Table, albedo, exact, rounded
 # The first kind is shown whenever it varies. The second often just follows n or the method, and is
 # shown only where it tells rows apart.
 _PRIMARY = ("label", "matrices", "singular", "quadrature", "n", "alpha", "c", "method", "shift")
-_SECONDARY = ("eta", "xi", "tolerance", "stop", "max_iter", "residual_formula", "gamma", "force_shift")
+_SECONDARY = (
+    "eta",
+    "xi",
+    "tolerance",
+    "stop",
+    "max_iter",
+    "residual_formula",
+    "gamma",
+    "force_shift",
+    "kernel",
+)
 _UNREMARKABLE = {
     "quadrature": "composite",
     "singular": "auto",
+    "kernel": "dense",
     "stop": "either",
     "residual_formula": "relative",
     "force_shift": False,
@@ -92,6 +103,8 @@ def _list(rows: list[Row], keys: list[str]) -> Table:
     columns: dict[str, list[str]] = {name: setting_column(rows, name) for name in keys}
     if len({row["regime"] for row in rows}) > 1:
         columns["regime"] = setting_column(rows, "regime")
+    if any(row["kernel"] == "compressed" for row in rows):
+        columns["kernel"] = setting_column(rows, "kernel")
     columns["steps"] = [rounded(row["iterations"], "d") for row in rows]
     columns |= {name: [_measure(row, name) for row in rows] for name in ("residual", "error")}
     columns["seconds"] = [rounded(row["seconds"], ".4f") for row in rows]
@@ -160,6 +173,8 @@ def _paper(rows: list[Row]) -> list[Table]:
         headers = [f"{method.upper()}, {'no' if shift == 'none' else shift} shift" for shift in shifts]
         tables.append(Table(["n", "", *headers], lines, keys=2))
     tables[0].title = shared(rows)
+    if any(row["kernel"] == "compressed" for row in rows):
+        tables[0].title += ", kernel = " + " or ".join(sorted({row["kernel"] for row in rows} - {None}))
     notes = ["Cells are residual (iterations); * is the step limit. 'error' is nare's true relative error."]
     if compared:
         matches = sum(_matches(cells[key], TABLE1[key]) for key in compared)

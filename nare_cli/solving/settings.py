@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from .. import methods
 from ..base import memory
 from ..base.errors import InputError, NotApplicableError
+from ..base.messages import Message, Remedy
 from ..base.parameters import PARAMETERS
 from ..contract import Equation, Task
 from ..general.equation import GeneralEquation
@@ -34,10 +35,24 @@ class Settings(NamedTuple):
     force_shift: bool = False
     gamma: float | None = None
     residual_formula: str = "relative"
+    kernel: str | None = None  # None for auto
     given: frozenset[str] = frozenset()  # those that the caller chose
 
     def task(self, equation: Equation) -> Task:
-        return equation.task(self.shift, self.eta, self.xi, self.gamma)
+        task = equation.task(self.shift, self.eta, self.xi, self.gamma)
+        return equation.compressed(task, self.method.family) if self.compressed(equation) else task
+
+    def compressed(self, equation: Equation) -> bool:
+        start = self.method.family.compressed_from
+        if self.kernel or start is None:
+            return self.kernel == "compressed"
+        return max(equation.shape) >= start and equation.compresses_well()
+
+    def kernel_used(self, equation: Equation) -> str | None:
+        """None for a method that forms no n×n matrix in any case."""
+        return (
+            "compressed" if self.compressed(equation) else "dense" if self.method.family.storage[0] else None
+        )
 
 
 NAMES = Settings._fields[:-1]
@@ -47,6 +62,8 @@ def complete(equation: Equation, given: Mapping[str, Any]) -> Settings:
     """Parse what is given, refuse contradictions, and fill in the defaults. Allocates nothing."""
     keys = [key for key in NAMES if given.get(key) is not None]
     known = {key: PARAMETERS[key].parse(given[key], equation.variables) for key in keys}
+    if known.get("kernel") == "auto":
+        del known["kernel"]
     method = methods.find(known["method"] if "method" in known else equation.default_method(known))
     known = equation.defaults(known, method.family) | known | {"method": method}
     if known["shift"] == "none" and (key := next(filter(known.get, ("eta", "xi")), None)):
@@ -60,13 +77,17 @@ def complete(equation: Equation, given: Mapping[str, Any]) -> Settings:
 
 def memory_need(equation: Equation, settings: Settings) -> float:
     """Peak bytes, on top of the interpreter's own."""
-    return 8 * settings.method.family.floats(max(equation.shape))
+    return 8 * settings.method.family.floats(max(equation.shape), settings.compressed(equation))
 
 
 def require_memory(equation: Equation, settings: Settings) -> None:
     n, need = max(equation.shape), memory_need(equation, settings)
     default = methods.METHODS[equation.default_method({})]
-    remedy = f"The method '{default.name}' needs far less" if 16 * default.family.floats(n) < need else ""
+    remedy: str = (
+        f"The method '{default.name}' needs far less" if 16 * default.family.floats(n) < need else ""
+    )
+    if settings.kernel == "dense" and settings._replace(kernel=None).compressed(equation):
+        remedy = Message("The compressed kernel needs far less. ", Remedy({"kernel": "compressed"}))
     memory.require(need, f"{settings.method.name} at n = {n}", remedy, equation.size_key)
 
 
@@ -92,6 +113,11 @@ def require_applicable(equation: Equation, settings: Settings) -> None:
     if settings.gamma is not None and "gamma" not in family.accepts:
         others = " and ".join(methods.names(lambda other: "gamma" in other.accepts))
         raise NotApplicableError(f"is the Cayley parameter of {others}; '{name}' has none", "gamma")
+    if settings.kernel == "compressed":
+        if family.compressed_from is None:
+            others = ", ".join(methods.names(lambda other: other.compressed_from is not None))
+            raise NotApplicableError(f"'{name}' has no compressed kernel. These have: {others}", "kernel")
+        equation.compressed(equation.task("none", None, None, None), family)
     equation.check(settings.shift, settings.eta, settings.xi, settings.force_shift, settings.residual_formula)
     if settings.gamma is not None and settings.method.check_gamma:
         settings.method.check_gamma(settings.task(equation))

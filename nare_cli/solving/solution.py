@@ -49,6 +49,7 @@ class Solution:
     _iterate: Iterate = field(repr=False)
     _judge: Judge = field(repr=False)
     _dual: Callable[[], Array] = field(repr=False)
+    kernel: str | None = None
 
     @property
     def converged(self) -> bool:

@@ -29,6 +29,7 @@ def solve(
     max_iter: int | None = None,
     stop: str | None = None,
     residual_formula: str = "relative",
+    kernel: str | None = None,
     singular: str | bool | None = None,
     history: bool = False,
     on_step: Callable[[int], None] | None = None,
@@ -75,7 +76,8 @@ def solve_with(
 
     def observe(k: int, iterate: Iterate) -> None:
         if history:
-            records.append(Record(k, iterate.step, scorer.residual(iterate), judge.error(iterate)))
+            scores = scorer.sketch(iterate) or (scorer.residual(iterate), judge.error(iterate))
+            records.append(Record(k, iterate.step, *scores))
         if on_step:
             on_step(k)
 
@@ -83,9 +85,10 @@ def solve_with(
     if family.direct:  # one iterate and no step: only the residual can be tested, and only on request
         rule = rule._replace(stop="residual", max_iter=1)
     test = scorer.residual if settings.tolerance else None
-    outcome = judge.review(drive(partial(method.iterates, task), rule, test, observe, judge.unfinished))
+    watch = observe if history or on_step else None
+    outcome = judge.review(drive(partial(task.run, method.iterates), rule, test, watch, judge.unfinished))
     assert outcome.iterate is not None
-    return Solution(
+    solution = Solution(
         problem=equation.problem,
         method=method.name,
         shift=settings.shift,
@@ -98,7 +101,12 @@ def solve_with(
         _iterate=outcome.iterate,
         _judge=judge,
         _dual=partial(equation.dual, outcome.iterate.matrix, _x_of),
+        kernel=settings.kernel_used(equation),
     )
+    if records:  # the line of the iterate that is returned has that solution's own figures
+        line = records[solution.iterations]
+        records[solution.iterations] = line._replace(residual=solution.residual, error=solution.error)
+    return solution
 
 
 def _x_of(problem: Problem) -> Array:

@@ -19,7 +19,7 @@ class Judge:
         self.equation, self.settings, self.family = equation, settings, settings.method.family
         self.task: Task = settings.task(equation)
         self.tolerance = settings.tolerance or equation.tolerance
-        self.scorer: Scorer = equation.scorer(settings.residual_formula, self.family)
+        self.scorer: Scorer = equation.scorer(self.task, settings.residual_formula, self.family)
 
     def error(self, iterate: Iterate) -> float | None:
         if self.scorer.error_kind is None:
@@ -41,7 +41,9 @@ class Judge:
             if outcome.status is not Status.CONVERGED:
                 return self._advised(self._best(outcome, outcome.iterate))
             reason = "" if self.family.direct else self._wrong_limit(outcome.iterate)
-        return outcome._replace(status=Status.FAILED, message=reason) if reason else outcome
+            if reason:  # a blow-up can settle again, on anything
+                return self._best(outcome._replace(status=Status.FAILED, message=reason), outcome.iterate)
+        return outcome
 
     def warning(self, iterate: Iterate, error: float | None) -> str:
         """For a converged result: one line, with the remedy, if it should not be trusted as it stands."""
@@ -80,7 +82,7 @@ class Judge:
         error, k = min((score(iterate), k) for k, iterate in outcome.earlier.items())
         if not error < score(last) / 2:
             return outcome
-        message = f"{outcome.message}. The result is step {k}, the best of {outcome.iterations}"
+        message = Message(f"step {k} is the best of {outcome.iterations}, and is returned: ", outcome.message)
         return outcome._replace(iterate=outcome.earlier[k], iterations=k, message=message)
 
     def _advised(self, outcome: Outcome) -> Outcome:
@@ -105,6 +107,7 @@ class Judge:
                 )
                 undo |= {key: 0 for key in ("eta", "xi") if getattr(settings, key)}
                 undo |= {"gamma": None} if settings.gamma else {}
+                undo |= {"kernel": "auto"} if settings.kernel == "compressed" else {}
             elif "shift" in choice and settings.given & {"eta", "xi"}:
                 continue  # they are zero, and would stay so
             elif "stop" not in choice and settings.residual_formula != "relative":

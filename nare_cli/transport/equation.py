@@ -14,9 +14,11 @@ from ..base.errors import InputError
 from ..base.expressions import EPS, is_finer
 from ..contract import TRANSPORT_STRUCTURE, Matrix, Task, Traits
 from . import shifts
+from .compressed import CompressedTask
 from .factored import Factored
 from .problem import TransportProblem
-from .scoring import TransportScorer
+from .reduction import size_without_pole
+from .scoring import EXACT_UP_TO, TransportScorer
 from .task import TransportTask
 
 # A saved solution holds X itself up to this size.
@@ -39,7 +41,10 @@ class TransportEquation:
         if given.get("shift") == "single" and given.get("xi"):
             raise InputError("contradicts the shift 'single', which has only eta. Use 'double'", "xi")
         shift = "double" if "xi" in given else "single" if "eta" in given else "none"
-        return {"shift": shift, "stop": "step" if traits.entrywise else "either"}
+        defaults: dict[str, Any] = {"shift": shift, "stop": "step" if traits.entrywise else "either"}
+        if traits.doubles and self.problem.n > EXACT_UP_TO:  # one more step in 25 buys the last digits
+            defaults["tolerance"] = 1e-13
+        return defaults
 
     def defaults_of_format_1(self) -> dict[str, Any]:
         return {"tolerance": min(self.problem.n**2 * EPS, 1e-10)}
@@ -65,8 +70,17 @@ class TransportEquation:
         xi = 0.0 if shift == "single" else default_xi if xi is None else xi
         return TransportTask(self.problem, default_eta if eta is None else eta, xi, gamma)
 
-    def scorer(self, formula: str, traits: Traits) -> TransportScorer:
-        return TransportScorer(self.problem, formula, traits)
+    def compressed(self, task: Task, traits: Traits) -> Task:
+        return CompressedTask(self.problem, task.eta, task.xi, task.gamma, traits.quadratic)
+
+    def compresses_well(self) -> bool:
+        """The built-in rules do. One whose nodes are spread over many decades may not."""
+        rule = self.problem.rule
+        return rule.digest is None or size_without_pole(self.problem.omega) < 0.7 * rule.n
+
+    def scorer(self, task: Task, formula: str, traits: Traits) -> TransportScorer:
+        linear_cost = traits.linear_cost or isinstance(task, CompressedTask)
+        return TransportScorer(self.problem, formula, traits.direct, linear_cost)
 
     def zero(self) -> Matrix:
         return Factored.of(self.problem, *np.zeros((2, self.problem.n)))

@@ -6,15 +6,39 @@ import numpy as np
 
 from ..base import memory
 from ..base.arrays import Array, Index, blocks, frozen, unbuffered
+from ..contract import Matrix
 from . import cauchy
 from .problem import TransportProblem
 
 
-class Factored:
-    """X = T∘(MNᵀ) with T_ij = 1/(δ_i + γ_j). ``left`` is Mᵀ and ``right`` is Nᵀ, of one or two rows."""
+def require_room(n: int) -> None:
+    remedy = "Use row(i), entry(i, j) or matvec(x), which never form it"
+    memory.require(8 * n * n, f"the dense {n} x {n} matrix", remedy)
 
-    def __init__(self, problem: TransportProblem, left: Array, right: Array) -> None:
-        self.problem, self.left, self.right = problem, left, right
+
+def vectors_of(problem: TransportProblem, matrix: Matrix) -> tuple[Array, Array]:
+    """u = Xq + e and v = Xᵀq + e."""
+    if known := getattr(matrix, "vectors", None):
+        return known
+    q = problem.q[None]
+    return 1 + matrix.apply(q)[0], 1 + matrix.apply(q, transpose=True)[0]
+
+
+class Factored:
+    """X = T∘(MNᵀ) with T_ij = 1/(δ_i + γ_j). ``left`` is Mᵀ and ``right`` is Nᵀ, of a few rows."""
+
+    def __init__(
+        self, problem: TransportProblem, left: Array, right: Array, sums: tuple[Array, Array] | None = None
+    ) -> None:
+        """``sums`` are T(N∘q) and Tᵀ(M∘q), as rows, where a method has them anyway."""
+        self.problem, self.left, self.right, self.sums = problem, left, right, sums
+
+    @property
+    def vectors(self) -> tuple[Array, Array] | None:
+        """u = Xq + e and v = Xᵀq + e, if they cost O(n)."""
+        if self.sums is None:
+            return None
+        return 1 + (self.left * self.sums[0]).sum(axis=0), 1 + (self.right * self.sums[1]).sum(axis=0)
 
     @classmethod
     def of(cls, problem: TransportProblem, u: Array, v: Array) -> Factored:
@@ -26,11 +50,7 @@ class Factored:
 
     def dense(self) -> Array:
         n = self.problem.n
-        memory.require(
-            8 * n * n,
-            f"the dense {n} x {n} matrix",
-            "Use row(i), entry(i, j) or matvec(x), which never form it",
-        )
+        require_room(n)
         result = np.empty((n, n))
         for part in blocks(n, n, 1 << 15):
             self._entries(part, slice(None), self.problem.delta[part], self.problem.gamma, result[part])
@@ -40,9 +60,12 @@ class Factored:
         self, rows: slice | Index, columns: slice, delta: Array, gamma: Array, out: Array | None = None
     ) -> Array:
         with unbuffered():
-            result = np.multiply(self.left[0, rows, None], self.right[0, columns], out=out)
-            if len(self.left) == 2:
-                result += self.left[1, rows, None] * self.right[1, columns]
+            if len(self.left) > 2:
+                result = np.matmul(self.left[:, rows].T, self.right[:, columns], out=out)
+            else:  # entry by entry, so that a part of X has the very digits of the whole
+                result = np.multiply(self.left[0, rows, None], self.right[0, columns], out=out)
+                if len(self.left) == 2:
+                    result += self.left[1, rows, None] * self.right[1, columns]
             result /= delta[:, None] + gamma
         return result
 

@@ -6,6 +6,8 @@ number sets the size of each Gauss rule and the degree of each interpolant; see 
 """
 
 import math
+import operator
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from functools import cache
 
@@ -24,12 +26,13 @@ _EXHAUSTED = 1e-10
 _DIRECT_UP_TO = 1500
 
 
-def accurate_solution(problem: TransportProblem) -> Factored:
-    """X, with every entry of u and v right to a few units in the last place."""
+def accurate_solution(problem: TransportProblem, at: TransportProblem | None = None) -> Factored:
+    """X, with every entry of u and v right to a few units in the last place, at the nodes of ``at``."""
+    at = at or problem
     lambdas, nus = secular_roots(*compress(problem.omega, problem.weights), *problem.parameters)
-    u = _extend(lambdas.vector_minus_one, problem.omega)
-    v = _extend(nus.vector_minus_one, problem.omega) if problem.alpha else u
-    return Factored.of(problem, u, v)
+    u = _extend(lambdas.vector_minus_one, at.omega)
+    v = _extend(nus.vector_minus_one, at.omega) if problem.alpha else u
+    return Factored.of(at, u, v)
 
 
 def compress(nodes: Array, weights: Array) -> tuple[Array, Array]:
@@ -48,17 +51,26 @@ def compress(nodes: Array, weights: Array) -> tuple[Array, Array]:
     return nodes[distinct], np.add.reduceat(weights, distinct)
 
 
-def _pieces(nodes: Array) -> Iterator[slice]:
-    """Runs of at most BLOCK descending nodes, each within one panel (2⁻ᵏ⁻¹, 2⁻ᵏ]."""
+def panels(nodes: Array, gap: float = math.inf) -> Iterator[slice]:
+    """Runs of descending nodes, each within one (2⁻ᵏ⁻¹, 2⁻ᵏ], and so at least its own length away from 0.
+
+    Each is as far from a pole at ``gap`` above the first node, too.
+    """
     start = 0
     while start < nodes.size:
-        fraction, exponent = math.frexp(nodes[start])
+        fraction, exponent = math.frexp(high := float(nodes[start]))
         floor = math.ldexp(0.25 if fraction == 0.5 else 0.5, exponent)
-        stop = min(start + BLOCK, nodes.size)
-        if nodes[stop - 1] <= floor:
-            stop = start + int(np.count_nonzero(nodes[start:stop] > floor))
+        floor = max(floor, high - (float(nodes[0]) - high + gap))
+        stop = bisect_left(nodes, -floor, start + 1, key=operator.neg)
         yield slice(start, stop)
         start = stop
+
+
+def _pieces(nodes: Array) -> Iterator[slice]:
+    """The panels, cut into runs of at most BLOCK nodes."""
+    for panel in panels(nodes):
+        for start in range(panel.start, panel.stop, BLOCK):
+            yield slice(start, min(start + BLOCK, panel.stop))
 
 
 def _batches(pieces: list[slice]) -> Iterator[list[slice]]:
@@ -74,15 +86,19 @@ def _batches(pieces: list[slice]) -> Iterator[list[slice]]:
     yield batch
 
 
-def _coefficient_count(nodes: Array) -> int:
-    """How many polynomial coefficients resolve g between the first node and the last."""
-    high, low = float(nodes[0]), float(nodes[-1])
-    if high == low:
+def coefficient_count(nodes: Array, to_pole: float = math.inf) -> int:
+    """How many polynomial coefficients resolve g between the first node and the last.
+
+    ``to_pole`` is the distance from the first node up to a singularity, where that is nearer than 0 is.
+    """
+    length = float(nodes[0] - nodes[-1])
+    if length == 0:
         return 1
-    return math.ceil(_LOG_ACCURACY / math.log((math.sqrt(high) + math.sqrt(low)) ** 2 / (high - low)))
+    near = min(float(nodes[-1]), to_pole)
+    return math.ceil(_LOG_ACCURACY / math.log((math.sqrt(near + length) + math.sqrt(near)) ** 2 / length))
 
 
-def _centred(nodes: Array) -> tuple[Array, float, float]:
+def centred(nodes: Array) -> tuple[Array, float, float]:
     """The nodes mapped to [−1, 1], with the centre and radius of the map."""
     centre, radius = (nodes[0] + nodes[-1]) / 2, (nodes[0] - nodes[-1]) / 2
     return (nodes - centre) * (1 / radius if radius else 0), centre, radius
@@ -90,7 +106,7 @@ def _centred(nodes: Array) -> tuple[Array, float, float]:
 
 def _gauss_rules(nodes: Array, weights: Array, pieces: list[slice]) -> tuple[Array, Array]:
     """The Gauss rules of the pieces' discrete measures, joined. A short piece is kept as it is."""
-    size = max((_coefficient_count(nodes[piece]) + 1) // 2 for piece in pieces)
+    size = max((coefficient_count(nodes[piece]) + 1) // 2 for piece in pieces)
     rules = [(nodes[piece], weights[piece]) for piece in pieces]
     long = [k for k, (x, _) in enumerate(rules) if x.size > size]
     if long:
@@ -98,7 +114,7 @@ def _gauss_rules(nodes: Array, weights: Array, pieces: list[slice]) -> tuple[Arr
         maps = []
         for row, k in enumerate(long):
             x, w = rules[k]
-            points[row, : x.size], centre, radius = _centred(x)
+            points[row, : x.size], centre, radius = centred(x)
             roots[row, : x.size] = np.sqrt(w / (mass := w.sum()))
             maps.append((centre, radius, mass))
         values, vectors = np.linalg.eigh(_lanczos(points, roots, size))
@@ -136,12 +152,12 @@ def _extend(function: Callable[[Array], Array], nodes: Array) -> Array:
         return 1 + function(nodes)
     result = np.empty(nodes.size)
     for piece in _pieces(nodes):
-        count = max(2, _coefficient_count(nodes[piece]))
+        count = max(2, coefficient_count(nodes[piece]))
         if piece.stop - piece.start <= 4 * count:
             result[piece] = 1 + function(nodes[piece])
             continue
-        x, centre, radius = _centred(nodes[piece])
-        points, transform = _chebyshev(count)
+        x, centre, radius = centred(nodes[piece])
+        points, transform = chebyshev(count)
         values = function(centre + radius * points)
         # Only the variation about one value is interpolated, so its rounding errors are small too.
         middle = values[count // 2]
@@ -150,7 +166,7 @@ def _extend(function: Callable[[Array], Array], nodes: Array) -> Array:
 
 
 @cache
-def _chebyshev(count: int) -> tuple[Array, Array]:
+def chebyshev(count: int) -> tuple[Array, Array]:
     """Chebyshev points, and the matrix that takes values there to coefficients."""
     angles = (np.arange(count) + 0.5) * (np.pi / count)
     transform = np.cos(np.outer(np.arange(count), angles)) * (2 / count)

@@ -9,7 +9,7 @@ from ..base.arrays import Array, frozen
 from ..base.errors import InputError
 from ..base.expressions import complement, is_finer
 from ..base.parameters import PARAMETERS
-from .quadrature import RuleSource, make_rule
+from .quadrature import Rule, RuleSource, make_rule
 
 
 class TransportProblem:
@@ -113,6 +113,12 @@ class TransportProblem:
     @cached_property
     def gamma(self) -> Array:
         return frozen(self.gamma_at(slice(None)))
+
+    def on(self, rule: Rule) -> "TransportProblem":
+        """The same α and c with another rule."""
+        other = TransportProblem(quadrature=rule)
+        other._alpha, other._c, other._one_minus_c = self.parameters
+        return other
 
     def matrices(self) -> tuple[Array, Array, Array, Array]:
         """A, B, C and D as dense arrays."""

@@ -1,20 +1,18 @@
-"""The residual and the error of a transport iterate.
-
-The residual is ‖ΔX + XΓ − uvᵀ‖∞ / ‖uvᵀ‖∞ with u = Xq + e and v = Xᵀq + e, or has the paper's denominator.
-"""
+"""The error of a transport iterate, and whether it is the minimal solution."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Array, Index, RowNorm, Rows, blocks, frozen, ratio, row_sums
+from ..base.arrays import Array, Rows, frozen, ratio, row_sums
 from ..base.expressions import EPS
-from ..contract import NOT_MINIMAL, Iterate, Matrix, Traits
-from .factored import Factored
+from ..contract import NOT_MINIMAL, Iterate
+from .factored import Factored, vectors_of
+from .lifted import Lifted
 from .panels import accurate_solution
 from .problem import TransportProblem
+from .residual import Residual, sketched_norm
 from .shifts import is_admissible
 from .task import TransportTask
 from .wiener_hopf import integral_solution
@@ -25,49 +23,54 @@ EXACT_UP_TO = 4096
 INTEGRAL_UP_TO = 100_000
 
 
-def scored_rows(count: int, sampled: bool) -> Index:
-    """All rows, or 16 at most: both ends, and spread evenly in both ω and log ω."""
-    if not sampled:
-        return np.arange(count)
-    from_end = np.concatenate([np.geomspace(1, count, 9), np.linspace(1, count, 9)])
-    return np.unique(count - np.rint(from_end).astype(np.intp))
-
-
 class TransportScorer:
     """The error of an iteration is measured against ``fast``.
 
     That of a direct method is measured against an integral that shares no code with it, and is an estimate.
     """
 
-    def __init__(self, problem: TransportProblem, formula: str, traits: Traits) -> None:
-        self.problem, self.formula, self.direct = problem, formula, traits.direct
-        self.sampled = traits.linear_cost and problem.n > EXACT_UP_TO
-        self.residual_kind = "sampled" if self.sampled else "exact"
+    def __init__(self, problem: TransportProblem, formula: str, direct: bool, linear_cost: bool) -> None:
+        self.problem, self.formula, self.direct = problem, formula, direct
+        sampled = linear_cost and problem.n > EXACT_UP_TO
+        self.residual_kind = "sampled" if sampled else "exact"
         estimate = "estimate" if problem.n <= INTEGRAL_UP_TO else None
-        self.error_kind = estimate if self.direct else self.residual_kind
-        self._index = scored_rows(problem.n, self.sampled)
-        self._norm = RowNorm(self._index, problem.n)
+        self.error_kind = estimate if direct else self.residual_kind
+        self._residual = Residual(problem, formula, sampled)
+        self._relative = self._residual if formula == "relative" else Residual(problem, "relative", sampled)
+        self._small_reference: Array | None = None
 
     def residual(self, iterate: Iterate, enough: float = math.inf) -> float:
-        problem, matrix = self.problem, iterate.matrix
-        if self.sampled and iterate.u is None and isinstance(matrix, Factored):
-            return self._from_vector_equations(matrix)
-        u, v = self._products(iterate)
-        return self._norm.over(_rows(problem, matrix, u, v), self._scale(matrix, u, v), enough)
+        return self._residual.of(iterate.matrix, enough)
+
+    def relative_residual(self, iterate: Iterate) -> float:
+        return self._relative.of(iterate.matrix)
 
     def error(self, iterate: Iterate) -> float:
         reference, size = self._reference
-        return ratio(self._size(lambda i: iterate.matrix.block(i) - reference.block(i)), size)
+        matrix = getattr(iterate.matrix, "factored", None) or iterate.matrix
+        if isinstance(matrix, Factored):  # then so is the difference, which halves the work
+            left, right = (
+                np.vstack([matrix.left, -reference.left]),
+                np.vstack([matrix.right, reference.right]),
+            )
+            return ratio(self._size(Factored(self.problem, left, right).block), size)
+        return ratio(self._size(lambda i: matrix.block(i) - reference.block(i)), size)
+
+    def sketch(self, iterate: Iterate) -> tuple[float, float] | None:
+        if not (self._residual.sampled and isinstance(matrix := iterate.matrix, Lifted)):
+            return None
+        if self._small_reference is None:
+            self._small_reference = accurate_solution(self.problem, matrix.reduction.small).dense()
+        miss = sketched_norm(matrix.reduction, matrix.small.dense() - self._small_reference)
+        return self._residual.sketch(matrix), ratio(
+            miss, sketched_norm(matrix.reduction, self._small_reference)
+        )
 
     def vectors(self, iterate: Iterate) -> tuple[Array, Array]:
         if self.direct and isinstance(iterate.matrix, Factored):
             return iterate.matrix.left[0], iterate.matrix.right[0]
-        u, v = self._products(iterate)
+        u, v = vectors_of(self.problem, iterate.matrix)
         return frozen(u), frozen(v)
-
-    def relative_residual(self, iterate: Iterate) -> float:
-        u, v = self._products(iterate)
-        return self._norm.over(_rows(self.problem, iterate.matrix, u, v), _outer_norm(u, v), math.inf)
 
     def unfinished(self, iterate: Iterate, slack: float) -> str:
         return ""
@@ -79,7 +82,7 @@ class TransportScorer:
         its residual, is allowed for.
         """
         alpha, c, _ = self.problem.parameters
-        u, v = self._products(iterate)
+        u, v = vectors_of(self.problem, iterate.matrix)
         largest = (
             c / 2 * max((1 + alpha) * (self.problem.weights @ u), (1 - alpha) * (self.problem.weights @ v))
         )
@@ -104,60 +107,8 @@ class TransportScorer:
     @cached_property
     def _reference(self) -> tuple[Factored, float]:
         reference = (integral_solution if self.direct else accurate_solution)(self.problem)
-        return reference, self._size(reference.block)
+        first = np.zeros(1, dtype=np.intp)  # X is positive, and its rows descend with the nodes
+        return reference, float(reference.block(first).sum())
 
     def _size(self, rows: Rows) -> float:
-        return float(row_sums(rows, self._index, self.problem.n).max())
-
-    def _products(self, iterate: Iterate) -> tuple[Array, Array]:
-        """u = Xq + e and v = Xᵀq + e."""
-        if iterate.u is not None and iterate.v is not None:
-            return iterate.u, iterate.v
-        q = self.problem.q[None]
-        return 1 + iterate.matrix.apply(q)[0], 1 + iterate.matrix.apply(q, transpose=True)[0]
-
-    def _scale(self, matrix: Matrix, u: Array, v: Array) -> float:
-        if self.formula == "relative":
-            return _outer_norm(u, v)
-        x, problem, q = self._size(matrix.block), self.problem, self.problem.q
-        poles = problem.gamma[-1] + problem.delta[-1]
-        return float(x * poles + (x * q.max() + 1) * (q.sum() * x + problem.n))
-
-    def _from_vector_equations(self, matrix: Factored) -> float:
-        """For X = T∘(uvᵀ): the largest relative defects of sampled entries of u and of v, added.
-
-        Were every entry sampled, this would bound the residual, to first order.
-        """
-        problem, u, v = matrix.problem, matrix.left[0], matrix.right[0]
-        left, right = (u, problem.delta_at), (v, problem.gamma_at)
-        bound = _defect(problem, self._index, left, right)
-        bound += _defect(problem, self._index, right, left) if problem.alpha else bound
-        if self.formula == "relative":
-            return bound
-        return bound * _outer_norm(u, v) / self._scale(matrix, u, v)
-
-
-def _outer_norm(u: Array, v: Array) -> float:
-    return float(np.abs(u).max() * np.abs(v).sum())
-
-
-_Side = tuple[Array, Callable[[slice | Index], Array]]  # u with δ, or v with γ
-
-
-def _defect(problem: TransportProblem, index: Index, first: _Side, second: _Side) -> float:
-    """max |u_i − 1 − u_i Σ_j T_ij q_j v_j| / u_i over the chosen i."""
-    (own, own_poles), (other, other_poles) = first, second
-    poles = own_poles(index)[:, None]
-    partial = [
-        (problem.q_at(part) * other[part] / (poles + other_poles(part))).sum(axis=1)
-        for part in blocks(problem.n, index.size, 1 << 16)
-    ]
-    sums = np.array([math.fsum(row) for row in np.transpose(partial)])
-    return float(np.abs(1 - 1 / own[index] - sums).max())
-
-
-def _rows(problem: TransportProblem, matrix: Matrix, u: Array, v: Array) -> Rows:
-    if isinstance(matrix, Factored):  # ΔX + XΓ = MNᵀ, so the residual has rank 3 at most
-        left, right = np.concatenate([matrix.left, -u[None]]), np.concatenate([matrix.right, v[None]])
-        return lambda i: left[:, i].T @ right
-    return lambda i: (problem.delta[i, None] + problem.gamma) * matrix.block(i) - u[i, None] * v
+        return float(row_sums(rows, self._residual.index, self.problem.n).max())

@@ -4,6 +4,7 @@ They move H's eigenvalues λ = λ₁ and −ν = −ν₁ to λ + η and −ν +
 critical case λ = ν = 0, and this is Chiang and Lin's construction.
 """
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -54,6 +55,15 @@ def default_shifts(problem: TransportProblem) -> tuple[float, float]:
     return central.eta_max / 2, -central.xi_max / 2
 
 
+def pole_gap(problem: TransportProblem, eta: float, xi: float) -> float:
+    """How far above ω₁ the shift's factors have a pole: at γ = λ for η, and at δ = ν for ξ."""
+    if not (eta or xi):
+        return math.inf
+    lam, nu, eta_max, xi_max = central_eigenvalues(problem)
+    shares = (eta_max / lam if eta and lam else math.inf), (xi_max / nu if xi and nu else math.inf)
+    return problem.rule.omega1 * min(shares)
+
+
 def is_admissible(problem: TransportProblem, eta: float, xi: float) -> bool:
     """Whether η ≥ 0, ξ ≤ 0 and η/(γ₁ − λ) − ξ/(δ₁ − ν) ≤ 1, which keeps M a Z-matrix."""
     if eta == xi == 0:
@@ -97,14 +107,19 @@ class Factors(NamedTuple):
         return np.hstack([self.q1, self.e2]), np.hstack([self.e1, self.q2])
 
 
-def shifted_factors(problem: TransportProblem, eta: float, xi: float) -> Factors:
-    """The coefficients of the shifted equation, which has the same minimal solution."""
+def shifted_factors(
+    problem: TransportProblem, eta: float, xi: float, whole: TransportProblem | None = None
+) -> Factors:
+    """The coefficients of the shifted equation, which has the same minimal solution.
+
+    If ``problem`` was compressed from ``whole``, they are that one's, at the nodes of this one.
+    """
     q, omega, e = problem.q, problem.omega, np.ones(problem.n)
     if eta == xi == 0:
         return Factors(q[None], q[None], e[None], e[None])
-    central = central_eigenvalues(problem)
+    central, omega1 = central_eigenvalues(whole or problem), (whole or problem).rule.omega1
     # γ − λ and δ − ν are built from the gap at the first pole, which may be tiny.
-    spread = (omega[0] - omega) / omega[0]
+    spread = (omega1 - omega) / omega1
     q1 = (1 - eta / (problem.gamma * spread + central.eta_max)) * q
     e2 = 1 + eta / (problem.delta + central.lam)
     if xi == 0:

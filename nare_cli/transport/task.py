@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, largest
 from ..base.eigenvalues import Complex, Eigenvalues
 from ..base.expressions import EPS
 from ..contract import Facts, Task, Triplet
@@ -27,6 +27,10 @@ class TransportTask(Task):
     @cached_property
     def factors(self) -> Factors:
         return shifted_factors(self.problem, self.eta, self.xi)
+
+    def sizes(self, *factors: Array) -> list[float]:
+        """The ∞-norms of M, N or their changes, each stored as one row or two."""
+        return [largest(factor) for factor in factors]
 
     def shifted_m(self) -> Array:
         left, right = self.factors.low_rank_part()

@@ -1,8 +1,10 @@
 """``python -m tests.benchmarks [SECTION...]`` prints the benchmark table, and exits 1 on a miss."""
 
 import sys
+import warnings
 from importlib.util import find_spec
 
+from nare_cli import AccuracyWarning
 from nare_cli.experiments.provenance import environment
 
 from . import accuracy, commands, kernels, queues
@@ -12,6 +14,9 @@ SECTIONS = {
     for section in (
         kernels.transport,
         kernels.si,
+        kernels.plain,
+        kernels.compressed,
+        commands.tables,
         kernels.large,
         commands.memory,
         kernels.newton,
@@ -30,6 +35,7 @@ def main(names):
     if find_spec("line_solver") is None:
         return 'The benchmark needs BuTools. In the checkout, run: pip install ".[bench,test]"'
     print(environment(), "\n\n| Comparison | Figures | Value | Target |\n|:--|--:|--:|--:|")
+    warnings.simplefilter("ignore", AccuracyWarning)
     missed = False
     for name in names or SECTIONS:
         for line in SECTIONS[name]():

@@ -29,11 +29,20 @@ def memory():
         "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True);"
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
-    words = NARE, "solve", "--n", "1e7", "--alpha", "0.5", "--c", "0.5"
-    peak = int(_command(sys.executable, "-c", launcher, *words)().stdout) * (
-        1 if sys.platform == "darwin" else 1024
-    )
-    yield Line("Peak memory of `nare solve --n 1e7`, in GB", f"{peak / 1e6:.0f} MB", peak / 1e9, "<=", 1)
+    for flags in (
+        "--n 1e7 --alpha 0.5 --c 0.5",
+        "--n 2^20 --method sda --shift double",
+        "--n 2^20 --method sda --shift double --alpha 0.5 --c 0.5",
+    ):
+        peak = int(_command(sys.executable, "-c", launcher, NARE, "solve", *flags.split())().stdout)
+        peak *= 1 if sys.platform == "darwin" else 1024
+        yield Line(f"Peak memory of `nare solve {flags}`, in GB", f"{peak / 1e6:.0f} MB", peak / 1e9, "<=", 1)
+
+
+def tables():
+    with tempfile.TemporaryDirectory() as folder:
+        run = {name: _command(NARE, "run", name, "--out", folder) for name in ("table1-large", "table1")}
+        yield compared("`nare run table1-large` / `table1`", *race(2, **run).values(), "<=", 20)
 
 
 def startup():

@@ -34,3 +34,19 @@ def literal_si(problem, tolerance):
         if min(step, norm(z * gamma + delta[:, None] * z - outer) / norm(outer)) < tolerance:
             return z, k
     raise AssertionError("the transcription did not converge")
+
+
+def plain_nbgs(problem, tolerance):
+    """NBGS as a specialist would write it, stopping on the relative step. Returns u, v, T and the count."""
+    t, q = 1 / np.add.outer(problem.delta, problem.gamma), problem.q
+    u = v = np.zeros(problem.n)
+    for k in range(1, 10_001):
+        old_u, old_v = u, v
+        u = 1 / (1 - t @ (q * v))
+        v = 1 / (1 - (q * u) @ t)
+        if (
+            max(np.abs(u - old_u).max() / np.abs(u).max(), np.abs(v - old_v).max() / np.abs(v).max())
+            < tolerance
+        ):
+            return u, v, t, k
+    raise AssertionError("the plain loop did not converge")

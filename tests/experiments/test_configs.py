@@ -63,7 +63,7 @@ BAD = [
     ("n: 8\nmethod: sda\nshift: none\neta: 0.1", "line 4: eta: contradicts"),
     ("n: 8\nmethod: sda\neta: 5", "line 3: eta: (eta, xi) = (5, 0) is outside the admissible set"),
     ("n: 8\nshift: double", "line 2: shift: a shift has no meaning"),
-    ("n: [8, 1e6]\nmethod: sda", "line 1: n: sda at n = 1000000 needs about"),
+    ("n: [8, 1e6]\nmethod: sda\nkernel: dense", "line 1: n: sda at n = 1000000 needs about"),
     ("n: 8\n---\nn: 12", "second document"),
     ("n: !!python/object/apply:os.getpid []", "tag"),
     ("n: 8\nlabel: für".encode("cp1252"), "line 2: this text is in a legacy code page"),
@@ -111,7 +111,7 @@ def test_ranges(nare):
 
 
 def test_set_overrides_everywhere_and_dry_run_writes_nothing(nare):
-    nare.config("n: 8\ncases:\n- {c: 0.5, method: sda}\n- {method: si}")
+    nare.config("n: 8\nkernel: dense\ncases:\n- {c: 0.5, method: sda}\n- {method: si}")
     rows = nare.json("run", "sweep.yaml", "--set", "n=[100, 1000]", "--set", "c=1-1e-8", "--dry-run")
     assert [(row["n"], row["c"]) for row in rows] == [(100, 1 - 1e-8), (1000, 1 - 1e-8)] * 2
     assert rows[1]["memory_bytes"] == 100 * rows[0]["memory_bytes"]

@@ -10,8 +10,8 @@ import pytest
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and limits")
 
-SLOW = "n: 8\nmethod: si\nmax_iter: 1500 to 1511 by 1\n"
-LIMITS = [str(k) for k in range(1500, 1512)]
+SLOW = "n: 8\nmethod: si\nmax_iter: 8000 to 8011 by 1\n"
+LIMITS = [str(k) for k in range(8000, 8012)]
 
 
 @pytest.mark.parametrize(("how", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
@@ -29,7 +29,7 @@ def test_a_killed_run_resumes_with_each_case_once(nare, how, code):
 
     with open("results/sweep.csv", "a") as file:
         file.write("8,0.0,1.0,si,no")  # a row cut short
-    nare("run", nare.config(SLOW.replace("1500 to 1511 by 1", "1511 to 1500 by -1")), "--resume")
+    nare("run", nare.config(SLOW.replace("8000 to 8011 by 1", "8011 to 8000 by -1")), "--resume")
     after = nare.rows()
     assert [row["max_iter"] for row in after] == LIMITS[::-1]
     assert all(row in after for row in before)  # even the timings, so these were not computed again

@@ -14,7 +14,7 @@ from tests.compare import close
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 
-SWEEP = "n: 8\ncases:\n- {method: si, max_iter: 1000 to 1015 by 1}\n"
+SWEEP = "n: 8\ncases:\n- {method: si, max_iter: 6000 to 6015 by 1}\n"
 SWEEP += "- {method: [sda, fast], shift: [none, double]}\n"
 
 

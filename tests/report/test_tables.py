@@ -52,7 +52,7 @@ def test_no_digit_is_lost_at_80_columns_or_in_a_pipe(nare):
 
 
 def test_long_work_shows_a_bar_on_a_terminal_only(nare):
-    nare.config("n: 8\nmethod: si\nmax_iter: [15000, 15001]")
+    nare.config("n: 8\nmethod: si\nmax_iter: [60000, 60001]")
     assert "/2 cases" in on_terminal(nare, "run", "sweep.yaml")
     assert nare("run", "sweep.yaml", "--resume").stderr.startswith("Resuming")
 

@@ -68,7 +68,7 @@ def test_too_large_is_refused_before_allocating():
     tracemalloc.start()
     for n, method in ((10**13, "fast"), (10**6, "sda"), (10**7, "si")):
         with pytest.raises(TooLargeError):
-            solve(TransportProblem(n, c=0.5), method, None if method == "fast" else "double")
+            solve(TransportProblem(n, c=0.5), method, None if method == "fast" else "double", kernel="dense")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 5e6
@@ -79,7 +79,9 @@ def test_the_stated_memory_need_is_an_upper_bound(method, n):
     from nare_cli.methods import METHODS
 
     tracemalloc.start()
-    solution = solve(TransportProblem(n, 0.5, 0.5), method, None if method == "fast" else "double")
+    solution = solve(
+        TransportProblem(n, 0.5, 0.5), method, None if method == "fast" else "double", kernel="dense"
+    )
     _ = solution.residual, solution.error
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
