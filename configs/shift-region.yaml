@@ -8,3 +8,7 @@ cases:
   # Where xi = -eta, SI's residual is the square of its error, and stopping on it would
   # make that diagonal look best.
   - {method: si, stop: step}
+table:
+  rows: [method, stop, xi]
+  columns: eta
+  cells: iterations

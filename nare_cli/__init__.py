@@ -14,8 +14,10 @@ if TYPE_CHECKING:
         InputError as InputError,
         TooLargeError as TooLargeError,
     )
+    from .experiments.runner import run as run
     from .general.problem import MatrixProblem as MatrixProblem
     from .solving.driver import Status as Status
+    from .solving.saving import load as load
     from .solving.solution import ConvergenceError as ConvergenceError, Solution as Solution
     from .solving.solver import solve as solve
     from .transport.hfunction import h_function as h_function
@@ -33,6 +35,8 @@ _HOMES = {
     "TooLargeError": "base.errors",
     "TransportProblem": "transport.problem",
     "h_function": "transport.hfunction",
+    "load": "solving.saving",
+    "run": "experiments.runner",
     "solve": "solving.solver",
 }
 __all__ = list(_HOMES)

@@ -14,6 +14,7 @@ import numpy as np
 
 from .base.arrays import Array, Index, norm, ratio
 from .base.eigenvalues import Complex, Eigenvalues
+from .base.errors import MethodError
 
 # What a method may need of an equation, beyond its being an M-matrix equation.
 TRANSPORT_STRUCTURE = "the transport structure"
@@ -114,6 +115,20 @@ class Task(ABC):
         """The iterate that a method's dense array stands for."""
         return Dense(x)
 
+    def adopt(self, value: Any, last: Iterate | None) -> Iterate:
+        """An array that a user's method has yielded, with its step from the last one."""
+        shape = self.problem.shape
+        if isinstance(value, tuple) or value.shape != shape:
+            found = [np.shape(part) for part in value] if isinstance(value, tuple) else value.shape
+            raise MethodError(f"it yields the wrong shape, {found}: an iterate is {self._expected()}")
+        return Iterate(Dense(value), last and self.step(value - last.matrix.dense(), value))
+
+    def _expected(self) -> str:
+        return f"an array of shape {self.problem.shape}"
+
+    def coefficients(self) -> Shifted:
+        return Shifted(self)
+
     def step(self, change: Array, new: Array, dual: bool = False) -> float:
         """The size of a change in X, or in Y, relative to the new value."""
         return ratio(norm(change), norm(new))
@@ -136,6 +151,18 @@ class Task(ABC):
     @abstractmethod
     def facts(self, of: Callable[[str, Task], Eigenvalues]) -> Facts:
         """``of`` gives the computed eigenvalues of a task's "H" or "M"."""
+
+
+class Shifted:
+    """The shifted equation, as a user's method is given it. It has the same minimal solution."""
+
+    def __init__(self, task: Task) -> None:
+        self._task, self.eta, self.xi = task, task.eta, task.xi
+
+    def matrices(self) -> tuple[Array, Array, Array, Array]:
+        """A, B, C and D."""
+        matrix, n = self._task.shifted_m(), self._task.problem.shape[1]
+        return matrix[n:, n:], -matrix[n:, :n], -matrix[:n, n:], matrix[:n, :n]
 
 
 class Traits(Protocol):
@@ -172,8 +199,8 @@ class Scorer(Protocol):
     def residual(self, iterate: Iterate, enough: float = ...) -> float:
         """The residual, or any lower bound on it that is at least ``enough``."""
 
-    def error(self, iterate: Iterate) -> float:
-        """‖X_k − X‖∞/‖X‖∞. Only where there is an ``error_kind``."""
+    def error(self, iterate: Iterate, enough: float = ...) -> float:
+        """‖X_k − X‖∞/‖X‖∞, or a lower bound likewise. Only where there is an ``error_kind``."""
 
     def sketch(self, iterate: Iterate) -> tuple[float, float] | None:
         """The residual and the error for a history, if they can be had far more cheaply than by sampling."""
@@ -243,4 +270,4 @@ class Equation(Protocol):
         """The columns that identify the problem, the fingerprint of its data, and those that only name it."""
 
     def saved(self, solution: Any) -> dict[str, Any]:
-        """The arrays of a saved solution."""
+        """The arrays of a saved solution. Each equation's ``restored`` reads them back."""

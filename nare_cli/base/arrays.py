@@ -41,10 +41,10 @@ def norm(matrix: Array) -> float:
 
 
 def largest(rows: Array) -> float:
-    """The ∞-norm of the transpose of one row or two. For short rows, argmax is far quicker than max."""
+    """The ∞-norm of the transpose of a few rows. For short rows, argmax is far quicker than max."""
     sizes = np.abs(rows)
-    if len(rows) == 2:
-        sizes = sizes[0] + sizes[1]
+    if len(rows) > 1:
+        sizes = sizes[0] + sizes[1] if len(rows) == 2 else sizes.sum(axis=0)
     return sizes.item(sizes.argmax())
 
 

@@ -28,6 +28,10 @@ class TooLargeError(InputError, MemoryError):
     """The work would not fit in memory. Raised before anything is allocated."""
 
 
+class MethodError(Exception):
+    """A user's method raised, ended, or yielded something that is no iterate."""
+
+
 class AccuracyWarning(UserWarning):
     """A result converged, and yet should not be trusted as it stands."""
 

@@ -111,8 +111,8 @@ _DECLARED = (
     Parameter(
         "method",
         "text",
-        "Such as sda; see 'nare methods'. Default: fast; triplet for --matrices.",
-        metavar="NAME",
+        "Such as sda (see 'nare methods'), or your own generator. Default: fast; triplet for --matrices.",
+        metavar="NAME|FILE.py:NAME",
     ),
     Parameter(
         "shift",
@@ -148,7 +148,7 @@ _DECLARED = (
         "stop",
         "choice",
         "What must fall below the tolerance. Default: either.",
-        choices=("either", "residual", "step"),
+        choices=("either", "residual", "step", "error"),
     ),
     Parameter(
         "residual_formula",
@@ -163,6 +163,13 @@ _DECLARED = (
         "choice",
         "Run the iteration on all nodes, or on a few hundred with the same iterates. Default: the quicker.",
         choices=("auto", "dense", "compressed"),
+    ),
+    Parameter(
+        "repeats",
+        "integer",
+        "Warm up, then time this many runs, and report the median and the range.",
+        bounds="1 <= repeats <= 100000",
+        metavar="K",
     ),
     Parameter("label", "text", "Your own name for the row.", metavar="TEXT"),
 )

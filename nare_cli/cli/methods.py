@@ -1,7 +1,10 @@
 """``nare methods``."""
 
+from collections import defaultdict
+
 import click
 
+from ..base.options import options_text
 from ..report.table import Table
 from .options import Subcommand, format_option
 from .output import show
@@ -10,7 +13,7 @@ from .output import show
 @click.command("methods", cls=Subcommand, short_help="List the methods.")
 @format_option
 def command(form: str) -> None:
-    """List each method with its cost a step, its convergence and its shifts.
+    """List each method with its cost a step, its convergence, its shifts and its source.
 
     \b
     Example:
@@ -27,13 +30,24 @@ def command(form: str) -> None:
             "shifts": "none, single, double" if "shift" in method.family.accepts else "none",
             "general_matrices": not method.family.needs,
             "description": method.title,
+            "options": options_text(method.options),
+            "source": method.source,
         }
         for method in METHODS.values()
     ]
     shown = ("method", "cost", "critical", "off_critical", "shifts")
-    general = " and ".join(names(lambda family: not family.needs))
+    takers = defaultdict(list)
+    for method in METHODS.values():
+        for option in method.options.items():
+            takers[options_text(dict([option]))].append(method.name)
+    options = [f"{option} for {', '.join(found)}" for option, found in takers.items()]
+    general = ", ".join(names(lambda family: not family.needs))
     cells = [[str(row[key]) for key in shown] for row in rows]
     note = f"With a shift, the critical case converges like any other. {general} also take --matrices."
     costs = Table(["method", "cost a step", "critical case", "off it", "shifts"], cells, notes=[note])
-    titles = Table(["method", "what it is"], [[method.name, method.title] for method in METHODS.values()])
+    titles = Table(
+        ["method", "what it is", "source"],
+        [[method.name, method.title, method.source] for method in METHODS.values()],
+        notes=[f"Options, with their defaults: {'; '.join(options)}."],
+    )
     show(form, list(rows), lambda: [costs, titles])

@@ -1,13 +1,13 @@
 """Click options, made from the declared parameters."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
-from ..base.errors import quoted
+from ..base.errors import InputError, quoted
 from ..base.messages import Spelling
 from ..base.parameters import PARAMETERS
 from .output import notes
@@ -25,7 +25,13 @@ format_option = click.option(
 )
 
 
+where_option = click.option(
+    "--where", "conditions", multiple=True, metavar="KEY=VALUE", help="Only these rows. May be repeated."
+)
+
+
 def flag(key: str) -> str:
+    key = "option" if key == "options" else key
     return PARAMETERS[key].flags[0] if key in PARAMETERS else f"--{key}"
 
 
@@ -47,6 +53,19 @@ class Subcommand(click.Command):
                     last = quoted(values[option.name or ""])
                     notes([f"{option.opts[0]} is given {count} times, and only the last, {last}, counts."])
         return super().parse_args(ctx, args)
+
+
+def pairs(key: str, assignments: Iterable[str], same: Callable[[str], str] = str.strip) -> dict[str, str]:
+    """The values of a repeatable KEY=VALUE flag. Of one key, the last wins, with a note."""
+    found: dict[str, str] = {}
+    for assignment in assignments:
+        word, equals, text = assignment.partition("=")
+        if not equals:
+            raise InputError(f"{quoted(assignment)}: write it as key=value", key)
+        if same(word) in found:
+            notes([f"{flag(key)} gives {same(word)} more than once, and only the last value counts."])
+        found[same(word)] = text
+    return found
 
 
 def parameter_options(*names: str) -> Callable[[Command], Command]:

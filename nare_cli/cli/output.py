@@ -8,7 +8,9 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TextIO
 
 from ..experiments.rows import to_csv, to_json
-from ..report import layouts, markup
+from ..report import layouts, remarks
+from ..report.latex import latex
+from ..report.markdown import markdown
 from ..report.table import Table
 
 
@@ -48,13 +50,15 @@ def show(form: str, rows: list[dict[str, Any]], tables: Callable[[], list[Table]
         width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
         text = render(tables(), width, sys.stdout.encoding or "utf-8")
     else:
-        text = markup.latex(tables()) if form == "latex" else markup.markdown(tables())
+        text = latex(tables()) if form == "latex" else markdown(tables())
     _write(sys.stdout, text)
 
 
 def show_results(form: str, rows: list[dict[str, Any]], display: Mapping[str, Any]) -> None:
-    """Where no table carries the rows' warnings, they go to stderr."""
-    show(form, rows, lambda: layouts.results(rows, display))
-    if form in ("csv", "json"):
-        for line in layouts.warnings(rows):
-            note(line.removeprefix("! "))
+    """What the format has no place for goes to stderr."""
+    tables, departures = ([], []) if form in ("csv", "json") else layouts.results(rows, display)
+    show(form, rows, lambda: tables)
+    if form in ("csv", "json", "latex"):
+        notes(departures)
+        for line in remarks.warnings(rows):
+            note(line)

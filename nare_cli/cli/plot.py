@@ -1,5 +1,6 @@
 """``nare plot``."""
 
+import re
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -7,7 +8,8 @@ import click
 
 from ..base.errors import InputError, missing_extra
 from ..files.atomic import prepare
-from .options import PATH, Subcommand
+from ..report.columns import select
+from .options import PATH, Subcommand, where_option
 from .output import note
 
 
@@ -21,24 +23,50 @@ from .output import note
 @click.option(
     "--out", "-o", type=PATH, metavar="FILE", help="A .png, .pdf or .svg. Default: a PNG beside the input."
 )
-def command(paths: tuple[Path, ...], kind: str | None, out: Path | None) -> None:
-    """Draw results from 'nare run', or histories from 'nare solve --history'. Needs the extra 'plot'.
+@click.option("--x", metavar="COLUMN", help="Any column, an option, or 1-c. Default: what the sweep varies.")
+@click.option(
+    "--y", metavar="COLUMN", help="Default: seconds against n, else iterations; for a history, error."
+)
+@where_option
+def command(
+    paths: tuple[Path, ...],
+    kind: str | None,
+    out: Path | None,
+    x: str | None,
+    y: str | None,
+    conditions: tuple[str, ...],
+) -> None:
+    """Draw any column of stored results or histories against any other. Needs the extra 'plot'.
 
     \b
     Examples:
-      nare plot results/scaling.csv --kind error --out error.pdf
-      nare plot results/shift-region.csv
+      nare plot results/scaling.csv --y error --out error.pdf
+      nare plot results/near-critical.csv --x 1-c --y seconds --where shift=double
+      nare plot results/study.history.csv --x seconds --y error
       nare plot none.csv single.csv double.csv --out histories.svg
     """
     if find_spec("matplotlib") is None:
         raise missing_extra("plot", "matplotlib")
+    from ..experiments.histories import beside
     from ..experiments.reading import read_rows
-    from ..report.plots import default_kind, draw
+    from ..report.plots import choose, draw
 
+    if kind == "history" or x == "iteration":  # a run keeps them beside its results
+        paths = tuple(beside(path) if beside(path).is_file() else path for path in paths)
     if not (rows := [row for path in paths for row in read_rows(path, histories=True)]):
         raise InputError(f"{paths[0]}: the file has a header but no rows")
-    kind = kind or default_kind(rows)
-    out = out or paths[0].with_name(f"{paths[0].stem}-{kind}.png")
+    history = kind == "history" if kind else "iteration" in rows[0]
+    if any(("iteration" in row) != history for row in rows):
+        wanted = (
+            "files from 'nare solve --history' or 'history: true'" if history else "results, not histories"
+        )
+        raise InputError(f"this plot needs {wanted}", "kind" if kind else None)
+    if kind == "region" and (x or y):
+        raise InputError("a region is drawn over eta and xi, and takes no --x or --y", "kind")
+    rows = select(rows, conditions)
+    view = choose(rows, kind, x, y)
+    name = re.sub(r"[^\w.-]", "_", view.name)
+    out = out or paths[0].with_name(f"{paths[0].stem.removesuffix('.history')}-{name}.png")
     prepare(out, "out", (".png", ".pdf", ".svg"))
-    draw(rows, kind, out)
+    draw(rows, view, out)
     note(f"Wrote {out}")

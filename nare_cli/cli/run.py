@@ -1,6 +1,7 @@
 """``nare run``."""
 
-from collections import Counter
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,9 @@ from ..base.errors import InputError
 from ..base.parameters import canonical
 from ..experiments.rows import COLUMNS
 from ..report import layouts
-from .options import PATH, Subcommand, format_option
+from ..report.columns import TIMES
+from ..report.pivot import columns_of
+from .options import PATH, Subcommand, format_option, pairs
 from .output import note, notes, show, show_results
 from .progress import progress
 
@@ -59,27 +62,32 @@ def command(
 
     if scheduler is not None and jobs > 1:
         raise InputError("is for this machine, and cannot be combined with --scheduler", "jobs")
-    for key, count in Counter(canonical(text.partition("=")[0]) for text in assignments).items():
-        if count > 1:
-            notes(
-                [f"--set gives {key} {count} times, and only the last counts. Several values go in brackets."]
-            )
+    pairs("set", assignments, canonical)
     config = load(locate(name), [*assignments, *["force_shift=true"] * force_shift])
-    cases = plan(config, check_memory=not dry_run and scheduler is None)
+    with redirect_stdout(sys.stderr):  # what a user's method prints is no part of the results
+        cases = plan(config, check_memory=not dry_run and scheduler is None)
+    if "table" in config.display:  # a wrong name should not wait for the results
+        options = {case.settings.recorded_options for case in cases}
+        try:
+            columns_of(
+                config.display["table"], [dict.fromkeys(COLUMNS) | {"options": text} for text in options]
+            )
+        except InputError as error:
+            raise InputError(f"{config.path}: table: {error}") from None
     notes(message for case in cases for message in case.problem.notes)
     if dry_run:
         _list_cases(cases, form, check_memory=scheduler is None)
         return
 
     executor = choose_executor(cases, jobs, scheduler, note)
-    with open_store(out / f"{config.name}.csv") as store:
+    with open_store(out / f"{config.name}.csv", config.history) as store:
         if resume:
             store.recover(cases)
             note(f"Resuming: {len(store.rows)} of {len(cases)} cases are already done.")
             if old := sum(row["format"] == 1 for row in store.rows.values()):
                 notes([f"{old} of them are from an earlier release, with its defaults and its verdicts."])
         try:
-            with progress("cases", len(cases)) as advance:
+            with progress("cases", len(cases)) as advance, redirect_stdout(sys.stderr):
                 rows = run_sweep(config, cases, executor, store, advance)
         except (KeyboardInterrupt, OSError):
             if store.rows:
@@ -89,7 +97,7 @@ def command(
             raise
     show_results(form, rows, config.display)
     kept = f"; earlier rows are in {' and '.join(map(str, store.archived))}" if store.archived else ""
-    note(f"Wrote {store.path}{kept}")
+    note(f"Wrote {store.path}{f' and {store.histories.path}' if store.histories else ''}{kept}")
     if failed := sum(row["status"] in ("breakdown", "failed") for row in rows):
         note(f"{failed} of {len(rows)} cases broke down or failed.")
         raise SystemExit(1)
@@ -106,7 +114,7 @@ def _list_cases(cases: list[Any], form: str, check_memory: bool) -> None:
         "error_kind",
         "check",
     )
-    results += ("warning", "format")
+    results += ("warning", "format", "step", *TIMES)
     blank = dict.fromkeys(name for name in COLUMNS if name not in results)
     rows: list[dict[str, Any]] = [
         blank

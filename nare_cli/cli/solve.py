@@ -1,5 +1,7 @@
 """``nare solve``."""
 
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +13,16 @@ from ..base.parameters import PARAMETERS
 from ..experiments.rows import COLUMNS_OF_FORMAT_1, HISTORY_OF_FORMAT_1
 from ..files.atomic import prepare
 from ..report.layouts import single
-from .options import FLAGS, PATH, Subcommand, format_option, parameter_options
+from .options import FLAGS, PATH, Subcommand, format_option, pairs, parameter_options
 from .output import note, notes, show
 from .progress import progress
 
 
 @click.command("solve", cls=Subcommand, short_help="Solve one equation.")
 @parameter_options(*PARAMETERS)
+@click.option(
+    "--option", "options", multiple=True, metavar="KEY=VALUE", help="One of the method's own parameters."
+)
 @format_option
 @click.option("--save", type=PATH, metavar="FILE", help="Write the solution to a .npz or .mat file.")
 @click.option("--csv", type=PATH, metavar="FILE", help="Append the row to this file. Safe in parallel.")
@@ -34,36 +39,42 @@ def command(form: str, save: Path | None, csv: Path | None, history: Path | None
       nare solve --n 256 --method sda --shift double
       nare solve --n 64 --method si --eta '1/(2*omega1)' --history si.csv
       nare solve --n 1e6 --c 1-1e-8 --format json --save solution.npz
+      nare solve --n 64 --c 0.9 --method mine.py:damped --option weight=0.8 --repeats 9
       nare solve --matrices queue.mat --save psi.mat
     """
-    from ..experiments.case import Case, make_problem
+    from ..experiments.case import Case, history_of, make_problem
     from ..solving.saving import save_solution
     from ..solving.settings import complete, equation_of
     from ..solving.solution import ConvergenceError
     from ..solving.solver import solve_with
 
-    equation = equation_of(problem := make_problem(given))
-    label = given["label"] and PARAMETERS["label"].parse(given["label"])
-    case = Case(problem, complete(equation, given), label)
+    given["options"] = pairs("options", given["options"])
+    with redirect_stdout(sys.stderr):  # what a user's method prints is no part of the result
+        equation = equation_of(problem := make_problem(given))
+        label = given["label"] and PARAMETERS["label"].parse(given["label"])
+        case = Case(problem, complete(equation, given), label)
     if save or csv or history:
         _check_outputs({"save": save, "csv": csv, "history": history}, given)
     notes(problem.notes)
-    with progress("" if case.settings.method.family.direct else "steps") as advance:
+    with (
+        progress("" if case.settings.method.family.direct else "steps") as advance,
+        redirect_stdout(sys.stderr),
+    ):
         solution = solve_with(equation, case.settings, history is not None, advance)
         row = case.row(solution)
 
     show(form, [row], lambda: [single(row)])
     if solution.warning:
-        note(f"Warning: {spelled(solution.warning, FLAGS)}")
+        note(f"Warning: {spelled(solution._verdict, FLAGS)}")
     if not solution.converged:
-        note(f"Not converged: {spelled(solution.message, FLAGS)}")
+        note(f"Not converged: {spelled(solution._verdict, FLAGS)}")
     if csv or history:
         from ..experiments.appending import append_row, write_history  # loads portalocker
 
         if csv:
             append_row(csv, row, {"command": "solve", "settings": case.describe()})
         if history:
-            write_history(history, solution.history, row)
+            write_history(history, history_of(solution, row), row)
     if save:
         try:
             save_solution(solution, save)
@@ -76,7 +87,7 @@ def command(form: str, save: Path | None, csv: Path | None, history: Path | None
 def _check_outputs(outputs: dict[str, Path | None], given: dict[str, Any]) -> None:
     """Refuse now what would fail, or overwrite the wrong file, after a long solve."""
     from ..experiments.appending import require_columns
-    from ..files.matrices import SUFFIXES
+    from ..files.archives import SUFFIXES
 
     taken = {Path(given[key]).resolve(): key for key in ("matrices", "quadrature") if given[key]}
     for key, path in outputs.items():

@@ -76,7 +76,6 @@ def append_row(path: Path, row: Row, config: dict[str, Any]) -> None:
         provenance.write(path, provenance.record(earlier.get("config", config), made_by, earlier))
 
 
-def write_history(path: Path, records: list[Any], row: Row) -> None:
-    """Each line repeats the settings from ``row``, so that histories can be joined and still told apart."""
-    write_text(path, to_csv((row | record._asdict() for record in records), HISTORY_COLUMNS))
+def write_history(path: Path, lines: list[Row], row: Row) -> None:
+    write_text(path, to_csv(lines, HISTORY_COLUMNS))
     provenance.write(path, provenance.record({"command": "solve", "settings": row}, provenance.environment()))

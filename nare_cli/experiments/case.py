@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from copy import copy
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..base.errors import InputError
 from ..base.messages import spelled
@@ -15,7 +15,7 @@ from ..solving.settings import NAMES, Problem, Settings, complete, equation_of, 
 from ..solving.solution import Solution
 from ..solving.solver import solve_with
 from ..transport.problem import TransportProblem
-from .rows import COLUMNS, FORMAT_VERSION, KEYS, Row, sealed
+from .rows import COLUMNS, FORMAT_VERSION, HISTORY_COLUMNS, KEYS, Row, finite, sealed
 
 _MEASURED = (
     "eta",
@@ -27,11 +27,18 @@ _MEASURED = (
     "seconds",
     "residual_kind",
     "error_kind",
+    "step",
+    "seconds_min",
+    "seconds_max",
+    "cpu_seconds",
 )
 
 
-def read_matrices(path: str, singular: str) -> Problem:
-    return MatrixProblem.from_file(path, singular=singular)
+def read_matrices(source: Any, singular: str) -> Problem:
+    """From a path, or from a problem that a config in Python holds."""
+    if hasattr(source, "read_as"):
+        return source if singular == "auto" else source.read_as(singular)
+    return MatrixProblem.from_file(source, singular=singular)
 
 
 def make_problem(
@@ -53,6 +60,17 @@ def make_problem(
     return problem if singular is None else equation_of(problem).read_as(singular).problem
 
 
+class Result(NamedTuple):
+    row: Row
+    history: list[Row]
+
+
+def history_of(solution: Solution, row: Row) -> list[Row]:
+    """Each line repeats the settings from ``row``, so that histories can be joined and still told apart."""
+    settings = {name: row.get(name) for name in HISTORY_COLUMNS}
+    return [finite(settings | record._asdict() | {"seconds": record.seconds}) for record in solution.history]
+
+
 @dataclass
 class Case:
     """It carries its data, so a worker needs no access to the user's files."""
@@ -61,6 +79,7 @@ class Case:
     settings: Settings
     label: str | None = None
     skip: str = ""
+    history: bool = False
 
     @property
     def memory_need(self) -> float:
@@ -74,13 +93,19 @@ class Case:
         return (
             row
             | names
-            | {"kernel": self.settings.kernel_used(equation), "label": self.label, "case": _key(row, data)}
+            | {
+                "kernel": self.settings.kernel_used(equation),
+                "label": self.label,
+                "case": _key(row, data + self.settings.method.fingerprint),
+            }
         )
 
     def key_of_format_1(self) -> str | None:
         """What identified this case under the defaults of that format, which also rounded 1 − c."""
         equation, given = equation_of(self.problem), self.settings.given
         identity, data, _ = equation.columns()
+        if self.settings.method.fingerprint or "options" in given:
+            return None
         if (exact := identity.pop("one_minus_c", None)) and abs(1 - identity["c"] - exact) > exact / 100:
             return None
         defaults = equation.defaults_of_format_1()
@@ -95,17 +120,21 @@ class Case:
 
     def row(self, solution: Solution) -> Row:
         measured = {name: getattr(solution, name) for name in _MEASURED}
-        return self._row(solution.status, solution.message, measured | {"warning": _line(solution.warning)})
+        if solution.converged:
+            return self._row(solution.status, "", measured | {"warning": _line(solution._verdict)})
+        return self._row(solution.status, solution._verdict, measured)
 
-    def failure(self, reason: str) -> Row:
-        return self._row(Status.FAILED, reason, {})
+    def failure(self, reason: str) -> Result:
+        return Result(self._row(Status.FAILED, reason, {}), [])
 
-    def run(self) -> Row:
+    def run(self) -> Result:
         """Solve. Whatever goes wrong becomes the row's reason."""
         if self.skip:
-            return self._row(Status.SKIPPED, self.skip, {})
+            return Result(self._row(Status.SKIPPED, self.skip, {"kernel": None}), [])
         try:  # on a copy, so that the arrays that the problem caches are freed with the result
-            return self.row(solve_with(equation_of(copy(self.problem)), self.settings))
+            solution = solve_with(equation_of(copy(self.problem)), self.settings, self.history)
+            row = self.row(solution)
+            return Result(row, history_of(solution, row))
         except InputError as error:
             return self.failure(error.reason)
         except Exception as error:
@@ -117,7 +146,11 @@ class Case:
 
 
 def _values(settings: Settings, tolerance: float) -> Row:
-    used = {"method": settings.method.name, "tolerance": settings.tolerance or tolerance}
+    used = {
+        "method": settings.method.name,
+        "tolerance": settings.tolerance or tolerance,
+        "options": settings.recorded_options,
+    }
     return {name: getattr(settings, name) for name in NAMES} | used
 
 

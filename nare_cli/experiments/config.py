@@ -1,32 +1,46 @@
 """A config file: finding it, reading it, applying ``--set``, and checking its keys."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from ..base.errors import InputError, quoted, suggest
 from ..base.parameters import PARAMETERS, Parameter, canonical
 from ..files.text import read_text
 from . import document
 from .document import Node
+from .ranges import MAX_CASES
 
-_DISPLAY = {
+_SINGLE = {
     "layout": Parameter("layout", "choice", "How the table is laid out.", choices=("list", "paper")),
     "caption": Parameter("caption", "text", "Text under the table."),
+    "history": Parameter("history", "switch", "Also record every iterate."),
 }
-_TOP_LEVEL = ("name", *_DISPLAY, "cases")
+_LISTS = ("cases", "variants")
+_TOP_LEVEL = ("name", *_SINGLE, "table", *_LISTS)
+_SETTINGS = (*PARAMETERS, "options")
 _PATHS = ("quadrature", "matrices")
+TABLE_PARTS = ("rows", "columns", "cells")
+# Each of a method's options is a key of its own, behind this.
+OPTION = "options."
+
+
+class Group(NamedTuple):
+    """An entry of ``cases`` with one of ``variants``, and the top-level settings folded in."""
+
+    settings: Node
+    entries: tuple[tuple[str, int], ...]  # which ones
 
 
 @dataclass
 class Config:
-    """``groups`` has one mapping for each entry of ``cases``, with the top-level settings folded in."""
-
     name: str
     path: Path
-    display: dict[str, str]
-    groups: list[Node]
+    display: dict[str, Any]
+    history: bool
+    groups: list[Group]
     overrides: dict[str, Node]
 
     def folder_for(self, key: str) -> Path:
@@ -53,37 +67,90 @@ def locate(name: str) -> Path:
     raise InputError(f"{name}: {what}, and no bundled config has that name. {suggest(stem, known)}")
 
 
-def load(path: Path, assignments: Iterable[str] = ()) -> Config:
+def load(source: Path | Mapping[str, Any], assignments: Iterable[str] = ()) -> Config:
     """Read a config. Each ``key=value`` in ``assignments`` replaces that key wherever it stands."""
-    root = document.parse(read_text(path, document.MAX_BYTES), str(path))
+    if isinstance(source, Path):
+        path, root = source, document.parse(read_text(source, document.MAX_BYTES), str(source))
+    else:
+        path, root = Path("config"), document.from_python(source)
     if root is None:
         raise InputError(f"{path}: the file is empty. A config needs at least a line such as 'n: 64'")
-    overrides = _overrides(assignments)
-    top = {
-        key: node for key, node in _mapping(root, "a config").items() if not _is_anchor_holder(key, node)
-    } | overrides
-    _check_keys(top, (*PARAMETERS, *_TOP_LEVEL))
+    overrides = _flat(_overrides(assignments))
+    own = {key: node for key, node in _mapping(root, "a config").items() if not _is_anchor_holder(key, node)}
+    top = _over(_flat(own), overrides)
+    _check_keys(top, (*_SETTINGS, *_TOP_LEVEL))
     name = _name(top.pop("name")) if "name" in top else path.stem
-    display = {key: _display(key, top.pop(key)) for key in _DISPLAY if key in top}
+    display = {
+        key: _single(key, node) for key in _SINGLE if (node := top.pop(key, None)) and node.value is not None
+    }
+    if (table := top.pop("table", None)) and table.value is not None:
+        display["table"] = _table(table)
 
-    entries = [Node({}, str(path))]
-    if (cases := top.pop("cases", None)) is not None:
-        if not isinstance(cases.value, list) or not cases.value:
-            found = "is an empty list" if cases.value in ([], "", None) else "must be a list"
-            raise cases.error(f"{found}. Give entries such as '- {{method: sda, shift: double}}'", "cases")
-        entries = cases.value
-    groups = []
+    cases, variants = (_entries(key, top.pop(key, None), str(path)) for key in _LISTS)
+    if len(cases) * len(variants) > MAX_CASES:
+        raise root.error(f"cases and variants multiply to more than the limit of {MAX_CASES} cases")
+    fixed = {key: node for key, node in overrides.items() if key not in _TOP_LEVEL}
+    groups = [
+        Group(
+            Node(_over(top, case.value, variant.value, fixed), (variant if variant.value else case).where),
+            (("cases", i), ("variants", j)),
+        )
+        for i, case in enumerate(cases)
+        for j, variant in enumerate(variants)
+    ]
+    return Config(name, path, display, display.pop("history", False), groups, overrides)
+
+
+def _entries(key: str, node: Node | None, where: str) -> list[Node]:
+    if node is None:
+        return [Node({}, where)]
+    if not isinstance(node.value, list) or not node.value:
+        found = "is an empty list" if node.value in ([], "", None) else "must be a list"
+        raise node.error(f"{found}. Give entries such as '- {{method: sda, shift: double}}'", key)
+    entries = [Node(_flat(_mapping(entry, f"an entry of '{key}'")), entry.where) for entry in node.value]
     for entry in entries:
-        own = _mapping(entry, "an entry of 'cases'")
-        _check_keys(own, PARAMETERS)
-        settings = top | {key: node for key, node in own.items() if key not in overrides}
-        groups.append(Node(settings, entry.where))
-    return Config(name, path, display, groups, overrides)
+        _check_keys(entry.value, _SETTINGS)
+    return entries
+
+
+def _flat(settings: dict[str, Node]) -> dict[str, Node]:
+    """With a key for each option. ``options`` itself stays only if it is null."""
+    flat: dict[str, Node] = {}
+    for key, node in settings.items():
+        if key == "options" and node.value is not None:
+            flat |= {OPTION + name: value for name, value in _mapping(node, "options").items()}
+        else:
+            flat[key] = node
+    return flat
+
+
+def _over(*layers: dict[str, Node]) -> dict[str, Node]:
+    """Later layers win, and ``options: null`` drops the options of the earlier ones."""
+    merged: dict[str, Node] = {}
+    for layer in layers:
+        if "options" in layer:
+            merged = {key: node for key, node in merged.items() if not key.startswith(OPTION)}
+        merged |= layer
+    return merged
+
+
+def _table(node: Node) -> dict[str, list[str]]:
+    parts = _mapping(node, "table")
+    _check_keys(parts, TABLE_PARTS)
+    return {
+        key: [
+            name.strip()
+            for item in (part.value if isinstance(part.value, list) else [part])
+            for name in _text(key, item).split(",")
+            if name.strip()
+        ]
+        for key, part in parts.items()
+    }
 
 
 def _is_anchor_holder(key: str, node: Node) -> bool:
     """A top-level key that exists only to define something for aliases."""
-    unknown = key not in PARAMETERS and key not in _TOP_LEVEL
+    unknown = key not in _SETTINGS and key not in _TOP_LEVEL
     return unknown and (key.startswith(("x_", "_")) or (node.aliased and isinstance(node.value, dict)))
 
 
@@ -96,7 +163,7 @@ def _mapping(node: Node, what: str) -> dict[str, Node]:
 def _check_keys(settings: dict[str, Node], known: Iterable[str]) -> None:
     names = list(known)
     for key, node in settings.items():
-        if key not in names:
+        if key not in names and not key.startswith(OPTION):
             hint = "Put a space after the colon" if ":" in key else suggest(key, names)
             raise node.error(f"unknown key {quoted(key)}. {hint}")
 
@@ -106,11 +173,11 @@ def _overrides(assignments: Iterable[str]) -> dict[str, Node]:
     overrides = {}
     for assignment in assignments:
         spelled, equals, text = assignment.partition("=")
-        key = canonical(spelled)
+        key = spelled.strip() if spelled.strip().startswith(OPTION) else canonical(spelled)
         if not equals:
             raise InputError(f"--set {quoted(assignment)}: write it as key=value, such as n=[32, 64]")
         verbatim = key in ("name", "caption", "label") or (key in _PATHS and not text.startswith("["))
-        node = None if verbatim else document.parse(text, "--set", lines=False)
+        node = None if verbatim else document.parse(text, "--set", lines=False, verbatim=key == "options")
         overrides[key] = node or Node(None if text in ("null", "~") else text, "--set")
     return overrides
 
@@ -121,10 +188,10 @@ def _text(key: str, node: Node) -> str:
     return node.value
 
 
-def _display(key: str, node: Node) -> str:
-    text = " ".join(_text(key, node).split())
+def _single(key: str, node: Node) -> Any:
+    text = str(node.value) if isinstance(node.value, bool) else " ".join(_text(key, node).split())
     try:
-        return _DISPLAY[key].parse(text)
+        return _SINGLE[key].parse(text)
     except InputError as error:
         raise node.error(error.reason, key) from None
 

@@ -7,8 +7,10 @@ what YAML 1.1 does. The tree is built from parser events, so the limits hold bef
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from os import PathLike, fspath
+from typing import Any
 
 import yaml
 
@@ -23,7 +25,7 @@ MAX_VALUES = 200_000  # with every alias expanded
 
 @dataclass
 class Node:
-    value: str | list[Node] | dict[str, Node] | None
+    value: Any  # text, a list or a dict of nodes, or None; from Python, any other value too
     where: str  # "file, line 3"
     size: int = 1
     aliased: bool = False
@@ -34,12 +36,12 @@ class Node:
         return kind(f"{self.where}: {key}: {reason}" if key else f"{self.where}: {reason}")
 
 
-def parse(text: str, source: str, lines: bool = True) -> Node | None:
+def parse(text: str, source: str, lines: bool = True, verbatim: bool = False) -> Node | None:
     """The one document in ``text``, or None if it is empty."""
     builder = _Builder(text, source, lines)
     try:
         documents = [
-            builder.node(next(builder.events), 0)
+            builder.node(next(builder.events), 0, verbatim)
             for e in builder.events
             if isinstance(e, yaml.DocumentStartEvent)
         ]
@@ -60,6 +62,30 @@ def parse(text: str, source: str, lines: bool = True) -> Node | None:
     return documents[0] if documents else None
 
 
+def from_python(value: Any, where: str = "config", verbatim: bool = False, depth: int = 0) -> Node:
+    """The tree of a dict. Numbers and functions stay as they are."""
+    if depth > MAX_DEPTH:
+        raise InputError(f"{where}: nesting is deeper than the limit of {MAX_DEPTH} levels")
+    value = (
+        value.tolist()
+        if hasattr(value, "tolist")
+        else fspath(value)
+        if isinstance(value, PathLike)
+        else value
+    )
+    if isinstance(value, Mapping):
+        children = []
+        for key, item in value.items():
+            children += [
+                Node(str(key), where),
+                from_python(item, where, canonical(str(key)) == "options", depth + 1),
+            ]
+        return Node(_mapping(children, verbatim), where)
+    if isinstance(value, list | tuple | range):
+        return Node([from_python(item, where, depth=depth + 1) for item in value], where)
+    return Node(value, where)
+
+
 class _Builder:
     def __init__(self, text: str, source: str, lines: bool) -> None:
         self.text, self.source, self.lines = re.sub(r"(?m)[ \t]+$", "", text), source, lines
@@ -69,7 +95,7 @@ class _Builder:
     def where(self, line: int) -> str:
         return f"{self.source}, line {line + 1}" if self.lines else self.source
 
-    def node(self, event: yaml.Event, depth: int) -> Node:
+    def node(self, event: yaml.Event, depth: int, verbatim: bool = False) -> Node:
         assert isinstance(event, yaml.NodeEvent) and event.start_mark and event.end_mark
         node = Node(None, self.where(event.start_mark.line))
         if depth > MAX_DEPTH:
@@ -90,29 +116,32 @@ class _Builder:
             if tail and not event.style and re.fullmatch(r"[+\-−]?\d+", event.value):
                 node.joined = event.value + tail[0]
         else:
-            children = []
+            children: list[Node] = []
             while not isinstance(child := next(self.events), yaml.CollectionEndEvent):
-                children.append(self.node(child, depth + 1))
+                is_options = len(children) % 2 == 1 and canonical(str(children[-1].value)[:20]) == "options"
+                children.append(self.node(child, depth + 1, is_options))
                 node.size += children[-1].size
                 if node.size > MAX_VALUES:
                     raise node.error(
                         f"with its aliases expanded, this exceeds the limit of {MAX_VALUES} values"
                     )
-            node.value = children if isinstance(event, yaml.SequenceStartEvent) else _mapping(children)
+            node.value = (
+                children if isinstance(event, yaml.SequenceStartEvent) else _mapping(children, verbatim)
+            )
         if event.anchor:
             self.anchors[event.anchor] = node
         return node
 
 
-def _mapping(children: list[Node]) -> dict[str, Node]:
-    """Keys in their canonical spelling. A key's own value wins over one merged in by ``<<``."""
+def _mapping(children: list[Node], verbatim: bool) -> dict[str, Node]:
+    """Keys in their canonical spelling, unless ``verbatim``. A key's own value wins over one from ``<<``."""
     own: dict[str, Node] = {}
     merged: dict[str, Node] = {}
     seen: dict[str, Node] = {}
     for key, value in zip(children[::2], children[1::2], strict=True):
         if not isinstance(key.value, str):
             raise key.error("a key must be a word")
-        name = canonical(key.value)
+        name = key.value.strip() if verbatim else canonical(key.value)
         if value.joined:
             raise value.error(f"{value.joined!r} has a decimal comma. Write a point", name)
         if name == "<<":

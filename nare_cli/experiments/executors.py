@@ -1,10 +1,11 @@
-"""Where cases run. Each executor yields (position, row) as cases end, in any order."""
+"""Where cases run. Each executor yields (position, result) as cases end, in any order."""
 
 from __future__ import annotations
 
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Generator, Mapping
@@ -13,12 +14,11 @@ from multiprocessing.connection import Connection, wait
 from typing import TYPE_CHECKING, Any
 
 from . import provenance
-from .rows import Row
 
 if TYPE_CHECKING:
-    from .case import Case
+    from .case import Case, Result
 
-Results = Generator[tuple[int, Row], None, None]
+Results = Generator[tuple[int, "Result"], None, None]
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -110,6 +110,7 @@ class _Worker:
 def _serve(pipe: Connection, threads: int) -> None:
     # NumPy is not loaded until the first case arrives, so its BLAS will read these.
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, str(threads)))
+    sys.stdout = sys.stderr  # what a user's method prints is no part of the results
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:

@@ -55,6 +55,12 @@ COLUMNS = COLUMNS_OF_FORMAT_1 | {
     "one_minus_c": float,
     "singular": str,
     "kernel": str,
+    "options": str,
+    "step": float,
+    "repeats": int,
+    "seconds_min": float,
+    "seconds_max": float,
+    "cpu_seconds": float,
     "format": int,
 }
 
@@ -64,14 +70,19 @@ HISTORY_OF_FORMAT_1: dict[str, type] = {
     "residual": float,
     "error": float,
 } | {name: COLUMNS[name] for name in ("n", "alpha", "c", "method", "shift", "eta", "xi", "label")}
-HISTORY_COLUMNS = HISTORY_OF_FORMAT_1 | {"one_minus_c": float, "kernel": str}
+_IN_HISTORIES = (
+    "seconds one_minus_c kernel options quadrature matrices singular tolerance stop residual_formula"
+)
+HISTORY_COLUMNS = HISTORY_OF_FORMAT_1 | {
+    name: COLUMNS[name] for name in (*_IN_HISTORIES.split(), "gamma", "max_iter", "case", "format")
+}
 
 # A spreadsheet shows c = 1 − 1e-14 as 1, and saves what it shows. The checksum of these catches that.
 _CHECKED = (
     *("n", "m", "alpha", "c", "method", "shift", "eta", "xi", "gamma", "tolerance", "max_iter"),
     *("status", "iterations", "residual", "error", "drift"),
 )
-_CHECKED_SINCE_2 = ("one_minus_c",)
+_CHECKED_SINCE_2 = ("one_minus_c", "options")
 # A spreadsheet would run text that starts so. The apostrophe that guards it needs guarding too.
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 
@@ -81,11 +92,14 @@ def checksum(row: Row) -> str:
     return digest(repr([*(row[name] for name in _CHECKED), *later]).encode(), size=4)
 
 
+def finite(row: Row) -> Row:
+    numbers = {name: value for name, value in row.items() if isinstance(value, float)}
+    return row | {name: float(x) + 0.0 if math.isfinite(x) else None for name, x in numbers.items()}
+
+
 def sealed(row: Row) -> Row:
     """The row with plain Python floats, nothing infinite or NaN, and its checksum."""
-    for name, kind in COLUMNS.items():
-        if kind is float and row[name] is not None:
-            row[name] = float(row[name]) + 0.0 if math.isfinite(row[name]) else None
+    row = finite(row)
     return row | {"check": checksum(row)}
 
 

@@ -1,16 +1,22 @@
 """Running a sweep: cases through an executor into a store."""
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from itertools import accumulate
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Any
 
 from ..base import memory
+from ..base.errors import AccuracyWarning
 from .case import Case
 from .cluster import Cluster
-from .config import Config
+from .config import Config, load, locate
 from .executors import Executor, Pool
+from .plan import plan
 from .rows import Row
-from .store import Store
+from .store import Store, open_store
 
 # An interpreter with NumPy loaded.
 _WORKER_BYTES = 60e6
@@ -40,7 +46,26 @@ def run_sweep(
     missing = {position: case for position, case in enumerate(cases) if position not in store.rows}
     on_row(len(store.rows))
     with closing(executor.run(missing)) as results:
-        for position, row in results:
-            store.add(position, row)
+        for position, result in results:
+            store.add(position, *result)
             on_row(len(store.rows))
     return store.finish()
+
+
+def run(config: str | PathLike[str] | Mapping[str, Any], out: str | PathLike[str] | None = None) -> list[Row]:
+    """The rows of a config: a path, a bundled name or a dict. With ``out``, they are also written there.
+
+    A case that fails is a row with that status. Each row's warning is also an AccuracyWarning.
+    """
+    loaded = load(config if isinstance(config, Mapping) else locate(fspath(config)))
+    loaded.history = loaded.history and out is not None
+    cases = plan(loaded)
+    if out is None:
+        rows = [case.run().row for case in cases]
+    else:
+        with open_store(Path(out) / f"{loaded.name}.csv", loaded.history) as store:
+            rows = run_sweep(loaded, cases, Executor(), store, lambda done: None)
+    for row in rows:
+        if row["warning"]:
+            warnings.warn(row["warning"], AccuracyWarning, stacklevel=2)
+    return rows

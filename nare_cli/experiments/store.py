@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from ..files.atomic import prepare, replacing, write_text
-from . import provenance
+from . import histories, provenance
 from .appending import append, open_locked
 from .case import Case
 from .reading import read_rows
@@ -26,7 +26,8 @@ from .rows import Row, to_csv
 class Store:
     """Use through ``open_store``. ``rows`` maps a case's position to its row."""
 
-    def __init__(self, path: Path, lock: FileIO, files: ExitStack) -> None:
+    def __init__(self, path: Path, lock: FileIO, files: ExitStack, history: bool) -> None:
+        self.histories = histories.Histories(path) if history else None
         self.path, self._file, self._files = path, lock, files
         self._partial = path.with_suffix(".partial.csv")
         self._occupied = path.stat().st_size > 0
@@ -42,6 +43,8 @@ class Store:
         source = self._partial if self._partial.exists() else self.path
         if source.stat().st_size == 0:
             return
+        if self.histories:
+            self.histories.recover()
         stored = defaultdict(list)
         for row in reversed(read_rows(source)):
             if row["status"] != "failed" or row["iterations"] is not None:
@@ -50,7 +53,7 @@ class Store:
         for position, case in enumerate(wanted):
             described = case.describe()
             found = stored[described["case"], False] or (any_old and stored[case.key_of_format_1(), True])
-            if found:
+            if found and (self.histories is None or self.histories.covers(found[-1])):
                 names = {name: described.get(name) for name in ("label", "quadrature", "matrices")}
                 self.rows[position] = found.pop() | names
         self._absorbed = None if any(stored.values()) else source
@@ -64,9 +67,13 @@ class Store:
                 self._archive(self._partial)
             write_text(self._partial, to_csv(self.rows.values()))
             self._file = self._files.enter_context(FileIO(self._partial, "a"))
+        if self.histories:
+            self.histories.begin(list(self.rows.values()))
         provenance.write(self.journal, provenance.record(config, made_by, self._earlier))
 
-    def add(self, position: int, row: Row) -> None:
+    def add(self, position: int, row: Row, history: list[Row]) -> None:
+        if self.histories:
+            self.histories.add(row, history)
         append(self._file, to_csv([row], header=False))
         self.rows[position] = row
         # A written row survives any kill. Syncing guards against power loss, and is too slow for every row.
@@ -81,6 +88,8 @@ class Store:
             self._files.close()
         if self._occupied:
             self._archive(self.path)
+        if self.histories:
+            self.histories.finish(rows)
         write_text(self.path, to_csv(rows))
         if self.journal != self.path:
             os.replace(provenance.beside(self.journal), provenance.beside(self.path))
@@ -97,12 +106,14 @@ class Store:
             if source.exists():
                 with open(source, "rb") as old, replacing(target) as new:
                     shutil.copyfileobj(old, new)
+        if path == self.path and histories.beside(path).exists():  # it belongs to the rows that go
+            os.replace(histories.beside(path), histories.beside(copy))
         self.archived.append(copy)
 
 
 @contextmanager
-def open_store(path: Path) -> Iterator[Store]:
+def open_store(path: Path, history: bool = False) -> Iterator[Store]:
     """The store for ``path``, locked against a second run of the same name."""
     prepare(path, "out")
     with ExitStack() as files:
-        yield Store(path, files.enter_context(open_locked(path, wait=False)), files)
+        yield Store(path, files.enter_context(open_locked(path, wait=False)), files, history)

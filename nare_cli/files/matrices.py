@@ -12,11 +12,7 @@ import numpy as np
 from ..base import memory
 from ..base.digits import Digits
 from ..base.errors import InputError
-from .atomic import replacing
 from .delimited import read_numbers
-
-SUFFIXES = (".npz", ".mat")
-
 
 Content = tuple[dict[str, Any], Digits | None]
 
@@ -103,17 +99,3 @@ def _mat(path: Path, start: bytes) -> Content:
         warnings.simplefilter("ignore", DeprecationWarning)
         content = loadmat(path, appendmat=False, variable_names=list(names.values()))
     return {key: content[name] for key, name in names.items()}, None
-
-
-def write_arrays(path: Path, content: dict[str, Any]) -> None:
-    with replacing(path) as file:
-        if path.suffix.lower() == ".mat":
-            from scipy.io import savemat
-
-            savemat(file, content, oned_as="column")
-        else:
-            # np.savez, except that older versions leave the archive open when a write fails.
-            with zipfile.ZipFile(file, "w") as archive:
-                for name, value in content.items():
-                    with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                        np.save(member, value, allow_pickle=False)

@@ -135,4 +135,10 @@ class GeneralEquation:
         )
 
     def saved(self, solution: Any) -> dict[str, Any]:
-        return {"X": solution.X, "Y": solution.Y}
+        return {"X": solution.X, "Y": solution.Y} | dict(zip("ABCD", self.problem.matrices(), strict=True))
+
+
+def restored(arrays: Mapping[str, Array], single: Mapping[str, Any]) -> tuple[Any, Matrix, dict[str, Any]]:
+    """The problem of a saved solution if it was recorded, its X, and the attributes that the file gives."""
+    problem = MatrixProblem(*(arrays[name] for name in "ABCD")) if "A" in arrays else None
+    return problem, Dense(arrays["X"]), {"Y": arrays["Y"], "_shape": arrays["X"].shape}

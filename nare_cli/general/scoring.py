@@ -41,7 +41,7 @@ class GeneralScorer:
 
     relative_residual = residual
 
-    def error(self, iterate: Iterate) -> float:
+    def error(self, iterate: Iterate, enough: float = math.inf) -> float:
         return self._errors(iterate)[0]
 
     def worst_entry(self, iterate: Iterate) -> float:

@@ -1,42 +1,13 @@
 """The table of methods. To add one, write a generator of iterates and give it a line here."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..base.errors import InputError, quoted, suggest
-from ..contract import TRANSPORT_STRUCTURE, Iterate, Task
-from . import direct, doubling, newton, vector
-
-
-class Family(NamedTuple):
-    """What a group of methods needs, accepts and costs."""
-
-    cost: str
-    critical: str  # convergence in the critical case, unshifted
-    regular: str  # convergence off it, or with a shift
-    storage: tuple[int, int]  # floats at the peak, scoring included, in units of n² and of n
-    needs: frozenset[str] = frozenset({TRANSPORT_STRUCTURE})
-    accepts: frozenset[str] = frozenset({"shift"})
-    max_iter: int = 100
-    patience: int = 8  # steps without progress that count as a stall
-    linear_cost: bool = False  # O(n) work, so that scoring must not be O(n²) either
-    doubles: bool = False  # the steps needed grow with the logarithm of the range of the rates
-    entrywise: bool = False  # accurate in every entry, with a step that looks at every entry
-    compressed_from: int | None = None  # the size from which that kernel is the quicker, if it has one
-
-    @property
-    def direct(self) -> bool:
-        return self.regular == "direct"
-
-    @property
-    def quadratic(self) -> bool:
-        return self.regular == "quadratic"
-
-    def floats(self, n: int, compressed: bool = False) -> float:
-        if compressed:  # about 22 points for each halving of the nodes, and twice that near a pole
-            return 64 * n + self.floats(min(n, 32 * n.bit_length())) + (800 * n if n <= 4096 else 0)
-        return self.storage[0] * n * n + self.storage[1] * n
-
+from ..base.parameters import Parameter
+from ..contract import Iterate
+from . import cyclic, direct, doubling, extrapolation, newton, user, vector
+from .method import Family, Method, options_of
 
 DOUBLING = Family(
     "O(n^3)",
@@ -53,45 +24,68 @@ VECTOR = Family("O(n^2)", "sublinear", "linear", (1, 100), max_iter=10_000, pati
 NEWTON = Family("O(n log^2 n)", "linear", "quadratic", (0, 450), linear_cost=True)
 EXPLICIT = Family("O(n^2) in all", "direct", "direct", (0, 80), accepts=frozenset())
 FAST = Family("O(n) in all", "direct", "direct", (0, 6), accepts=frozenset(), linear_cost=True)
+CYCLIC = DOUBLING._replace(storage=(40, 0), accepts=frozenset({"shift"}), compressed_from=None)
+EXTRAPOLATED = VECTOR._replace(critical="linear", storage=(1, 400), compressed_from=None)
+
+_OPTIONS = {
+    "start": Parameter("start", "choice", "", choices=("zeros", "ones")),
+    "depth": Parameter("depth", "integer", "", bounds="1 <= depth <= 50"),
+    "cycle": Parameter("cycle", "integer", "", bounds="2 <= cycle <= 50"),
+}
+# At these values an option changes nothing about the method as its source has it, and rows leave it out.
+PLAIN_OPTIONS = {"start": "zeros"}
 
 
-class Method(NamedTuple):
-    iterates: Callable[[Any], Iterator[Iterate]]
-    family: Family
-    title: str
-    check_gamma: Callable[[Task], None] | None = None
-
-    @property
-    def name(self) -> str:
-        return self.iterates.__name__
+def _line(
+    iterates: Callable[..., Iterator[Iterate]], family: Family, title: str, source: str, **more: Any
+) -> Method:
+    options = options_of(iterates)
+    declared = {name: _OPTIONS[name] for name in options}
+    return Method(iterates.__name__, iterates, family, options, title, source, declared, **more)
 
 
 METHODS = {
     method.name: method
     for method in (
-        Method(direct.fast, FAST, "compress the quadrature, solve, extend"),
-        Method(direct.explicit, EXPLICIT, "product formula over the roots of the secular equation"),
-        Method(doubling.sda, DOUBLING, "structure-preserving doubling"),
-        Method(
+        _line(direct.fast, FAST, "compress, solve, extend", "nare, on the formula of explicit"),
+        _line(direct.explicit, EXPLICIT, "product over the secular roots", "after Mehrmann and Xu (2008)"),
+        _line(doubling.sda, DOUBLING, "structure-preserving doubling", "Guo, Lin and Xu (2006)"),
+        _line(
             doubling.adda,
             DOUBLING,
-            "alternating-directional (two-parameter) doubling",
-            doubling.require_large_gamma,
+            "alternating-directional doubling",
+            "Wang, Wang and Li (2012)",
+            check_gamma=doubling.require_large_gamma,
         ),
-        Method(doubling.triplet, TRIPLET, "doubling that never subtracts, accurate in every entry"),
-        Method(newton.newton, NEWTON, "Newton's method on the vector equations"),
-        Method(vector.si, VECTOR, "simple iteration"),
-        Method(vector.msi, VECTOR, "modified simple iteration"),
-        Method(vector.nbj, VECTOR, "nonlinear block Jacobi"),
-        Method(vector.nbgs, VECTOR, "nonlinear block Gauss-Seidel"),
+        _line(doubling.triplet, TRIPLET, "doubling that never subtracts", "Nguyen and Poloni (2015)"),
+        _line(cyclic.cr, CYCLIC, "cyclic reduction", "Bini, Meini and Poloni (2010)"),
+        _line(newton.newton, NEWTON, "Newton on the vector equations", "Lu (2005b)"),
+        _line(vector.si, VECTOR, "simple iteration", "Lu (2005a)"),
+        _line(vector.msi, VECTOR, "modified simple iteration", "Bao, Lin and Wei (2006)"),
+        _line(vector.nbj, VECTOR, "nonlinear block Jacobi", "Bai, Gao and Lu (2008)"),
+        _line(vector.nbgs, VECTOR, "nonlinear block Gauss-Seidel", "Bai, Gao and Lu (2008)"),
+        _line(extrapolation.anderson, EXTRAPOLATED, "Anderson acceleration of nbgs", "Walker and Ni (2011)"),
+        _line(
+            extrapolation.rre,
+            EXTRAPOLATED,
+            "reduced rank extrapolation of nbgs",
+            "Smith, Ford and Sidi (1987)",
+        ),
     )
 }
 
 
-def find(name: str) -> Method:
-    if (word := name.strip().lower()) not in METHODS:
-        raise InputError(f"{quoted(name)} is unknown. {suggest(word, METHODS)}", "method")
-    return METHODS[word]
+def find(method: str | Method | Callable[..., Any]) -> Method:
+    """By its name, as FILE.py:NAME, or as a user's function."""
+    if isinstance(method, Method):
+        return method
+    if callable(method):
+        return user.from_function(method)
+    if user.names_a_file(text := str(method).strip()):
+        return user.from_file(text)
+    if text.lower() not in METHODS:
+        raise InputError(f"{quoted(text)} is unknown. {suggest(text, METHODS)}, or FILE.py:NAME", "method")
+    return METHODS[text.lower()]
 
 
 def names(test: Callable[[Family], bool]) -> list[str]:

@@ -1,4 +1,4 @@
-"""Newton's method on the vector equations, shifted or not, from M = N = 0.
+"""Newton's method on the vector equations, shifted or not.
 
 The Jacobian is block diagonal plus Cauchy-like. T = UᵀV holds to rounding level with k = O(log n) rows
 (see ``cauchy``), so the corrections couple only through k or 4k moments. Eliminating everything else
@@ -14,17 +14,17 @@ from ..contract import Iterate
 from ..transport import cauchy
 from ..transport.factored import Factored
 from ..transport.task import TransportTask
-from .vector import Side, relative_step, resolvent, sides, times
+from .vector import Side, first, resolvent, sides, times
 
 
-def newton(task: TransportTask) -> Iterator[Iterate]:
+def newton(task: TransportTask, start: str = "zeros") -> Iterator[Iterate]:
     problem = task.problem
     poles = cauchy.choose_poles(problem.delta, problem.gamma)
     u_basis, v_basis = cauchy.basis(problem.delta, poles), cauchy.basis(problem.gamma, poles)
     left, right = sides(
         task, lambda rows: rows @ v_basis.T @ u_basis, lambda rows: rows @ u_basis.T @ v_basis
     )
-    m = n = np.zeros_like(left.constant)
+    m, n = first(left, right, start)
     step = None
     while True:
         (s_m, for_u), (s_n, for_v) = left.sums(n), right.sums(m)
@@ -35,7 +35,7 @@ def newton(task: TransportTask) -> Iterator[Iterate]:
         n_moments = np.linalg.solve(schur, dn.offset + dn.coupling @ dm.offset)
         old = m, n
         m, n = m + dm.given(n_moments), n + dn.given(dm.offset + dm.coupling @ n_moments)
-        step = relative_step(task, m, n, *old)
+        step = task.relative_step(m, n, *old)
 
 
 class _Correction:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..base.arrays import Array, ratio
+from ..base.arrays import Array
 from ..contract import Iterate
 from ..transport.factored import Factored
 from ..transport.task import TransportTask
@@ -64,22 +64,22 @@ def sides(
     return Side(t, factors.q1, factors.e2, q), Side(t_transposed, factors.q2, factors.e1, q)
 
 
-def relative_step(task: TransportTask, m: Array, n: Array, old_m: Array, old_n: Array) -> float:
-    """The paper's relative step in (M, N)."""
-    change_m, size_m, change_n, size_n = task.sizes(m - old_m, m, n - old_n, n)
-    first, second = ratio(change_m, size_m), ratio(change_n, size_n)
-    return second if first < second or second != second else first  # NaN wins
+def dense_sides(task: TransportTask) -> tuple[Side, Side]:
+    t = np.add.outer(task.problem.delta, task.problem.gamma)
+    t_transposed = np.reciprocal(t, out=t).T
+    return sides(task, lambda rows: rows.dot(t_transposed), lambda rows: rows.dot(t))
+
+
+def first(left: Side, right: Side, start: str) -> tuple[Array, Array]:
+    """M₀ and N₀: zeros, or else E₂ and E₁, which are ones where there is no shift."""
+    return (left.constant, right.constant) if start == "ones" else (0 * left.constant, 0 * right.constant)
 
 
 def _iterate(
-    task: TransportTask, update: Callable[[Side, Array, Array], Array], use_new: bool
+    task: TransportTask, start: str, update: Callable[[Side, Array, Array], Array], use_new: bool
 ) -> Iterator[Iterate]:
-    problem = task.problem
-    t = np.add.outer(problem.delta, problem.gamma)
-    np.reciprocal(t, out=t)
-    t_transposed = t.T
-    left, right = sides(task, lambda rows: rows.dot(t_transposed), lambda rows: rows.dot(t))
-    m = n = np.zeros_like(left.constant)
+    problem, (left, right) = task.problem, dense_sides(task)
+    m, n = first(left, right, start)
     (s_m, for_u), (s_n, for_v), step = left.sums(n), right.sums(m), None
     while True:
         yield Iterate(Factored(problem, m, n, (for_u, for_v)), step)
@@ -88,20 +88,20 @@ def _iterate(
         s_n, for_v = right.sums(m)
         n = update(right, n, s_n if use_new else from_old_m)
         s_m, for_u = left.sums(n)
-        step = relative_step(task, m, n, old_m, old_n)
+        step = task.relative_step(m, n, old_m, old_n)
 
 
-def si(task: TransportTask) -> Iterator[Iterate]:
-    return _iterate(task, Side.substitute, use_new=False)
+def si(task: TransportTask, start: str = "zeros") -> Iterator[Iterate]:
+    return _iterate(task, start, Side.substitute, use_new=False)
 
 
-def msi(task: TransportTask) -> Iterator[Iterate]:
-    return _iterate(task, Side.substitute, use_new=True)
+def msi(task: TransportTask, start: str = "zeros") -> Iterator[Iterate]:
+    return _iterate(task, start, Side.substitute, use_new=True)
 
 
-def nbj(task: TransportTask) -> Iterator[Iterate]:
-    return _iterate(task, Side.solve, use_new=False)
+def nbj(task: TransportTask, start: str = "zeros") -> Iterator[Iterate]:
+    return _iterate(task, start, Side.solve, use_new=False)
 
 
-def nbgs(task: TransportTask) -> Iterator[Iterate]:
-    return _iterate(task, Side.solve, use_new=True)
+def nbgs(task: TransportTask, start: str = "zeros") -> Iterator[Iterate]:
+    return _iterate(task, start, Side.solve, use_new=True)

@@ -1,161 +1,311 @@
-"""Pictures of stored results. Needs matplotlib."""
+"""Pictures of stored results and histories. Needs matplotlib."""
 
 import math
 import textwrap
 from collections import defaultdict
-from collections.abc import Iterator
 from itertools import cycle
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-from matplotlib import colormaps, rc_context
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from ..base.errors import InputError
 from ..experiments.rows import Row
 from ..files.atomic import replacing
-from .layouts import distinguishing, setting_column, shared
+from .columns import OPTION, TIMES, cells, heading, identity, resolve, value
+from .differences import PROBLEM, differing, is_direct, labels, shared, varies
+from .region import heat_map
+from .table import Name
 
 _MOST_SERIES = 40
 _MOST_PANELS = 12
+_WORDS = {
+    "alpha": "α",
+    "eta": "η",
+    "xi": "ξ",
+    "gamma": "γ",
+    "one_minus_c": "1 − c",
+    "iterations": "iterations",
+}
+_DEPENDENT = ("eta", "xi", "gamma", "tolerance", "max_iter", "kernel")
+_LOGARITHMIC = ("n", "residual", "error", "step", "tolerance", "one_minus_c", *TIMES)
 
 
-def default_kind(rows: list[Row]) -> str:
+class View(NamedTuple):
+    """``name`` goes into the default file's name. A region has no ``x`` or ``y``."""
+
+    name: str
+    x: str = ""
+    y: str = ""
+
+
+def choose(rows: list[Row], kind: str | None, x: str | None, y: str | None) -> View:
+    """What is not asked for follows what the rows vary."""
+    x, y = (word and resolve(word, rows, key) for word, key in ((x, "x"), (y, "y")))
     if "iteration" in rows[0]:
-        return "history"
-    if {"eta", "xi"} <= set(distinguishing(rows)):
-        return "region"
-    return "time"
-
-
-def draw(rows: list[Row], kind: str, path: Path) -> None:
-    if any(("iteration" in row) != (kind == "history") for row in rows):
-        source = (
-            "files from 'nare solve --history'" if kind == "history" else "results, not convergence histories"
+        return View(
+            "history" if not (x or y) else f"{y or 'error'}-{x or 'iteration'}", x or "iteration", y or ""
         )
-        raise InputError(f"a {kind} plot needs {source}", "kind")
-    # A user's label is never read as mathematics; the axis labels below are plain Unicode.
+    keys = differing(rows)
+    if kind == "region" or (not (kind or x or y) and {"eta", "xi"} <= set(keys) and _is_grid(rows)):
+        return View("region")
+    x = x or ("n" if kind else _swept(rows, keys))
+    y = y or (
+        "error" if kind == "error" else "seconds" if x == "n" or all(map(is_direct, rows)) else "iterations"
+    )
+    usual = {("n", "seconds"): "time", ("n", "error"): "error"}
+    return View(usual.get((x, y), f"{heading(y)}-{heading(x)}"), x, y)
+
+
+def _is_grid(rows: list[Row]) -> bool:
+    return varies(rows, "eta", [*PROBLEM, "method", "shift", "xi"]) and varies(
+        rows, "xi", [*PROBLEM, "method", "shift", "eta"]
+    )
+
+
+def _swept(rows: list[Row], keys: list[str]) -> str:
+    """The setting with the most values, numbers before words."""
+
+    def count(key: str) -> int:
+        if key not in PROBLEM and not varies(rows, key, [*PROBLEM, "method", "shift"]):
+            return 0  # it only follows the others
+        return len({identity(row, key) for row in rows if _is_number(value(row, key))})
+
+    methods = len({row["method"] for row in rows})
+    best = max(keys, key=lambda key: (count(key), key == "n", key == "c"), default="n")
+    if methods > 2 * count(best) and methods > 6:
+        return "method"
+    if count(best) < 2:
+        return keys[0] if keys else "n"
+    near_one = (
+        best == "c" and min(filter(None, (value(row, "one_minus_c") for row in rows)), default=1) < 0.01
+    )
+    return "one_minus_c" if near_one else best
+
+
+def _is_number(x: Any) -> bool:
+    return isinstance(x, int | float) and not isinstance(x, bool)
+
+
+def draw(rows: list[Row], view: View, path: Path) -> None:
+    # A user's text is never read as mathematics, and the axis labels here are plain Unicode.
     with rc_context({"svg.hashsalt": "nare", "pdf.fonttype": 42}):
-        figure = Figure(figsize=(7.5, 4.4), layout="constrained")
-        if kind == "history":
-            _history(figure.subplots(), rows)
-        elif kind == "region":
-            _region(figure, rows)
-        else:
-            _against_n(figure.subplots(), rows, "seconds" if kind == "time" else "error")
-        figure.suptitle(textwrap.fill(shared(rows), 90), fontsize=10, parse_math=False)
+        figure = Figure(layout="constrained")
+        (_region if view.name == "region" else _lines)(figure, rows, view)
+        figure.suptitle(textwrap.fill(_greek(shared(rows)), 90), fontsize=10, parse_math=False)
         with replacing(path) as file:
             figure.savefig(file, format=path.suffix[1:].lower(), dpi=150)
 
 
-def _series(rows: list[Row], along: tuple[str, ...], most: int) -> dict[str, list[Row]]:
-    """The rows, grouped by every setting that tells them apart except those ``along`` the axes."""
-    keys = distinguishing(rows, along)
-    columns = [setting_column(rows, key) for key in keys]
+def _greek(text: str) -> str:
+    if hasattr(text, "parts"):
+        return "".join(map(_greek, text.parts))
+    return _WORDS.get(text, text) if isinstance(text, Name) else text
+
+
+def _groups(rows: list[Row], keys: list[str], most: int) -> dict[str, list[Row]]:
     groups = defaultdict(list)
-    for k, row in enumerate(rows):
-        parts = []
-        for key, column in zip(keys, columns, strict=True):
-            if key == "shift":
-                plain = [] if "method" in keys else ["no shift"]
-                parts += plain if column[k] == "none" else [f"{column[k]} shift"]
-            elif column[k]:
-                parts.append(column[k] if key in ("label", "method") else f"{key} = {column[k]}")
-        groups[", ".join(parts)].append(row)
+    for row, label in zip(rows, labels(rows, keys), strict=True):
+        groups[_greek(label)].append(row)
     if len(groups) > most:
         raise InputError(
-            f"the rows differ in {', '.join(keys)}: {len(groups)} series, over the limit of {most}"
+            f"the rows differ in {', '.join(map(heading, keys))}: {len(groups)} kinds, over the limit of "
+            f"{most}. Choose some with --where"
         )
     return groups
 
 
-def _styles() -> Iterator[dict[str, Any]]:
-    """Colour and marker both change, so that the lines stay apart in print."""
-    for colour, marker in zip(cycle(range(10)), cycle("os^Dv<>"), strict=False):
-        yield {"color": f"C{colour}", "marker": marker, "markersize": 4}
+def _panels(figure: Figure, count: int, width: float, height: float, **sharing: Any) -> list[Axes]:
+    across = count if count <= 3 else 2 if count == 4 else 3
+    down = math.ceil(count / across)
+    figure.set_size_inches(max(width * across, 5) + 2, max(height * down, 4) + 0.4)
+    panels = list(figure.subplots(down, across, squeeze=False, **sharing).flat)
+    for spare in panels[count:]:
+        spare.remove()
+    return panels[:count]
 
 
-def _finish(axes: Axes, lines: list[Any], labels: list[str]) -> None:
-    axes.grid(alpha=0.3)
-    if any(labels):
-        legend = axes.legend(
-            lines, ["x"] * len(lines), loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False
-        )
-        for text, label in zip(legend.get_texts(), labels, strict=True):
-            text.set(text=textwrap.fill(label, 40), parse_math=False)
-
-
-def _positive(rows: list[Row], x: str, y: str) -> tuple[list[float], list[float]]:
-    shown = [row for row in rows if row[y]]
-    return [row[x] for row in shown], [row[y] for row in shown]
-
-
-def _history(axes: Axes, rows: list[Row]) -> None:
-    groups = _series(rows, ("iteration",), _MOST_SERIES)
-    lines = []
-    for group, style in zip(groups.values(), _styles(), strict=False):
-        # NaN between two runs with the same settings keeps their lines from being joined.
-        gap = {"iteration": math.nan, "error": math.nan, "residual": math.nan}
-        spaced = [item for row in group for item in ([gap, row] if row["iteration"] == 0 else [row])]
-        lines += axes.semilogy(
-            *_positive(spaced, "iteration", "error"), markevery=max(1, len(group) // 30), **style
-        )
-        axes.semilogy(*_positive(spaced, "iteration", "residual"), "--", color=style["color"], linewidth=1)
-    if max(row["iteration"] for row in rows) > 300 and len(groups) > 1:
-        axes.set_xscale("symlog", linthresh=1)
-        axes.set_xlim(left=0)
-    else:
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.set(xlabel="iteration", ylabel="error (solid) and residual (dashed)")
-    _finish(axes, lines, list(groups))
-
-
-def _against_n(axes: Axes, rows: list[Row], column: str) -> None:
-    usable = [row for row in rows if row["status"] == "converged" and row[column]]
-    if not usable:
-        raise InputError(f"no converged row has a value of '{column}' to draw")
-    groups = _series(usable, ("n",), _MOST_SERIES)
-    lines = []
-    for group, style in zip(groups.values(), _styles(), strict=False):
-        lines += axes.loglog(*_positive(sorted(group, key=lambda row: row["n"]), "n", column), **style)
-    axes.set(xlabel="n", ylabel="seconds" if column == "seconds" else "relative error")
-    _finish(axes, lines, list(groups))
-
-
-def _region(figure: Figure, rows: list[Row]) -> None:
+def _region(figure: Figure, rows: list[Row], view: View) -> None:
     placed = [row for row in rows if row["eta"] is not None and row["xi"] is not None]
-    if not {"eta", "xi"} <= set(distinguishing(placed)):
+    if not {"eta", "xi"} <= set(keys := differing(placed)):
         raise InputError(
             "a region plot needs a sweep over both eta and xi, such as 'nare run shift-region'", "kind"
         )
-    groups = _series(placed, ("eta", "xi", "shift"), _MOST_PANELS)
-    across = min(len(groups), 2)
-    down = math.ceil(len(groups) / across)
-    figure.set_size_inches(5.2 * across, 4.4 * down)
-    for k, (label, group) in enumerate(groups.items(), 1):
-        _heat_map(figure, figure.add_subplot(down, across, k), label, group)
+    groups = _groups(placed, [key for key in keys if key not in ("eta", "xi", "shift")], _MOST_PANELS)
+    for axes, (label, group) in zip(_panels(figure, len(groups), 4.2, 4), groups.items(), strict=True):
+        heat_map(axes, group)
+        axes.set_title(label, fontsize=10, parse_math=False)
     figure.supxlabel("blank: skipped      ×: did not converge", fontsize=9)
 
 
-def _heat_map(figure: Figure, axes: Axes, label: str, rows: list[Row]) -> None:
-    etas, xis = (sorted({row[name] for row in rows}) for name in ("eta", "xi"))
-    steps = np.full((len(xis), len(etas)), np.nan)
-    for row in rows:
-        if row["status"] == "converged":
-            steps[xis.index(row["xi"]), etas.index(row["eta"])] = row["iterations"]
-        elif row["status"] != "skipped":
-            axes.plot(row["eta"], row["xi"], "x", color="crimson")
-    mesh = axes.pcolormesh(etas, xis, steps, shading="nearest", cmap=colormaps["viridis_r"])
-    bar = figure.colorbar(mesh, label="iterations", ticks=MaxNLocator(integer=True))
-    bar.minorticks_off()
-    if steps.size <= 200:
-        for i, j in np.argwhere(np.isfinite(steps)):
-            colour = "white" if steps[i, j] > (np.nanmin(steps) + np.nanmax(steps)) / 2 else "black"
-            axes.text(
-                etas[j], xis[i], f"{steps[i, j]:.0f}", ha="center", va="center", fontsize=7, color=colour
+def _lines(figure: Figure, rows: list[Row], view: View) -> None:
+    """A line for each variant of a method, in a panel for each problem."""
+    x, y, history = view.x, view.y or "error", "iteration" in rows[0]
+    rows = [
+        row for row in rows if row.get("status") != "skipped" and None not in (value(row, x), value(row, y))
+    ]
+    if not rows:
+        raise InputError(f"no row has values of both '{heading(x)}' and '{heading(y)}' to draw")
+    along = {x, y, *["c"] * ("one_minus_c" in (x, y))}
+    keys = [key for key in differing(rows) if key not in along]
+    # What only follows the x axis, as α follows c through a list of pairs, is named there.
+    riders = [
+        key
+        for key in keys
+        if not history and (key in PROBLEM) == (x in (*PROBLEM, "one_minus_c")) and not varies(rows, key, [x])
+    ]
+    keys = [key for key in keys if key not in riders]
+    # What changes along a line without splitting it, as η = 1/ω₁ does with n, is named by its range.
+    drifting = [
+        key
+        for key in keys
+        if key in _DEPENDENT
+        and varies(rows, key, rest := [k for k in keys if k not in _DEPENDENT])
+        and not varies(rows, key, [*rest, x])
+    ] * (not history)
+    keys = [key for key in keys if key not in drifting]
+    problems, variants = [key for key in keys if key in PROBLEM], [key for key in keys if key not in PROBLEM]
+    if not variants:
+        problems, variants = [], problems
+    elif len({tuple(identity(row, key) for key in problems) for row in rows}) > _MOST_PANELS:
+        problems, variants = [], keys
+    series, panels = _groups(rows, variants, _MOST_SERIES), _groups(rows, problems, _MOST_PANELS)
+    styles = _styles(series)
+    words = {
+        name: _ticks(rows, name, riders if name == x else [])
+        for name in (x, y)
+        if not all(_is_number(value(row, name)) for row in rows)
+    }
+    if history and words:
+        raise InputError(
+            f"a history needs numbers on both axes, which {heading(next(iter(words)))} does not hold"
+        )
+    all_axes = _panels(figure, len(panels), 3.3, 2.9, sharey=True, sharex=not history)
+    for axes, (title, panel) in zip(all_axes, panels.items(), strict=True):
+        inside = set(map(id, panel))
+        for label, group in series.items():
+            chosen = [row for row in group if id(row) in inside]
+            if history:
+                _history(axes, chosen, x, view.y, styles[label])
+            else:
+                _points(axes, chosen, (x, y), words, styles[label])
+        axes.set_title(title, fontsize=9, parse_math=False)
+        axes.grid(alpha=0.3)
+        _scale(axes, "x", x, panel if history else rows, words)
+        _scale(axes, "y", y, rows, words)
+    following = (
+        f" ({', '.join(_word(key) for key in riders)} varies with it)" if riders and x not in words else ""
+    )
+    hollow = "; hollow: did not converge" * any(row.get("status", "converged") != "converged" for row in rows)
+    figure.supxlabel(_word(x) + following + hollow, fontsize=10, parse_math=False)
+    figure.supylabel(_word(view.y) or "error (solid) and residual (dashed)", fontsize=10, parse_math=False)
+    if any(series) or drifting:
+        handles = [Line2D([], [], **style) for style in styles.values()]
+        legend = figure.legend(
+            handles, ["x"] * len(handles), loc="outside right center", fontsize=8, frameon=False
+        )
+        for text, (label, group) in zip(legend.get_texts(), series.items(), strict=True):
+            label = ", ".join(filter(None, [label, *(_range(group, key) for key in drifting)]))
+            text.set(text=textwrap.fill(label, 32), parse_math=False)
+
+
+def _ticks(rows: list[Row], name: str, riders: list[str]) -> dict[Any, tuple[int, str]]:
+    """For a column of words: each one's place on the axis, and its label."""
+    texts = zip(cells(rows, name), labels(rows, riders), strict=True)
+    found = {
+        identity(row, name): ", ".join(filter(None, map(_greek, pair)))
+        for row, pair in zip(rows, texts, strict=True)
+    }
+    return {key: (place, text) for place, (key, text) in enumerate(found.items())}
+
+
+def _range(rows: list[Row], name: str) -> str:
+    ends = [cell for cell in dict.fromkeys(cells(rows, name)) if cell not in ("", "0")]
+    return f"{_word(name)} = {' to '.join(dict.fromkeys([ends[0], ends[-1]]))}" if ends else ""
+
+
+def _word(name: str) -> str:
+    return "relative error" if name == "error" else _WORDS.get(name, name.removeprefix(OPTION))
+
+
+def _styles(series: dict[str, list[Row]]) -> dict[str, dict[str, Any]]:
+    """Colour and marker both change, so that the lines stay apart in print."""
+    looks = zip(series, cycle(range(10)), cycle("os^Dv<>"), strict=False)
+    return {
+        label: {"color": f"C{colour}", "marker": marker, "markersize": 4} for label, colour, marker in looks
+    }
+
+
+def _points(
+    axes: Axes, rows: list[Row], names: tuple[str, str], words: dict[str, Any], style: dict[str, Any]
+) -> None:
+    def places(name: str) -> list[float]:
+        if name not in words:
+            return [value(row, name) for row in rows]
+        return [words[name][identity(row, name)][0] for row in rows]
+
+    points = sorted(
+        zip(places(names[0]), places(names[1]), (row["status"] == "converged" for row in rows), strict=True)
+    )
+    for converged in (True, False):
+        chosen = [point for point in points if point[2] == converged]
+        look: dict[str, Any] = style | {"linestyle": "-" if converged and not words else ""}
+        look |= {} if converged else {"markerfacecolor": "none"}
+        axes.plot([point[0] for point in chosen], [point[1] for point in chosen], **look)
+
+
+def _history(axes: Axes, rows: list[Row], x: str, y: str, style: dict[str, Any]) -> None:
+    def curve(name: str) -> tuple[list[float], list[float]]:
+        """NaN between two runs with the same settings keeps their lines from being joined."""
+        points = []
+        for before, row in zip([None, *rows], rows, strict=False):
+            points += [(math.nan, math.nan)] * bool(before and before["iteration"] >= row["iteration"])
+            points.append((value(row, x), value(row, name) or math.nan))
+        return [point[0] for point in points], [point[1] for point in points]
+
+    axes.plot(*curve(y or "error"), markevery=0.08 if len(rows) > 40 else 1, **style)
+    if not y:
+        axes.plot(*curve("residual"), "--", color=style["color"], linewidth=1)
+
+
+def _scale(axes: Axes, which: str, name: str, rows: list[Row], words: dict[str, Any]) -> None:
+    """Logarithmic where the values span decades."""
+    axis, set_scale = (axes.xaxis, axes.set_xscale) if which == "x" else (axes.yaxis, axes.set_yscale)
+    if name in words:
+        ticks = list(words[name].values())
+        turned: dict[str, Any] = {"rotation": 60, "ha": "right"} if which == "x" and len(ticks) > 3 else {}
+        axis.set_ticks(
+            [place for place, _ in ticks], [text for _, text in ticks], fontsize=8, parse_math=False, **turned
+        )
+        return
+    values = [value(row, name) for row in rows]
+    positive = [x for x in values if x > 0]
+    span = max(positive) / min(positive) if positive else 1
+    if (
+        positive
+        and min(values) >= 0
+        and span > (3 if name in _LOGARITHMIC else 300 if name == "iteration" else 30)
+    ):
+        if len(positive) == len(values) or name in ("residual", "error", "step"):
+            set_scale("log")
+            axis.set_minor_formatter(NullFormatter())
+            if span < 30 and name not in (
+                "residual",
+                "error",
+                "step",
+            ):  # which may hold one power of ten or none
+                axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+                axis.set_major_formatter("{x:g}")
+        else:
+            set_scale(
+                "symlog",
+                linthresh=(least := 1 if isinstance(values[0], int) else min(positive)),
+                linscale=0.5,
             )
-    axes.set(xlabel="η", ylabel="ξ")
-    axes.set_title(label, fontsize=10, parse_math=False)
+            axes.set(**{f"{which}lim": (-least / 5, max(positive) * 1.5)})
+    elif all(isinstance(x, int) for x in values):
+        axis.set_major_locator(MaxNLocator(6, integer=True))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..experiments.rows import Row
 from ..solving.spectrum import Spectrum
-from .layouts import shared
+from .differences import shared
 from .table import Number, Table, rounded
 
 _SETTINGS = (

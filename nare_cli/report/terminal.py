@@ -1,13 +1,11 @@
 """Tables for a terminal or a pipe. Nothing is ever cropped: a wide table is split by columns."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Callable
 
 from rich.cells import cell_len
-from rich.console import Console
-from rich.text import Text
 
-from .table import Number, Table
+from .table import Best, Table
 
 _GAP = 2
 
@@ -16,63 +14,71 @@ def render(tables: list[Table], width: int | None, encoding: str) -> str:
     """``width`` is None for a pipe, where rows stay whole."""
     rule = "─" if encoding.lower().startswith("utf") else "-"
 
-    def encodable(cell: str) -> str:
+    def text(cell: str) -> str:
+        cell = f"*{cell}" if isinstance(cell, Best) else cell
         return cell if cell.isascii() else cell.encode(encoding, "backslashreplace").decode(encoding)
 
-    def wrapped(text: str) -> str:
-        glued = encodable(text).replace(" = ", "\0=\0")  # a setting stays on one line
+    def size(cell: str) -> int:
+        return cell_len(text(cell))
+
+    def wrapped(line: str) -> str:
+        glued = text(line).replace(" = ", "\0=\0")  # a setting stays on one line
         lines = textwrap.wrap(glued, width or 80, break_long_words=False, break_on_hyphens=False)
         return "\n".join(lines).replace("\0", " ")
 
     sections = []
+    marks = {mark: meaning for table in tables for mark, meaning in table.marks().items()}
     for table in tables:
-        safe = Table(
-            table.headers, [[encodable(cell) for cell in row] for row in table.rows], keys=table.keys
-        )
-        grids = "\n\n".join(_grid(part, width, rule) for part in _split(safe, width))
+        room = width or 80
+        form = table.narrow if table.narrow and table.width(size, _GAP) > room else table
+        gap = 1 if form.above and form.width(size, 1) <= room < form.width(size, _GAP) else _GAP
+        parts = [form] if width is None else form.split(size, gap, width)
+        grids = "\n\n".join(_grid(part, text, gap, width, rule) for part in parts)
         sections.append(f"{wrapped(table.title)}\n{grids}" if table.title else grids)
-        if table.notes:
-            sections.append("\n".join(map(wrapped, table.notes)))
+        legend = [
+            *table.legend,
+            *(f"{mark} {meaning}" for mark, meaning in marks.items() if table is tables[-1]),
+        ]
+        if below := list(filter(None, [" ".join(legend), *table.notes, table.caption])):
+            sections.append("\n".join(map(wrapped, below)))
     return "\n\n".join(sections) + "\n"
 
 
-def _widths(table: Table) -> list[int]:
-    return [max(map(cell_len, column)) for column in zip(table.headers, *table.rows, strict=True)]
-
-
-def _split(table: Table, width: int | None) -> Iterator[Table]:
-    widths = [size + _GAP for size in _widths(table)]
-    if width is None or sum(widths) - _GAP <= width:
-        yield table
-        return
-    if sum(widths[: table.keys]) > width / 2:  # too wide to repeat, so row numbers link the parts
-        rows: list[list[str]] = [[Number(k), *row] for k, row in enumerate(table.rows, 1)]
-        table = Table(["#", *table.headers], rows)
-        widths.insert(0, len(str(len(rows))) + _GAP)
-    keys = list(range(table.keys))
-    parts = [list(keys)]
-    for column in range(table.keys, len(widths)):
-        if parts[-1] != keys and sum(widths[k] for k in (*parts[-1], column)) - _GAP > width:
-            parts.append(list(keys))
-        parts[-1].append(column)
-    for part in parts:
-        yield Table([table.headers[k] for k in part], [[row[k] for k in part] for row in table.rows])
-
-
-def _grid(table: Table, width: int | None, rule: str) -> str:
-    widths = _widths(table)
-    right = [table.is_numeric(k) for k in range(len(widths))]
-    indent = sum(widths[:-1]) + _GAP * (len(widths) - 1)
+def _grid(table: Table, text: Callable[[str], str], gap: int, width: int | None, rule: str) -> str:
+    widths = table.widths(lambda cell: cell_len(text(cell)), gap)
+    right = [table.is_numeric(k) or (bool(table.above) and k >= table.keys) for k in range(len(widths))]
+    indent = sum(widths[:-1]) + gap * (len(widths) - 1)
     # Only a last column of text can still be too wide. It folds; a number never does.
     if width is not None and not right[-1]:
         widths[-1] = min(widths[-1], max(width - indent, 10))
 
-    def line(cells: list[str]) -> str:
-        pads = (" " * (size - cell_len(cell)) for cell, size in zip(cells, widths, strict=True))
-        padded = [pad + cell if r else cell + pad for cell, pad, r in zip(cells, pads, right, strict=True)]
-        if cell_len(cells[-1]) > widths[-1]:
-            parts = Text(cells[-1]).wrap(Console(), widths[-1], overflow="fold")
-            padded[-1] = ("\n" + " " * indent).join(part.plain.rstrip() for part in parts)
-        return (" " * _GAP).join(padded).rstrip()
+    def padded(cell: str, size: int, to_right: bool) -> str:
+        pad = " " * (size - cell_len(cell))
+        return pad + cell if to_right else cell + pad
 
-    return "\n".join([line(table.headers), rule * (indent + widths[-1]), *map(line, table.rows)])
+    def line(row: list[str]) -> str:
+        cells = list(map(padded, map(text, row), widths, right))
+        if cell_len(cells[-1]) > widths[-1]:
+            cells[-1] = ("\n" + " " * indent).join(_folded(cells[-1], widths[-1]))
+        return (" " * gap).join(cells).rstrip()
+
+    def group(level: int, span: range) -> str:
+        """A heading over several columns is drawn out to cover them."""
+        cell, size = text(table.above[level][span[0]]), sum(widths[k] + gap for k in span) - gap
+        if len(span) == 1 or not cell or size < cell_len(cell) + 4:
+            return padded(cell, size, right[span[0]])
+        spare = size - cell_len(cell) - 2
+        return f"{rule * (spare // 2)} {cell} {rule * (spare - spare // 2)}"
+
+    above = [
+        (" " * gap).join(group(k, span) for span in table.spans(k)).rstrip() for k in range(len(table.above))
+    ]
+    head = [*above, line(table.headers)] if any(table.headers) or not above else above
+    return "\n".join([*head, rule * (indent + widths[-1]), *map(line, table.rows)])
+
+
+def _folded(cell: str, width: int) -> list[str]:
+    from rich.console import Console
+    from rich.text import Text
+
+    return [part.plain.rstrip() for part in Text(cell).wrap(Console(), width, overflow="fold")]

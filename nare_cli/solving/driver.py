@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Iterator
 from enum import Enum
-from time import perf_counter
+from time import perf_counter, process_time
 from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import unbuffered
+from ..base.errors import MethodError
 from ..base.expressions import EPS
 from ..contract import Iterate
 
@@ -34,7 +35,7 @@ class Status(str, Enum):
 
 class StoppingRule(NamedTuple):
     tolerance: float
-    stop: str  # either, residual or step
+    stop: str  # either, residual, step or error
     max_iter: int
     patience: int
 
@@ -45,6 +46,7 @@ class Outcome(NamedTuple):
     status: Status
     message: str
     seconds: float
+    cpu_seconds: float
     earlier: dict[int, Iterate]  # those at which the steps were least before they grew again
 
 
@@ -52,54 +54,58 @@ def drive(
     start: Callable[[], Iterator[Iterate]],
     rule: StoppingRule,
     residual: Callable[[Iterate, float], float] | None,
-    observe: Callable[[int, Iterate], None] | None = None,
+    observe: Callable[[int, Iterate, float], bool | None] | None = None,
     unfinished: Callable[[Iterate], str] = lambda iterate: "",
 ) -> Outcome:
     """Run a method until the rule ends it. Time spent in ``observe`` is not counted.
 
+    ``observe`` is also given the seconds so far. To stop on the error, it says whether that is small enough.
     Without ``residual`` the first iterate is accepted, as a direct method's is. ``unfinished`` may object
     to an iterate that meets the rule, and then the run goes on.
     """
-    began = perf_counter()
+    began, cpu_began = perf_counter(), process_time()
     last, done, objection = None, 0, ""
     progress = _Progress(rule.patience)
+    by_residual, by_step = rule.stop in ("either", "residual"), rule.stop in ("either", "step")
+    tolerance = rule.tolerance if rule.tolerance > RESOLUTION else 0.0
 
     def end(status: Status, message: str = "") -> Outcome:
-        return Outcome(last, done, status, message, perf_counter() - began, progress.valleys)
+        seconds = perf_counter() - began, process_time() - cpu_began
+        return Outcome(last, done, status, message, *seconds, progress.valleys)
 
     with np.errstate(all="ignore"), unbuffered():
         try:
             for k, iterate in enumerate(start()):
+                step = iterate.step
                 # No step exists at k = 0, so there the residual also serves to detect NaN.
-                needed = rule.stop != "step" or iterate.step is None
+                needed = by_residual or step is None
                 size = residual(iterate, rule.tolerance) if residual and needed else 0.0
-                if not (math.isfinite(size) and math.isfinite(iterate.step or 0.0)):
+                if not (math.isfinite(size) and math.isfinite(step or 0.0)):
                     return end(Status.BREAKDOWN, f"step {k} gave values that are not finite")
                 last, done = iterate, k
-                if observe:
-                    paused = perf_counter()
-                    observe(k, iterate)
-                    began += perf_counter() - paused
-                met = _met(rule, size, iterate.step)
+                met = (by_residual and size < tolerance) or (
+                    by_step and step is not None and step < tolerance
+                )
                 objection = unfinished(iterate) if met else ""
+                if observe:
+                    paused, cpu_paused = perf_counter(), process_time()
+                    met = bool(observe(k, iterate, paused - began)) or met
+                    cpu_began += process_time() - cpu_paused
+                    began += perf_counter() - paused
                 if residual is None or (met and not objection):
                     return end(Status.CONVERGED)
                 if k >= rule.max_iter:
                     hopeless = ", which is below rounding level" if rule.tolerance <= RESOLUTION else ""
                     limit = f"reached the step limit of {k} before the tolerance {rule.tolerance:.3g}"
                     return end(Status.MAX_ITER, limit + hopeless)
-                if iterate.step is not None and progress.stalled(k, iterate, iterate.step):
+                if step is not None and progress.stalled(k, iterate, step):
                     break
+        except MethodError as error:
+            return end(Status.FAILED, str(error))
         except (np.linalg.LinAlgError, FloatingPointError, ZeroDivisionError) as error:
             return end(Status.BREAKDOWN, f"step {done + (last is not None)} broke down: {str(error).lower()}")
     stalled = f"the tolerance {rule.tolerance:.3g} cannot be reached: progress stalled at rounding level"
     return end(Status.FAILED, f"the iteration settled, although {objection}" if objection else stalled)
-
-
-def _met(rule: StoppingRule, residual: float, step: float | None) -> bool:
-    by_residual = rule.stop != "step" and residual < rule.tolerance
-    by_step = rule.stop != "residual" and step is not None and step < rule.tolerance
-    return (by_residual or by_step) and rule.tolerance > RESOLUTION
 
 
 class _Progress:

@@ -7,10 +7,12 @@ from .. import methods
 from ..base import memory
 from ..base.errors import InputError, NotApplicableError
 from ..base.messages import Message, Remedy
+from ..base.options import options_text
 from ..base.parameters import PARAMETERS
 from ..contract import Equation, Task
 from ..general.equation import GeneralEquation
 from ..general.problem import MatrixProblem
+from ..methods.method import Method
 from ..transport.equation import TransportEquation
 from ..transport.problem import TransportProblem
 
@@ -25,7 +27,7 @@ def equation_of(problem: Problem) -> Equation:
 class Settings(NamedTuple):
     """Complete settings. η, ξ and γ stay None where their default is wanted, since it takes work to find."""
 
-    method: methods.Method
+    method: Method
     shift: str
     stop: str
     max_iter: int
@@ -36,6 +38,8 @@ class Settings(NamedTuple):
     gamma: float | None = None
     residual_formula: str = "relative"
     kernel: str | None = None  # None for auto
+    repeats: int | None = None
+    options: Mapping[str, Any] = {}
     given: frozenset[str] = frozenset()  # those that the caller chose
 
     def task(self, equation: Equation) -> Task:
@@ -48,6 +52,12 @@ class Settings(NamedTuple):
             return self.kernel == "compressed"
         return max(equation.shape) >= start and equation.compresses_well()
 
+    @property
+    def recorded_options(self) -> str | None:
+        """As a row has them: ``depth=3 start=ones``."""
+        plain = {} if self.method.fingerprint else methods.PLAIN_OPTIONS
+        return options_text({k: v for k, v in self.options.items() if k not in plain or v != plain[k]})
+
     def kernel_used(self, equation: Equation) -> str | None:
         """None for a method that forms no n×n matrix in any case."""
         return (
@@ -55,16 +65,16 @@ class Settings(NamedTuple):
         )
 
 
-NAMES = Settings._fields[:-1]
+NAMES = Settings._fields[:-2]
 
 
 def complete(equation: Equation, given: Mapping[str, Any]) -> Settings:
     """Parse what is given, refuse contradictions, and fill in the defaults. Allocates nothing."""
     keys = [key for key in NAMES if given.get(key) is not None]
-    known = {key: PARAMETERS[key].parse(given[key], equation.variables) for key in keys}
+    known = {key: PARAMETERS[key].parse(given[key], equation.variables) for key in keys if key != "method"}
     if known.get("kernel") == "auto":
         del known["kernel"]
-    method = methods.find(known["method"] if "method" in known else equation.default_method(known))
+    method = methods.find(given["method"] if "method" in keys else equation.default_method(known))
     known = equation.defaults(known, method.family) | known | {"method": method}
     if known["shift"] == "none" and (key := next(filter(known.get, ("eta", "xi")), None)):
         raise InputError("contradicts the shift 'none'. Drop one of the two", key)
@@ -72,7 +82,10 @@ def complete(equation: Equation, given: Mapping[str, Any]) -> Settings:
     known.setdefault(
         "max_iter", max(method.family.max_iter, equation.doublings() if method.family.doubles else 0)
     )
-    return Settings(**known, given=frozenset(keys))
+    if not isinstance(options := given.get("options") or {}, Mapping):
+        raise InputError("must map names to values, such as {'depth': 3}", "options")
+    known["options"] = method.read_options(options, equation.variables)
+    return Settings(**known, given=frozenset(keys + ["options"] * bool(options)))
 
 
 def memory_need(equation: Equation, settings: Settings) -> float:
@@ -103,6 +116,8 @@ def require_applicable(equation: Equation, settings: Settings) -> None:
             f": a shift speeds up an iteration, and '{name}' does not iterate; it is fully accurate in the "
             "critical case as it is"
             if family.direct
+            else ", which has no parameter 'shifted'"
+            if settings.method.fingerprint
             else ", which takes none"
         )
         raise NotApplicableError(
@@ -113,6 +128,7 @@ def require_applicable(equation: Equation, settings: Settings) -> None:
     if settings.gamma is not None and "gamma" not in family.accepts:
         others = " and ".join(methods.names(lambda other: "gamma" in other.accepts))
         raise NotApplicableError(f"is the Cayley parameter of {others}; '{name}' has none", "gamma")
+    settings.method.require_options(settings.options)
     if settings.kernel == "compressed":
         if family.compressed_from is None:
             others = ", ".join(methods.names(lambda other: other.compressed_from is not None))

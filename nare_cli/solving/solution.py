@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,13 +17,21 @@ from .settings import Problem
 from .verdict import Judge
 
 
-class Record(NamedTuple):
-    """One line of a convergence history."""
-
+class _Scores(NamedTuple):
     iteration: int
     step: float | None
     residual: float
     error: float | None
+
+
+class Record(_Scores):
+    """One line of a convergence history. ``seconds`` so far is an attribute only, so it unpacks into four."""
+
+    seconds = 0.0
+
+    def at(self, seconds: float) -> "Record":
+        self.seconds = seconds
+        return self
 
 
 @dataclass(eq=False)
@@ -50,6 +58,12 @@ class Solution:
     _judge: Judge = field(repr=False)
     _dual: Callable[[], Array] = field(repr=False)
     kernel: str | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+    step: float | None = None  # the last one
+    seconds_min: float | None = None
+    seconds_max: float | None = None
+    cpu_seconds: float | None = None
+    _message: str = field(default="", repr=False)
 
     @property
     def converged(self) -> bool:
@@ -61,7 +75,7 @@ class Solution:
         with np.errstate(all="ignore"):
             return self._judge.scorer.residual(self._iterate)
 
-    @property
+    @cached_property
     def residual_kind(self) -> str:
         """exact, or sampled where the whole norm would cost O(n²) after an O(n) solve."""
         return self._judge.scorer.residual_kind
@@ -71,7 +85,7 @@ class Solution:
         """The relative ∞-norm distance from the accurate solution; see ``error_kind``."""
         return self._judge.error(self._iterate)
 
-    @property
+    @cached_property
     def error_kind(self) -> str | None:
         """exact, sampled or estimate; None when ``error`` is."""
         return self._judge.scorer.error_kind
@@ -114,17 +128,21 @@ class Solution:
 
     __matmul__ = matvec
 
+    @cached_property
+    def _shape(self) -> tuple[int, int]:
+        return self.problem.shape
+
     def _slice(self, index: int, axis: int) -> slice:
-        size = self.problem.shape[axis]
+        size = self._shape[axis]
         if not -size <= operator.index(index) < size:
-            raise IndexError(f"index {index} is out of range for X of shape {self.problem.shape}")
+            raise IndexError(f"index {index} is out of range for X of shape {self._shape}")
         return slice(index % size, index % size + 1)
 
     def _product(self, x: ArrayLike, transpose: bool) -> Array:
         operand = np.asarray(x)
         if np.iscomplexobj(operand):
             return self._product(operand.real, transpose) + 1j * self._product(operand.imag, transpose)
-        size = self.problem.shape[0 if transpose else 1]
+        size = self._shape[0 if transpose else 1]
         if operand.ndim not in (1, 2) or len(operand) != size:
             raise InputError(f"the operand must have {size} rows, but its shape is {operand.shape}")
         result = self._iterate.matrix.apply(operand.reshape(size, -1).T, transpose)
@@ -133,7 +151,12 @@ class Solution:
     @cached_property
     def warning(self) -> str:
         """One line, with the remedy, if the result converged and yet should not be trusted as it stands."""
-        return self._judge.warning(self._iterate, self.error) if self.converged else ""
+        return str(self._verdict) if self.converged else ""
+
+    @cached_property
+    def _verdict(self) -> str:
+        """The warning or else the message, with its remedy still to be spelled."""
+        return self._judge.warning(self._iterate, self.error) if self.converged else self._message
 
 
 class ConvergenceError(RuntimeError):

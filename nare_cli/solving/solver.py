@@ -1,15 +1,16 @@
 """``solve``: from a problem and settings to a Solution."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import Any
 
 from ..base.arrays import Array
 from ..base.errors import AccuracyWarning, InputError
 from ..base.parameters import PARAMETERS
 from ..contract import Equation, Iterate
 from ..methods.doubling import cayley_parameter
-from .driver import StoppingRule, drive
+from .driver import Outcome, StoppingRule, drive
 from .settings import Problem, Settings, complete, equation_of, require_applicable, require_memory
 from .solution import ConvergenceError, Record, Solution
 from .verdict import Judge
@@ -17,7 +18,7 @@ from .verdict import Judge
 
 def solve(
     problem: Problem,
-    method: str | None = None,
+    method: str | Callable[..., Any] | None = None,
     shift: str | None = None,
     *,
     eta: float | str | None = None,
@@ -29,6 +30,8 @@ def solve(
     max_iter: int | None = None,
     stop: str | None = None,
     residual_formula: str = "relative",
+    options: Mapping[str, Any] | None = None,
+    repeats: int | None = None,
     kernel: str | None = None,
     singular: str | bool | None = None,
     history: bool = False,
@@ -37,6 +40,7 @@ def solve(
 ) -> Solution:
     """The minimal nonnegative solution of XCX − XD − AX + B = 0.
 
+    ``method`` is a name, or your own generator function, whose other parameters are the ``options``.
     The settings mean what the flags of ``nare solve`` do, and have the same defaults; ``tol`` is short for
     ``tolerance``. ``history`` records the step, residual and error of every iterate. ``on_step`` is
     called with each iterate's number.
@@ -55,7 +59,7 @@ def solve(
     solution = solve_with(equation, settings, history, on_step)
     # A direct method's error estimate costs more than its solve, and is left until it is asked for.
     if not settings.method.family.direct and solution.warning:
-        warnings.warn(str(solution.warning), AccuracyWarning, stacklevel=2)
+        warnings.warn(solution.warning, AccuracyWarning, stacklevel=2)
     if raise_on_failure and not solution.converged:
         raise ConvergenceError(solution)
     return solution
@@ -70,43 +74,68 @@ def solve_with(
     """``solve`` for settings that are already complete. It returns whatever the status."""
     require_memory(equation, settings)
     require_applicable(equation, settings)
-    judge = Judge(equation, settings)
-    method, family, task, scorer = settings.method, settings.method.family, judge.task, judge.scorer
-    records: list[Record] = []
-
-    def observe(k: int, iterate: Iterate) -> None:
-        if history:
-            scores = scorer.sketch(iterate) or (scorer.residual(iterate), judge.error(iterate))
-            records.append(Record(k, iterate.step, *scores))
-        if on_step:
-            on_step(k)
-
-    rule = StoppingRule(judge.tolerance, settings.stop, settings.max_iter, family.patience)
-    if family.direct:  # one iterate and no step: only the residual can be tested, and only on request
-        rule = rule._replace(stop="residual", max_iter=1)
-    test = scorer.residual if settings.tolerance else None
-    watch = observe if history or on_step else None
-    outcome = judge.review(drive(partial(task.run, method.iterates), rule, test, watch, judge.unfinished))
+    # With repeats, the first run only warms up. The last one is the result.
+    times = [_run(Judge(equation, settings))[4:6] for _ in range(settings.repeats or 0)][1:]
+    judge, records = Judge(equation, settings), list[Record]()
+    outcome = judge.review(_run(judge, records if history else None, on_step))
+    seconds, cpu_seconds = zip(*times, (outcome.seconds, outcome.cpu_seconds), strict=True)
     assert outcome.iterate is not None
     solution = Solution(
         problem=equation.problem,
-        method=method.name,
+        method=settings.method.name,
         shift=settings.shift,
-        eta=task.eta,
-        xi=task.xi,
-        gamma=cayley_parameter(task) if "gamma" in family.accepts else None,
+        eta=judge.task.eta,
+        xi=judge.task.xi,
+        gamma=cayley_parameter(judge.task) if "gamma" in judge.family.accepts else None,
         tolerance=judge.tolerance,
-        **{name: getattr(outcome, name) for name in ("status", "message", "iterations", "seconds")},
+        status=outcome.status,
+        message=str(outcome.message),
+        _message=outcome.message,
+        iterations=outcome.iterations,
+        seconds=_median(seconds),
         history=records,
         _iterate=outcome.iterate,
         _judge=judge,
         _dual=partial(equation.dual, outcome.iterate.matrix, _x_of),
         kernel=settings.kernel_used(equation),
+        options=dict(settings.options),
+        step=outcome.iterate.step,
+        seconds_min=min(seconds),
+        seconds_max=max(seconds),
+        cpu_seconds=_median(cpu_seconds),
     )
     if records:  # the line of the iterate that is returned has that solution's own figures
-        line = records[solution.iterations]
-        records[solution.iterations] = line._replace(residual=solution.residual, error=solution.error)
+        k = solution.iterations
+        records[k] = Record(k, solution.step, solution.residual, solution.error).at(records[k].seconds)
     return solution
+
+
+def _run(
+    judge: Judge, records: list[Record] | None = None, on_step: Callable[[int], None] | None = None
+) -> Outcome:
+    settings, family, scorer = judge.settings, judge.family, judge.scorer
+    rule = StoppingRule(judge.tolerance, settings.stop, settings.max_iter, family.patience)
+    if family.direct:  # one iterate and no step: it is tested only against a tolerance that was given
+        by_error = settings.stop == "error" and scorer.error_kind is not None
+        rule = rule._replace(stop="error" if by_error else "residual", max_iter=1)
+
+    def observe(k: int, iterate: Iterate, seconds: float) -> bool:
+        if records is not None:
+            scores = scorer.sketch(iterate) or (scorer.residual(iterate), judge.error(iterate))
+            records.append(Record(k, iterate.step, *scores).at(seconds))
+        if on_step:
+            on_step(k)
+        return rule.stop == "error" and (judge.error(iterate, rule.tolerance) or 0.0) < rule.tolerance
+
+    start = partial(judge.task.run, partial(settings.method.iterates, **settings.options))
+    watched = records is not None or on_step or rule.stop == "error"
+    test = scorer.residual if settings.tolerance else None
+    return drive(start, rule, test, observe if watched else None, judge.unfinished)
+
+
+def _median(values: Sequence[float]) -> float:
+    ordered = sorted(values)
+    return (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
 
 
 def _x_of(problem: Problem) -> Array:

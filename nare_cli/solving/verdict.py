@@ -21,11 +21,11 @@ class Judge:
         self.tolerance = settings.tolerance or equation.tolerance
         self.scorer: Scorer = equation.scorer(self.task, settings.residual_formula, self.family)
 
-    def error(self, iterate: Iterate) -> float | None:
+    def error(self, iterate: Iterate, enough: float = math.inf) -> float | None:
         if self.scorer.error_kind is None:
             return None
         with np.errstate(all="ignore"):
-            error = self.scorer.error(iterate)
+            error = self.scorer.error(iterate, enough)
         # An estimate is itself computed in floating point, and cannot vouch for less.
         return max(error, RESOLUTION) if self.scorer.error_kind == "estimate" else error
 
@@ -88,8 +88,11 @@ class Judge:
     def _advised(self, outcome: Outcome) -> Outcome:
         """A run that ended far from X, and not for lack of steps, is told what would work."""
         assert outcome.iterate is not None
-        if outcome.status is Status.MAX_ITER or (self.error(outcome.iterate) or 0.0) <= error_limit(
-            self.tolerance
+        own = self.settings.method.fingerprint  # a user's method is to be mended, not replaced
+        if (
+            own
+            or outcome.status is Status.MAX_ITER
+            or (self.error(outcome.iterate) or 0.0) <= error_limit(self.tolerance)
         ):
             return outcome
         return outcome._replace(message=Message(outcome.message, "; ", self._remedy()))
@@ -107,6 +110,7 @@ class Judge:
                 )
                 undo |= {key: 0 for key in ("eta", "xi") if getattr(settings, key)}
                 undo |= {"gamma": None} if settings.gamma else {}
+                undo |= {"options": None} if "options" in settings.given else {}
                 undo |= {"kernel": "auto"} if settings.kernel == "compressed" else {}
             elif "shift" in choice and settings.given & {"eta", "xi"}:
                 continue  # they are zero, and would stay so

@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 
 from ..base import memory
-from ..base.arrays import Array
+from ..base.arrays import Array, frozen
 from ..base.errors import InputError
-from ..base.expressions import EPS, is_finer
-from ..contract import TRANSPORT_STRUCTURE, Matrix, Task, Traits
+from ..base.expressions import EPS, NearOne, is_finer
+from ..contract import TRANSPORT_STRUCTURE, Dense, Matrix, Task, Traits
 from . import shifts
 from .compressed import CompressedTask
 from .factored import Factored
 from .problem import TransportProblem
+from .quadrature import Quadrature, is_named
 from .reduction import size_without_pole
 from .scoring import EXACT_UP_TO, TransportScorer
 from .task import TransportTask
@@ -119,5 +120,19 @@ class TransportEquation:
         content = {
             name: getattr(self.problem, name) for name in ("alpha", "c", "one_minus_c", "omega", "weights")
         }
-        content |= {"u": solution.u, "v": solution.v}
+        content |= {"quadrature": self.problem.rule.name, "u": solution.u, "v": solution.v}
         return content | ({"X": solution.X} if self.problem.n <= DENSE_UP_TO else {})
+
+
+def restored(arrays: Mapping[str, Array], single: Mapping[str, Any]) -> tuple[Any, Matrix, dict[str, Any]]:
+    """The problem of a saved solution, its X, and the attributes that the file gives."""
+    omega, weights, u, v = (arrays[name].ravel() for name in ("omega", "weights", "u", "v"))
+    c = NearOne(single["c"])
+    c.complement = single.get("one_minus_c", 1 - c)
+    name = single.get("quadrature", "custom")
+    rule = name if is_named(name) else Quadrature(omega, weights, name=name)
+    problem = TransportProblem(omega.size, single["alpha"], c, rule)
+    if not u.size == v.size == omega.size:
+        raise InputError("u and v do not have an entry for each node")
+    matrix = Dense(arrays["X"].reshape(problem.shape)) if "X" in arrays else Factored.of(problem, u, v)
+    return problem, matrix, {"u": frozen(u), "v": frozen(v)}

@@ -19,6 +19,7 @@ from .reduction import Reduction
 
 # What rounding and interpolation can add to a bound that is taken from signed sums.
 _NOISE = 1e-14
+_STORED_UP_TO = 2048
 
 
 def scored_rows(count: int, sampled: bool) -> Index:
@@ -30,7 +31,8 @@ def scored_rows(count: int, sampled: bool) -> Index:
 
 
 class Residual:
-    def __init__(self, problem: TransportProblem, formula: str, sampled: bool) -> None:
+    def __init__(self, problem: TransportProblem, formula: str, sampled: bool, direct: bool) -> None:
+        self.direct = direct
         self.problem, self.relative, self.sampled = problem, formula == "relative", sampled
         self.index = scored_rows(problem.n, sampled)
         self._norm = RowNorm(self.index, problem.n)
@@ -39,12 +41,16 @@ class Residual:
 
     def of(self, matrix: Matrix, enough: float = math.inf) -> float:
         """The residual, or any lower bound on it that is at least ``enough``."""
-        if enough < math.inf and (bound := self._quick_bound(matrix)) >= enough + _NOISE:
+        if enough < math.inf and not self.direct and (bound := self._quick_bound(matrix)) >= enough + _NOISE:
             return bound
         if self._known and self._known[0] is matrix:
             return self._known[1]
-        if self.sampled and isinstance(matrix, Factored) and matrix.sums is None:
-            return self._from_vector_equations(matrix)
+        if isinstance(matrix, Factored) and matrix.sums is None:
+            if self.direct and self.sampled:
+                return self._from_vector_equations(matrix)
+            if not self.direct and self.problem.n <= _STORED_UP_TO:  # a user's method, which will ask again
+                q = self.problem.q
+                matrix.sums = (matrix.right * q).dot(self._t.T), (matrix.left * q).dot(self._t)
         u, v = vectors_of(self.problem, matrix)
         whole = getattr(matrix, "factored", None) or matrix
         result = self._norm.over(_rows(self.problem, whole, u, v), self._scale(whole, u, v), enough)
@@ -69,8 +75,10 @@ class Residual:
     def _quick_bound(self, matrix: Matrix) -> float:
         if type(matrix) is Lifted:
             return self.sketch(matrix, signed=True) * 0.99  # the probes may miss a peak by a little
-        if type(matrix) is not Factored or matrix.sums is None or not self.relative:
+        if type(matrix) is not Factored or not self.relative:
             return 0.0
+        if matrix.sums is None:
+            return self._corner_bound(matrix)
         # The first row's signed sum. Near a positive solution, its u is the largest.
         if self._ones is None:
             self._ones = np.ones(self.problem.n)
@@ -81,6 +89,22 @@ class Residual:
             row += left.item(k, 0) * totals.item(k)
         whole = u * (len(self._ones) + float(np.vdot(right, for_right)))
         return abs(row / whole - 1) if whole else 0.0
+
+    def _corner_bound(self, matrix: Factored) -> float:
+        """From entry (1, 1) alone, in O(n). Near a positive solution, ‖uvᵀ‖∞ is at most n·u₁v₁."""
+        (row, column), left, right = self._first_sums, matrix.left, matrix.right
+        first, second = left[:, 0], right[:, 0]
+        whole = (1 + first.dot(right.dot(row))) * (1 + second.dot(left.dot(column)))
+        return abs(first.dot(second) / whole - 1) / self.problem.n
+
+    @cached_property
+    def _first_sums(self) -> tuple[Array, Array]:
+        q, delta, gamma = self.problem.q, self.problem.delta, self.problem.gamma
+        return q / (delta[0] + gamma), q / (delta + gamma[0])
+
+    @cached_property
+    def _t(self) -> Array:
+        return 1 / np.add.outer(self.problem.delta, self.problem.gamma)
 
     def _scale(self, matrix: Matrix, u: Array, v: Array) -> float:
         if self.relative:

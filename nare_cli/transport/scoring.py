@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Array, Rows, frozen, ratio, row_sums
+from ..base.arrays import Array, RowNorm, frozen, ratio
 from ..base.expressions import EPS
 from ..contract import NOT_MINIMAL, Iterate
 from .factored import Factored, vectors_of
@@ -35,8 +35,11 @@ class TransportScorer:
         self.residual_kind = "sampled" if sampled else "exact"
         estimate = "estimate" if problem.n <= INTEGRAL_UP_TO else None
         self.error_kind = estimate if direct else self.residual_kind
-        self._residual = Residual(problem, formula, sampled)
-        self._relative = self._residual if formula == "relative" else Residual(problem, "relative", sampled)
+        self._residual = Residual(problem, formula, sampled, direct)
+        self._relative = (
+            self._residual if formula == "relative" else Residual(problem, "relative", sampled, direct)
+        )
+        self._miss = RowNorm(self._residual.index, problem.n)
         self._small_reference: Array | None = None
 
     def residual(self, iterate: Iterate, enough: float = math.inf) -> float:
@@ -45,7 +48,9 @@ class TransportScorer:
     def relative_residual(self, iterate: Iterate) -> float:
         return self._relative.of(iterate.matrix)
 
-    def error(self, iterate: Iterate) -> float:
+    def error(self, iterate: Iterate, enough: float = math.inf) -> float:
+        if enough < math.inf and (sketch := self.sketch(iterate)) and sketch[1] > 2 * enough + 1e-13:
+            return sketch[1] / 2
         reference, size = self._reference
         matrix = getattr(iterate.matrix, "factored", None) or iterate.matrix
         if isinstance(matrix, Factored):  # then so is the difference, which halves the work
@@ -53,8 +58,8 @@ class TransportScorer:
                 np.vstack([matrix.left, -reference.left]),
                 np.vstack([matrix.right, reference.right]),
             )
-            return ratio(self._size(Factored(self.problem, left, right).block), size)
-        return ratio(self._size(lambda i: matrix.block(i) - reference.block(i)), size)
+            return self._miss.over(Factored(self.problem, left, right).block, size, enough)
+        return self._miss.over(lambda i: matrix.block(i) - reference.block(i), size, enough)
 
     def sketch(self, iterate: Iterate) -> tuple[float, float] | None:
         if not (self._residual.sampled and isinstance(matrix := iterate.matrix, Lifted)):
@@ -109,6 +114,3 @@ class TransportScorer:
         reference = (integral_solution if self.direct else accurate_solution)(self.problem)
         first = np.zeros(1, dtype=np.intp)  # X is positive, and its rows descend with the nodes
         return reference, float(reference.block(first).sum())
-
-    def _size(self, rows: Rows) -> float:
-        return float(row_sums(rows, self._residual.index, self.problem.n).max())

@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from ..base.arrays import Array, largest
+from ..base.arrays import Array, largest, ratio
 from ..base.eigenvalues import Complex, Eigenvalues
 from ..base.expressions import EPS
-from ..contract import Facts, Task, Triplet
+from ..contract import Facts, Iterate, Shifted, Task, Triplet
+from .factored import Factored
 from .problem import TransportProblem
 from .secular import Roots, secular_roots
 from .shifts import Factors, central_eigenvalues, is_admissible, shifted_factors
@@ -31,6 +33,37 @@ class TransportTask(Task):
     def sizes(self, *factors: Array) -> list[float]:
         """The ∞-norms of M, N or their changes, each stored as one row or two."""
         return [largest(factor) for factor in factors]
+
+    def relative_step(self, m: Array, n: Array, old_m: Array, old_n: Array) -> float:
+        """The paper's relative step in (M, N)."""
+        change_m, size_m, change_n, size_n = self.sizes(m - old_m, m, n - old_n, n)
+        in_m, in_n = ratio(change_m, size_m), ratio(change_n, size_n)
+        return in_n if in_m < in_n or in_n != in_n else in_m  # NaN wins
+
+    def adopt(self, value: Any, last: Iterate | None) -> Iterate:
+        """Also a pair (u, v), or (M, N) of a few columns each, which stands for T∘(MNᵀ)."""
+        shapes = [getattr(part, "shape", ()) for part in value] if isinstance(value, tuple) else []
+        if (
+            len(shapes) != 2
+            or shapes[0] != shapes[1]
+            or shapes[0][:1] != (self.problem.n,)
+            or len(shapes[0]) > 2
+        ):
+            return super().adopt(value, last)
+        new = Factored(self.problem, np.atleast_2d(value[0].T), np.atleast_2d(value[1].T))
+        if last is None:
+            return Iterate(new)
+        if isinstance(old := last.matrix, Factored) and old.left.shape == new.left.shape:
+            return Iterate(new, self.relative_step(new.left, new.right, old.left, old.right))
+        return Iterate(new, super().adopt(new.dense(), last).step)
+
+    def _expected(self) -> str:
+        return f"a pair (u, v) of {self.problem.n} entries each, or {super()._expected()}"
+
+    def coefficients(self) -> Shifted:
+        shifted = Shifted(self)
+        vars(shifted).update({name.upper(): rows.T.copy() for name, rows in self.factors._asdict().items()})
+        return shifted
 
     def shifted_m(self) -> Array:
         left, right = self.factors.low_rank_part()

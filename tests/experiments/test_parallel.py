@@ -23,7 +23,7 @@ def assert_like_serial(nare):
     serial = nare.json("run", "sweep.yaml", "--out", "serial")
     assert len(rows) == len(serial) == 20
     for row, expected in zip(rows, serial, strict=True):
-        for key in expected.keys() - {"seconds", "check"}:
+        for key in expected.keys() - {"seconds", "seconds_min", "seconds_max", "cpu_seconds", "check"}:
             rounds = isinstance(expected[key], float)
             assert row[key] == (close(expected[key], rel=1e-6, abs=1e-14) if rounds else expected[key])
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from nare_cli import TransportProblem, solve
-from nare_cli.methods import METHODS, VECTOR
+from nare_cli.methods import EXTRAPOLATED, METHODS, VECTOR
 from tests.compare import assert_close, close
 from tests.oracles import assert_minimal, dense_residual, distance, exact_solution
 
@@ -26,8 +26,11 @@ def test_the_minimal_solution(method, shift, point):
     x, error = solution.X, distance(solution.X, exact)
 
     if slow:  # linear or sublinear, and from below
-        assert solution.status == ("max_iter" if family is VECTOR else "converged")
-        assert error < (5e-3 if family is VECTOR else 1e-6) and (x <= exact).all()
+        # Extrapolation divides differences that are the square of the error, and rounding may halt it.
+        halted = family is EXTRAPOLATED and "stalled" in solution.message
+        assert solution.status == ("max_iter" if family is VECTOR else "converged") or halted
+        assert error < (1e-6 if family.quadratic else 5e-3)
+        assert (x <= exact).all() or family is EXTRAPOLATED
     else:
         assert solution.converged and error < 1e-12
     assert_minimal(problem, x)

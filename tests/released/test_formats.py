@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import scipy.io
 
+import nare_cli
 from tests.compare import EPS, assert_close
 
 SAVED = {
@@ -72,3 +73,18 @@ def test_only_old_rows_are_matched_by_old_defaults(nare):
     nare("run", nare.config("cases: [{matrices: queue.npz, method: adda}, {n: 4, c: 1}]"))
     nare.config("cases: [{matrices: queue.npz}, {n: 4, c: 1-1e-20}]")
     assert "0 of 2" in nare("run", "sweep.yaml", "--resume").stderr
+
+
+@pytest.mark.parametrize("suffix", ["npz", "mat"])
+def test_saved_solutions_of_format_1_load(suffix):
+    transport, unfinished, general = (nare_cli.load(f"{name}.{suffix}") for name in SAVED)
+    assert (transport.method, transport.converged, transport.iterations, transport.problem.c) == (
+        "fast",
+        True,
+        None,
+        0.75,
+    )
+    assert transport.error < 1e-14 and np.array_equal(transport.u, np.load("transport.npz")["u"])
+    assert unfinished.status == "max_iter" and np.array_equal(unfinished.X, np.load("unfinished.npz")["X"])
+    assert general.Y.shape == (3, 2) and general.entry(-1, 0) == np.load("general.npz")["X"][1, 0]
+    assert_close(general @ np.ones(3), 1, rel=100 * EPS)

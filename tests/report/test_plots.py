@@ -35,3 +35,20 @@ def test_the_region_has_skipped_rows_and_a_heat_map(nare):
 def test_a_missing_extra_gives_the_install_command(nare, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert 'pip install ".[plot]"' in nare.refused("plot", "x.csv")
+
+
+def test_any_column_against_any_other(nare):
+    nare.inside(
+        "run",
+        nare.config("n: 8\nc: [0.9, 1-1e-4]\nmethod: anderson\noptions: {depth: [1, 2, 3]}\nhistory: true"),
+    )
+    for flags, texts in {
+        "": ("depth", "iterations"),
+        "--x 1-c --y error --where depth=1,2": ("1 − c", "relative error", "depth = 2"),
+        "--x method --y status": ("anderson", "converged"),
+        "--x iteration": ("error (solid)", "c = 0.9", "depth = 3"),
+        "--kind history --x seconds --y step": ("seconds", "step"),
+    }.items():
+        nare.inside("plot", "results/sweep.csv", *flags.split(), "--out", "x.svg")
+        assert all(text in Path("x.svg").read_text(encoding="utf-8") for text in texts), flags
+    assert "no column 'sec'" in nare.refused("plot", "results/sweep.csv", "--y", "sec")

@@ -65,7 +65,9 @@ def test_a_slow_mode_emerging_is_no_stall():
 def test_observing_is_not_timed(monkeypatch):
     now = [time.perf_counter()]
     monkeypatch.setattr("nare_cli.solving.driver.perf_counter", lambda: now[0])
-    assert run(SCRIPT, observe=lambda k, iterate: now.insert(0, now[0] + 64)).seconds == close(0, abs=1e-6)
+    assert run(SCRIPT, observe=lambda k, iterate, seconds: now.insert(0, now[0] + 64)).seconds == close(
+        0, abs=1e-6
+    )
 
 
 def test_the_iterate_before_a_blow_up_is_kept():

@@ -96,7 +96,7 @@ def test_the_other_positive_solution_fails(point):
     problem = TransportProblem(1, *point, "gauss")
     t = problem.q / (problem.delta + problem.gamma)
 
-    def other(task):
+    def other(task, start):
         u = (1 + np.sqrt(1 - 4 * t)) / (2 * t)
         yield Iterate(Factored.of(problem, u, u))
 

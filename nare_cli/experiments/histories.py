@@ -1,0 +1,50 @@
+"""NAME.history.csv: every iterate of every case of a run. Until the run ends, lines go to a journal."""
+
+from collections import defaultdict
+from io import FileIO
+from pathlib import Path
+
+from ..files.atomic import write_text
+from .appending import append
+from .reading import read_rows
+from .rows import HISTORY_COLUMNS, Row, to_csv
+
+
+def beside(results: Path) -> Path:
+    return results.with_suffix(".history.csv")
+
+
+class Histories:
+    def __init__(self, results: Path) -> None:
+        self.path, self._journal = beside(results), results.with_suffix(".history.partial.csv")
+        self._lines: dict[str, list[Row]] = defaultdict(list)  # by case
+
+    def recover(self) -> None:
+        for path in (self.path, self._journal):
+            for line in read_rows(path, histories=True) if path.is_file() and path.stat().st_size else []:
+                if line["iteration"] == 0:  # a case that was run again
+                    self._lines[line["case"]] = []
+                self._lines[line["case"]].append(line)
+
+    def covers(self, row: Row) -> bool:
+        return (
+            row["iterations"] is None
+            or row["status"] == "failed"
+            or len(self._lines[row["case"]]) > row["iterations"]
+        )
+
+    def begin(self, rows: list[Row]) -> None:
+        write_text(self._journal, self._text(rows))
+
+    def add(self, row: Row, lines: list[Row]) -> None:
+        self._lines[row["case"]] = lines
+        with FileIO(self._journal, "a") as file:
+            append(file, to_csv(lines, HISTORY_COLUMNS, header=False))
+
+    def finish(self, rows: list[Row]) -> None:
+        write_text(self.path, self._text(rows))
+        self._journal.unlink()
+
+    def _text(self, rows: list[Row]) -> str:
+        lines = (line | {"label": row["label"]} for row in rows for line in self._lines[row["case"]])
+        return to_csv(lines, HISTORY_COLUMNS)

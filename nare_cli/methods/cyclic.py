@@ -1,0 +1,39 @@
+"""Cyclic reduction, for any M-matrix equation.
+
+With θ at least the largest diagonal entry and U = I − (D − CX)/θ, Z = [U 0; X 0] solves
+
+    Z = [I − D/θ  0; (A + θI)⁻¹B  0] + [0  C/θ; 0  0] Z + [0  0; 0  θ(A + θI)⁻¹] Z²,
+
+as a quasi-birth-death chain's first passages do. The three coefficients are ``down``, ``level`` and ``up``,
+each without its zero blocks, which the reduction keeps. As in doubling, the slow modes lie next to 1, so
+the kernel carries P = I − down₁ and Q = I − up.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..contract import Iterate, Task
+
+
+def cr(task: Task) -> Iterator[Iterate]:
+    (m, n), theta = task.problem.shape, max(task.largest_diagonals())
+    matrix = task.shifted_m() / theta
+    q = np.linalg.solve(np.eye(m) + matrix[n:, n:], matrix[n:, n:])
+    p, lower = matrix[:n, :n], (q - np.eye(m)) @ matrix[n:, :n]
+    level, c, first = np.zeros((n + m, n + m)), -matrix[:n, n:], np.eye(n) - p
+    level[:n, n:] = c
+    returns, start, x, step = np.zeros((m, n)), lower, lower, None
+    while True:
+        yield Iterate(task.matrix(x), step)
+        down, up = np.vstack([np.eye(n) - p, lower]), np.eye(m) - q
+        # (I − level)⁻¹ times ``down`` and ``up``, less those themselves
+        sides = np.hstack([level @ down, level[:, n:] @ up])
+        more_down, more_up = np.hsplit(np.linalg.solve(np.eye(n + m) - level, sides), [n])
+        returns = returns + (up_and_down := up @ (lower + more_down[n:]))
+        level[n:, :n] += up_and_down
+        level[:, n:] += down @ more_up[:n]
+        lower = lower @ (down[:n] + more_down[:n])
+        p, q = p + down[:n] @ (p - more_down[:n]), q + up @ (q - more_up[n:])
+        old, x = x, np.linalg.solve(np.eye(m) - returns @ c, start + returns @ first)
+        step = task.step(x - old, x)

@@ -1,0 +1,105 @@
+"""What a method declares: its needs, its costs and its options."""
+
+import inspect
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from ..base.errors import InputError, NotApplicableError, quoted, suggest
+from ..base.expressions import evaluate
+from ..base.parameters import Parameter, canonical
+from ..contract import TRANSPORT_STRUCTURE, Iterate, Task
+
+REQUIRED = inspect.Parameter.empty
+
+
+class Family(NamedTuple):
+    """What a group of methods needs, accepts and costs."""
+
+    cost: str
+    critical: str  # convergence in the critical case, unshifted
+    regular: str  # convergence off it, or with a shift
+    storage: tuple[int, int]  # floats at the peak, scoring included, in units of n² and of n
+    needs: frozenset[str] = frozenset({TRANSPORT_STRUCTURE})
+    accepts: frozenset[str] = frozenset({"shift"})
+    max_iter: int = 100
+    patience: int = 8  # steps without progress that count as a stall
+    linear_cost: bool = False  # O(n) work, so that scoring must not be O(n²) either
+    doubles: bool = False  # the steps needed grow with the logarithm of the range of the rates
+    entrywise: bool = False  # accurate in every entry, with a step that looks at every entry
+    compressed_from: int | None = None  # the size from which that kernel is the quicker, if it has one
+
+    @property
+    def direct(self) -> bool:
+        return self.regular == "direct"
+
+    @property
+    def quadratic(self) -> bool:
+        return self.regular == "quadratic"
+
+    def floats(self, n: int, compressed: bool = False) -> float:
+        if compressed:  # about 22 points for each halving of the nodes, and twice that near a pole
+            return 64 * n + self.floats(min(n, 32 * n.bit_length())) + (800 * n if n <= 4096 else 0)
+        return self.storage[0] * n * n + self.storage[1] * n
+
+
+class Method(NamedTuple):
+    """``iterates`` is called with a task, and with the options as keywords."""
+
+    name: str
+    iterates: Callable[..., Iterator[Iterate]]
+    family: Family
+    options: Mapping[str, Any]  # their defaults
+    title: str = ""
+    source: str = ""
+    declared: Mapping[str, Parameter] = {}  # those options whose values are checked
+    check_gamma: Callable[[Task], None] | None = None
+    fingerprint: str = ""  # of a user's code
+
+    def read_options(self, given: Mapping[str, Any], variables: Mapping[str, float]) -> dict[str, Any]:
+        """The given options beside the defaults. One that the method lacks stays, for ``require_options``."""
+        spellings = {canonical(name): name for name in self.options}
+        chosen = dict(self.options)
+        for key, value in given.items():
+            name = key if key in self.options else spellings.get(canonical(str(key)), key)
+            try:
+                if name in self.declared:
+                    value = self.declared[name].parse(value, variables)
+                elif isinstance(value, str):
+                    value = _like(self.options.get(name), value, variables)
+                elif isinstance(value, int) and isinstance(self.options.get(name), float):
+                    value = float(value)
+            except InputError as error:
+                raise InputError(f"{name}: {error.reason}", "options") from None
+            chosen[name] = value
+        if missing := [name for name, value in chosen.items() if value is REQUIRED]:
+            raise InputError(f"'{self.name}' needs a value for its option '{missing[0]}'", "options")
+        return chosen
+
+    def require_options(self, chosen: Mapping[str, Any]) -> None:
+        for name in chosen:
+            if name not in self.options:
+                hint = suggest(str(name), self.options) if self.options else "It has none"
+                raise NotApplicableError(f"'{self.name}' has no option {quoted(name)}. {hint}", "options")
+
+
+def options_of(function: Callable[..., Any]) -> dict[str, Any]:
+    """The named parameters after the first, with their defaults."""
+    parameters = list(inspect.signature(function).parameters.values())[1:]
+    return {p.name: p.default for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
+
+
+def _like(default: Any, text: str, variables: Mapping[str, float]) -> Any:
+    """Typed text, as the kind of value that the default is. Without one, as whatever it looks like."""
+    word = text.strip().lower()
+    if isinstance(default, str):
+        return text
+    if isinstance(default, bool) or (word in ("true", "false") and not isinstance(default, int | float)):
+        return Parameter("", "switch", "").parse(text)
+    try:
+        number = float(evaluate(text, variables))
+    except InputError:
+        if isinstance(default, int | float):
+            raise
+        return None if word == "none" else text
+    whole = isinstance(default, int) or (not isinstance(default, float) and "." not in word)
+    return int(number) if whole and number.is_integer() and abs(number) < 2**53 else number

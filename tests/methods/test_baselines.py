@@ -1,0 +1,62 @@
+"""``anderson``, ``rre`` and ``cr``, and the option ``start``."""
+
+import numpy as np
+import pytest
+
+from nare_cli import InputError, MatrixProblem, TransportProblem, solve
+from tests.compare import EPS
+from tests.oracles import assert_minimal, distance, queue_solution_mp, random_queue
+
+
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [
+        ("anderson", {}),
+        ("anderson", {"depth": 1}),
+        ("anderson", {"depth": 5, "start": "ones"}),
+        ("rre", {}),
+        ("rre", {"cycle": 6}),
+    ],
+)
+def test_extrapolation_keeps_to_the_minimal_solution(method, options, rng):
+    points = [
+        (1e-8, 1 - 1e-6),
+        (0.5, 1),
+        *zip(10 ** rng.uniform(-8, -0.1, 25), 1 - 10 ** rng.uniform(-6, -0.1, 25), strict=True),
+    ]
+    for point in points:
+        problem = TransportProblem(32, *point)
+        solution = solve(problem, method, options=options)
+        assert solution.error < 1e-7  # the other solution is at least 1e-3 away
+        assert_minimal(problem, solution.X)
+
+
+@pytest.mark.parametrize("method", ["anderson", "rre"])
+def test_it_needs_under_a_fifth_of_the_evaluations(method):
+    problem = TransportProblem(64, 1e-4, 1 - 1e-4)
+    assert 5 * solve(problem, method).iterations < solve(problem, "nbgs").iterations
+
+
+@pytest.mark.parametrize("regime", ["null recurrent", "positive recurrent", "transient"])
+def test_cyclic_reduction_on_queues(regime, rng):
+    blocks = random_queue(rng, 4, 3, regime)
+    solution = solve(MatrixProblem(*blocks), "cr")
+    assert solution.iterations < 12 and distance(solution.X, queue_solution_mp(*blocks)[0]) < 500 * EPS
+
+
+@pytest.mark.parametrize("method", ["si", "msi", "nbj", "nbgs", "newton", "anderson", "rre"])
+def test_the_start(method):
+    problem = TransportProblem(16, 0.5, 0.5)
+    first = solve(problem, method, options={"start": "ones"}, max_iter=0, raise_on_failure=False)
+    assert np.array_equal(first.X, 1 / np.add.outer(problem.delta, problem.gamma))
+    assert solve(problem, method, "double", options={"start": "ones"}).error < 1e-12
+
+
+def test_bad_options():
+    for method, options, cause in (
+        ("rre", {"cycle": 1}, "out of range"),
+        ("si", {"start": "twos"}, "zeros, ones"),
+        ("sda", {"start": "ones"}, "no option"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            solve(TransportProblem(8), method, options=options)

@@ -1,0 +1,40 @@
+"""Repeats, and stopping on the error. The clock is scripted."""
+
+import itertools
+
+import pytest
+
+from nare_cli import MatrixProblem, TransportProblem, solve
+
+
+def test_repeats_warm_up_and_report_the_median(monkeypatch):
+    ticks = itertools.chain.from_iterable((0, seconds) for seconds in (100, 3, 9, 1))
+    monkeypatch.setattr("nare_cli.solving.driver.perf_counter", lambda: next(ticks))
+    solution = solve(TransportProblem(8, c=0.5), "nbgs", repeats=3)
+    assert (solution.seconds, solution.seconds_min, solution.seconds_max) == (3, 1, 9)
+    assert 0 <= solution.cpu_seconds < 3
+
+
+def test_rows_and_tables_carry_the_range(nare):
+    [row] = nare.json("solve", "--n", 8, "--repeats", 3, "--csv", "x.csv")
+    assert row["repeats"] == 3 and row["seconds_min"] <= row["seconds"] <= row["seconds_max"]
+    assert all(
+        name in nare("report", "x.csv").stdout for name in ("seconds_min", "seconds_max", "cpu_seconds")
+    )
+
+
+@pytest.mark.parametrize(
+    ("problem", "method", "shift"),
+    [
+        (TransportProblem(32), "si", "double"),
+        (TransportProblem(32), "sda", "double"),
+        (TransportProblem(8192), "nbgs", "double"),
+        (MatrixProblem(2, 2, 3, 3), "cr", "none"),
+        (MatrixProblem(2, 2, 3, 3), "triplet", None),
+    ],
+)
+def test_stopping_on_the_error_ends_at_the_first_accurate_iterate(problem, method, shift):
+    solution = solve(problem, method, shift, stop="error", tol=1e-9, history=True)
+    assert solution.history[-2].error >= 1e-9 > solution.error and solution.step == solution.history[-1].step
+    times = [record.seconds for record in solution.history]
+    assert times == sorted(times) and 0 < times[-1] <= solution.seconds
