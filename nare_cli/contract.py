@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Protocol
 
@@ -67,7 +67,7 @@ class Triplet(NamedTuple):
     def solution(self, g: Array, h: Array) -> Array:
         """M's X, from the X (``h``) and the Y (``g``) of diag(Re + s) − R."""
         if not np.ptp(self.scale):
-            return (g.T if self.transposed else h).copy()
+            return np.add(g.T if self.transposed else h, 0.0, order="C")  # a copy, without negative zeros
         first, second = np.split(self.scale, [len(g)])
         return g.T * first / second[:, None] if self.transposed else h * second[:, None] / first
 
@@ -231,6 +231,7 @@ class Equation(Protocol):
     offers: frozenset[str]
     size_key: str  # the setting that decides the size
     tolerance: float  # the default
+    largest_saved: int  # entries in the largest array of a saved solution
     variables: dict[str, float]  # the names that arithmetic in a setting may use
 
     def default_method(self, given: Mapping[str, Any]) -> str: ...
@@ -241,8 +242,8 @@ class Equation(Protocol):
     def doublings(self) -> int:
         """A step limit within which doubling resolves the slowest rate, even at linear convergence."""
 
-    def defaults_of_format_1(self) -> dict[str, Any]:
-        """Where they differ from today's. Stored rows were identified by them."""
+    def format_1(self) -> tuple[dict[str, Any], Sequence[str]]:
+        """What identified that format's rows: its defaults, and the data's possible fingerprints."""
 
     def read_as(self, singular: str) -> Equation: ...
 

@@ -86,9 +86,9 @@ class RowNorm:
 
 
 def reals(values: ArrayLike, key: str, what: str = "") -> Array:
-    """A copy as floats. Text and complex numbers are refused."""
+    """As floats. Text and complex numbers are refused."""
     try:
-        return np.asarray(values).astype(float, casting="same_kind")
+        return np.asarray(values).astype(float, casting="same_kind", copy=False)
     except (TypeError, ValueError):
         raise InputError(f"{what}must be real numbers", key) from None
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, blocks
 
 # However few digits there are, a sum that misses by more than this, relatively, is not rounded but meant.
 LARGEST_MISS = 2e-3
@@ -29,8 +29,11 @@ class Digits(NamedTuple):
     @classmethod
     def of_values(cls, values: Array) -> Digits:
         """From the shortest texts of a sample: a number that was read from text gives that text back."""
-        present = values[values != 0]
-        sample = np.unique(present[:: max(1, present.size // (50 * _SAMPLE)) | 1])
+        parts = (
+            part[part != 0]
+            for part in (values[k] for k in blocks(len(values), values.size // len(values), 1 << 18))
+        )
+        sample = np.unique(np.concatenate([part[:: part.size // _SAMPLE | 1] for part in parts]))
         sample = sample[:: max(1, sample.size // _SAMPLE)]
         return cls.of_texts(f"{Decimal(repr(x)).normalize()}" for x in sample.tolist())
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .arrays import Array
 from .expressions import EPS
+from .memory import library
 
 Complex = NDArray[np.complex128]
 
@@ -28,9 +29,7 @@ class Eigenvalues(NamedTuple):
 
 def eigenvalues(matrix: Array, unit: float) -> Eigenvalues:
     """``unit`` is the smallest size of interest. Rounding moves a double eigenvalue by about √ε."""
-    from scipy.linalg import matrix_balance
-
-    matrix = matrix_balance(matrix, permute=False)[0]
+    matrix = library("scipy.linalg").matrix_balance(matrix, permute=False)[0]
     size = max(float(np.abs(matrix).max()), unit)
     dense = np.sort(np.linalg.eigvals(matrix).astype(complex))
     if size <= _DENSE_RANGE * unit:

@@ -1,39 +1,83 @@
 """Refuse work that will not fit in memory, before it starts."""
 
+import math
+import os
+import sys
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from .errors import TooLargeError
 from .messages import Message
 
+if sys.platform != "win32":
+    import resource
+
 # Asking the system costs more than a small solve, and any machine has this much.
 _ALWAYS_FITS = 64e6
+# The address space that SciPy's libraries take, and that a BLAS takes for each thread.
+_SCIPY, _BUFFER = 130e6, 45e6
 
 
 def available() -> float:
-    """Free bytes, within the limits that a container, a batch job or ``ulimit -v`` sets."""
+    """Free bytes for this process."""
+    return min(shared_room(), address_room())
+
+
+def shared_room() -> float:
+    """Free bytes that all processes share, within the limits of a container or a batch job."""
     import psutil
 
-    process = psutil.Process()
-    used = process.memory_info()
-    room = [psutil.virtual_memory().available, *(limit - used.rss for limit in _cgroup_limits())]
-    if hasattr(psutil, "RLIMIT_AS") and (limit := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
-        room.append(limit - used.vms)
-    return max(0, min(room))
+    return max(0, min([psutil.virtual_memory().available, *_cgroup_rooms()]))
 
 
-def _cgroup_limits() -> list[int]:
-    root = Path("/sys/fs/cgroup")
-    files = {"": (root, "memory.max"), "memory": (root / "memory", "memory.limit_in_bytes")}
-    limits = []
+def address_room() -> float:
+    """What is left under ``ulimit -v``. Each process has that limit to itself."""
+    if (
+        sys.platform == "win32"
+        or (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) == resource.RLIM_INFINITY
+    ):
+        return math.inf
+    import psutil
+
+    return max(0, limit - psutil.Process().memory_info().vms)
+
+
+def _cgroup_rooms(root: Path = Path("/sys/fs/cgroup"), groups: Path = Path("/proc/self/cgroup")) -> list[int]:
+    """Each limit, less what all processes under it use. Cached files do not count, as they can be dropped."""
+    files = {
+        "": (root, "memory.max", "memory.current", ""),
+        "memory": (root / "memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
+    }
+    rooms = []
     with suppress(OSError):
-        for line in Path("/proc/self/cgroup").read_text().splitlines():
+        for line in groups.read_text().splitlines():
             _, controller, name = line.split(":", 2)
             for level in (group := Path(name.lstrip("/")), *group.parents):
                 with suppress(KeyError, OSError, ValueError):
-                    folder, file = files[controller]
-                    limits.append(int((folder / level / file).read_text()))
-    return limits
+                    folder, limit, usage, prefix = files[controller]
+                    rooms.append(int((folder / level / limit).read_text()))
+                    rooms[-1] -= int((folder / level / usage).read_text())
+                    counts = dict(map(str.split, (folder / level / "memory.stat").read_text().splitlines()))
+                    rooms[-1] += sum(
+                        int(counts.get(f"{prefix}{kind}_file", 0)) for kind in ("active", "inactive")
+                    )
+    return rooms
+
+
+def library(name: str) -> Any:
+    """Import part of SciPy, if there is room. Its BLAS waits for ever for buffers that it cannot have."""
+    if "scipy.linalg" not in sys.modules:
+        _require_addresses(_SCIPY + _BUFFER * (os.cpu_count() or 1), "loading SciPy")
+    return import_module(name)
+
+
+def _require_addresses(size: float, what: str) -> None:
+    if size > (room := address_room()):
+        raise TooLargeError(
+            f"{what} needs about {size_text(size)} of address space, and 'ulimit -v' leaves {size_text(room)}"
+        )
 
 
 def size_text(size: float) -> str:
@@ -50,3 +94,4 @@ def require(size: float, what: str, remedy: str = "", key: str | None = None) ->
     if size > _ALWAYS_FITS and size > (free := available()):
         reason = f"{what} needs about {size_text(size)} of memory, and {size_text(free)} is available"
         raise TooLargeError(Message(reason, ". ", remedy) if remedy else reason, key)
+    _require_addresses(size + _BUFFER, what)

@@ -97,7 +97,7 @@ _DECLARED = (
     Parameter(
         "matrices",
         "text",
-        "Solve a general equation: A, B, C and D in a .npz or .mat file, or a folder of CSV files.",
+        "Solve a general equation: A, B, C and D, or Q and rates, in a .npz or .mat file or a folder.",
         metavar="FILE",
     ),
     Parameter(

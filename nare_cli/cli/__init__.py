@@ -3,6 +3,10 @@
 import atexit
 import gc
 import os
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import click
@@ -15,6 +19,23 @@ from .options import FLAGS, flag
 from .output import note, tolerate_any_console
 
 
+class _Terminated(KeyboardInterrupt):
+    """Ends a run as Ctrl-C does: temporary files go, and workers stop."""
+
+
+@contextmanager
+def _unwinding_on_signals() -> Iterator[None]:
+    def unwind(number: int, frame: object) -> None:
+        raise _Terminated(number)
+
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    with ExitStack() as restore:
+        for number in numbers if threading.current_thread() is threading.main_thread() else []:
+            if signal.getsignal(number) is signal.SIG_DFL:  # nohup stays nohup
+                restore.callback(signal.signal, number, signal.signal(number, unwind))
+        yield
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
@@ -23,10 +44,13 @@ class _Commands(click.Group):
         """Turn every expected failure into one message and an exit code."""
         tolerate_any_console()
         try:
-            return super().invoke(ctx)
+            with _unwinding_on_signals():
+                return super().invoke(ctx)
         except InputError as error:
             place = f"{flag(error.key)}: " if error.key else ""
             code, message = 2, f"Error: {place}{spelled(error.reason, FLAGS)}"
+        except _Terminated as stop:
+            code, message = 128 + stop.args[0], "Terminated."
         except KeyboardInterrupt as interrupt:
             code, message = 130, f"Interrupted. {interrupt}".strip()
         except BrokenPipeError:

@@ -1,12 +1,16 @@
 """Results go to stdout; notes go to stderr."""
 
+import errno
 import io
 import os
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TextIO
 
+from ..base.errors import InputError
 from ..experiments.rows import to_csv, to_json
 from ..report import layouts, remarks
 from ..report.latex import latex
@@ -21,18 +25,21 @@ def tolerate_any_console() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-def _write(stream: TextIO, text: str) -> None:
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:
+        raise OSError(errno.EBADF, "it is closed", "standard output")
     try:
         stream.write(text)
         stream.flush()
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # or Python would complain again at exit
         if not isinstance(error, BrokenPipeError):  # a reader such as `head` may leave when it has enough
-            raise
+            raise OSError(error.errno, error.strerror, "standard output") from None
 
 
 def note(message: str) -> None:
-    _write(sys.stderr, message + "\n")
+    with suppress(OSError):  # no work should be lost for want of a place to remark on it
+        _write(sys.stderr, message + "\n")
 
 
 def notes(messages: Iterable[str]) -> None:
@@ -42,13 +49,15 @@ def notes(messages: Iterable[str]) -> None:
 
 def show(form: str, rows: list[dict[str, Any]], tables: Callable[[], list[Table]]) -> None:
     """Print the rows as CSV or JSON, or else their tables."""
+    if form != "table" and isinstance(sys.stdout, io.TextIOWrapper):  # a file's format, whatever the locale
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     if form in ("csv", "json"):
         text = to_csv(rows, rows[0]) if form == "csv" else to_json(rows)
     elif form == "table":
         from ..report.terminal import render  # loads Rich
 
-        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
-        text = render(tables(), width, sys.stdout.encoding or "utf-8")
+        width = shutil.get_terminal_size().columns if sys.stdout and sys.stdout.isatty() else None
+        text = render(tables(), width, getattr(sys.stdout, "encoding", None) or "utf-8")
     else:
         text = latex(tables()) if form == "latex" else markdown(tables())
     _write(sys.stdout, text)
@@ -62,3 +71,12 @@ def show_results(form: str, rows: list[dict[str, Any]], display: Mapping[str, An
         notes(departures)
         for line in remarks.warnings(rows):
             note(line)
+
+
+def stored_rows(files: list[Any], first: Path) -> list[dict[str, Any]]:
+    """The rows of files that were read, once their notes are shown."""
+    remarks = [remark for stored in files for remark in stored.notes]
+    if not (rows := [row for stored in files for row in stored.rows]):
+        raise InputError(remarks[0] if remarks else f"{first}: the file has a header but no rows")
+    notes(remarks)
+    return rows

@@ -10,7 +10,7 @@ from ..base.errors import InputError, missing_extra
 from ..files.atomic import prepare
 from ..report.columns import select
 from .options import PATH, Subcommand, where_option
-from .output import note
+from .output import note, stored_rows
 
 
 @click.command("plot", cls=Subcommand, short_help="Draw stored results or convergence histories.")
@@ -48,13 +48,12 @@ def command(
     if find_spec("matplotlib") is None:
         raise missing_extra("plot", "matplotlib")
     from ..experiments.histories import beside
-    from ..experiments.reading import read_rows
+    from ..experiments.reading import read
     from ..report.plots import choose, draw
 
     if kind == "history" or x == "iteration":  # a run keeps them beside its results
         paths = tuple(beside(path) if beside(path).is_file() else path for path in paths)
-    if not (rows := [row for path in paths for row in read_rows(path, histories=True)]):
-        raise InputError(f"{paths[0]}: the file has a header but no rows")
+    rows = stored_rows([read(path, histories=True) for path in paths], paths[0])
     history = kind == "history" if kind else "iteration" in rows[0]
     if any(("iteration" in row) != history for row in rows):
         wanted = (

@@ -15,7 +15,7 @@ _INTERVAL = 0.2
 @contextmanager
 def progress(unit: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
     """Call the result with the count so far. Nothing is shown unless stderr is a terminal."""
-    if not sys.stderr.isatty():
+    if not (sys.stderr and sys.stderr.isatty()):
         yield lambda done: None
         return
     bar, count, due = None, 0, monotonic() + _DELAY

@@ -4,11 +4,10 @@ from pathlib import Path
 
 import click
 
-from ..base.errors import InputError
 from ..report.columns import select
 from ..report.pivot import columns_of
 from .options import PATH, Subcommand, format_option, where_option
-from .output import notes, show_results
+from .output import notes, show_results, stored_rows
 
 
 @click.command("report", cls=Subcommand, short_help="Show stored results again.")
@@ -27,11 +26,10 @@ def command(path: Path, form: str, conditions: tuple[str, ...], **layout: str | 
       nare report results/methods.csv --where shift=none --rows alpha,c --columns method --format latex
     """
     from ..experiments import provenance
-    from ..experiments.reading import read_rows
+    from ..experiments.reading import read
 
     config = provenance.read(path).get("config", {})
-    if not (rows := read_rows(path)):
-        raise InputError(f"{path}: the file has a header but no rows")
+    rows = stored_rows([read(path)], path)
     if isinstance(planned := config.get("cases"), list) and len(rows) < len(planned):
         notes([f"{path} has only {len(rows)} of its {len(planned)} cases. 'nare run --resume' completes it."])
     if asked := {

@@ -82,7 +82,7 @@ def command(
     executor = choose_executor(cases, jobs, scheduler, note)
     with open_store(out / f"{config.name}.csv", config.history) as store:
         if resume:
-            store.recover(cases)
+            notes(store.recover(cases))
             note(f"Resuming: {len(store.rows)} of {len(cases)} cases are already done.")
             if old := sum(row["format"] == 1 for row in store.rows.values()):
                 notes([f"{old} of them are from an earlier release, with its defaults and its verdicts."])

@@ -1,16 +1,16 @@
 """``nare solve``."""
 
 import sys
-from contextlib import redirect_stdout
+from contextlib import ExitStack, redirect_stdout
 from pathlib import Path
 from typing import Any
 
 import click
 
 from ..base.errors import InputError
+from ..base.memory import size_text
 from ..base.messages import spelled
 from ..base.parameters import PARAMETERS
-from ..experiments.rows import COLUMNS_OF_FORMAT_1, HISTORY_OF_FORMAT_1
 from ..files.atomic import prepare
 from ..report.layouts import single
 from .options import FLAGS, PATH, Subcommand, format_option, pairs, parameter_options
@@ -43,18 +43,16 @@ def command(form: str, save: Path | None, csv: Path | None, history: Path | None
       nare solve --matrices queue.mat --save psi.mat
     """
     from ..experiments.case import Case, history_of, make_problem
-    from ..solving.saving import save_solution
     from ..solving.settings import complete, equation_of
-    from ..solving.solution import ConvergenceError
     from ..solving.solver import solve_with
 
     given["options"] = pairs("options", given["options"])
     with redirect_stdout(sys.stderr):  # what a user's method prints is no part of the result
         equation = equation_of(problem := make_problem(given))
-        label = given["label"] and PARAMETERS["label"].parse(given["label"])
+        label = given["label"] and PARAMETERS["label"].parse(_as_typed(given["label"]))
         case = Case(problem, complete(equation, given), label)
     if save or csv or history:
-        _check_outputs({"save": save, "csv": csv, "history": history}, given)
+        _check_outputs({"save": save, "csv": csv, "history": history}, given, equation.largest_saved)
     notes(problem.notes)
     with (
         progress("" if case.settings.method.family.direct else "steps") as advance,
@@ -63,31 +61,44 @@ def command(form: str, save: Path | None, csv: Path | None, history: Path | None
         solution = solve_with(equation, case.settings, history is not None, advance)
         row = case.row(solution)
 
-    show(form, [row], lambda: [single(row)])
-    if solution.warning:
-        note(f"Warning: {spelled(solution._verdict, FLAGS)}")
-    if not solution.converged:
-        note(f"Not converged: {spelled(solution._verdict, FLAGS)}")
-    if csv or history:
-        from ..experiments.appending import append_row, write_history  # loads portalocker
+    # Every output is tried, in the reverse of this order, whichever of the others fails.
+    with ExitStack() as outputs:
+        outputs.callback(_tell_verdict, solution)
+        outputs.callback(show, form, [row], lambda: [single(row)])
+        if save:
+            outputs.callback(_save, solution, save)
+        if csv or history:
+            from ..experiments.appending import append_row, write_history  # loads portalocker
 
-        if csv:
-            append_row(csv, row, {"command": "solve", "settings": case.describe()})
-        if history:
-            write_history(history, history_of(solution, row), row)
-    if save:
-        try:
-            save_solution(solution, save)
-        except ConvergenceError as error:
-            raise click.ClickException(f"nothing was saved, as Y did not converge: {error}") from None
+            if history:
+                outputs.callback(write_history, history, history_of(solution, row), row)
+            if csv:
+                outputs.callback(append_row, csv, row, {"command": "solve", "settings": case.describe()})
     if not solution.converged:
         raise SystemExit(1)
 
 
-def _check_outputs(outputs: dict[str, Path | None], given: dict[str, Any]) -> None:
+def _save(solution: Any, path: Path) -> None:
+    from ..solving.saving import save_solution
+    from ..solving.solution import ConvergenceError
+
+    try:
+        save_solution(solution, path)
+    except ConvergenceError as error:
+        raise click.ClickException(f"nothing was saved, as Y did not converge: {error}") from None
+
+
+def _tell_verdict(solution: Any) -> None:
+    if solution.warning:
+        note(f"Warning: {spelled(solution._verdict, FLAGS)}")
+    if not solution.converged:
+        note(f"Not converged: {spelled(solution._verdict, FLAGS)}")
+
+
+def _check_outputs(outputs: dict[str, Path | None], given: dict[str, Any], largest: int) -> None:
     """Refuse now what would fail, or overwrite the wrong file, after a long solve."""
-    from ..experiments.appending import require_columns
-    from ..files.archives import SUFFIXES
+    from ..experiments.appending import existing_header
+    from ..files.archives import MAT_LIMIT, SUFFIXES
 
     taken = {Path(given[key]).resolve(): key for key in ("matrices", "quadrature") if given[key]}
     for key, path in outputs.items():
@@ -97,4 +108,13 @@ def _check_outputs(outputs: dict[str, Path | None], given: dict[str, Any]) -> No
         if (other := taken.setdefault(path.resolve(), key)) != key:
             raise InputError(f"{path} is also the file of --{other}. Choose another", key)
         if key != "save":
-            require_columns(path, key, COLUMNS_OF_FORMAT_1 if key == "csv" else HISTORY_OF_FORMAT_1)
+            existing_header(path, key)
+        elif path.suffix.lower() == ".mat" and largest > MAT_LIMIT:
+            size, limit = size_text(8 * largest), size_text(8 * MAT_LIMIT)
+            sizes = f"an array of {size}, and one in a .mat file may have {limit} at most"
+            raise InputError(f"{path}: the solution has {sizes}. Save it as .npz", key)
+
+
+def _as_typed(text: str) -> str:
+    """In an ASCII locale, Python keeps a flag's other bytes undecoded. They are most likely UTF-8."""
+    return text.encode(errors="surrogateescape").decode(errors="replace")

@@ -1,79 +1,57 @@
 """The CSV files of single solves: a history, and rows added while other processes may be writing too."""
 
-import os
-from io import FileIO
 from pathlib import Path
 from typing import Any
 
-import portalocker
-
 from ..base.errors import InputError
-from ..files.atomic import write_text
+from ..files.atomic import append, replacing, write_text
 from . import provenance
-from .reading import read_rows
-from .rows import COLUMNS, COLUMNS_OF_FORMAT_1, HISTORY_COLUMNS, Row, to_csv
+from .locking import locked
+from .records import Header, header_of, records
+from .rows import COLUMNS, COLUMNS_OF_FORMAT_1, HISTORY_COLUMNS, HISTORY_OF_FORMAT_1, Row, to_csv
 
 
-def open_locked(path: Path, wait: bool) -> FileIO:
-    """Open ``path`` for appending, and hold it alone until it is closed. A killed holder frees it."""
-    flags = portalocker.LOCK_EX if wait else portalocker.LOCK_EX | portalocker.LOCK_NB
-    while True:
-        file = FileIO(path, "a+")
-        try:
-            portalocker.lock(file, flags)
-        except portalocker.AlreadyLocked:
-            file.close()
-            raise InputError(
-                f"{path} is being written by another nare. Wait, or choose another --out"
-            ) from None
-        except portalocker.LockException as error:
-            file.close()
-            raise InputError(f"{path} cannot be locked on this file system: {error}") from None
-        if path.exists() and os.path.samestat(path.stat(), os.fstat(file.fileno())):
-            return file
-        file.close()  # the holder before us replaced the file
-
-
-def append(file: FileIO, text: str) -> None:
-    """Add all of ``text``, or none of it."""
-    size, data = file.seek(0, os.SEEK_END), text.encode(errors="backslashreplace")
-    try:
-        while data:
-            data = data[file.write(data) :]
-    except OSError as error:
-        file.truncate(size)
-        raise OSError(error.errno, error.strerror, str(file.name)) from None
-
-
-def require_columns(path: Path, key: str, columns: dict[str, type]) -> bool:
-    """Refuse a file that exists with a header that does not start so. Returns whether nothing follows."""
-    if not path.is_file():
-        return False
+def existing_header(path: Path, key: str) -> Header | None:
+    """None for a new or empty file. Refuses a file that cannot take a row, or be replaced by a history."""
+    if not path.is_file() or path.stat().st_size == 0:
+        return None
     with open(path, "rb") as file:
-        first = file.readline(4096)
-    header = first.decode("utf-8-sig", errors="replace").strip().replace('"', "")
-    if first and header not in (",".join(columns), ",".join(COLUMNS), ",".join(HISTORY_COLUMNS)):
-        raise InputError(
-            f"{path} has other columns, separators or encoding than nare writes, and is left as it is. "
-            "Choose another file",
-            key,
-        )
-    return header == ",".join(columns)
+        header = header_of(file.readline(1 << 16).decode("utf-8-sig", errors="replace").rstrip())
+    if header and header.separator == ",":
+        if key == "csv" and set(COLUMNS_OF_FORMAT_1) <= set(header.names):
+            return header
+        if key == "history" and header.names in (list(HISTORY_OF_FORMAT_1), list(HISTORY_COLUMNS)):
+            return header
+    raise InputError(
+        f"{path} has other columns, separators or encoding than nare writes, and is left as it is. "
+        "Choose another file",
+        key,
+    )
 
 
 def append_row(path: Path, row: Row, config: dict[str, Any]) -> None:
-    """Add one row, and the header if the file is new. A file of format 1 first gains the new columns."""
+    """Add one row, in the order of the file's columns. A file of format 1 first gains the new ones."""
     made_by = provenance.environment()
-    with open_locked(path, wait=True) as file:
-        size = file.seek(0, os.SEEK_END)
-        earlier = provenance.read(path) if size else {}
-        if require_columns(path, "csv", COLUMNS_OF_FORMAT_1):
-            write_text(path, to_csv([*read_rows(path), row]))
-        else:
-            file.seek(max(size - 1, 0))
-            gap = "\n" if size and file.read(1) != b"\n" else ""
-            append(file, gap + to_csv([row], header=not size))
+    with locked(path, wait=True):
+        header = existing_header(path, "csv")
+        earlier = provenance.read(path) if header else {}
+        names = header.names if header else list(COLUMNS)
+        if lacking := [name for name in COLUMNS if name not in names]:
+            _widen(path, names := names + lacking, lacking)
+        append(path, to_csv([row], names, header=not header))
         provenance.write(path, provenance.record(earlier.get("config", config), made_by, earlier))
+
+
+def _widen(path: Path, names: list[str], added: list[str]) -> None:
+    """Each line stays as it is, byte for byte, and a whole row gains cells at its end."""
+    text = path.read_bytes().decode("utf-8-sig", errors="surrogateescape").replace("\r\n", "\n")
+    lines = [to_csv([], names).rstrip("\n")]
+    for record in records(text, path):
+        padding = [""] * (len(record.header.names) - len(record.cells))
+        cells = padding + ["1" if name == "format" else "" for name in added]
+        lines.append(",".join([record.text, *cells]) if record.header.is_whole(record.cells) else record.text)
+    with replacing(path) as file:
+        file.write("".join(line + "\n" for line in lines).encode(errors="surrogateescape"))
 
 
 def write_history(path: Path, lines: list[Row], row: Row) -> None:

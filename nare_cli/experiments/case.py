@@ -100,15 +100,15 @@ class Case:
             }
         )
 
-    def key_of_format_1(self) -> str | None:
-        """What identified this case under the defaults of that format, which also rounded 1 − c."""
+    def keys_of_format_1(self) -> list[str]:
+        """What may have identified this case under the defaults of that format, which also rounded 1 − c."""
         equation, given = equation_of(self.problem), self.settings.given
-        identity, data, _ = equation.columns()
+        identity = equation.columns()[0]
         if self.settings.method.fingerprint or "options" in given:
-            return None
+            return []
         if (exact := identity.pop("one_minus_c", None)) and abs(1 - identity["c"] - exact) > exact / 100:
-            return None
-        defaults = equation.defaults_of_format_1()
+            return []
+        defaults, fingerprints = equation.format_1()
         settings = complete(
             equation, defaults | {k: v for k, v in _values(self.settings, 0).items() if k in given}
         )
@@ -116,7 +116,7 @@ class Case:
             settings = settings._replace(kernel=None)
         if "max_iter" not in given:
             settings = settings._replace(max_iter=settings.method.family.max_iter)
-        return _key(_values(settings, equation.tolerance) | identity, data)
+        return [_key(_values(settings, equation.tolerance) | identity, data) for data in fingerprints]
 
     def row(self, solution: Solution) -> Row:
         measured = {name: getattr(solution, name) for name in _MEASURED}

@@ -10,7 +10,7 @@ import threading
 from collections import deque
 from collections.abc import Generator, Mapping
 from contextlib import suppress
-from multiprocessing.connection import Connection, wait
+from multiprocessing.connection import wait
 from typing import TYPE_CHECKING, Any
 
 from . import provenance
@@ -28,6 +28,10 @@ class Executor:
 
     def environment(self) -> dict[str, Any]:
         return provenance.environment()
+
+    def has_grown(self, environment: dict[str, Any]) -> bool:
+        """Whether workers have joined since ``environment`` was taken."""
+        return False
 
     def run(self, cases: Mapping[int, Case]) -> Results:
         for position, case in cases.items():
@@ -50,7 +54,7 @@ class Pool(Executor):
     def run(self, cases: Mapping[int, Case]) -> Results:
         threads = provenance.blas_threads(self.jobs)
         waiting = deque(cases)
-        busy: dict[Connection, tuple[_Worker, int]] = {}
+        busy: dict[Any, tuple[_Worker, int]] = {}  # by its pipe, whose type differs between systems
 
         def assign(worker: _Worker) -> None:
             position = waiting.popleft()
@@ -62,8 +66,8 @@ class Pool(Executor):
             for worker in [_Worker(threads) for _ in range(min(self.jobs, len(waiting)))]:
                 assign(worker)
             while busy:
-                for pipe in wait(list(busy)):
-                    assert isinstance(pipe, Connection)
+                ready: list[Any] = wait(list(busy))
+                for pipe in ready:
                     worker, position = busy[pipe]
                     try:
                         row = pipe.recv()
@@ -107,7 +111,8 @@ class _Worker:
         self.pipe.close()
 
 
-def _serve(pipe: Connection, threads: int) -> None:
+def _serve(pipe: Any, threads: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # which only POSIX systems hand down
     # NumPy is not loaded until the first case arrives, so its BLAS will read these.
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, str(threads)))
     sys.stdout = sys.stderr  # what a user's method prints is no part of the results

@@ -1,12 +1,10 @@
 """NAME.history.csv: every iterate of every case of a run. Until the run ends, lines go to a journal."""
 
 from collections import defaultdict
-from io import FileIO
 from pathlib import Path
 
-from ..files.atomic import write_text
-from .appending import append
-from .reading import read_rows
+from ..files.atomic import append, write_text
+from .reading import read
 from .rows import HISTORY_COLUMNS, Row, to_csv
 
 
@@ -21,7 +19,7 @@ class Histories:
 
     def recover(self) -> None:
         for path in (self.path, self._journal):
-            for line in read_rows(path, histories=True) if path.is_file() and path.stat().st_size else []:
+            for line in read(path, histories=True).rows if path.is_file() and path.stat().st_size else []:
                 if line["iteration"] == 0:  # a case that was run again
                     self._lines[line["case"]] = []
                 self._lines[line["case"]].append(line)
@@ -38,8 +36,7 @@ class Histories:
 
     def add(self, row: Row, lines: list[Row]) -> None:
         self._lines[row["case"]] = lines
-        with FileIO(self._journal, "a") as file:
-            append(file, to_csv(lines, HISTORY_COLUMNS, header=False))
+        append(self._journal, to_csv(lines, HISTORY_COLUMNS, header=False))
 
     def finish(self, rows: list[Row]) -> None:
         write_text(self.path, self._text(rows))

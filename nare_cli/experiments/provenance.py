@@ -98,3 +98,13 @@ def read(csv: Path) -> dict[str, Any]:
             f"{csv} has format version {content['format_version']}, from a newer nare. Upgrade nare"
         )
     return content if whole else {}
+
+
+def planned(csv: Path) -> dict[str, dict[str, Any]]:
+    """The settings that the rows of a run were computed with, by their ``case``."""
+    cases = read(csv).get("config", {}).get("cases")
+    return (
+        {case.get("case", ""): case for case in cases if isinstance(case, dict)}
+        if isinstance(cases, list)
+        else {}
+    )

@@ -1,92 +1,165 @@
-"""Reading results and histories back, also after a spreadsheet has saved them again."""
+"""Reading results and histories back, also after pandas, R or a spreadsheet has saved them again."""
 
-import csv
-import io
 import math
 import re
+from collections import defaultdict
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..base.errors import InputError, quoted
 from ..base.limits import too_large
-from ..files.delimited import plain_number
-from ..files.text import UNDECODED, read_text
-from .rows import COLUMNS, COLUMNS_OF_FORMAT_1, HISTORY_COLUMNS, HISTORY_OF_FORMAT_1, Row, checksum
+from ..files.text import UNDECODED, plain_number, read_text
+from . import provenance
+from .records import Header, Record, records
+from .rows import CHECKED, Row, Verbatim, checksum
 
 MAX_BYTES = 500_000_000
-_REMEDY = "If a spreadsheet saved the file again, use the original, or run the config again"
-_REQUIRED = ("n", "method", "shift", "status", "iteration", "case", "format")
+
+_NEEDED = ("n", "method", "status", "iteration")
+_MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"}
+_CHANGED = "rounding has changed {} to {}, which is another problem; it was {}, and is shown so"
+_GROUPED = r"\d{1,3}[.,]000"  # a thousand times that, or just that?
+_TRUTH = dict.fromkeys(("true", "1", "1.0", "wahr", "vrai"), True)
+_TRUTH |= dict.fromkeys(("false", "0", "0.0", "falsch", "faux"), False)
 
 
-def read_rows(path: Path, histories: bool = False) -> list[Row]:
-    """The rows of a results file or, if allowed, of a history. A last line cut short by a kill is dropped."""
-    text = read_text(path, MAX_BYTES)
-    lines = text.split("\n")
-    start = next((k for k, line in enumerate(lines[:20]) if re.search("(?i)method.*[,;|\t]", line)), None)
-    if start is None:
-        cause = "it has no header with nare's columns" if text.strip() else "it is empty"
-        raise InputError(f"{path}: not a results file: {cause}")
-    reader = csv.reader(
-        io.StringIO("\n".join(lines[start:])),
-        delimiter=max(",;\t|", key=lines[start].count),
-        skipinitialspace=True,
-    )
-    try:
-        names = [name.strip().lower() for name in next(reader)]
-        table = [(start + reader.line_num, cells) for cells in reader if any(cell.strip() for cell in cells)]
-    except csv.Error as error:
-        raise InputError(f"{path}, line {start + reader.line_num}: {error}") from None
-    is_history = "iteration" in names
-    if is_history and not histories:
+class Stored(NamedTuple):
+    """A row has all of nare's columns, and then the user's own as text."""
+
+    rows: list[Row]
+    intact: list[bool]  # whether each still matches its checksum
+    notes: list[str]
+    complete: bool  # whether the rows hold all that the file does, rows cut short aside
+
+
+def read(path: Path, histories: bool = False) -> Stored:
+    text = read_text(path, MAX_BYTES, growth=15)
+    found = list(records(text, path))
+    marks_missing = any("NA" in record.cells[6:30] for record in found)  # as R does, in text too
+    rows, intact, remarks = [], [], defaultdict[str, list[int]](list)
+    complete = not found or (found[0].line == 2 and UNDECODED not in text)
+    planned = cache(lambda: provenance.planned(path))
+    for header in {id(record.header): record.header for record in found}.values():
+        _require_kind(path, header, histories)
+    for record in found:
+        row, cut, fault = _parsed(record, marks_missing)
+        if cut:
+            remarks["a row that was cut short is left out"].append(record.line)
+        if fault:
+            remarks[f"left out, because {fault}"].append(record.line)
+            complete = False
+        if row is None:
+            continue
+        rows.append(row)
+        intact.append(_is_intact(row))
+        if not intact[-1]:
+            for remark in _doubts(row, record.header, planned().get(row["case"], {})):
+                remarks[remark].append(record.line)
+        if UNDECODED in record.text:
+            remarks["some text is in a legacy code page, and is lost here. Save the file as UTF-8"].append(
+                record.line
+            )
+    own = dict.fromkeys(name for record in found for name in record.header.own)
+    notes = [f"{path}, {_lines(lines)}: {remark}." for remark, lines in remarks.items()]
+    return Stored([row | {name: row.get(name) for name in own} for row in rows], intact, notes, complete)
+
+
+def _require_kind(path: Path, header: Header, histories: bool) -> None:
+    if header.is_history and not histories:
         raise InputError(f"{path}: this is a convergence history, not results. 'nare plot' draws it")
-    columns = HISTORY_COLUMNS if is_history else COLUMNS
-    if missing := [
-        name for name in (HISTORY_OF_FORMAT_1 if is_history else COLUMNS_OF_FORMAT_1) if name not in names
-    ]:
-        raise InputError(f"{path}: not a whole results file: it lacks the columns {', '.join(missing)}")
-
-    rows = []
-    places = {name: names.index(name) for name in columns if name in names}
-    for line, cells in table:
-        try:
-            rows.append(_row(cells, len(names), places, columns))
-        except InputError as error:
-            cut_short = len(cells) < len(names) or len(cells[-1]) < (9 if names[-1] == "check" else 1)
-            if not (line == len(lines) and cut_short and not is_history):
-                raise InputError(f"{path}, line {line}: {error}. {_REMEDY}") from None
-    return rows
+    if not header.is_history and "status" not in header.names:
+        raise InputError(f"{path}: without the column 'status', there is no telling which rows converged")
 
 
-def _row(cells: list[str], width: int, places: dict[str, int], columns: dict[str, type]) -> Row:
-    if any(cells[width:]) or (len(cells) <= max(places.values()) and "check" in columns):
-        raise InputError(f"the row has {len(cells)} cells, but the header has {width}")
-    cells = cells + [""] * (width - len(cells))
-    row = dict.fromkeys(columns) | {
-        name: _value(name, columns[name], cells[k].strip()) for name, k in places.items()
-    }
-    if "check" in row and row["format"] is None:
-        row["format"] = 1
-        if row["status"] == "converged" and row["error"] and row["tolerance"]:
-            row["warning"] = too_large(row["error"], row["tolerance"]) or None
-    if "check" in row and (row["check"] or "").lower() != checksum(row):
-        raise InputError("the numbers no longer match the row's checksum: they were rounded or edited")
+def _lines(numbers: list[int]) -> str:
+    runs: list[list[int]] = []
+    for number in numbers:
+        if runs and runs[-1][1] == number - 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    shown = ", ".join(str(a) if a == b else f"{a}-{b}" for a, b in runs[:12])
+    return f"line{'s' * (len(numbers) > 1)} {shown}{' and more' * (len(runs) > 12)}"
+
+
+def _row(record: Record, marks_missing: bool) -> Row:
+    names, columns, cells = record.header.names, record.header.columns, record.cells
+    if len(cells) == len(names) + 1 and record.text.startswith('"') and cells[-1] and names[0]:
+        cells = cells[1:]  # R's write.table gives its row names no heading
+    if any(cells[len(names) :]):
+        raise InputError(f"it has {len(cells)} cells, but the header has {len(names)}")
+    row: Row = dict.fromkeys(columns)
+    for name, cell in zip(names, cells, strict=False):
+        if name in columns:
+            row[name] = _value(name, columns[name], "" if marks_missing and cell == "NA" else cell.strip())
+        elif name:
+            row[name] = Verbatim(cell) if cell else None
+    if empty := [name for name in _NEEDED if name in columns and row[name] is None]:
+        raise InputError(f"its cell '{empty[0]}' is empty")
+    if row["format"] is None:
+        row["format"] = 2 if row["one_minus_c"] is not None or row["singular"] else 1
+    if row["format"] == 1 and row.get("status") == "converged" and row["error"] and row["tolerance"]:
+        row["warning"] = too_large(row["error"], row["tolerance"]) or None
     return row
 
 
+def _is_intact(row: Row) -> bool:
+    return "check" not in row or (row["check"] or "").lower() == checksum(row)
+
+
+def _parsed(record: Record, marks_missing: bool) -> tuple[Row | None, bool, str]:
+    """The record's row, whether it holds one that was cut short, and why it cannot be read."""
+    row, whole, fault = None, record.header.is_whole(record.cells), ""
+    try:
+        if whole and _is_intact(row := _row(record, marks_missing)):
+            return row, False, ""
+    except InputError as error:
+        fault = str(error)
+    # A whole row may have been appended to the very end of a fragment. Its checksum finds it.
+    reach = len(record.cells[0]) * (record.header.names[0] == "n") if row else min(len(record.text), 4000)
+    for start in range(1, reach if "check" in record.header.names else 0):
+        cells = record.header.split(text := record.text[start:])
+        if len(cells) == len(record.header.names):
+            with suppress(InputError):
+                if _is_intact(rest := _row(record._replace(text=text, cells=cells), False)):
+                    return rest, True, ""
+    return row, not whole, fault
+
+
 def _value(name: str, kind: type, cell: str) -> Any:
-    if not cell:
-        if name in _REQUIRED:
-            raise InputError("the cell is empty", name)
-        return None
-    if UNDECODED in cell:
-        raise InputError("the text is in a legacy code page, not UTF-8", name)
     if kind is str:
-        return cell.removeprefix("'")
+        return cell.removeprefix("'") or None
+    if cell.lower() in _MISSING:
+        return None
     if kind is bool:
-        if cell.lower() not in ("true", "false"):
-            raise InputError(f"{quoted(cell)} is neither true nor false", name)
-        return cell.lower() == "true"
+        if cell.lower() not in _TRUTH:
+            raise InputError(f"its {name}, {quoted(cell)}, is neither true nor false")
+        return _TRUTH[cell.lower()]
     number = float(plain_number(cell) or "nan")
-    if not math.isfinite(number) or (kind is int and not cell.isdigit()):
-        raise InputError(f"{quoted(cell)} is not a {'whole ' if kind is int else ''}number", name)
+    if not math.isfinite(number) or (
+        kind is int and (not number.is_integer() or re.fullmatch(_GROUPED, cell))
+    ):
+        raise InputError(f"its {name}, {quoted(cell)}, is not a {'whole ' if kind is int else ''}number")
     return kind(number)
+
+
+def _doubts(row: Row, header: Header, planned: dict[str, Any]) -> list[str]:
+    """What to say of a row that fails its checksum. Where its true α and c are known, they are put back."""
+    if not {"check", *CHECKED} <= set(header.names):
+        doubts = ["the checksum cannot be tested, since columns are missing"]
+    else:
+        doubts = ["the numbers no longer match their checksum: they were rounded or edited"]
+    gap = row["one_minus_c"] or planned.get("one_minus_c", 1 - planned["c"] if "c" in planned else None)
+    if row["c"] is not None and gap and abs(1 - row["c"] - gap) > max(1e-3 * gap, 2e-16):
+        doubts.append(_CHANGED.format("c", f"{row['c']:.15g}", f"1-{gap:.3g}"))
+        row["c"], row["one_minus_c"] = 1 - gap, gap
+    elif row["c"] == 1 and gap is None and (row["one_minus_c"] is None or row["tolerance"] == 0):
+        doubts.append("c = 1 may stand for a c just below 1, such as 1-1e-14, which is another problem")
+    if row["alpha"] == 0 and planned.get("alpha"):
+        doubts.append(_CHANGED.format("alpha", 0, planned["alpha"]))
+        row["alpha"] = planned["alpha"]
+    if row["tolerance"] == 0:
+        doubts.append("small numbers were rounded to 0, so a residual or an error of 0 means nothing")
+    return doubts

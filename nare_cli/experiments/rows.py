@@ -78,7 +78,7 @@ HISTORY_COLUMNS = HISTORY_OF_FORMAT_1 | {
 }
 
 # A spreadsheet shows c = 1 − 1e-14 as 1, and saves what it shows. The checksum of these catches that.
-_CHECKED = (
+CHECKED = (
     *("n", "m", "alpha", "c", "method", "shift", "eta", "xi", "gamma", "tolerance", "max_iter"),
     *("status", "iterations", "residual", "error", "drift"),
 )
@@ -87,9 +87,13 @@ _CHECKED_SINCE_2 = ("one_minus_c", "options")
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 
 
+class Verbatim(str):
+    """A cell of the user's own column. It is written back just as it was, formula or not."""
+
+
 def checksum(row: Row) -> str:
     later = [row[name] for name in _CHECKED_SINCE_2 if row["format"] > 1]
-    return digest(repr([*(row[name] for name in _CHECKED), *later]).encode(), size=4)
+    return digest(repr([*(row[name] for name in CHECKED), *later]).encode(), size=4)
 
 
 def finite(row: Row) -> Row:
@@ -108,7 +112,11 @@ def _cell(value: Any) -> str:
         return ""
     if isinstance(value, bool):
         return str(value).lower()
-    if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
+    if (
+        isinstance(value, str)
+        and not isinstance(value, Verbatim)
+        and value.lstrip().startswith(_FORMULA_STARTS)
+    ):
         return "'" + value
     return str(value)
 
@@ -123,7 +131,7 @@ def to_csv(rows: Iterable[Row], columns: Iterable[str] = COLUMNS, header: bool =
     if header:
         plain.writerow(names)
     for row in rows:
-        cells = [_cell(row[name]) for name in names]
+        cells = [_cell(row.get(name)) for name in names]
         (quoting if any(";" in cell for cell in cells) else plain).writerow(cells)
     return text.getvalue()
 

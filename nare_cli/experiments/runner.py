@@ -1,5 +1,6 @@
 """Running a sweep: cases through an executor into a store."""
 
+import sys
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import closing
@@ -27,26 +28,29 @@ def choose_executor(
 ) -> Executor:
     """A pool has the most workers, up to ``jobs``, that could hold the largest cases at the same time."""
     if scheduler is not None:
-        return Cluster(scheduler, note)
+        return Cluster(scheduler, cases, note)
     if jobs == 1:
         return Executor()
     needs = sorted((case.memory_need + _WORKER_BYTES for case in cases if not case.skip), reverse=True)[:jobs]
-    free = memory.available()
+    free = memory.shared_room()
     if (fitting := max(1, sum(total <= free for total in accumulate(needs)))) < len(needs):
         note(f"Note: using --jobs {fitting}, because more of these cases would not fit in memory at once.")
-    return Pool(fitting)
+    return Pool(min(fitting, 60) if sys.platform == "win32" else fitting)  # which waits on 63 pipes at most
 
 
 def run_sweep(
     config: Config, cases: list[Case], executor: Executor, store: Store, on_row: Callable[[int], None]
 ) -> list[Row]:
     """Compute the cases that the store lacks, and return all rows in the config's order."""
-    resolved = {"name": config.name, "source": str(config.path), **config.display}
-    store.begin(resolved | {"cases": [case.describe() for case in cases]}, executor.environment())
+    resolved: dict[str, Any] = {"name": config.name, "source": str(config.path), **config.display}
+    resolved |= {"cases": [case.describe() for case in cases]}
+    store.begin(resolved, made_by := executor.environment())
     missing = {position: case for position, case in enumerate(cases) if position not in store.rows}
     on_row(len(store.rows))
     with closing(executor.run(missing)) as results:
         for position, result in results:
+            if executor.has_grown(made_by):
+                store.describe(resolved, made_by := executor.environment())
             store.add(position, *result)
             on_row(len(store.rows))
     return store.finish()

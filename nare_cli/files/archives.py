@@ -1,36 +1,198 @@
-"""Named arrays in a .npz or .mat file. Nothing is ever unpickled."""
+"""Named arrays in a file: NumPy's, MATLAB's or Octave's. Nothing is ever unpickled."""
 
+import errno
+import math
+import warnings
 import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..base.errors import InputError
+from ..base import memory
+from ..base.errors import InputError, TooLargeError, missing_extra
+from . import octave
 from .atomic import replacing
+from .numbers import MAX_BYTES
+from .text import read_text
 
 SUFFIXES = (".npz", ".mat")
+# The most floats that MATLAB reads as one variable of a version 5 file.
+MAT_LIMIT = 2**28 - 64
+
+# A function that reads it for each name. The fields of a struct are named STRUCT.FIELD.
+Readers = dict[str, Callable[[], Any]]
 
 
-def read_arrays(path: str | PathLike[str]) -> dict[str, Any]:
+@contextmanager
+def blaming(path: str | PathLike[str]) -> Iterator[None]:
+    """The libraries raise many kinds of exception. Each becomes an InputError with the real cause."""
     try:
-        if zipfile.is_zipfile(path):
-            with np.load(path, allow_pickle=False) as archive:
-                return dict(archive)
-        from scipy.io import loadmat
-
-        return {name: value for name, value in loadmat(path, appendmat=False).items() if name[0] != "_"}
+        yield
+    except InputError:
+        raise
     except Exception as error:
-        raise InputError(f"{path}: {error}") from None
+        if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+            raise TooLargeError(f"{path}: there is not enough memory to read it") from None
+        if isinstance(error, ImportError):
+            raise InputError(f"{path}: a library that reads it could not be loaded: {error}") from None
+        cause = getattr(error, "strerror", None) or f"the file is damaged or of another format ({error})"
+        raise InputError(f"{path}: {cause}") from None
+
+
+def open_archive(path: Path) -> Readers | None:
+    """None for a file of no such kind. Use it, and the readers, inside ``blaming``."""
+    if path.exists() and not path.is_file():  # a look would use up a pipe
+        return None
+    with open(path, "rb") as file:
+        start = file.read(128)
+    if start.startswith(b"PK"):
+        return _npz(path)
+    if start.startswith(b"\x93NUMPY"):
+        return {path.stem: partial(_npy, path, path.stem, path.stat().st_size, partial(open, path, "rb"))}
+    if start.startswith((b"MATLAB 7.3", b"\x89HDF")):
+        return _hdf5(path)
+    if start.lstrip(b"\xef\xbb\xbf").startswith((b"# Created by Octave", b"# name: ")):
+        return octave.variables(read_text(path, MAX_BYTES, 12)) or None
+    if start.startswith((b"Octave-1-", b"\x1f\x8b")):
+        raise InputError(
+            f"{path}: Octave's binary format and gzip cannot be read. Unpack it, or save it with -v7"
+        )
+    is_text = (
+        start.isascii() and start.decode().replace("\n", "").replace("\r", "").replace("\t", "").isprintable()
+    )
+    if start.startswith(b"MATLAB") or (path.suffix.lower() == ".mat" and not (start and is_text)):
+        return _mat(path)
+    return None
+
+
+def read_arrays(source: str | PathLike[str]) -> dict[str, Any]:
+    with blaming(source):
+        return {name: read() for name, read in (open_archive(Path(source)) or {}).items()}
+
+
+def _npz(path: Path) -> Readers:
+    if not zipfile.is_zipfile(path):
+        raise InputError(f"{path}: this binary file begins as a .npz file does, but is damaged or cut short")
+    with zipfile.ZipFile(path) as archive:
+        entries = archive.infolist()
+    if any(entry.filename in ("[Content_Types].xml", "mimetype") for entry in entries):
+        raise InputError(f"{path}: this is a spreadsheet. Save each sheet as CSV")
+    if entries and not any(entry.filename.endswith(".npy") for entry in entries):
+        raise InputError(f"{path}: this is a zip archive, but no .npz file. Unpack it")
+
+    @contextmanager
+    def member(name: str) -> Iterator[Any]:
+        with zipfile.ZipFile(path) as archive, archive.open(name) as file:
+            yield file
+
+    names = {entry.filename.removesuffix(".npy"): entry for entry in entries}
+    return {
+        name: partial(_npy, path, name, e.file_size, partial(member, e.filename)) for name, e in names.items()
+    }
+
+
+def _npy(path: Path, name: str, size: int, opened: Callable[[], Any]) -> Any:
+    memory.require(2 * size, f"reading {name} from {path}")
+    with opened() as file:
+        try:
+            return np.lib.format.read_array(file, allow_pickle=False)
+        except ValueError as error:
+            if "pickle" not in str(error):
+                raise
+    raise InputError(
+        f"{path}: {name} is a pickled Python object, and files are never unpickled. "
+        "Save a sparse matrix with .toarray(), or in a .mat file"
+    )
+
+
+def _mat(path: Path) -> Readers:
+    io = memory.library("scipy.io")
+
+    def load(names: list[str] | None, size: float) -> dict[str, Any]:
+        memory.require(2 * size, f"reading {path}")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            content = io.loadmat(path, appendmat=False, variable_names=names)
+        return {
+            name: value for name, value in content.items() if not name.startswith("__") and name != "None"
+        }
+
+    def one(name: str, size: float) -> Any:
+        return load([name], size)[name]
+
+    try:
+        listing = io.whosmat(path, appendmat=False)
+    except TypeError:  # it cannot list a file that holds an object, such as a string or a table
+        return _fields(load(None, path.stat().st_size))
+    structs = [name for name, _, kind in listing if kind == "struct"]
+    readers: Readers = {
+        name: partial(one, name, 0 if kind == "sparse" else 8 * math.prod(shape))
+        for name, shape, kind in listing
+        if kind != "struct"
+    }
+    return readers | (_fields(load(structs, path.stat().st_size)) if structs else {})
+
+
+def _fields(content: dict[str, Any], prefix: str = "") -> Readers:
+    readers: Readers = {}
+    for name, value in content.items():
+        if (fields := getattr(getattr(value, "dtype", None), "names", None)) and value.size == 1:
+            readers |= _fields({field: value[field].flat[0] for field in fields}, f"{prefix}{name}.")
+        else:
+            readers[prefix + name] = partial(lambda value: value, value)
+    return readers
+
+
+def _hdf5(path: Path) -> Readers:
+    try:
+        import h5py
+    except ModuleNotFoundError:
+        reason = missing_extra("hdf5", "h5py").reason
+        raise InputError(
+            f"{path} is an HDF5 file, as MATLAB's -v7.3 writes. Save it with -v7, or else: {reason}"
+        ) from None
+
+    def read(name: str) -> Any:
+        with h5py.File(path, "r") as file:
+            if "MATLAB_sparse" in (item := file[name]).attrs:
+                parts: list[Any] = [item[key][()] if key in item else [] for key in ("data", "ir", "jc")]
+                shape = int(item.attrs["MATLAB_sparse"]), len(parts[2]) - 1
+                return memory.library("scipy.sparse").csc_matrix(tuple(parts), shape=shape)
+            memory.require(2 * item.nbytes, f"reading {name} from {path}")
+            array: Any = np.zeros(0) if "MATLAB_empty" in item.attrs else np.asarray(item[()])
+            array = array["real"] + 1j * array["imag"] if array.dtype.names == ("real", "imag") else array
+            # MATLAB and Octave store their arrays by columns.
+            return array.T if "MATLAB_class" in item.attrs or name.endswith("/value") else array
+
+    def visit(name: str, item: Any) -> None:
+        numeric = isinstance(item, h5py.Dataset) and item.attrs.get("MATLAB_class") not in (
+            b"char",
+            b"cell",
+            "char",
+        )
+        if (numeric or "MATLAB_sparse" in item.attrs) and not name.startswith("#"):
+            readers[name.replace("/value", "").replace("/", ".")] = partial(read, name)
+
+    readers: Readers = {}
+    try:
+        with h5py.File(path, "r") as file:
+            file.visititems(visit)
+    except OSError as error:
+        raise InputError(
+            f"{path}: the HDF5 file is damaged ({error}). Save it again, with -v7 or -v7.3"
+        ) from None
+    return readers
 
 
 def write_arrays(path: Path, content: dict[str, Any]) -> None:
     with replacing(path) as file:
         if path.suffix.lower() == ".mat":
-            from scipy.io import savemat
-
-            savemat(file, content, oned_as="column")
+            memory.library("scipy.io").savemat(file, content, oned_as="column")
         else:
             # np.savez, except that older versions leave the archive open when a write fails.
             with zipfile.ZipFile(file, "w") as archive:

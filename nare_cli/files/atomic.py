@@ -4,6 +4,7 @@ import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import FileIO
 from pathlib import Path
 from typing import BinaryIO
 
@@ -48,3 +49,20 @@ def prepare(path: Path, key: str, suffixes: tuple[str, ...] = ()) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}: {error.filename}", key) from None
     if not os.access(path.parent, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
         raise InputError(f"cannot write {path}: permission denied", key)
+
+
+def append(path: Path, text: str, sync: bool = False) -> None:
+    """Add all of ``text``, or none of it. It starts on a new line, even after one that was cut short."""
+    with FileIO(path, "a+") as file:
+        size, data = file.seek(0, os.SEEK_END), text.encode(errors="backslashreplace")
+        file.seek(max(size - 1, 0))
+        if size and file.read(1) != b"\n":
+            data = b"\n" + data
+        try:
+            while data:
+                data = data[file.write(data) :]
+            if sync:
+                os.fsync(file.fileno())
+        except OSError as error:
+            file.truncate(size)
+            raise OSError(error.errno, error.strerror, str(path)) from None

@@ -1,70 +1,129 @@
 """A quadrature rule from a file of nodes and weights."""
 
-import math
 import re
+from collections.abc import Sequence
 from os import PathLike
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..base.arrays import Array, blocks, reals
 from ..base.digits import LARGEST_MISS, Digits
 from ..base.errors import InputError
-from .delimited import NumberTable, read_numbers
+from .archives import Readers, blaming, open_archive
+from .delimited import NumberTable
+from .numbers import digits_of, read_numbers
 
-_NODE = re.compile(r"(nodes?|omega|ω|x|mu|μ|points?|abscissa[es]?)([_ ]?[ijk])?")
+_NODE = re.compile(r"(nodes?|x|t|mu|μ|points?|abscissa[es]?)([_ ]?[ijk])?")
 _WEIGHT = re.compile(r"(weights?|wts?|w|c)([_ ]?[ijk])?")
+# The paper's name for a node, and many books' for a weight.
+_EITHER = re.compile(r"(omega|ω)([_ ]?[ijk])?")
 
 
 class RuleFile(NamedTuple):
-    nodes: list[float]
-    weights: list[float]
+    nodes: Array
+    weights: Array
     rounding: float  # by how much the digits written let the weights' sum miss 1
-    lines: list[int]
+    lines: Sequence[int]
     notes: tuple[str, ...]
 
 
 def read_rule(path: str | PathLike[str]) -> RuleFile:
-    """Nodes then weights, as two columns or two rows. A header may name the columns in any order."""
-    table = read_numbers(path)
-    if len(table.rows) == 2 and len(table.rows[0]) > 3 and not table.header:
-        texts = [list(pair) for pair in zip(*table.texts, strict=True)]
-        table = NumberTable([], [list(map(float, pair)) for pair in texts], texts, [])
+    """Nodes then weights, as two columns or two rows. Names set the order, unless the sums deny it."""
+    with blaming(path):
+        readers = open_archive(Path(path))
+        table = read_numbers(path) if readers is None else _from_archive(path, readers)
+    if _is_by_rows(table):
+        texts = [list(column) for column in zip(*table.texts, strict=False)] if len(table.texts) == 2 else []
+        table = NumberTable(table.values.T, texts, [], table.labels, announced=table.announced)
+    if table.announced not in (None, len(table.values)):
+        raise InputError(
+            f"{path}: its first number announces {table.announced} nodes, but {len(table.values)} follow"
+        )
     node, weight, notes = _columns(path, table)
-    nodes, weights = ([row[column] for row in table.rows] for column in (node, weight))
-    return RuleFile(nodes, weights, _rounding([row[weight] for row in table.texts]), table.lines, notes)
+    return RuleFile(
+        table.values[:, node], table.values[:, weight], _rounding(table, weight), table.lines, notes
+    )
+
+
+def _named(names: Sequence[str]) -> tuple[int | None, int | None]:
+    """Which of the names stands for the nodes, and which for the weights, where just one does."""
+    nodes, weights, either = (
+        [k for k, name in enumerate(names) if kind.fullmatch(name.lower().rpartition(".")[2])]
+        for kind in (_NODE, _WEIGHT, _EITHER)
+    )
+    nodes, weights = nodes or either, weights or (either if nodes else [])
+    return nodes[0] if len(nodes) == 1 else None, weights[0] if len(weights) == 1 else None
+
+
+def _from_archive(path: str | PathLike[str], readers: Readers) -> NumberTable:
+    def numbers(name: str) -> Any:
+        return np.atleast_1d(reals(readers[name](), "quadrature", f"{path}: {name} ").squeeze())
+
+    names = list(readers)
+    if len(names) == 1 and (both := numbers(names[0])).ndim == 2:
+        return NumberTable(both, [], [])
+    # In a workspace, c may well be the albedo, and t or x anything. Full names go first.
+    for among in ([n for n in names if len(n.rpartition(".")[2]) > 2], [n for n in names if n != "c"], names):
+        node, weight = _named(among)
+        if node is not None and weight is not None:
+            names = [among[node], among[weight]]
+            break
+    if len(names) != 2:
+        raise InputError(
+            f"{path}: name the two arrays 'nodes' and 'weights'. It holds: {', '.join(names[:12])}"
+        )
+    first, second = map(numbers, names)
+    if first.ndim > 1 or first.shape != second.shape:
+        raise InputError(f"{path}: {' and '.join(names)} must be vectors of one length")
+    return NumberTable(np.column_stack([first, second]), [], [], names)
+
+
+def _is_numbered(values: Array) -> bool:
+    return values.shape[1] == 3 and values[0, 0] in (0, 1) and bool((np.diff(values[:, 0]) == 1).all())
+
+
+def _is_by_rows(table: NumberTable) -> bool:
+    values = table.values
+    if len(values) != 2 or _is_numbered(values) or None not in _named(table.header):
+        return False
+    if values.shape[1] != 2:
+        return values.shape[1] > 2 or bool(table.labels)
+    by_sums = not _sums_to_one(table, 1) and not _sums_to_one(table, 0) and abs(values[1].sum() - 1) < 1e-12
+    return None not in _named(table.labels) or (by_sums and values[1, 0] == values[1, 1])
 
 
 def _columns(path: str | PathLike[str], table: NumberTable) -> tuple[int, int, tuple[str, ...]]:
-    """Which columns hold the nodes and the weights, and a note if that had to be inferred."""
-    width = len(table.rows[0])
-    names = [name.lower() for name in table.header] if len(table.header) == width else []
-    nodes, weights = (
-        [k for k, name in enumerate(names) if kind.fullmatch(name)] for kind in (_NODE, _WEIGHT)
-    )
-    if len(nodes) == len(weights) == 1:
-        return nodes[0], weights[0], ()
-    first = [row[0] for row in table.rows]
-    numbered = width == 3 and first[0] in (0, 1) and first == [first[0] + k for k in range(len(first))]
-    if width - numbered != 2:
-        hint = ". With decimal commas, separate the columns by semicolons" if width == 4 else ""
-        raise InputError(
-            f"{path}, line {table.lines[0]}: expected a node and a weight, found {width} values{hint}"
+    """Which columns hold the nodes and the weights, and a note if the numbers had to decide."""
+    count, width = table.values.shape
+    node, weight = _named(table.header if len(table.header) == width else [])
+    named = node is not None or weight is not None
+    if node is None or weight is None:
+        if width - _is_numbered(table.values) != 2:
+            hint = ". With decimal commas, separate the columns by semicolons" if width == 4 else ""
+            place = f", line {table.lines[0]}" if table.lines else ""
+            raise InputError(f"{path}{place}: expected a node and a weight, found {width} values{hint}")
+        node, weight = (
+            (width - 1, width - 2) if weight == width - 2 or node == width - 1 else (width - 2, width - 1)
         )
-    left, right = width - 2, width - 1
-    if left in weights or right in nodes:
-        return right, left, ()
-
-    def sums_to_one(column: int) -> bool:
-        miss = abs(math.fsum(min(abs(row[column]), 2) for row in table.rows) - 1)
-        return miss <= _rounding([row[column] for row in table.texts])
-
     # Two symmetric nodes also sum to 1, so two rows prove nothing about the order of the columns.
-    if not (nodes or weights) and len(first) > 2 and sums_to_one(left) and not sums_to_one(right):
-        return right, left, (f"{path}: only the first column sums to 1, so it is taken for the weights",)
-    return left, right, ()
+    if count > 2 and not _sums_to_one(table, weight) and _sums_to_one(table, node):
+        which = f"the column '{table.header[node]}'" if named else "the first column"
+        return weight, node, (f"{path}: only {which} sums to 1, so it is taken for the weights",)
+    return node, weight, ()
 
 
-def _rounding(texts: list[str]) -> float:
+def _sums_to_one(table: NumberTable, column: int) -> bool:
+    miss = abs(np.abs(table.values[:, column]).clip(max=2).sum() - 1)
+    return miss <= 1e-6 or (miss <= LARGEST_MISS and miss <= _rounding(table, column))
+
+
+def _rounding(table: NumberTable, column: int) -> float:
     """How far the sum can be off because of the digits that the weights were written with."""
-    bound = Digits.of_texts(texts).units(np.array(texts, dtype=float)).clip(max=1).sum() / 2
+    values = table.values[:, column]
+    if not np.isfinite(values).all():
+        return 0.0
+    digits = digits_of(table, slice(column, column + 1)) if table.texts else Digits.of_values(values)
+    bound = sum(digits.units(values[part]).clip(max=1).sum() for part in blocks(values.size)) / 2
     return max(1e-6, min(LARGEST_MISS, float(bound)))

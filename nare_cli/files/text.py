@@ -1,10 +1,15 @@
-"""The one place where bytes become text."""
+"""The one place where bytes become text, and a cell a number."""
 
 import codecs
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 
+from ..base import memory
 from ..base.errors import InputError
-from ..base.memory import size_text
+from ..base.expressions import MINUS_SIGNS
 
 # Stands for bytes of a legacy code page. Which one cannot be known, so they may appear only in comments.
 UNDECODED = "\ufffd"
@@ -15,20 +20,48 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PLAIN = str.maketrans({**MINUS_SIGNS, ",": ".", "d": "e", "D": "e"})
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _TIDY = str.maketrans({"\ufeff": None, "\u200b": None, "\x1a": None, "\xa0": " ", "\u202f": " ", "\r": "\n"})
 
 
-def read_text(path: str | PathLike[str], limit: int) -> str:
-    """A file of at most ``limit`` bytes, in UTF-8, UTF-16 or UTF-32, with any line ending."""
+def size_within(path: str | PathLike[str], limit: int) -> int:
+    """The size of a file, which is 0 for a pipe. One that is too large is refused before it is read."""
+    with _naming(path):
+        return _within(os.stat(path).st_size, path, limit)
+
+
+def _within(size: int, path: str | PathLike[str], limit: int) -> int:
+    if size > limit:
+        raise InputError(f"{path}: the file is larger than the limit of {memory.size_text(limit)}")
+    return size
+
+
+@contextmanager
+def _naming(path: str | PathLike[str]) -> Iterator[None]:
     try:
-        with open(path, "rb") as file:
-            data = b""
-            while len(data) <= limit and (chunk := file.read(min(limit + 1, max(len(data), 1 << 20)))):
-                data += chunk
+        yield
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
-    if len(data) > limit:
-        raise InputError(f"{path}: the file is larger than the limit of {size_text(limit)}")
+
+
+def read_text(path: str | PathLike[str], limit: int, growth: int = 6) -> str:
+    """A file of at most ``limit`` bytes, in UTF-8, UTF-16 or UTF-32, with any line ending.
+
+    ``growth`` is how many bytes of memory the caller will need for each of the file's.
+    """
+    memory.require(growth * size_within(path, limit), f"reading {path}")
+    data = bytearray()
+    with _naming(path), open(path, "rb") as file:
+        while chunk := file.read(1 << 20):
+            data += chunk
+            _within(len(data), path, limit)
+    return decoded(bytes(data), path)
+
+
+def decoded(data: bytes, path: str | PathLike[str]) -> str:
     text = data.decode(_encoding(data), errors="replace").rstrip("\0")
     if "\0" in text:
         raise InputError(f"{path}: this is a binary file, not text. From a spreadsheet, save it as CSV")
@@ -45,3 +78,11 @@ def _encoding(data: bytes) -> str:
     if even.count(0) > len(even) / 2 > odd.count(0):
         return "utf-16-be"
     return "utf-8"
+
+
+def plain_number(cell: str) -> str | None:
+    """The cell in Python's spelling, or None if it is not a number."""
+    if _NUMBER.fullmatch(cell):
+        return cell
+    text = cell.strip().lstrip("'").translate(_PLAIN)
+    return text if _NUMBER.fullmatch(text) else None

@@ -16,7 +16,7 @@ _MAPPING = (
 
 
 def checked_blocks(given: dict[str, Any]) -> tuple[dict[str, Array], float]:
-    """Dense double-precision copies, and the relative precision of the coarsest block."""
+    """Dense double-precision arrays, and the relative precision of the coarsest block."""
     converted = {name: convert(name, value) for name, value in given.items()}
     blocks = {name: block for name, (block, _) in converted.items()}
     _check_shapes(blocks)
@@ -47,7 +47,7 @@ def convert(name: str, value: Any) -> tuple[Array, float]:
     if block.dtype.kind == "c" and table.imag.any():
         raise InputError(f"{entry(name, table, table.imag != 0)}; complex entries are not allowed")
     precision = float(np.finfo(block.dtype).eps) if block.dtype.kind in "fc" else EPS
-    return np.array(block.real, dtype=float, order="C"), precision
+    return np.asarray(block.real, dtype=float), precision
 
 
 def _check_shapes(blocks: dict[str, Array]) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..base.arrays import Array, Index
 from ..base.expressions import EPS
+from ..base.memory import library
 from ..contract import Triplet
 from .stationary import stationary_vector
 
@@ -36,9 +37,8 @@ def classes(linked: Mask) -> list[tuple[Index, bool]]:
     first = np.arange(len(linked)) == 0
     if leading_to(linked, first).all() and leading_to(linked.T, first).all():
         return [(np.arange(len(linked)), True)]
-    from scipy.sparse import csgraph, csr_matrix
-
-    count, labels = csgraph.connected_components(csr_matrix(linked), connection="strong")
+    csgraph, sparse = library("scipy.sparse.csgraph"), library("scipy.sparse")
+    count, labels = csgraph.connected_components(sparse.csr_matrix(linked), connection="strong")
     leaving = labels[(linked & (labels[:, None] != labels)).any(axis=1)]
     return [(np.flatnonzero(labels == label), label not in leaving) for label in range(count)]
 

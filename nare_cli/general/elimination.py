@@ -17,13 +17,16 @@ class NonpositivePivot(FloatingPointError):
 
 
 class Elimination:
-    """Block factors of a nonsingular M-matrix. With ``row_sums`` (≥ 0), its diagonal is not read."""
+    """Block factors of a nonsingular M-matrix. With ``row_sums`` (≥ 0), its diagonal is not read.
 
-    def __init__(self, matrix: Array, row_sums: Array | None = None) -> None:
+    If ``negated``, ``matrix`` holds its rates, which saves a copy.
+    """
+
+    def __init__(self, matrix: Array, row_sums: Array | None = None, negated: bool = False) -> None:
         self.size = size = len(matrix)
         # The negated matrix. The row sums ride along as a last column, which elimination keeps up to date.
         self._work = work = np.zeros((size, size + 1))
-        np.negative(matrix, out=work[:, :size])
+        (np.positive if negated else np.negative)(matrix, out=work[:, :size])
         if row_sums is not None:
             work[:, size] = row_sums
         self._parts = list(blocks(size, 1, _BLOCK))

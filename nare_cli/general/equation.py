@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -63,6 +63,7 @@ class GeneralEquation:
 
     def __init__(self, problem: MatrixProblem) -> None:
         self.problem, self.shape = problem, problem.shape
+        self.largest_saved = max(problem.shape) ** 2
         self.variables: dict[str, float] = {"n": problem.shape[1]}
 
     def default_method(self, given: Mapping[str, Any]) -> str:
@@ -79,8 +80,8 @@ class GeneralEquation:
         stalls = shift == "none" and self.problem.drift == 0 and not traits.entrywise
         return {"shift": shift, "stop": "either" if stalls else "step"}
 
-    def defaults_of_format_1(self) -> dict[str, Any]:
-        return {"method": "adda"}
+    def format_1(self) -> tuple[dict[str, Any], Sequence[str]]:
+        return {"method": "adda"}, [self.problem.digest]
 
     def doublings(self) -> int:
         rates, killing = self.problem._chain.triplet[:2]

@@ -19,6 +19,12 @@ def off_diagonal(matrix: Array) -> Array:
     return rates
 
 
+def z_matrix(rates: Array, diagonal: Array) -> Array:
+    matrix = -rates
+    np.fill_diagonal(matrix, diagonal)
+    return matrix
+
+
 def scaled_triplet(matrix: Array, rounding: float) -> Triplet | None:
     """For a Z-matrix with some negative row sums. None if it is no M-matrix.
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..base import memory
 from ..base.arrays import Array, frozen, norm
 from ..base.errors import InputError, NotApplicableError
 from ..base.messages import Message
@@ -61,9 +62,9 @@ class MatrixProblem:
         """Read A, B, C and D, or Q, rates and perhaps killing, from a file or a folder."""
         arrays, digits = read_matrices(path)
         try:
-            return cls._of(
-                (queue_source if "Q" in arrays else blocks_source)(arrays, digits), str(path), singular
-            )
+            source = (queue_source if "Q" in arrays else blocks_source)(arrays, digits)
+            del arrays  # before the work that needs most memory
+            return cls._of(source, str(path), singular)
         except InputError as error:
             raise type(error)(Message(f"{path}: ", error.reason), error.key or "matrices") from None
 
@@ -78,10 +79,10 @@ class MatrixProblem:
         self.singular: str = PARAMETERS["singular"].parse(singular)
         self._reading, n = source(self.singular)
         self._chain = Chain(self._reading.triplet, n)
-        self.M = frozen(self._reading.matrix)
+        self.M = frozen(self._reading.matrix())
         self.shape = len(self.M) - n, n
         self.A, self.D = self.M[n:, n:], self.M[:n, :n]
-        self.B, self.C = frozen(0.0 - self.M[n:, :n]), frozen(0.0 - self.M[:n, n:])
+        self.B, self.C = frozen(self._reading.rates[n:, :n]), frozen(self._reading.rates[:n, n:])
         self.notes = (self._reading.note,) if self._reading.note else ()
         self.left, self.right = self._chain.null_vectors()
         self.drift = min((group.drift for group in self._chain.recurrent), default=None)
@@ -185,7 +186,7 @@ class MatrixProblem:
     def resolvent(self, cayley: Array) -> tuple[Array, Array]:
         """K⁻¹ and K⁻¹M for K = M + diag(cayley), both free of cancellation."""
         rates, killing, scale, transposed, _ = self._reading.triplet
-        inverse = Elimination(-rates, killing + cayley).solve(np.eye(len(rates)))
+        inverse = Elimination(rates, killing + cayley, negated=True).solve(np.eye(len(rates)))
         stays = inverse.diagonal().copy()
         np.fill_diagonal(inverse, 0)
         leaves = inverse @ (killing + cayley) + stays * killing  # 1 − stays·cayley
@@ -221,8 +222,6 @@ class MatrixProblem:
 
         It is taken on the fully shifted equation, whose Jacobian is regular even at zero drift.
         """
-        from scipy.linalg import solve_sylvester
-
         shift, n = self.implied_shift(None, None), self.shape[1]
         matrix = self.M.astype(np.longdouble if max(self.shape) <= _EXTENDED_UP_TO else float)
         if shift != "none" and self.right is not None:
@@ -233,4 +232,4 @@ class MatrixProblem:
         b, c, d = -matrix[n:, :n], -matrix[:n, n:], matrix[:n, :n]
         closed = matrix[n:, n:] - x @ c
         parts = closed, d - c @ x, b - closed @ x - x @ d
-        return solve_sylvester(*(part.astype(float) for part in parts))
+        return memory.library("scipy.linalg").solve_sylvester(*(part.astype(float) for part in parts))

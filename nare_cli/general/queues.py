@@ -36,7 +36,7 @@ def read_queue(negated: Written, rates: Array, killing: Array, singular: str) ->
     if not diagonal.max() < 1e300:
         raise InputError(f"the net rate of state {kept[diagonal.argmax()] + 1} is too small to divide by")
     triplet = Triplet(np.ascontiguousarray(table[:, :-1]), table[:, -1].copy(), np.ones(kept.size))
-    return Reading(np.diag(diagonal) - triplet.rates, triplet, note), int((speeds < 0).sum())
+    return Reading(triplet.rates, diagonal, triplet, note), int((speeds < 0).sum())
 
 
 def _censored(jumps: Array, killing: Array, kept: np.ndarray) -> Array:
@@ -46,18 +46,17 @@ def _censored(jumps: Array, killing: Array, kept: np.ndarray) -> Array:
     table = np.column_stack([jumps[:, kept], killing + jumps[:, ~free].sum(axis=1)])
     if not (idle := free & ~moving).any():
         return table[kept]
-    exits = Elimination(-jumps[np.ix_(idle, idle)], table[idle].sum(axis=1)).solve(table[idle])
+    exits = Elimination(jumps[np.ix_(idle, idle)], table[idle].sum(axis=1), negated=True).solve(table[idle])
     return table[kept] + jumps[np.ix_(kept, idle)] @ exits
 
 
 def _generator(written: Written, singular: str) -> tuple[Array, Array, str]:
     """Q's rates, what its rows lose beyond rounding, and a note."""
-    matrix = 0.0 - written.matrix
-    if matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"Q must be square, but it is {matrix.shape[0]} x {matrix.shape[1]}")
-    if (wrong := (matrix < 0) & ~np.eye(len(matrix), dtype=bool)).any():
-        hint = ". Is Q negated?" if matrix.diagonal().min() >= 0 else ""
-        raise InputError(f"wrong sign: {entry('Q', matrix, wrong)}, but a rate must not be negative{hint}")
+    if (wrong := written.rates < 0).any():
+        hint = ". Is Q negated?" if written.diagonal.max() <= 0 else ""
+        raise InputError(
+            f"wrong sign: {entry('Q', written.rates, wrong)}, but a rate must not be negative{hint}"
+        )
     sums = Sums(written, keep_positive=singular == "no")
     near = (np.abs(sums.relative) <= LARGEST_MISS) | sums.explained(1)
     erased = sums.explained() if singular == "auto" else near & (singular == "yes")
@@ -69,7 +68,7 @@ def _generator(written: Written, singular: str) -> tuple[Array, Array, str]:
             reason = Message(reason, ". If that is rounding, ", Remedy({"singular": "yes"}))
         elif Sums(written, transposed=True).could_be_generator():
             reason += ". Its columns do. Is Q transposed?"
-        elif matrix.diagonal().min() >= 0:
+        elif written.diagonal.max() <= 0:
             reason += ". Each diagonal entry must be minus the sum of its row's rates"
         raise InputError(reason)
     note = ""

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, blocks
 from ..base.digits import LARGEST_MISS, Digits
 from ..base.errors import InputError
 from ..base.expressions import EPS
 from ..base.messages import Message, Remedy
 from ..contract import Triplet
-from .mmatrix import NoMinimalSolution, off_diagonal, scaled_triplet
+from .mmatrix import NoMinimalSolution, scaled_triplet, z_matrix
 
 # Row sums that miss zero by no more than this, some of them from below, suggest a generator.
 _PRINTED = 1e-6
@@ -23,19 +23,24 @@ _AS_GENERATOR = Remedy({"singular": "yes"})
 class Written(NamedTuple):
     """A Z-matrix as it was given."""
 
-    matrix: Array
+    rates: Array  # −M, with a zero diagonal
+    diagonal: Array
     precision: float  # of its floating-point type
     digits: Digits | None  # of its text, if it was read from text
     name: Callable[[int], str]  # describes a row
 
 
 class Reading(NamedTuple):
-    matrix: Array  # M, with the diagonal recomputed where a sum was taken for rounding
+    rates: Array
+    diagonal: Array  # M's, recomputed where a sum was taken for rounding
     triplet: Triplet
     note: str = ""
     warning: str = ""
     other: Triplet | None = None  # a reading that the digits allow too
     noise: float = 0.0  # X may differ this much between the two without it being worth a word
+
+    def matrix(self) -> Array:
+        return z_matrix(self.rates, self.diagonal)
 
 
 class Sums:
@@ -43,15 +48,14 @@ class Sums:
 
     def __init__(self, written: Written, transposed: bool = False, keep_positive: bool = False) -> None:
         self.written, self.transposed = written, transposed
-        self.matrix = written.matrix.T if transposed else written.matrix
-        self.rates = off_diagonal(self.matrix)
-        self.size = np.maximum(self.matrix.diagonal(), leaving := self.rates.sum(axis=1))
-        self.values = self.matrix.diagonal() - leaving
+        self.rates = np.ascontiguousarray(written.rates.T) if transposed else written.rates
+        self.size = np.maximum(written.diagonal, leaving := self.rates.sum(axis=1))
+        self.values = written.diagonal - leaving
         self._noise = (32 + 2 * len(leaving) ** 0.5) * EPS * self.size
         near = np.abs(self.values) <= self._noise
         self.values[near] = 0
         for row in np.flatnonzero((~near | keep_positive) & (np.abs(self.values) < self.size / 8)):
-            total = math.fsum(self.matrix[row].tolist())
+            total = -math.fsum([*self.rates[row].tolist(), -written.diagonal[row]])
             self.values[row] = max(total, 0) if near[row] else total
         self.relative = self.values / np.where(self.size > 0, self.size, 1)
         self.worst = float(np.abs(self.relative).max())
@@ -61,20 +65,18 @@ class Sums:
         """How far the digits let each sum miss zero."""
         digits = self.written.digits
         if digits is None or digits.significant > 16:  # which is how doubles are printed, whatever they hold
-            digits = Digits.of_values(self.matrix)
+            digits = Digits.finest(map(Digits.of_values, (self.rates, self.written.diagonal)))
         slack = self._noise + 2 * self.written.precision * self.size
         if digits.significant > 15 or digits.last_place == 0:
             return slack
-        units = digits.units(self.matrix)
-        places = self.rates / np.where(units > 0, units, 1)
-
-        def ends_in(zeros: int) -> np.ndarray:
-            return np.abs((places + 0.5) % 10**zeros) < 1
-
         # Rates that end in zeros, as in 0.5 + 0.25 = 0.751 − 0.001, are exact, and then so was their sum.
-        if digits.significant <= 5 and ends_in(1).all():
-            return slack
-        return np.maximum(slack, 0.4999 * units.sum(axis=1) * ~ends_in(2).all(axis=1))
+        hidden, all_short = digits.units(self.written.diagonal), digits.significant <= 5
+        for part in blocks(len(hidden), len(hidden)):
+            units = digits.units(self.rates[part])
+            places = self.rates[part] / np.where(units > 0, units, 1) + 0.5
+            all_short = all_short and bool((places % 10 < 1).all())
+            hidden[part] = (hidden[part] + units.sum(axis=1)) * (places % 100 >= 1).any(axis=1)
+        return slack if all_short else np.maximum(slack, 0.4999 * hidden)
 
     def explained(self, at_most: float = LARGEST_MISS) -> np.ndarray:
         small = np.abs(self.relative) <= at_most
@@ -86,9 +88,8 @@ class Sums:
     def reading(self, erased: np.ndarray | bool = False) -> Reading:
         """With the sums of the rows ``erased`` taken for rounding."""
         killing = np.where(erased, 0.0, self.values)
-        matrix = self.matrix.copy()
         changed = (killing != self.values) | (not killing.any())
-        np.fill_diagonal(matrix, np.where(changed, self.rates.sum(axis=1), matrix.diagonal()))
+        diagonal = np.where(changed, self.rates.sum(axis=1), self.written.diagonal)
         miss = float(np.abs(self.relative * changed).max())
         what = (
             "has rounded sums beside its killing rates"
@@ -98,8 +99,8 @@ class Sums:
         note = (
             f"M {what}: its sums miss zero by up to {miss:.1e}, relatively, and its diagonal was recomputed"
         )
-        triplet = Triplet(self.rates, killing, np.ones(len(matrix)), self.transposed)
-        return Reading(matrix.T if self.transposed else matrix, triplet, note if miss > 1e-13 else "")
+        triplet = Triplet(self.rates, killing, np.ones(len(killing)), self.transposed)
+        return Reading(self.written.rates, diagonal, triplet, note if miss > 1e-13 else "")
 
 
 def read(written: Written, singular: str) -> Reading:
@@ -163,7 +164,7 @@ def _literal(written: Written, both: tuple[Sums, Sums], exactly: bool) -> Readin
     for sums in both:
         if sums.values.min() >= 0:
             return sums.reading()
-    matrix = written.matrix
+    matrix = z_matrix(written.rates, written.diagonal)
     single = written.precision > EPS and not exactly and min(sums.worst for sums in both) > _PRINTED
     stuck = None
     for transposed in (False, True):
@@ -178,9 +179,11 @@ def _literal(written: Written, both: tuple[Sums, Sums], exactly: bool) -> Readin
             return None
         triplet = triplet._replace(transposed=transposed)
         if not single or triplet.killing.all():
-            return Reading(matrix, triplet)
-        repaired = np.diag(triplet.rates.sum(axis=1) + triplet.killing) - off_diagonal(matrix)
-        return Reading(repaired, triplet, "M is singular to single precision, and is taken as singular")
+            return Reading(written.rates, written.diagonal, triplet)
+        repaired = triplet.rates.sum(axis=1) + triplet.killing
+        return Reading(
+            written.rates, repaired, triplet, "M is singular to single precision, and is taken as singular"
+        )
     if not matrix[stuck, stuck] or min(sums.worst for sums in both) <= LARGEST_MISS:
         return None
     raise InputError(

@@ -9,6 +9,7 @@ import numpy as np
 from ..base import memory
 from ..base.arrays import Array
 from ..base.digits import Digits
+from ..base.errors import InputError
 from ..contract import Triplet
 from .blocks import checked_blocks, convert
 from .queues import read_queue
@@ -22,8 +23,17 @@ def blocks_source(arrays: dict[str, Any], digits: Digits | None) -> Source:
     blocks, precision = checked_blocks(arrays)
     m, n = blocks["B"].shape
     memory.require(60 * (m + n) ** 2, f"checking M, of order {m + n},")
-    matrix = np.block([[blocks["D"], -blocks["C"]], [-blocks["B"], blocks["A"]]])
-    return partial(read_blocks, Written(matrix, precision, digits, partial(_row_name, n)), n)
+    rates = np.empty((m + n, m + n))
+    rates[:n, n:], rates[n:, :n] = blocks["C"], blocks["B"]
+    np.negative(blocks["D"], out=rates[:n, :n])
+    np.negative(blocks["A"], out=rates[n:, n:])
+    return partial(read_blocks, _written(rates, precision, digits, partial(_row_name, n)), n)
+
+
+def _written(negated: Array, precision: float, digits: Digits | None, name: Callable[[int], str]) -> Written:
+    diagonal = 0.0 - negated.diagonal()
+    np.fill_diagonal(negated, 0)
+    return Written(negated, diagonal, precision, digits, name)
 
 
 def read_blocks(written: Written, n: int, singular: str) -> tuple[Reading, int]:
@@ -37,8 +47,10 @@ def _row_name(n: int, row: int) -> str:
 def queue_source(arrays: dict[str, Any], digits: Digits | None) -> Source:
     converted = [convert(name, arrays.get(name, 0)) for name in ("Q", "rates", "killing")]
     (q, precision), (rates, _), (killing, _) = converted
-    memory.require(60 * q.size, f"checking Q, of order {len(np.atleast_2d(q))},")
-    return partial(read_queue, Written(-np.atleast_2d(q), precision, digits, str), rates, killing)
+    if (q := np.atleast_2d(q)).shape[0] != q.shape[1]:
+        raise InputError(f"Q must be square, but it is {q.shape[0]} x {q.shape[1]}")
+    memory.require(60 * q.size, f"checking Q, of order {len(q)},")
+    return partial(read_queue, _written(q.copy(), precision, digits, str), rates.copy(), killing.copy())
 
 
 def swapped_source(source: Source, singular: str) -> tuple[Reading, int]:
@@ -52,5 +64,10 @@ def swapped_source(source: Source, singular: str) -> tuple[Reading, int]:
         return Triplet(swap(triplet.rates), swap(triplet.killing), swap(triplet.scale), triplet.transposed)
 
     other = reading.other and swap_all(reading.other)
-    swapped = reading._replace(matrix=swap(reading.matrix), triplet=swap_all(reading.triplet), other=other)
-    return swapped, len(swapped.matrix) - n
+    swapped = reading._replace(
+        rates=swap(reading.rates),
+        diagonal=swap(reading.diagonal),
+        triplet=swap_all(reading.triplet),
+        other=other,
+    )
+    return swapped, len(swapped.rates) - n

@@ -17,7 +17,7 @@ def stationary_vector(rates: Array) -> Array:
     if len(rates) == 1:
         return np.ones(1)
     with np.errstate(all="ignore"), suppress(NonpositivePivot):
-        leading = Elimination(-rates[:-1, :-1], rates[:-1, -1])
+        leading = Elimination(rates[:-1, :-1], rates[:-1, -1], negated=True)
         u = np.append(leading.solve(rates[-1, :-1], transpose=True), 1.0)
         if (u := u / u.sum()).min() > 1e-280:
             return u

@@ -33,7 +33,7 @@ def doubling(triplet: Triplet, n: int) -> Iterator[tuple[Array, float | None]]:
         yield triplet.solution(g, h), step
         sides = np.hstack([e, g @ p[n:, n:]])  # [E, GF, w₁ + Gw₂]
         sides[:, -1] += w[:n]
-        solved = Elimination(-(g @ h), np.maximum(sides.sum(axis=1), SMALLEST)).solve(sides)
+        solved = Elimination(g @ h, np.maximum(sides.sum(axis=1), SMALLEST), negated=True).solve(sides)
         p = np.vstack([e, f @ h]) @ solved
         step = max(_advance(p[:n, n:-1], g), _advance(p[n:, :n], h))
         p[n:, n:] += f @ np.column_stack([f, w[n:]])
@@ -55,7 +55,9 @@ def _start(triplet: Triplet, n: int) -> Array:
     diagonal = rates.sum(axis=1) + killing
     a, d = (_MARGIN * (part.max() or diagonal.max() or 1) for part in (diagonal[n:], diagonal[:n]))
     own, other = (np.where(np.arange(len(rates)) < n, x, y) for x, y in ((a, d), (d, a)))
-    inverse = own[:, None] * Elimination(-rates, killing + own).solve(np.eye(len(own)))  # (I + MΛ)⁻¹
+    inverse = own[:, None] * Elimination(rates, killing + own, negated=True).solve(
+        np.eye(len(own))
+    )  # (I + MΛ)⁻¹
     p = np.column_stack([inverse * (1 + own / other), inverse @ (killing / a + killing / d)])
     stays = inverse.diagonal() * (other - diagonal) + np.einsum("ij,ji->i", inverse, rates)
     np.fill_diagonal(p, stays / other)

@@ -120,9 +120,12 @@ class _Adapter:
     def __init__(self, source: _Script | Callable[..., Any]) -> None:
         self.source = source
 
-    def __call__(self, task: Task, /, **options: Any) -> Iterator[Iterate]:
+    def load(self) -> Callable[..., Any]:
         source = self.source
-        function = getattr(_run(*source[:3]), source.name) if isinstance(source, _Script) else source
+        return getattr(_run(*source[:3]), source.name) if isinstance(source, _Script) else source
+
+    def __call__(self, task: Task, /, **options: Any) -> Iterator[Iterate]:
+        function = self.load()
         code = getattr(getattr(function, "func", function), "__code__", None)
         path, line = (code.co_filename, code.co_firstlineno) if code else (repr(function), 0)
         options |= {_SHIFTED: task.coefficients()} if self.shifted else {}

@@ -9,7 +9,8 @@ from ..base.errors import InputError, quoted, suggest
 from ..base.expressions import complement, evaluate
 from ..base.options import parse_options
 from ..base.parameters import canonical
-from ..experiments.rows import COLUMNS, HISTORY_COLUMNS, Row
+from ..experiments.rows import COLUMNS, HISTORY_COLUMNS, Row, Verbatim
+from ..files.text import plain_number
 from .table import Name, Number, Phrase, albedo, exact, rounded
 
 TIMES = ("seconds", "seconds_min", "seconds_max", "cpu_seconds")
@@ -27,7 +28,10 @@ def value(row: Row, name: str) -> Any:
         return _options(row.get("options")).get(name.removeprefix(OPTION))
     if name == "one_minus_c" and row.get(name) is None and row.get("c") is not None:
         return float(f"{1 - row['c']:.15g}") if row["c"] < 0.9999 else _gap(row["c"])
-    return row.get(name)
+    found = row.get(name)
+    if isinstance(found, Verbatim) and (number := plain_number(found)):  # in a column of the user's own
+        return int(number) if number.isdecimal() else float(number)
+    return found
 
 
 def _gap(c: float) -> float:

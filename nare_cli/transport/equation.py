@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,7 @@ class TransportEquation:
     def __init__(self, problem: TransportProblem) -> None:
         self.problem, self.shape = problem, problem.shape
         self.tolerance = min(max(problem.n**2, 16) * EPS, 1e-10)  # rounding alone leaves a few ε
+        self.largest_saved = problem.n if problem.n > DENSE_UP_TO else problem.n**2
         self.variables = {"n": problem.n, "omega1": problem.rule.omega1}
 
     def default_method(self, given: Mapping[str, Any]) -> str:
@@ -47,8 +48,9 @@ class TransportEquation:
             defaults["tolerance"] = 1e-13
         return defaults
 
-    def defaults_of_format_1(self) -> dict[str, Any]:
-        return {"tolerance": min(self.problem.n**2 * EPS, 1e-10)}
+    def format_1(self) -> tuple[dict[str, Any], Sequence[str]]:
+        rule = self.problem.rule
+        return {"tolerance": min(rule.n**2 * EPS, 1e-10)}, rule.digests_of_format_1 or [rule.name]
 
     def doublings(self) -> int:
         alpha, rule = self.problem.alpha, self.problem.rule

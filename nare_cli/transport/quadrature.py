@@ -4,14 +4,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.arrays import Array, frozen, reals
+from ..base.arrays import Array, blocks, frozen, reals
 from ..base.errors import InputError, suggest
+from ..base.expressions import EPS
 from ..files.digest import digest
 from ..files.rules import read_rule
 from .legendre import gauss_legendre, largest_node
@@ -34,6 +36,7 @@ class NamedRule:
     n: int
     notes: tuple[str, ...] = ()
     digest = None
+    digests_of_format_1 = ()
 
     def __post_init__(self) -> None:
         if self.name == "composite" and (n := self.n) % 4:
@@ -88,7 +91,15 @@ class Quadrature:
         if x.size != w.size:
             raise self._error(f"there are {x.size} nodes but {w.size} weights")
         for values, noun, valid, cause in (
-            (x, "node", (x > 0) & (x <= 1), "is outside (0, 1]. Map a rule on [-1, 1] by (x + 1)/2 and w/2"),
+            (x, "node", np.isfinite(x), "is not a finite number"),
+            (x, "node", x >= 0, "is outside (0, 1]. Map a rule on [-1, 1] by (x + 1)/2 and w/2"),
+            (x, "node", x <= 1, "is outside (0, 1]. Map a rule on [0, b] by x/b and w/b"),
+            (
+                x,
+                "node",
+                x > 0,
+                "is outside (0, 1]: a node at 0 makes delta = 1/(c*omega) infinite. Use an open rule",
+            ),
             (x, "node", x >= SMALLEST_NODE, f"is below the limit of {SMALLEST_NODE:g}"),
             (w, "weight", (w > 0) & (w < np.inf), "is not a positive number"),
         ):
@@ -100,18 +111,29 @@ class Quadrature:
         if (repeats := np.flatnonzero(x[1:] == x[:-1])).size:
             first, second = order[repeats[0] : repeats[0] + 2]
             raise self._error(f"the node {float(x[repeats[0]])!r} repeats {self._place(first)}", second)
-        total = float(w.sum())
+        del order
+        # Summed exactly, so that the weights, and the fingerprint, are the same with any NumPy.
+        total = math.fsum(chain.from_iterable(w[part].clip(max=1e100).tolist() for part in blocks(w.size)))
         if abs(total - 1) > rounding:
-            raise self._error(f"the weights sum to {total:.12g}, which misses 1 by more than rounding")
+            hint = ". Weights for [-1, 1] must be halved" if abs(total - 2) <= 2 * rounding else ""
+            raise self._error(f"the weights sum to {total:.12g}, which misses 1 by more than rounding{hint}")
         rescaled = f"{name}: the weights sum to {total!r} and were rescaled to sum to 1"
         self.notes: tuple[str, ...] = (rescaled,) if abs(total - 1) > 1e-15 else ()
-        self.nodes, self.weights = frozen(x), frozen(w / total)
+        self._given, self._total = w, total
+        self.nodes, self.weights = frozen(x), frozen(w if total == 1 else w / total)
         self.n, self.omega1, self.smallest = x.size, float(x[0]), float(x[-1])
 
     @cached_property
     def digest(self) -> str:
         """Identifies the rule by its content."""
-        return digest(self.nodes.tobytes(), self.weights.tobytes())
+        return digest(self.nodes.astype("<f8").tobytes(), self.weights.astype("<f8").tobytes())
+
+    @cached_property
+    def digests_of_format_1(self) -> list[str]:
+        """That format divided the weights by NumPy's sum, whose last bits depend on the version."""
+        near = self._total + EPS / 2 * np.arange(-12, 13)
+        totals = dict.fromkeys([self._total, float(self._given.sum()), *near.tolist()])
+        return [digest(self.nodes.tobytes(), (self._given / total).tobytes()) for total in totals]
 
     def build(self) -> tuple[Array, Array]:
         return self.nodes, self.weights
@@ -160,7 +182,7 @@ def rule_from_file(path: str | PathLike[str]) -> Quadrature:
     try:
         found = read_rule(path)
     except InputError as error:
-        raise InputError(error.reason, "quadrature") from None
+        raise type(error)(error.reason, "quadrature") from None
     rule = Quadrature(found.nodes, found.weights, name=str(path), rounding=found.rounding, lines=found.lines)
     rule.notes += found.notes
     return rule

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from nare_cli import AccuracyWarning
 from nare_cli.experiments.provenance import environment
 
-from . import accuracy, commands, kernels, queues
+from . import accuracy, commands, files, kernels, queues
 
 SECTIONS = {
     section.__name__: section
@@ -23,6 +23,8 @@ SECTIONS = {
         queues.queues,
         queues.on_off,
         commands.sweeps,
+        commands.cluster,
+        files.reading,
         commands.startup,
         accuracy.accuracy,
     )
@@ -44,4 +46,5 @@ def main(names):
     return int(missed)
 
 
-sys.exit(main(sys.argv[1:]))
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

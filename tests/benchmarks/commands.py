@@ -73,3 +73,20 @@ def sweeps():
             3, many=_sweep(folder, "many", tiny.format(10_000)), few=lambda: [few() for _ in range(10)]
         )
         yield compared("10,000 tiny cases / 1,000", times["many"], times["few"] / 10, "<=", 11)
+
+
+def cluster():
+    from distributed import LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        LocalCluster(n_workers=2, threads_per_worker=1, **local) as dask,
+    ):
+        tiny = "n: 4\nc: {from: 0.1, to: 1, points: 2000}"
+        times = race(
+            3,
+            dask=_sweep(folder, "tiny", tiny, "--scheduler", dask.scheduler_address),
+            jobs=_sweep(folder, "tiny", tiny, "--jobs", "2"),
+        )
+    yield compared("2,000 tiny cases on two Dask workers / `--jobs 2`", *times.values(), "<=", 2)

@@ -133,3 +133,37 @@ def test_a_closed_pipe_leaves_the_csv_whole(nare):
     )
     assert result.stderr == "Wrote results/sweep.csv\n" and len(result.stdout.splitlines()) == 1
     assert len(nare.rows()) == 500
+
+
+@pytest.mark.parametrize("redirection", [">/dev/full", ">&-", ">/dev/full 2>/dev/full"])
+def test_a_failed_standard_output_loses_no_file(nare, redirection):
+    if not os.path.exists("/dev/full"):
+        pytest.skip("there is no device that is always full")
+    words = [
+        *nare.words,
+        "solve",
+        "--n",
+        "8",
+        "--method",
+        "sda",
+        "--save",
+        "x.npz",
+        "--csv",
+        "x.csv",
+        "--history",
+        "h.csv",
+    ]
+    result = subprocess.run(["sh", "-c", f'"$@" {redirection}', "sh", *words], capture_output=True, text=True)
+    assert result.returncode == 1 and ("standard output" in result.stderr or "2>" in redirection)
+    assert len(nare.rows("x.csv")) == 1 and nare.rows("h.csv") and os.path.getsize("x.npz") > 0
+
+
+def test_sigterm_leaves_no_temporary_file(nare):
+    process = nare.start("solve", "--n", "1e7", "--save", "x.npz")
+    nare.until(lambda: list(nare.folder.glob(".*.tmp")))
+    process.terminate()
+    assert "Terminated" in process.communicate()[1] and process.returncode == 143 and os.listdir() == []
+
+
+def test_a_solution_too_large_for_mat_is_refused_before_the_solve(nare):
+    assert "Save it as .npz" in nare.refused("solve", "--n", "3e8", "--save", "x.mat")

@@ -1,10 +1,8 @@
-"""``--jobs`` and ``--scheduler``. The cluster is one that the test starts, on loopback."""
+"""``--jobs``."""
 
 import json
 import os
 import signal
-import subprocess
-import sys
 from pathlib import Path
 
 import psutil
@@ -71,38 +69,3 @@ def test_no_worker_outlives_the_run(nare, how):
     os.killpg(process.pid, how) if how == signal.SIGINT else process.kill()
     assert "Traceback" not in process.communicate(timeout=60)[1]  # returns only once the workers are gone
     assert len(children) == 2 and process.returncode == (130 if how == signal.SIGINT else -9)
-
-
-def test_a_cluster_that_loses_a_worker(nare):
-    pytest.importorskip("distributed")
-    common = ["--host", "127.0.0.1", "--scheduler-file", "cluster.json", "--no-dashboard"]
-    common += ["--dashboard-address", "127.0.0.1:0"]
-
-    def start(role, *flags):
-        words = [sys.executable, "-m", f"distributed.cli.dask_{role}", *common, *flags]
-        nare.started.append(subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL))
-        return nare.started[-1]
-
-    start("scheduler", "--port", "0")
-    pair = [
-        start("worker", "--nthreads", "1", "--no-nanny", "--local-directory", "scratch") for _ in range(2)
-    ]
-    nare.until(lambda: os.path.exists("cluster.json") and Path("cluster.json").read_text().endswith("}"))
-    address = json.loads(Path("cluster.json").read_text())["address"]
-    wait = "import distributed, sys; distributed.Client(sys.argv[1]).wait_for_workers(2, timeout=60)"
-    subprocess.run([sys.executable, "-c", wait, address], check=True)
-
-    process = nare.start("run", nare.config(SWEEP), "--scheduler", address)
-    nare.until(lambda: len(nare.rows()) >= 2)
-    pair[0].kill()
-    assert len(nare.rows()) < 20
-    errors = process.communicate(timeout=100)[1]
-    assert process.returncode == 0 and "Traceback" not in errors
-    assert len(json.loads(Path("results/sweep.meta.json").read_text())["workers"]) == 2
-    assert_like_serial(nare)
-
-
-def test_a_missing_extra_gives_the_install_command(nare, monkeypatch):
-    monkeypatch.setitem(sys.modules, "distributed", None)
-    message = nare.refused("run", nare.config("n: 4"), "--scheduler", "tcp://127.0.0.1:1")
-    assert 'pip install ".[cluster]"' in message

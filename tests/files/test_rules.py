@@ -1,6 +1,12 @@
-import pytest
+import math
 
-from nare_cli import InputError, TransportProblem
+import numpy as np
+import pytest
+import scipy.io
+
+from nare_cli import InputError, Quadrature, TooLargeError, TransportProblem
+from nare_cli.files import numbers
+from nare_cli.files.digest import digest
 from tests.compare import close
 
 
@@ -27,6 +33,16 @@ def read(tmp_path, content):
         "3-point rule\n\n,x,w\n0,0.875,0.25\n1,0.5,0.375\n2,0.125,0.375\n".encode("utf-8-sig"),
         "1 0.875 0.25\n2 0.5 0.375\n3 0.125 0.375\n",
         "x,w,remark\n0.875,0.25,checked\n0.5,0.375,\n0.125,0.375,new\n",
+        "x,omega\n0.875,0.25\n0.5,0.375\n0.125,0.375\n",
+        "c,omega\n0.25,0.875\n0.375,0.5\n0.375,0.125\n",
+        "weight,node\n0.875,0.25\n0.5,0.375\n0.125,0.375\n",
+        "3\n0.875 0.25\n0.5 0.375\n0.125 0.375\n",
+        "3\nx;w\n0,875;0,25\n0,5;0,375\n0,125;0,375\n",
+        "0.875 0.5 0.125\n0.25 0.375 0.375\n",
+        "3\n0.875 0.5 0.125\n0.25 0.375 0.375\n",
+        "weights,0.25,0.375,0.375\nnodes,0.875,0.5,0.125\n",
+        "8.75*^-1 0.25\n0.5 3.75`20.*^-1\n0.125 0.375\n",
+        "{{0.875, 0.25}, {0.5, 0.375},\n {0.125, 0.375}}",
     ],
 )
 def test_as_people_save_them(tmp_path, content):
@@ -55,6 +71,10 @@ def test_rounded_weights_are_rescaled_with_a_note(tmp_path):
         ("0.2,0.5\n0.7\n", "line 2: 1 values"),
         ("0,2,0,5\n0,7,0,5\n0,1,0,1\n", "semicolons"),
         ("0,2;0,5\n0.7;0,5\n", "one decimal mark"),
+        ("0,0.25\n0.5,0.5\n1,0.25\n", "a node at 0 makes delta"),
+        ("-0.5,1\n0.5,1\n", r"Map a rule on \[-1, 1\]"),
+        ("0.2,1\n0.7,1\n", "must be halved"),
+        ("4\n0.2,0.5\n0.7,0.5\n", "announces 4 nodes, but 2 follow"),
         ("x,w\n", "no row of numbers"),
         ("", "empty"),
         (b"PK\3\4\0\0\0\1binary" + bytes(range(256)), "binary"),
@@ -63,3 +83,65 @@ def test_rounded_weights_are_rescaled_with_a_note(tmp_path):
 def test_refusals_name_the_row_and_the_cause(tmp_path, content, cause):
     with pytest.raises(InputError, match=cause):
         read(tmp_path, content)
+
+
+def test_archives_through_the_command(nare):
+    x, w = np.array([0.875, 0.5, 0.125]), np.array([0.25, 0.375, 0.375])
+    np.savez("named.npz", weights=w, nodes=x, c=0.9)
+    np.savez("unnamed.npz", x, w)
+    np.save("both.npy", [x, w])
+    scipy.io.savemat("workspace.mat", {"x": x, "w": w, "c": 0.9, "n": 3})
+    scipy.io.savemat("struct.mat", {"rule": {"omega": x[:, None], "c": w}})
+    np.savetxt("plain.txt", np.transpose([x, w]))
+    names = "plain.txt named.npz unnamed.npz both.npy workspace.mat struct.mat"
+    rows = nare.json("run", nare.config(f"quadrature: [{', '.join(names.split())}]"))
+    assert len({row["case"] for row in rows}) == 1
+    np.savez("vague.npz", a=x, b=w, d=w)
+    assert "'nodes' and 'weights'" in nare.refused("solve", "--quadrature", "vague.npz")
+
+
+LARGE = TransportProblem(4000)
+
+
+@pytest.mark.parametrize(
+    ("head", "line", "by_numpy"),
+    [
+        ("", "{x!r} {w!r}\n", True),
+        ("\ufeff# a rule\r\nnode,weight\r\n", "{x!r}, {w!r}\r\n", True),
+        ('"","x","w"\n', '"{k}",{x!r},{w!r}\n', True),
+        ("4000\n", "{x!r}\t{w!r}\n\n", True),
+        ("", "{x!r};{w!r} # remark\n", False),
+    ],
+)
+def test_a_large_file_gives_the_same_rule_by_either_reader(tmp_path, monkeypatch, head, line, by_numpy):
+    pairs = zip(LARGE.omega.tolist(), LARGE.weights.tolist(), strict=True)
+    lines = [line.format(k=k, x=x, w=w) for k, (x, w) in enumerate(pairs)]
+    with monkeypatch.context() as patch:
+        if by_numpy:
+            patch.setattr(numbers, "read_text", None)
+        assert (
+            read(tmp_path, head + "".join(lines)).rule.digest == Quadrature(LARGE.omega, LARGE.weights).digest
+        )
+    number = head.count("\n") + 3000 * line.count("\n") + 1
+    for bad, cause in ((1.5, "the node 1.5"), (math.nan, "not a finite number")):
+        lines[3000] = line.format(k=3000, x=bad, w=1e-9)
+        with pytest.raises(InputError, match=f"line {number}.*{cause}"):
+            read(tmp_path, head + "".join(lines))
+
+
+def test_size_and_memory_are_checked_before_parsing(nare, monkeypatch):
+    with open("huge.txt", "wb") as file:
+        file.truncate(numbers.MAX_BYTES + 1)
+    assert "larger than the limit" in nare.refused("solve", "--quadrature", "huge.txt")
+    monkeypatch.setattr("nare_cli.base.memory.available", lambda: 1e6)
+    with pytest.raises(TooLargeError, match="reading"):
+        read(nare.folder, "0,5;0,5\n" * 400_000)
+
+
+def test_the_fingerprint_owes_nothing_to_the_order_of_summation(rng):
+    nodes, weights = np.sort(rng.random(20_000))[::-1], rng.dirichlet(np.ones(20_000))
+    rule = Quadrature(nodes, weights)
+    assert rule.digest == digest(nodes.tobytes(), (weights / math.fsum(weights)).tobytes())
+    # Format 1 used NumPy's sum. Some versions add chunks of 8192, and others do not.
+    for total in (weights.sum(), sum(weights[k : k + 8192].sum() for k in range(0, 20_000, 8192))):
+        assert digest(nodes.tobytes(), (weights / total).tobytes()) in rule.digests_of_format_1

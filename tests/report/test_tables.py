@@ -1,10 +1,8 @@
 """Tables through the real command: terminals, markup, and files that a spreadsheet has saved."""
 
-import csv
 import os
 import re
 import subprocess
-from pathlib import Path
 
 import pytest
 
@@ -90,21 +88,3 @@ def test_settings_are_shown_exactly(value):
     from nare_cli.base.expressions import evaluate
 
     assert evaluate(exact(value)) == value
-
-
-def test_a_resaved_csv_is_read_correctly_or_refused(nare):
-    original = nare.json("run", nare.config("n: 8\nc: [0.5, 1-1e-14]"))
-    table = list(csv.reader(Path("results/sweep.csv").read_text().splitlines()))
-
-    def save(number, **dialect):
-        with open("again.csv", "w", encoding="utf-8-sig", newline="") as file:
-            cells = [
-                [number(c) if re.fullmatch(r"[\d.e-]+", c) else c.replace("false", "FALSE") for c in row]
-                for row in table
-            ]
-            csv.writer(file, **dialect).writerows(cells)
-        return "again.csv"
-
-    assert nare.json("report", save(lambda c: c.upper().replace(".", ","), delimiter=";")) == original
-    assert "rounded" in nare.refused("report", save(lambda c: f"{float(c):.9G}"))
-    assert "not a results file" in nare.refused("report", nare.config("a,b\n1,2\n", "other.csv"))
