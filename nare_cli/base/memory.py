@@ -69,7 +69,9 @@ def _cgroup_rooms(root: Path = Path("/sys/fs/cgroup"), groups: Path = Path("/pro
 def library(name: str) -> Any:
     """Import part of SciPy, if there is room. Its BLAS waits for ever for buffers that it cannot have."""
     if "scipy.linalg" not in sys.modules:
-        _require_addresses(_SCIPY + _BUFFER * (os.cpu_count() or 1), "loading SciPy")
+        wanted = os.environ.get("OPENBLAS_NUM_THREADS") or os.environ.get("OMP_NUM_THREADS") or ""
+        threads = min(int(wanted) if wanted.isdecimal() else 64, os.cpu_count() or 1)
+        _require_addresses(_SCIPY + _BUFFER * max(threads, 2), "loading SciPy")
     return import_module(name)
 
 

@@ -36,6 +36,17 @@ def _unwinding_on_signals() -> Iterator[None]:
         yield
 
 
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """Imports make many objects and no garbage. Looking for some would slow a small solve."""
+    usual = gc.get_threshold()
+    gc.set_threshold(50_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
@@ -44,7 +55,7 @@ class _Commands(click.Group):
         """Turn every expected failure into one message and an exit code."""
         tolerate_any_console()
         try:
-            with _unwinding_on_signals():
+            with _unwinding_on_signals(), _rare_collections():
                 return super().invoke(ctx)
         except InputError as error:
             place = f"{flag(error.key)}: " if error.key else ""

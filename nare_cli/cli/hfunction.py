@@ -6,10 +6,7 @@ import click
 
 from ..base.errors import InputError
 from ..base.expressions import complement, evaluate
-from ..experiments import ranges
-from ..report.table import Table, albedo, exact, rounded
 from .options import Subcommand, format_option
-from .output import show
 
 
 @click.command("hfunction", cls=Subcommand, short_help="Evaluate Chandrasekhar's H-function.")
@@ -26,7 +23,10 @@ def command(albedos: tuple[str, ...], cosines: tuple[str, ...], form: str) -> No
       nare hfunction --c 0.9 --mu 0.1,0.5,1
       nare hfunction --c 1-1e-12,1 --mu '0 to 1 by 0.05' --format csv
     """
+    from ..experiments import ranges
+    from ..report.table import Table, albedo, exact, rounded
     from ..transport.hfunction import h_function
+    from .showing import show
 
     cs = [c for text in albedos or ["1"] for c in _numbers(text, "c")]
     mus = [float(mu) for text in cosines or ["0 to 1 by 0.1"] for mu in _numbers(text, "mu")]
@@ -43,6 +43,8 @@ def command(albedos: tuple[str, ...], cosines: tuple[str, ...], form: str) -> No
 
 
 def _numbers(text: str, key: str) -> list[float]:
+    from ..experiments import ranges
+
     values = []
     try:
         if comma := re.search(r"(?<![\d.])0,(?!1(?!\d))\d+(?![\d.eEdD/])", text):  # 0,1 is two values

@@ -5,9 +5,7 @@ from collections import defaultdict
 import click
 
 from ..base.options import options_text
-from ..report.table import Table
 from .options import Subcommand, format_option
-from .output import show
 
 
 @click.command("methods", cls=Subcommand, short_help="List the methods.")
@@ -20,6 +18,8 @@ def command(form: str) -> None:
       nare methods --format markdown
     """
     from ..methods import METHODS, names
+    from ..report.table import Table
+    from .showing import show
 
     rows = [
         {

@@ -8,9 +8,8 @@ import click
 
 from ..base.errors import InputError, missing_extra
 from ..files.atomic import prepare
-from ..report.columns import select
 from .options import PATH, Subcommand, where_option
-from .output import note, stored_rows
+from .output import note
 
 
 @click.command("plot", cls=Subcommand, short_help="Draw stored results or convergence histories.")
@@ -49,7 +48,9 @@ def command(
         raise missing_extra("plot", "matplotlib")
     from ..experiments.histories import beside
     from ..experiments.reading import read
+    from ..report.columns import select
     from ..report.plots import choose, draw
+    from .showing import stored_rows
 
     if kind == "history" or x == "iteration":  # a run keeps them beside its results
         paths = tuple(beside(path) if beside(path).is_file() else path for path in paths)

@@ -4,10 +4,8 @@ from pathlib import Path
 
 import click
 
-from ..report.columns import select
-from ..report.pivot import columns_of
 from .options import PATH, Subcommand, format_option, where_option
-from .output import notes, show_results, stored_rows
+from .output import notes
 
 
 @click.command("report", cls=Subcommand, short_help="Show stored results again.")
@@ -27,6 +25,9 @@ def command(path: Path, form: str, conditions: tuple[str, ...], **layout: str | 
     """
     from ..experiments import provenance
     from ..experiments.reading import read
+    from ..report.columns import select
+    from ..report.pivot import columns_of
+    from .showing import show_results, stored_rows
 
     config = provenance.read(path).get("config", {})
     rows = stored_rows([read(path)], path)

@@ -10,12 +10,8 @@ import click
 from ..base import memory
 from ..base.errors import InputError
 from ..base.parameters import canonical
-from ..experiments.rows import COLUMNS
-from ..report import layouts
-from ..report.columns import TIMES
-from ..report.pivot import columns_of
 from .options import PATH, Subcommand, format_option, pairs
-from .output import note, notes, show, show_results
+from .output import note, notes
 from .progress import progress
 
 
@@ -57,8 +53,11 @@ def command(
     """
     from ..experiments.config import load, locate
     from ..experiments.plan import plan
+    from ..experiments.rows import COLUMNS
     from ..experiments.runner import choose_executor, run_sweep
     from ..experiments.store import open_store
+    from ..report.pivot import columns_of
+    from .showing import show_results
 
     if scheduler is not None and jobs > 1:
         raise InputError("is for this machine, and cannot be combined with --scheduler", "jobs")
@@ -104,6 +103,11 @@ def command(
 
 
 def _list_cases(cases: list[Any], form: str, check_memory: bool) -> None:
+    from ..experiments.rows import COLUMNS
+    from ..report import layouts
+    from ..report.columns import TIMES
+    from .showing import show
+
     results: tuple[str, ...] = (
         "status",
         "iterations",

@@ -12,9 +12,8 @@ from ..base.memory import size_text
 from ..base.messages import spelled
 from ..base.parameters import PARAMETERS
 from ..files.atomic import prepare
-from ..report.layouts import single
 from .options import FLAGS, PATH, Subcommand, format_option, pairs, parameter_options
-from .output import note, notes, show
+from .output import note, notes
 from .progress import progress
 
 
@@ -43,8 +42,10 @@ def command(form: str, save: Path | None, csv: Path | None, history: Path | None
       nare solve --matrices queue.mat --save psi.mat
     """
     from ..experiments.case import Case, history_of, make_problem
+    from ..report.layouts import single
     from ..solving.settings import complete, equation_of
     from ..solving.solver import solve_with
+    from .showing import show
 
     given["options"] = pairs("options", given["options"])
     with redirect_stdout(sys.stderr):  # what a user's method prints is no part of the result

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from .options import Subcommand, format_option, parameter_options
-from .output import notes, show
+from .output import notes
 from .progress import progress
 
 
@@ -29,6 +29,7 @@ def command(form: str, everything: bool, **given: Any) -> None:
     from ..report import spectra
     from ..solving.settings import complete, equation_of, require_applicable
     from ..solving.spectrum import analyse, require_memory
+    from .showing import show
 
     equation = equation_of(problem := make_problem(given))
     settings = complete(equation, given | {"method": "sda", "kernel": "dense"})

@@ -12,7 +12,7 @@ from ..base.errors import InputError, quoted
 from ..base.limits import too_large
 from ..files.text import UNDECODED, plain_number, read_text
 from . import provenance
-from .records import Header, Record, records
+from .records import UNNAMED, Header, Record, records
 from .rows import CHECKED, Row, Verbatim, checksum
 
 MAX_BYTES = 500_000_000
@@ -20,7 +20,7 @@ MAX_BYTES = 500_000_000
 _NEEDED = ("n", "method", "status", "iteration")
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"}
 _CHANGED = "rounding has changed {} to {}, which is another problem; it was {}, and is shown so"
-_GROUPED = r"\d{1,3}[.,]000"  # a thousand times that, or just that?
+_GROUPING = [re.compile(rf"(?<=\d)[{mark} '](?=\d{{3}}(?!\d))") for mark in ",."]
 _TRUTH = dict.fromkeys(("true", "1", "1.0", "wahr", "vrai"), True)
 _TRUTH |= dict.fromkeys(("false", "0", "0.0", "falsch", "faux"), False)
 
@@ -41,7 +41,8 @@ def read(path: Path, histories: bool = False) -> Stored:
     rows, intact, remarks = [], [], defaultdict[str, list[int]](list)
     complete = not found or (found[0].line == 2 and UNDECODED not in text)
     planned = cache(lambda: provenance.planned(path))
-    for header in {id(record.header): record.header for record in found}.values():
+    headers = {id(record.header): record.header for record in found}.values()
+    for header in headers:
         _require_kind(path, header, histories)
     for record in found:
         row, cut, fault = _parsed(record, marks_missing)
@@ -61,9 +62,18 @@ def read(path: Path, histories: bool = False) -> Stored:
             remarks["some text is in a legacy code page, and is lost here. Save the file as UTF-8"].append(
                 record.line
             )
-    own = dict.fromkeys(name for record in found for name in record.header.own)
+    named = dict.fromkeys(name for header in headers for name in header.own)
+    own = [name for name in named if not name.startswith(UNNAMED) or any(row.get(name) for row in rows)]
     notes = [f"{path}, {_lines(lines)}: {remark}." for remark, lines in remarks.items()]
-    return Stored([row | {name: row.get(name) for name in own} for row in rows], intact, notes, complete)
+    return Stored(
+        [
+            {name: row[name] for name in row if name not in named} | {name: row.get(name) for name in own}
+            for row in rows
+        ],
+        intact,
+        notes,
+        complete,
+    )
 
 
 def _require_kind(path: Path, header: Header, histories: bool) -> None:
@@ -91,11 +101,15 @@ def _row(record: Record, marks_missing: bool) -> Row:
     if any(cells[len(names) :]):
         raise InputError(f"it has {len(cells)} cells, but the header has {len(names)}")
     row: Row = dict.fromkeys(columns)
+    # Whichever of point and comma is not the decimal mark groups the thousands of a whole number.
+    commas = any("," in cell for name, cell in zip(names, cells, strict=False) if columns.get(name) is float)
+    grouping = _GROUPING[commas]
     for name, cell in zip(names, cells, strict=False):
         if name in columns:
-            row[name] = _value(name, columns[name], "" if marks_missing and cell == "NA" else cell.strip())
-        elif name:
-            row[name] = Verbatim(cell) if cell else None
+            cell = "" if marks_missing and cell == "NA" else cell.strip()
+            row[name] = _value(name, columns[name], grouping.sub("", cell) if columns[name] is int else cell)
+        elif name and cell:
+            row[name] = Verbatim(cell)
     if empty := [name for name in _NEEDED if name in columns and row[name] is None]:
         raise InputError(f"its cell '{empty[0]}' is empty")
     if row["format"] is None:
@@ -138,9 +152,7 @@ def _value(name: str, kind: type, cell: str) -> Any:
             raise InputError(f"its {name}, {quoted(cell)}, is neither true nor false")
         return _TRUTH[cell.lower()]
     number = float(plain_number(cell) or "nan")
-    if not math.isfinite(number) or (
-        kind is int and (not number.is_integer() or re.fullmatch(_GROUPED, cell))
-    ):
+    if not math.isfinite(number) or (kind is int and not number.is_integer()):
         raise InputError(f"its {name}, {quoted(cell)}, is not a {'whole ' if kind is int else ''}number")
     return kind(number)
 

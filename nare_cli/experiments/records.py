@@ -10,6 +10,7 @@ from ..base.errors import InputError
 from .rows import COLUMNS, COLUMNS_OF_FORMAT_1, HISTORY_COLUMNS
 
 _MOST_LINES_IN_A_CELL = 50
+UNNAMED = "column_"
 _FIRST_COLUMNS = "n,alpha,c,method,"
 
 
@@ -63,7 +64,7 @@ def header_of(line: str) -> Header | None:
         [], max(",;\t| ", key=lambda separator: line.count(separator) / (9 if separator == " " else 1))
     )
     words = [word.strip() for word in plain.split(line)]
-    lower, known = [word.lower() for word in words], COLUMNS | HISTORY_COLUMNS
+    lower, known = [re.sub("[ -]", "_", word.lower()) for word in words], COLUMNS | HISTORY_COLUMNS
     # A join marks the columns that both tables have, and nare's are taken to be the left one's.
     lower = [word[:-2] if word[-2:] in ("_x", ".x") and word[:-2] not in lower else word for word in lower]
     if not {"n", "method"} <= set(lower):
@@ -72,7 +73,7 @@ def header_of(line: str) -> Header | None:
     taken = set(later) if "check" in lower and "format" not in lower and len(later) < 4 else set()
     names: list[str] = []
     for k, (word, name) in enumerate(zip(words, lower, strict=True)):
-        name = name if name in known else word or ("" if k == 0 else f"column_{k + 1}")
+        name = name if name in known else word or ("" if k == 0 else f"{UNNAMED}{k + 1}")
         while name and (name in names or name in taken):  # the user's own, under a name that nare has too
             name += "_own"
         names.append(name)

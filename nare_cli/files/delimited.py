@@ -93,7 +93,8 @@ def _below_header(rows: _Rows, header: list[str] | None = None) -> tuple[list[st
     worded = len(rows[-1][1]) > 1 and _is_word(rows[-1][1][0]) and _is_data(rows[-1][1])
     for k, (_, cells) in enumerate(rows):
         below = rows[k + 1][1] if k + 1 < len(rows) else []
-        if cells[0] == "" and below and all(row[0] != "" for _, row in rows[k + 1 :]):
+        headings = worded or all(cell.isdecimal() or not plain_number(cell) for cell in cells[1:])
+        if cells[0] == "" and below and headings and all(row[0] != "" for _, row in rows[k + 1 :]):
             return cells, rows[k + 1 :], True  # pandas and R write the labels under an empty heading
         if _is_data(cells):
             if k == 0 and _is_word(cells[0]) and len(cells) > 2 and are_labels(cells[1:]) and not worded:

@@ -53,6 +53,10 @@ def with_notes(table):
         {"number": lambda c: repr(float(c)), "change": with_index},  # pandas
         {"missing": "NA", "change": with_index, "quoting": csv.QUOTE_ALL},  # R
         {"number": lambda c: c.upper().replace(".", ","), "delimiter": ";", "encoding": "utf-8-sig"},
+        {
+            "number": lambda c: f"{int(c):,.3f}" if c.isdigit() else c,
+            "change": lambda table: [[*row, ""] for row in table],
+        },
         {"delimiter": "\t", "encoding": "utf-16"},
         {"change": lambda table: [["My results"], [], *table[:3], table[0], *table[3:]]},
     ],

@@ -75,6 +75,7 @@ def test_rounded_weights_are_rescaled_with_a_note(tmp_path):
         ("-0.5,1\n0.5,1\n", r"Map a rule on \[-1, 1\]"),
         ("0.2,1\n0.7,1\n", "must be halved"),
         ("4\n0.2,0.5\n0.7,0.5\n", "announces 4 nodes, but 2 follow"),
+        ("x,w\n,0.25\n0.5,0.375\n0.1,0.375\n", "line 2, column 1: the cell is empty"),
         ("x,w\n", "no row of numbers"),
         ("", "empty"),
         (b"PK\3\4\0\0\0\1binary" + bytes(range(256)), "binary"),
