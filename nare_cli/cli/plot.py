@@ -49,7 +49,8 @@ def command(
     from ..experiments.histories import beside
     from ..experiments.reading import read
     from ..report.columns import select
-    from ..report.plots import choose, draw
+    from ..report.plots import draw
+    from ..report.views import choose
     from .showing import stored_rows
 
     if kind == "history" or x == "iteration":  # a run keeps them beside its results

@@ -103,22 +103,11 @@ def command(
 
 
 def _list_cases(cases: list[Any], form: str, check_memory: bool) -> None:
-    from ..experiments.rows import COLUMNS
+    from ..experiments.rows import COLUMNS, MEASURED
     from ..report import layouts
-    from ..report.columns import TIMES
     from .showing import show
 
-    results: tuple[str, ...] = (
-        "status",
-        "iterations",
-        "residual",
-        "error",
-        "seconds",
-        "residual_kind",
-        "error_kind",
-        "check",
-    )
-    results += ("warning", "format", "step", *TIMES)
+    results = (*MEASURED, "status", "warning", "check", "format")
     blank = dict.fromkeys(name for name in COLUMNS if name not in results)
     rows: list[dict[str, Any]] = [
         blank

@@ -15,23 +15,7 @@ from ..solving.settings import NAMES, Problem, Settings, complete, equation_of, 
 from ..solving.solution import Solution
 from ..solving.solver import solve_with
 from ..transport.problem import TransportProblem
-from .rows import COLUMNS, FORMAT_VERSION, HISTORY_COLUMNS, KEYS, Row, finite, sealed
-
-_MEASURED = (
-    "eta",
-    "xi",
-    "gamma",
-    "iterations",
-    "residual",
-    "error",
-    "seconds",
-    "residual_kind",
-    "error_kind",
-    "step",
-    "seconds_min",
-    "seconds_max",
-    "cpu_seconds",
-)
+from .rows import COLUMNS, FORMAT_VERSION, HISTORY_COLUMNS, KEYS, MEASURED, Row, finite, sealed
 
 
 def read_matrices(source: Any, singular: str) -> Problem:
@@ -119,7 +103,7 @@ class Case:
         return [_key(_values(settings, equation.tolerance) | identity, data) for data in fingerprints]
 
     def row(self, solution: Solution) -> Row:
-        measured = {name: getattr(solution, name) for name in _MEASURED}
+        measured = {name: getattr(solution, name) for name in ("eta", "xi", "gamma", *MEASURED)}
         if solution.converged:
             return self._row(solution.status, "", measured | {"warning": _line(solution._verdict)})
         return self._row(solution.status, solution._verdict, measured)

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import math
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -63,6 +64,11 @@ COLUMNS = COLUMNS_OF_FORMAT_1 | {
     "cpu_seconds": float,
     "format": int,
 }
+# These come from a Solution's attributes of the same names.
+MEASURED = (
+    *("iterations", "step", "residual", "residual_kind", "error", "error_kind"),
+    *("seconds", "seconds_min", "seconds_max", "cpu_seconds"),
+)
 
 HISTORY_OF_FORMAT_1: dict[str, type] = {
     "iteration": int,
@@ -85,6 +91,8 @@ CHECKED = (
 _CHECKED_SINCE_2 = ("one_minus_c", "options")
 # A spreadsheet would run text that starts so. The apostrophe that guards it needs guarding too.
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
+_REMARKS = ("message", "warning")
+_SPLIT = re.compile(r";\s*[=+@-]")
 
 
 class Verbatim(str):
@@ -124,7 +132,8 @@ def _cell(value: Any) -> str:
 def to_csv(rows: Iterable[Row], columns: Iterable[str] = COLUMNS, header: bool = True) -> str:
     names: Sequence[str] = list(columns)
     text = io.StringIO()
-    # Text is quoted wherever a spreadsheet might split it, whichever separator its locale uses.
+    # A spreadsheet that splits at semicolons sees quotes only if the row starts with one. A row with the
+    # user's text gets them, but not one that only has a warning: shell loops cut its numbers out.
     plain, quoting = (
         csv.writer(text, lineterminator="\n", quoting=q) for q in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
     )
@@ -132,7 +141,11 @@ def to_csv(rows: Iterable[Row], columns: Iterable[str] = COLUMNS, header: bool =
         plain.writerow(names)
     for row in rows:
         cells = [_cell(row.get(name)) for name in names]
-        (quoting if any(";" in cell for cell in cells) else plain).writerow(cells)
+        risky = (
+            _SPLIT.search(cell) if name in _REMARKS else ";" in cell
+            for name, cell in zip(names, cells, strict=True)
+        )
+        (quoting if any(risky) else plain).writerow(cells)
     return text.getvalue()
 
 

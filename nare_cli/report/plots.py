@@ -5,7 +5,7 @@ import textwrap
 from collections import defaultdict
 from itertools import cycle
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
@@ -16,10 +16,11 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from ..base.errors import InputError
 from ..experiments.rows import Row
 from ..files.atomic import replacing
-from .columns import OPTION, TIMES, cells, heading, identity, resolve, value
-from .differences import PROBLEM, differing, is_direct, labels, shared, varies
+from .columns import OPTION, TIMES, cells, heading, identity, value
+from .differences import PROBLEM, differing, labels, shared, varies
 from .region import heat_map
 from .table import Name
+from .views import View, is_number
 
 _MOST_SERIES = 40
 _MOST_PANELS = 12
@@ -33,62 +34,6 @@ _WORDS = {
 }
 _DEPENDENT = ("eta", "xi", "gamma", "tolerance", "max_iter", "kernel")
 _LOGARITHMIC = ("n", "residual", "error", "step", "tolerance", "one_minus_c", *TIMES)
-
-
-class View(NamedTuple):
-    """``name`` goes into the default file's name. A region has no ``x`` or ``y``."""
-
-    name: str
-    x: str = ""
-    y: str = ""
-
-
-def choose(rows: list[Row], kind: str | None, x: str | None, y: str | None) -> View:
-    """What is not asked for follows what the rows vary."""
-    x, y = (word and resolve(word, rows, key) for word, key in ((x, "x"), (y, "y")))
-    if "iteration" in rows[0]:
-        return View(
-            "history" if not (x or y) else f"{y or 'error'}-{x or 'iteration'}", x or "iteration", y or ""
-        )
-    keys = differing(rows)
-    if kind == "region" or (not (kind or x or y) and {"eta", "xi"} <= set(keys) and _is_grid(rows)):
-        return View("region")
-    x = x or ("n" if kind else _swept(rows, keys))
-    y = y or (
-        "error" if kind == "error" else "seconds" if x == "n" or all(map(is_direct, rows)) else "iterations"
-    )
-    usual = {("n", "seconds"): "time", ("n", "error"): "error"}
-    return View(usual.get((x, y), f"{heading(y)}-{heading(x)}"), x, y)
-
-
-def _is_grid(rows: list[Row]) -> bool:
-    return varies(rows, "eta", [*PROBLEM, "method", "shift", "xi"]) and varies(
-        rows, "xi", [*PROBLEM, "method", "shift", "eta"]
-    )
-
-
-def _swept(rows: list[Row], keys: list[str]) -> str:
-    """The setting with the most values, numbers before words."""
-
-    def count(key: str) -> int:
-        if key not in PROBLEM and not varies(rows, key, [*PROBLEM, "method", "shift"]):
-            return 0  # it only follows the others
-        return len({identity(row, key) for row in rows if _is_number(value(row, key))})
-
-    methods = len({row["method"] for row in rows})
-    best = max(keys, key=lambda key: (count(key), key == "n", key == "c"), default="n")
-    if methods > 2 * count(best) and methods > 6:
-        return "method"
-    if count(best) < 2:
-        return keys[0] if keys else "n"
-    near_one = (
-        best == "c" and min(filter(None, (value(row, "one_minus_c") for row in rows)), default=1) < 0.01
-    )
-    return "one_minus_c" if near_one else best
-
-
-def _is_number(x: Any) -> bool:
-    return isinstance(x, int | float) and not isinstance(x, bool)
 
 
 def draw(rows: list[Row], view: View, path: Path) -> None:
@@ -178,7 +123,7 @@ def _lines(figure: Figure, rows: list[Row], view: View) -> None:
     words = {
         name: _ticks(rows, name, riders if name == x else [])
         for name in (x, y)
-        if not all(_is_number(value(row, name)) for row in rows)
+        if not all(is_number(value(row, name)) for row in rows)
     }
     if history and words:
         raise InputError(

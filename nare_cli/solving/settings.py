@@ -122,7 +122,7 @@ def require_applicable(equation: Equation, settings: Settings) -> None:
         )
         raise NotApplicableError(
             f"a shift has no meaning for the method '{name}'{why}. "
-            f"Drop the shift, or choose an iterative method such as {other}",
+            f"Drop the shift, or choose {'an iterative' if family.direct else 'a'} method such as {other}",
             "eta" if settings.eta is not None else "xi" if settings.xi is not None else "shift",
         )
     if settings.gamma is not None and "gamma" not in family.accepts:

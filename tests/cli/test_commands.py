@@ -145,3 +145,8 @@ def test_a_repeated_flag_is_never_dropped_in_silence(nare):
     )
     result = nare.inside("run", "table1", "--set", "n=8", "--set", "N=12", "--dry-run")
     assert "n = 12" in result.stdout and "only the last" in result.stderr
+
+
+def test_a_row_with_a_warning_can_still_be_cut_by_position(nare):
+    line = nare("solve", "--n", 32, "--method", "sda", "--format", "csv").stdout.splitlines()[1]
+    assert line.split(",")[8:10] == ["converged", "27"] and "far above" in line
