@@ -11,12 +11,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.expressions import EPS
 from ..contract import Iterate
 from ..transport.factored import Factored
 from ..transport.task import TransportTask
 from .vector import dense_sides, first
 
 _PART = 0.8
+_NOISE = 50 * EPS
 
 
 def anderson(task: TransportTask, depth: int = 3, start: str = "zeros") -> Iterator[Iterate]:
@@ -47,12 +49,17 @@ def _extrapolated(task: TransportTask, start: str, window: int, restart: bool) -
         point = n
         if len(known) >= (window if restart else 2):
             defects, values, sums = (np.array(part[:-1]) - part[-1] for part in zip(*known, strict=True))
-            c = _least(defects, known[-1][0])
+            # Near the critical case, the defects of plain steps come to differ by little but rounding.
+            seen = np.abs(defects).max(axis=(1, 2)) > _NOISE * np.abs(n).max()
+            c = _least(defects * seen[:, None, None], known[-1][0])
             change = np.tensordot(c, values, 1)
             share = _safe_share(n[0], change[0], known[-1][0][0], test)
             point, s_m = n + share * change, s_m + share * np.tensordot(c, sums, 1)  # S is linear in N
             if restart or share == 0:
+                # Then one evaluation from before the jump stays, as the far end of a secant.
+                kept = [known[-1] if share and seen.any() else known[0]] if restart and not seen[-1] else []
                 known.clear()
+                known.extend(kept)
 
 
 def _least(differences: Array, defect: Array) -> Array:
@@ -63,10 +70,13 @@ def _least(differences: Array, defect: Array) -> Array:
 
 
 def _safe_share(v: Array, change: Array, defect: Array, test: Array) -> float:
-    """How much of the change keeps v positive, and short of the bound."""
+    """The multiple of the change to make: one that keeps v positive, and short of the bound."""
+    room = max(_PART * (1 - float(test @ v)), 0.0)
+    rise, plain = float(test @ change), float(test @ defect)
+    if rise > -5 * plain > 0:  # between the two solutions, and drawn to the one from which NBGS moves away
+        return -1.0 if (v - change).min() > 0 else 0.0
     if (v + change).min() <= 0:
         return 0.0
-    room, rise = max(_PART * (1 - float(test @ v)), 0.0), float(test @ change)
-    if rise < -100 * float(test @ defect) < 0:  # far back, while NBGS goes forward: rounding has misled it
+    if rise < -100 * plain < 0:  # far back, while NBGS goes forward: rounding has misled it
         return 0.0
     return 1.0 if rise <= room else room / rise

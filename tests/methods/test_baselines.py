@@ -31,6 +31,23 @@ def test_extrapolation_keeps_to_the_minimal_solution(method, options, rng):
         assert_minimal(problem, solution.X)
 
 
+@pytest.mark.parametrize(
+    ("method", "options", "point"),
+    [("rre", {"cycle": 8}, (2.69e-3, 1 - 1.12e-6)), ("anderson", {"depth": 8}, (1.06e-3, 1 - 1.47e-6))],
+)
+def test_a_jump_past_the_minimal_solution_is_undone(method, options, point):
+    assert solve(TransportProblem(16, *point), method, options=options).error < 1e-7
+
+
+@pytest.mark.parametrize("method", ["anderson", "rre"])
+@pytest.mark.parametrize("n", [8, 16, 32, 64])
+def test_extrapolation_converges_in_the_critical_case(method, n):
+    solution = solve(TransportProblem(n), method)
+    assert (
+        solution.error < 100 * n * EPS**0.5
+    )  # the root of the tolerance, since the solution is a double root
+
+
 @pytest.mark.parametrize("method", ["anderson", "rre"])
 def test_it_needs_under_a_fifth_of_the_evaluations(method):
     problem = TransportProblem(64, 1e-4, 1 - 1e-4)
