@@ -81,13 +81,14 @@ def _iterate(
     problem, (left, right) = task.problem, dense_sides(task)
     m, n = first(left, right, start)
     (s_m, for_u), (s_n, for_v), step = left.sums(n), right.sums(m), None
+    twins = task.symmetric and not task.eta and not use_new  # then N's update is M's over again
     while True:
         yield Iterate(Factored(problem, m, n, (for_u, for_v)), step)
         old_m, old_n, from_old_m = m, n, s_n
         m = update(left, m, s_m)
         s_n, for_v = right.sums(m)
-        n = update(right, n, s_n if use_new else from_old_m)
-        s_m, for_u = left.sums(n)
+        n = m if twins else update(right, n, s_n if use_new else from_old_m)
+        s_m, for_u = (s_n, for_v) if twins else left.sums(n)
         step = task.relative_step(m, n, old_m, old_n)
 
 

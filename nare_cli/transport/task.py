@@ -36,6 +36,8 @@ class TransportTask(Task):
 
     def relative_step(self, m: Array, n: Array, old_m: Array, old_n: Array) -> float:
         """The paper's relative step in (M, N)."""
+        if m is n:
+            return ratio(*self.sizes(m - old_m, m))
         change_m, size_m, change_n, size_n = self.sizes(m - old_m, m, n - old_n, n)
         in_m, in_n = ratio(change_m, size_m), ratio(change_n, size_n)
         return in_n if in_m < in_n or in_n != in_n else in_m  # NaN wins

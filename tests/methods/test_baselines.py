@@ -42,10 +42,8 @@ def test_a_jump_past_the_minimal_solution_is_undone(method, options, point):
 @pytest.mark.parametrize("method", ["anderson", "rre"])
 @pytest.mark.parametrize("n", [8, 16, 32, 64])
 def test_extrapolation_converges_in_the_critical_case(method, n):
-    solution = solve(TransportProblem(n), method)
-    assert (
-        solution.error < 100 * n * EPS**0.5
-    )  # the root of the tolerance, since the solution is a double root
+    # At a double root, the error goes as the root of the tolerance n²ε.
+    assert solve(TransportProblem(n), method).error < 100 * n * EPS**0.5
 
 
 @pytest.mark.parametrize("method", ["anderson", "rre"])

@@ -33,6 +33,17 @@ def test_si_is_the_papers_iteration():
     assert steps == solution.iterations and distance(solution.X, z) < 1e-14
 
 
+@pytest.mark.parametrize("method", ["si", "nbj"])
+@pytest.mark.parametrize("kernel", ["dense", "compressed"])
+def test_using_the_symmetry_changes_no_iterate(method, kernel):
+    # So small an alpha changes no coefficient, but both vectors are computed.
+    one, both = (
+        solve(TransportProblem(256, alpha, 0.9), method, kernel=kernel, history=True) for alpha in (0, 1e-30)
+    )
+    assert one.iterations == both.iterations and distance(one.X, both.X) < 1e-14
+    assert one.history[5].step == close(both.history[5].step, rel=1e-12)
+
+
 @pytest.mark.parametrize("n", [32, 64, 128, 256])
 def test_the_published_residuals_belong_to_the_iterate_before_the_last(n):
     for shift, eta in (("single", "omega1/2"), ("double", None)):
