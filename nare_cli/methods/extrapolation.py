@@ -19,6 +19,7 @@ from .vector import dense_sides, first
 
 _PART = 0.8
 _NOISE = 50 * EPS
+_Evaluation = tuple[Array, Array, Array]  # g(N) − N, g(N), and the sums S of g(N)
 
 
 def anderson(task: TransportTask, depth: int = 3, start: str = "zeros") -> Iterator[Iterate]:
@@ -36,7 +37,8 @@ def _extrapolated(task: TransportTask, start: str, window: int, restart: bool) -
     test = problem.q / problem.gamma  # N's first column is v, under every shift
     m, n = first(left, right, start)
     (s_m, for_u), (_, for_v), step = left.sums(n), right.sums(m), None
-    point, known = n, deque[tuple[Array, Array, Array]](maxlen=window)
+    point, known = n, deque[_Evaluation](maxlen=window)
+    far: list[_Evaluation] = []
     while True:
         yield Iterate(Factored(problem, m, n, (for_u, for_v)), step)
         old_m, old_n = m, n
@@ -45,21 +47,24 @@ def _extrapolated(task: TransportTask, start: str, window: int, restart: bool) -
         n = right.solve(n, s_n)
         s_m, for_u = left.sums(n)
         step = task.relative_step(m, n, old_m, old_n)
-        known.append((n - point, n, s_m))
+        known.append(now := (defect := n - point, n, s_m))
         point = n
-        if len(known) >= (window if restart else 2):
-            defects, values, sums = (np.array(part[:-1]) - part[-1] for part in zip(*known, strict=True))
-            # Near the critical case, the defects of plain steps come to differ by little but rounding.
-            seen = np.abs(defects).max(axis=(1, 2)) > _NOISE * np.abs(n).max()
-            c = _least(defects * seen[:, None, None], known[-1][0])
+        if len(known) < (window if restart else 2):
+            continue
+        # Near the critical case, the defects of plain steps come to differ by little but rounding.
+        # Then the last evaluation that stood well clear of rounding serves as the far end of a secant.
+        noise = _NOISE * np.abs(n).max()
+        others = [old for old in known if np.abs(old[0] - defect).max() > noise] or far
+        if np.abs(defect).max() > 1000 * noise:
+            far = [now]
+        if others:
+            defects, values, sums = (np.array(old) - new for *old, new in zip(*others, now, strict=True))
+            c = _least(defects, defect)
             change = np.tensordot(c, values, 1)
-            share = _safe_share(n[0], change[0], known[-1][0][0], test)
+            share = _safe_share(n[0], change[0], defect[0], test)
             point, s_m = n + share * change, s_m + share * np.tensordot(c, sums, 1)  # S is linear in N
             if restart or share == 0:
-                # Then one evaluation from before the jump stays, as the far end of a secant.
-                kept = [known[-1] if share and seen.any() else known[0]] if restart and not seen[-1] else []
                 known.clear()
-                known.extend(kept)
 
 
 def _least(differences: Array, defect: Array) -> Array:

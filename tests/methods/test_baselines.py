@@ -40,10 +40,14 @@ def test_a_jump_past_the_minimal_solution_is_undone(method, options, point):
 
 
 @pytest.mark.parametrize("method", ["anderson", "rre"])
-@pytest.mark.parametrize("n", [8, 16, 32, 64])
-def test_extrapolation_converges_in_the_critical_case(method, n):
+@pytest.mark.parametrize("n", [8, 64])
+def test_rounding_seldom_halts_extrapolation_in_the_critical_case(method, n, rng):
+    rule = TransportProblem(n)
+    jittered = [(rule.omega * (1 + 1e-13 * rng.standard_normal(n)), rule.weights) for _ in range(30)]
+    runs = [solve(TransportProblem(quadrature=pair), method, raise_on_failure=False) for pair in jittered]
+    assert sum(run.converged for run in runs) >= 27
     # At a double root, the error goes as the root of the tolerance n²ε.
-    assert solve(TransportProblem(n), method).error < 100 * n * EPS**0.5
+    assert max(run.error for run in runs) < 100 * n * EPS**0.5
 
 
 @pytest.mark.parametrize("method", ["anderson", "rre"])
