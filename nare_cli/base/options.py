@@ -7,6 +7,8 @@ from contextlib import suppress
 from numbers import Integral, Real
 from typing import Any
 
+# In a config and in a table, each option is a key of its own, behind this.
+OPTION = "options."
 _WORD = re.compile(r"(?!(true|false|null|NaN|Infinity)$)[^\W\d][\w.-]*")
 _PAIR = re.compile(r'([^\s=]+)=("(?:[^"\\]|\\.)*"|\S*)')
 

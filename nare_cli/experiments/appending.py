@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError
-from ..files.atomic import append, replacing, write_text
+from ..files.atomic import append, holds_something, replacing, write_text
 from . import provenance
 from .locking import locked
 from .records import Header, header_of, records
@@ -13,7 +13,7 @@ from .rows import COLUMNS, COLUMNS_OF_FORMAT_1, HISTORY_COLUMNS, HISTORY_OF_FORM
 
 def existing_header(path: Path, key: str) -> Header | None:
     """None for a new or empty file. Refuses a file that cannot take a row, or be replaced by a history."""
-    if not path.is_file() or path.stat().st_size == 0:
+    if not holds_something(path):
         return None
     with open(path, "rb") as file:
         header = header_of(file.readline(1 << 16).decode("utf-8-sig", errors="replace").rstrip())

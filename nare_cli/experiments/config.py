@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..base.errors import InputError, quoted, suggest
+from ..base.options import OPTION
 from ..base.parameters import PARAMETERS, Parameter, canonical
 from ..files.text import read_text
 from . import document
@@ -23,8 +24,6 @@ _TOP_LEVEL = ("name", *_SINGLE, "table", *_LISTS)
 _SETTINGS = (*PARAMETERS, "options")
 _PATHS = ("quadrature", "matrices")
 TABLE_PARTS = ("rows", "columns", "cells")
-# Each of a method's options is a key of its own, behind this.
-OPTION = "options."
 
 
 class Group(NamedTuple):

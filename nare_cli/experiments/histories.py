@@ -3,7 +3,7 @@
 from collections import defaultdict
 from pathlib import Path
 
-from ..files.atomic import append, write_text
+from ..files.atomic import append, holds_something, write_text
 from .reading import read
 from .rows import HISTORY_COLUMNS, Row, to_csv
 
@@ -18,8 +18,8 @@ class Histories:
         self._lines: dict[str, list[Row]] = defaultdict(list)  # by case
 
     def recover(self) -> None:
-        for path in (self.path, self._journal):
-            for line in read(path, histories=True).rows if path.is_file() and path.stat().st_size else []:
+        for path in filter(holds_something, (self.path, self._journal)):
+            for line in read(path, histories=True).rows:
                 if line["iteration"] == 0:  # a case that was run again
                     self._lines[line["case"]] = []
                 self._lines[line["case"]].append(line)

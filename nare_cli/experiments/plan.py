@@ -10,13 +10,14 @@ from typing import Any
 
 from ..base.errors import CommaError, InputError, NotApplicableError
 from ..base.messages import spelled
+from ..base.options import OPTION
 from ..base.parameters import PARAMETERS
 from ..methods import user
 from ..solving.settings import complete, equation_of, require_applicable, require_memory
 from ..transport.quadrature import is_named, rule_from_file
 from . import ranges
 from .case import Case, make_problem, read_matrices
-from .config import OPTION, Config
+from .config import Config
 from .document import Node
 from .rows import KEYS
 

@@ -14,16 +14,12 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from ..files.atomic import append, prepare, replacing, write_text
+from ..files.atomic import append, holds_something, prepare, replacing, write_text
 from . import histories, provenance
 from .case import Case
 from .locking import locked
 from .reading import read
 from .rows import COLUMNS, Row, to_csv
-
-
-def _holds_something(path: Path) -> bool:
-    return path.is_file() and path.stat().st_size > 0
 
 
 class Store:
@@ -32,7 +28,7 @@ class Store:
     def __init__(self, path: Path, history: bool) -> None:
         self.path, self._partial = path, path.with_suffix(".partial.csv")
         self.histories = histories.Histories(path) if history else None
-        self._occupied = _holds_something(path)
+        self._occupied = holds_something(path)
         self.journal = self._partial if self._occupied or self._partial.exists() else path
         self.rows: dict[int, Row] = {}
         self.archived: list[Path] = []
@@ -51,7 +47,7 @@ class Store:
         if self.histories:
             self.histories.recover()
         source, notes = self._partial if self._partial.exists() else self.path, []
-        for path in filter(_holds_something, (self.path, self._partial)):
+        for path in filter(holds_something, (self.path, self._partial)):
             stored = read(path)
             matched = _match(wanted, stored.rows)
             self._columns |= {name: None for row in stored.rows[:1] for name in row if name not in COLUMNS}

@@ -51,6 +51,10 @@ def prepare(path: Path, key: str, suffixes: tuple[str, ...] = ()) -> None:
         raise InputError(f"cannot write {path}: permission denied", key)
 
 
+def holds_something(path: Path) -> bool:
+    return path.is_file() and path.stat().st_size > 0
+
+
 def append(path: Path, text: str, sync: bool = False) -> None:
     """Add all of ``text``, or none of it. It starts on a new line, even after one that was cut short."""
     with FileIO(path, "a+") as file:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..contract import Iterate
-from ..transport.factored import Factored
+from ..transport.factored import Factored, cauchy_matrix
 from ..transport.task import TransportTask
 
 
@@ -65,8 +65,8 @@ def sides(
 
 
 def dense_sides(task: TransportTask) -> tuple[Side, Side]:
-    t = np.add.outer(task.problem.delta, task.problem.gamma)
-    t_transposed = np.reciprocal(t, out=t).T
+    t = cauchy_matrix(task.problem)
+    t_transposed = t.T
     return sides(task, lambda rows: rows.dot(t_transposed), lambda rows: rows.dot(t))
 
 

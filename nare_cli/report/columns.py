@@ -7,7 +7,7 @@ from typing import Any
 
 from ..base.errors import InputError, quoted, suggest
 from ..base.expressions import complement, evaluate
-from ..base.options import parse_options
+from ..base.options import OPTION, parse_options
 from ..base.parameters import canonical
 from ..experiments.rows import COLUMNS, HISTORY_COLUMNS, Row, Verbatim
 from ..files.text import plain_number
@@ -16,7 +16,6 @@ from .table import Name, Number, Phrase, albedo, exact, rounded
 TIMES = ("seconds", "seconds_min", "seconds_max", "cpu_seconds")
 # Measured columns, for each of which less is better.
 COSTS = ("iterations", "residual", "error", "step", *TIMES)
-OPTION = "options."
 
 _ALIASES = {"1-c": "one_minus_c", "1−c": "one_minus_c", "steps": "iterations", "time": "seconds"}
 _HEADINGS = {"one_minus_c": "1-c", "iterations": "steps"}
@@ -107,6 +106,12 @@ def cells(rows: list[Row], name: str, digits: int = 4) -> list[str]:
         return "" if x is None else str(x)
 
     return [cell(x) for x in values]
+
+
+def errors(rows: list[Row]) -> list[str]:
+    """The cells of ``error``, marked where the row has a warning."""
+    marks = ("!" * bool(row["warning"]) for row in rows)
+    return [Number(mark + cell) for mark, cell in zip(marks, cells(rows, "error"), strict=True)]
 
 
 def _time_form(values: list[float | None]) -> str:

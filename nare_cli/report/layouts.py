@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..base.memory import size_text
+from ..base.options import OPTION
 from ..experiments.rows import Row
-from .columns import TIMES, cells, heading, identity, option_names, setting
+from .columns import TIMES, cells, errors, heading, identity, option_names, setting
 from .differences import PROBLEM, UNREMARKABLE, differing, shared, shown, varies
 from .paper import paper
 from .pivot import pivot
 from .remarks import reasons, warnings
-from .table import Number, Table, exact, joined
+from .table import Table, exact, joined
 
 
 def results(rows: list[Row], display: Mapping[str, Any]) -> tuple[list[Table], list[str]]:
@@ -46,10 +47,7 @@ def _list(rows: list[Row], keys: list[str]) -> Table:
     names = [*keys, *["regime"] * varies(rows, "regime"), "iterations", "residual", "error"]
     names += TIMES if any(row["repeats"] for row in rows) else TIMES[:1]
     names += ["status"] * any(row["status"] != "converged" for row in rows)
-    columns = {name: shown(rows, name) for name in names}
-    columns["error"] = [
-        Number("!" * bool(row["warning"]) + cell) for row, cell in zip(rows, columns["error"], strict=True)
-    ]
+    columns = {name: errors(rows) if name == "error" else shown(rows, name) for name in names}
     sound = "status" not in names and not any(row["warning"] for row in rows)
     return _by_columns(columns, shared(rows), ["Every case converged."] * sound, len(keys))
 
@@ -75,7 +73,7 @@ def single(row: Row) -> Table:
             cell = (
                 exact(value) if type(value) is float else value if name == "method" else cells([row], name)[0]
             )
-            lines.append([name.removeprefix("options."), str(cell)])
+            lines.append([name.removeprefix(OPTION), str(cell)])
         if name == "drift" and row["regime"]:
             sign = "positive" if value and value > 0 else "negative" if value else "zero"
             lines.append(["M", "nonsingular" if value is None else f"singular, with {sign} drift"])

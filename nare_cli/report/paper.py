@@ -1,7 +1,7 @@
 """The layout of Chiang and Lin's table, with their figures beside ours."""
 
 from ..experiments.rows import Row
-from .columns import cells, identity
+from .columns import cells, errors, identity
 from .published import STEP_LIMIT, TABLE1
 from .table import Name, Number, Table
 
@@ -23,7 +23,7 @@ def paper(rows: list[Row]) -> list[Table]:
             theirs = [_theirs(TABLE1[key]) if key in compared else "" for key in keys]
             lines.append([Number(n), "nare", *(_ours(row) if row else "" for row in ours)])
             lines += [["", "paper", *theirs]] if any(theirs) else []
-            lines.append(["", "error", *(_error(row) if row else "" for row in ours)])
+            lines.append(["", "error", *(errors([row])[0] if row else "" for row in ours)])
         headers = [f"{method.upper()}, {'no' if shift == 'none' else shift} shift" for shift in shifts]
         tables.append(Table([Name("n"), "", *headers], lines, keys=2))
     tables[-1].legend = [
@@ -35,10 +35,6 @@ def paper(rows: list[Row]) -> list[Table]:
             f"{matches} of {len(compared)} cells match the published iteration count or step limit."
         ]
     return tables
-
-
-def _error(row: Row) -> Number:
-    return Number("!" * bool(row["warning"]) + cells([row], "error")[0])
 
 
 def _ours(row: Row) -> str:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
+from ..base.options import OPTION
 from ..experiments.rows import Row
 from .columns import COSTS, TIMES, heading, identity, resolve
 from .differences import PROBLEM, differing, is_direct, shared, shown, varies
@@ -101,12 +102,12 @@ def _axes(
     for key in differing(rows):
         if key in asked or (key in quantities and not varies(rows, key, [*down, *across])):
             continue
-        named = key in ("method", "shift") or key.startswith("options.")
+        named = key in ("method", "shift") or key.startswith(OPTION)
         if (key == "c" and "one_minus_c" in asked) or (
             named and "label" in asked and not varies(rows, key, ["label"])
         ):
             continue
-        if key.startswith("options.") and "method" in asked:  # they are part of the method's name
+        if key.startswith(OPTION) and "method" in asked:  # they are part of the method's name
             (down if "method" in down else across).append(key)
         elif across and not varies(rows, key, across):
             across.append(key)
@@ -126,9 +127,9 @@ def _axes(
                 notes.append(f"Cases in one cell differ in {heading(key)}, so it was added to the {where}.")
             side.append(key)
     for side in (down, across):  # one line for all options, rather than one for each that is mostly empty
-        if len(
-            added := [key for key in side if key.startswith("options.") and key not in asked]
-        ) > 1 and not any(key.startswith("options.") for key in asked):
+        if len(added := [key for key in side if key.startswith(OPTION) and key not in asked]) > 1 and not any(
+            key.startswith(OPTION) for key in asked
+        ):
             side[side.index(added[0])] = "options"
             side[:] = [key for key in side if key not in added]
     return down, across, notes

@@ -14,9 +14,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from ..base.errors import InputError
+from ..base.options import OPTION
 from ..experiments.rows import Row
 from ..files.atomic import replacing
-from .columns import OPTION, TIMES, cells, heading, identity, value
+from .columns import TIMES, cells, heading, identity, value
 from .differences import PROBLEM, differing, labels, shared, varies
 from .region import heat_map
 from .table import Name
@@ -33,7 +34,8 @@ _WORDS = {
     "iterations": "iterations",
 }
 _DEPENDENT = ("eta", "xi", "gamma", "tolerance", "max_iter", "kernel")
-_LOGARITHMIC = ("n", "residual", "error", "step", "tolerance", "one_minus_c", *TIMES)
+_ACCURACIES = ("residual", "error", "step")
+_LOGARITHMIC = ("n", *_ACCURACIES, "tolerance", "one_minus_c", *TIMES)
 
 
 def draw(rows: list[Row], view: View, path: Path) -> None:
@@ -235,14 +237,10 @@ def _scale(axes: Axes, which: str, name: str, rows: list[Row], words: dict[str, 
         and min(values) >= 0
         and span > (3 if name in _LOGARITHMIC else 300 if name == "iteration" else 30)
     ):
-        if len(positive) == len(values) or name in ("residual", "error", "step"):
+        if len(positive) == len(values) or name in _ACCURACIES:
             set_scale("log")
             axis.set_minor_formatter(NullFormatter())
-            if span < 30 and name not in (
-                "residual",
-                "error",
-                "step",
-            ):  # which may hold one power of ten or none
+            if span < 30 and name not in _ACCURACIES:  # which may hold one power of ten or none
                 axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
                 axis.set_major_formatter("{x:g}")
         else:

@@ -28,8 +28,8 @@ def _error(pair: tuple[Row, str]) -> float:
 def reasons(rows: list[Row]) -> list[str]:
     """Those of cases that went wrong come first."""
     lines = []
+    told = [row for row in rows if row["message"] and row["status"] != "max_iter"]
     for skipped, most in ((False, _MOST), (True, 1)):
-        told = [row for row in rows if row["message"] and row["status"] != "max_iter"]
         found = list(
             dict.fromkeys(
                 f"{r['status']}: {r['message']}" for r in told if (r["status"] == "skipped") == skipped

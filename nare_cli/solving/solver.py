@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 from ..base.arrays import Array
@@ -75,7 +76,8 @@ def solve_with(
     require_memory(equation, settings)
     require_applicable(equation, settings)
     # With repeats, the first run only warms up. The last one is the result.
-    times = [_run(Judge(equation, settings))[4:6] for _ in range(settings.repeats or 0)][1:]
+    earlier = (_run(Judge(equation, settings)) for _ in range(settings.repeats or 0))
+    times = list(map(attrgetter("seconds", "cpu_seconds"), earlier))[1:]
     judge, records = Judge(equation, settings), list[Record]()
     outcome = judge.review(_run(judge, records if history else None, on_step))
     seconds, cpu_seconds = zip(*times, (outcome.seconds, outcome.cpu_seconds), strict=True)

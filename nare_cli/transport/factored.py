@@ -1,4 +1,4 @@
-"""The two forms in which a method holds X: dense, or as thin factors."""
+"""X, held as thin factors."""
 
 from __future__ import annotations
 
@@ -14,6 +14,12 @@ from .problem import TransportProblem
 def require_room(n: int) -> None:
     remedy = "Use row(i), entry(i, j) or matvec(x), which never form it"
     memory.require(8 * n * n, f"the dense {n} x {n} matrix", remedy)
+
+
+def cauchy_matrix(problem: TransportProblem) -> Array:
+    """T, with T_ij = 1/(δ_i + γ_j)."""
+    t = np.add.outer(problem.delta, problem.gamma)
+    return np.reciprocal(t, out=t)
 
 
 def vectors_of(problem: TransportProblem, matrix: Matrix) -> tuple[Array, Array]:

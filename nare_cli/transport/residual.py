@@ -12,7 +12,7 @@ import numpy as np
 
 from ..base.arrays import Array, Index, RowNorm, Rows, blocks, largest, ratio, row_sums
 from ..contract import Matrix
-from .factored import Factored, vectors_of
+from .factored import Factored, cauchy_matrix, vectors_of
 from .lifted import Lifted
 from .problem import TransportProblem
 from .reduction import Reduction
@@ -37,7 +37,6 @@ class Residual:
         self.index = scored_rows(problem.n, sampled)
         self._norm = RowNorm(self.index, problem.n)
         self._known: tuple[Matrix, float] | None = None
-        self._ones: Array | None = None
 
     def of(self, matrix: Matrix, enough: float = math.inf) -> float:
         """The residual, or any lower bound on it that is at least ``enough``."""
@@ -80,8 +79,6 @@ class Residual:
         if matrix.sums is None:
             return self._corner_bound(matrix)
         # The first row's signed sum. Near a positive solution, its u is the largest.
-        if self._ones is None:
-            self._ones = np.ones(self.problem.n)
         left, right, (for_left, for_right) = matrix.left, matrix.right, matrix.sums
         totals, u, row = right.dot(self._ones), 1.0, 0.0
         for k in range(len(left)):
@@ -98,13 +95,17 @@ class Residual:
         return abs(first.dot(second) / whole - 1) / self.problem.n
 
     @cached_property
+    def _ones(self) -> Array:
+        return np.ones(self.problem.n)
+
+    @cached_property
     def _first_sums(self) -> tuple[Array, Array]:
         q, delta, gamma = self.problem.q, self.problem.delta, self.problem.gamma
         return q / (delta[0] + gamma), q / (delta + gamma[0])
 
     @cached_property
     def _t(self) -> Array:
-        return 1 / np.add.outer(self.problem.delta, self.problem.gamma)
+        return cauchy_matrix(self.problem)
 
     def _scale(self, matrix: Matrix, u: Array, v: Array) -> float:
         if self.relative:
