@@ -33,7 +33,7 @@ def test_si_is_the_papers_iteration():
     assert steps == solution.iterations and distance(solution.X, z) < 1e-14
 
 
-@pytest.mark.parametrize("method", ["si", "nbj"])
+@pytest.mark.parametrize("method", ["si", "msi", "nbj", "nbgs"])
 @pytest.mark.parametrize("kernel", ["dense", "compressed"])
 def test_using_the_symmetry_changes_no_iterate(method, kernel):
     # So small an alpha changes no coefficient, but both vectors are computed.
