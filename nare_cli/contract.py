@@ -234,7 +234,8 @@ class Equation(Protocol):
     largest_saved: int  # entries in the largest array of a saved solution
     variables: dict[str, float]  # the names that arithmetic in a setting may use
 
-    def default_method(self, given: Mapping[str, Any]) -> str: ...
+    def default_methods(self, given: Mapping[str, Any]) -> tuple[str, ...]:
+        """For a run that names none: the first choice, and perhaps one to try if that disappoints."""
 
     def defaults(self, given: Mapping[str, Any], traits: Traits) -> dict[str, Any]:
         """The shift and the stop that go with the given settings and the method."""

@@ -69,6 +69,11 @@ class Case:
     def memory_need(self) -> float:
         return 0 if self.skip else memory_need(equation_of(self.problem), self.settings)
 
+    def may_run(self, method: str) -> bool:
+        """Whether a row of this case can have come from the method of that name."""
+        choices = self.settings, self.settings.second_choice
+        return any(choice.method.name == method for choice in choices if choice)
+
     def describe(self) -> Row:
         """The settings as requested. ``case`` identifies them: by a file's content, and without the label."""
         equation = equation_of(self.problem)
@@ -104,6 +109,13 @@ class Case:
 
     def row(self, solution: Solution) -> Row:
         measured = {name: getattr(solution, name) for name in ("eta", "xi", "gamma", *MEASURED)}
+        used = solution._judge.settings  # which may be the second choice
+        measured |= {
+            "method": used.method.name,
+            "shift": used.shift,
+            "stop": used.stop,
+            "max_iter": used.max_iter,
+        }
         if solution.converged:
             return self._row(solution.status, "", measured | {"warning": _line(solution._verdict)})
         return self._row(solution.status, solution._verdict, measured)

@@ -57,7 +57,7 @@ class Store:
             if path == source:
                 notes = stored.notes
                 for position, k in matched.items():
-                    if stored.intact[k] and self._is_result(row := stored.rows[k]):
+                    if stored.intact[k] and self._is_result(row := stored.rows[k], wanted[position]):
                         names = wanted[position].describe()
                         self.rows[position] = row | {
                             name: names.get(name) for name in ("label", "quadrature", "matrices")
@@ -68,7 +68,9 @@ class Store:
         self._earlier = provenance.read(source) if self.rows else {}
         return notes
 
-    def _is_result(self, row: Row) -> bool:
+    def _is_result(self, row: Row, case: Case) -> bool:
+        if not case.may_run(row["method"]):  # a second choice gave it, and now the first one is named
+            return False
         died = row["status"] == "failed" and row["iterations"] is None
         return not died and (self.histories is None or self.histories.covers(row))
 

@@ -66,11 +66,13 @@ class GeneralEquation:
         self.largest_saved = max(problem.shape) ** 2
         self.variables: dict[str, float] = {"n": problem.shape[1]}
 
-    def default_method(self, given: Mapping[str, Any]) -> str:
-        """``triplet``, unless a shift is asked for, or is quicker and just as accurate."""
-        shifting = given.keys() & {"shift", "eta", "xi", "gamma"}
-        quick = sum(self.shape) >= _QUICK_FROM and self.problem._chain.even
-        return "adda" if shifting or quick else "triplet"
+    def default_methods(self, given: Mapping[str, Any]) -> tuple[str, ...]:
+        """``triplet`` first, unless a shift is asked for, or is quicker and likely to be as accurate."""
+        if given.keys() & {"shift", "eta", "xi", "gamma"}:
+            return ("adda",)
+        if sum(self.shape) >= _QUICK_FROM and self.problem._chain.even:
+            return "adda", "triplet"
+        return "triplet", "adda"
 
     def defaults(self, given: Mapping[str, Any], traits: Traits) -> dict[str, Any]:
         implied = self.problem.implied_shift(eta := given.get("eta"), xi := given.get("xi"))

@@ -1,5 +1,7 @@
 """How to solve a problem: the caller's settings, checked against it and completed with defaults."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -41,6 +43,7 @@ class Settings(NamedTuple):
     repeats: int | None = None
     options: Mapping[str, Any] = {}
     given: frozenset[str] = frozenset()  # those that the caller chose
+    second_choice: Settings | None = None  # where no method was named: what to try if this one disappoints
 
     def task(self, equation: Equation) -> Task:
         task = equation.task(self.shift, self.eta, self.xi, self.gamma)
@@ -65,7 +68,7 @@ class Settings(NamedTuple):
         )
 
 
-NAMES = Settings._fields[:-2]
+NAMES = tuple(name for name in Settings._fields if name in PARAMETERS)
 
 
 def complete(equation: Equation, given: Mapping[str, Any]) -> Settings:
@@ -74,7 +77,18 @@ def complete(equation: Equation, given: Mapping[str, Any]) -> Settings:
     known = {key: PARAMETERS[key].parse(given[key], equation.variables) for key in keys if key != "method"}
     if known.get("kernel") == "auto":
         del known["kernel"]
-    method = methods.find(given["method"] if "method" in keys else equation.default_method(known))
+    if "method" in keys:
+        return _completed(equation, methods.find(given["method"]), known, given)
+    first, *others = (
+        _completed(equation, methods.find(name), known, given) for name in equation.default_methods(known)
+    )
+    return first._replace(second_choice=others[0]) if others else first
+
+
+def _completed(
+    equation: Equation, method: Method, known: dict[str, Any], given: Mapping[str, Any]
+) -> Settings:
+    keys = [key for key in NAMES if given.get(key) is not None]
     known = equation.defaults(known, method.family) | known | {"method": method}
     if known["shift"] == "none" and (key := next(filter(known.get, ("eta", "xi")), None)):
         raise InputError("contradicts the shift 'none'. Drop one of the two", key)
@@ -95,7 +109,7 @@ def memory_need(equation: Equation, settings: Settings) -> float:
 
 def require_memory(equation: Equation, settings: Settings) -> None:
     n, need = max(equation.shape), memory_need(equation, settings)
-    default = methods.METHODS[equation.default_method({})]
+    default = methods.METHODS[equation.default_methods({})[0]]
     remedy: str = (
         f"The method '{default.name}' needs far less" if 16 * default.family.floats(n) < need else ""
     )

@@ -7,7 +7,8 @@ from operator import attrgetter
 from typing import Any
 
 from ..base.arrays import Array
-from ..base.errors import AccuracyWarning, InputError
+from ..base.errors import AccuracyWarning, InputError, TooLargeError
+from ..base.limits import error_limit
 from ..base.parameters import PARAMETERS
 from ..contract import Equation, Iterate
 from ..methods.doubling import cayley_parameter
@@ -15,6 +16,11 @@ from .driver import Outcome, StoppingRule, drive
 from .settings import Problem, Settings, complete, equation_of, require_applicable, require_memory
 from .solution import ConvergenceError, Record, Solution
 from .verdict import Judge
+
+# No second method could improve on an error this small by more than rounding.
+_ROUNDING_LEVEL = 1e-13
+# The second choice must be better by this factor, so that rounding does not decide between two equals.
+_CLEARLY = 4
 
 
 def solve(
@@ -72,7 +78,39 @@ def solve_with(
     history: bool = False,
     on_step: Callable[[int], None] | None = None,
 ) -> Solution:
-    """``solve`` for settings that are already complete. It returns whatever the status."""
+    """``solve`` for settings that are already complete. It returns whatever the status.
+
+    Where no method was named and the first choice disappoints, the second is tried too.
+    """
+    first = _attempt(equation, settings, history, on_step)
+    if settings.second_choice is None or (first.converged and _worst_error(first) <= _ROUNDING_LEVEL):
+        return first
+    try:
+        second = _attempt(equation, settings.second_choice, history, on_step)
+    except TooLargeError:
+        return first
+    return second if _is_better(second, first) else first
+
+
+def _worst_error(solution: Solution) -> float:
+    """The error in the norm or in any one entry, whichever is larger."""
+    return solution._judge.worst_error(solution._iterate)
+
+
+def _is_better(second: Solution, first: Solution) -> bool:
+    """Converging counts most, then meeting the tolerance in the norm, and then the worst entry."""
+    if second.converged != first.converged:
+        return second.converged
+    limit = error_limit(first.tolerance)
+    first_is_close, second_is_close = ((each.error or 0.0) <= limit for each in (first, second))
+    if first_is_close != second_is_close:
+        return second_is_close
+    return _CLEARLY * _worst_error(second) < _worst_error(first)
+
+
+def _attempt(
+    equation: Equation, settings: Settings, history: bool, on_step: Callable[[int], None] | None
+) -> Solution:
     require_memory(equation, settings)
     require_applicable(equation, settings)
     # With repeats, the first run only warms up. The last one is the result.

@@ -29,6 +29,12 @@ class Judge:
         # An estimate is itself computed in floating point, and cannot vouch for less.
         return max(error, RESOLUTION) if self.scorer.error_kind == "estimate" else error
 
+    def worst_error(self, iterate: Iterate) -> float:
+        """The error in the norm or in any one entry, whichever is larger."""
+        with np.errstate(all="ignore"):
+            errors = [self.error(iterate) or 0.0, self.scorer.worst_entry(iterate)]
+        return float(np.nan_to_num(errors, nan=np.inf).max())
+
     def unfinished(self, iterate: Iterate) -> str:
         """In the critical case, an iterate that meets the rule can still be off by the tolerance's root."""
         return self.scorer.unfinished(iterate, min(100 * math.sqrt(self.tolerance), 0.1))

@@ -36,8 +36,8 @@ class TransportEquation:
         self.largest_saved = problem.n if problem.n > DENSE_UP_TO else problem.n**2
         self.variables = {"n": problem.n, "omega1": problem.rule.omega1}
 
-    def default_method(self, given: Mapping[str, Any]) -> str:
-        return "fast"
+    def default_methods(self, given: Mapping[str, Any]) -> tuple[str, ...]:
+        return ("fast",)
 
     def defaults(self, given: Mapping[str, Any], traits: Traits) -> dict[str, Any]:
         if given.get("shift") == "single" and given.get("xi"):

@@ -107,3 +107,17 @@ def _solve(matrix, sides):
 def worst_entry(x, exact):
     """Where the oracle's entry is zero, or is only its own noise, X's must be as small."""
     return (np.abs(x - exact) / np.maximum(exact, 1e-55)).max()
+
+
+# Symmetric, so its drift is zero at the rates (-1, -1, 1, 1).
+BALANCED = generator([[0, 1, 2, 0], [1, 0, 1, 2], [2, 1, 0, 3], [0, 2, 3, 0]])
+
+
+def one_slow_state(balance=0.998):
+    """64 states with even jumps, of which one is 9,000 times as slow. The drift is slightly positive."""
+    jumps = np.random.default_rng(0).random((64, 64)) * (1 - np.eye(64))
+    jumps /= jumps.sum(axis=1, keepdims=True)
+    jumps[0] /= 9000
+    q = generator(jumps)
+    mass = np.linalg.solve(np.vstack([q.T[1:], np.ones(64)]), np.eye(64)[-1])
+    return q, np.repeat([-1, balance * mass[:32].sum() / mass[32:].sum()], 32)
