@@ -72,6 +72,13 @@ class Triplet(NamedTuple):
         return g.T * first / second[:, None] if self.transposed else h * second[:, None] / first
 
 
+class Dual(NamedTuple):
+    """Y, and why it should not be trusted as it stands, if there is a reason beyond X's own."""
+
+    matrix: Array
+    warning: str = ""
+
+
 class Check(NamedTuple):
     """A statement, and by how much the computed eigenvalues miss it: relatively, for those above 1."""
 
@@ -265,8 +272,8 @@ class Equation(Protocol):
     def remedies(self, task: Any, tolerance: float, traits: Traits) -> list[dict[str, Any]]:
         """Settings that would make an inaccurate result accurate: each with the same method, or another."""
 
-    def dual(self, x: Matrix, solve: Callable[[Any], Array]) -> Array:
-        """Y, from X or from ``solve``, which gives the X of another problem."""
+    def dual(self, x: Matrix, solve: Callable[[Any], Dual]) -> Dual:
+        """Y, from X or from ``solve``, which gives the X of another problem with its warning."""
 
     def columns(self) -> tuple[dict[str, Any], str, dict[str, Any]]:
         """The columns that identify the problem, the fingerprint of its data, and those that only name it."""

@@ -87,6 +87,9 @@ def _save(solution: Any, path: Path) -> None:
         save_solution(solution, path)
     except ConvergenceError as error:
         raise click.ClickException(f"nothing was saved, as Y did not converge: {error}") from None
+    dual = vars(solution).get("_solved_dual")  # which is there if the file holds Y
+    if dual and dual.warning:
+        note(f"Warning: {spelled(dual.warning, FLAGS)}")
 
 
 def _tell_verdict(solution: Any) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.eigenvalues import Eigenvalues
 from ..base.errors import NotApplicableError
-from ..contract import Dense, Facts, Matrix, Task, Traits, Triplet
+from ..contract import Dense, Dual, Facts, Matrix, Task, Traits, Triplet
 from .problem import MatrixProblem
 from .scoring import GeneralScorer
 from .triplet import SMALLEST
@@ -124,7 +124,7 @@ class GeneralEquation:
             remedies.insert(0, {"shift": self.problem.implied_shift(None, None), "stop": "step"} | strict)
         return remedies
 
-    def dual(self, x: Matrix, solve: Callable[[Any], Array]) -> Array:
+    def dual(self, x: Matrix, solve: Callable[[Any], Dual]) -> Dual:
         return solve(self.problem.dual())
 
     def columns(self) -> tuple[dict[str, Any], str, dict[str, Any]]:
@@ -138,10 +138,13 @@ class GeneralEquation:
         )
 
     def saved(self, solution: Any) -> dict[str, Any]:
-        return {"X": solution.X, "Y": solution.Y} | dict(zip("ABCD", self.problem.matrices(), strict=True))
+        dual = solution._solved_dual
+        results = {"X": solution.X, "Y": dual.matrix, "dual_warning": str(dual.warning) or None}
+        return results | dict(zip("ABCD", self.problem.matrices(), strict=True))
 
 
 def restored(arrays: Mapping[str, Array], single: Mapping[str, Any]) -> tuple[Any, Matrix, dict[str, Any]]:
     """The problem of a saved solution if it was recorded, its X, and the attributes that the file gives."""
     problem = MatrixProblem(*(arrays[name] for name in "ABCD")) if "A" in arrays else None
-    return problem, Dense(arrays["X"]), {"Y": arrays["Y"], "_shape": arrays["X"].shape}
+    dual = Dual(arrays["Y"], single.get("dual_warning", ""))
+    return problem, Dense(arrays["X"]), {"_solved_dual": dual, "_shape": arrays["X"].shape}

@@ -1,6 +1,7 @@
 """The result of a solve."""
 
 import operator
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Array
-from ..base.errors import InputError
-from ..contract import Iterate
+from ..base.errors import AccuracyWarning, InputError
+from ..contract import Dual, Iterate
 from .driver import Status
 from .settings import Problem
 from .verdict import Judge
@@ -56,7 +57,7 @@ class Solution:
     history: list[Record] = field(repr=False)
     _iterate: Iterate = field(repr=False)
     _judge: Judge = field(repr=False)
-    _dual: Callable[[], Array] = field(repr=False)
+    _dual: Callable[[], Dual] = field(repr=False)
     kernel: str | None = None
     options: dict[str, Any] = field(default_factory=dict)
     step: float | None = None  # the last one
@@ -97,7 +98,18 @@ class Solution:
 
     @cached_property
     def Y(self) -> Array:
-        """The minimal solution of the original dual equation YBY − YA − DY + C = 0, shift or no shift."""
+        """The minimal solution of the original dual equation YBY − YA − DY + C = 0, shift or no shift.
+
+        For a general equation it takes a solve of its own, which is judged as that of X is, and may give an
+        AccuracyWarning.
+        """
+        dual = self._solved_dual
+        if dual.warning:
+            warnings.warn(str(dual.warning), AccuracyWarning, stacklevel=3)  # beyond cached_property
+        return dual.matrix
+
+    @cached_property
+    def _solved_dual(self) -> Dual:
         return self._dual()
 
     @cached_property

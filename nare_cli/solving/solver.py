@@ -6,12 +6,13 @@ from functools import partial
 from operator import attrgetter
 from typing import Any
 
-from ..base.arrays import Array
 from ..base.errors import AccuracyWarning, InputError, TooLargeError
 from ..base.limits import error_limit
+from ..base.messages import Message
 from ..base.parameters import PARAMETERS
-from ..contract import Equation, Iterate
+from ..contract import Dual, Equation, Iterate
 from ..methods.doubling import cayley_parameter
+from ..methods.method import Method
 from .driver import Outcome, StoppingRule, drive
 from .settings import Problem, Settings, complete, equation_of, require_applicable, require_memory
 from .solution import ConvergenceError, Record, Solution
@@ -136,7 +137,7 @@ def _attempt(
         history=records,
         _iterate=outcome.iterate,
         _judge=judge,
-        _dual=partial(equation.dual, outcome.iterate.matrix, _x_of),
+        _dual=partial(equation.dual, outcome.iterate.matrix, partial(_solve_dual, settings.method)),
         kernel=settings.kernel_used(equation),
         options=dict(settings.options),
         step=outcome.iterate.step,
@@ -178,10 +179,12 @@ def _median(values: Sequence[float]) -> float:
     return (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
 
 
-def _x_of(problem: Problem) -> Array:
-    """By the default method, whose warnings about the data are those of the problem that asks."""
-    equation = equation_of(problem)
-    solution = solve_with(equation, complete(equation, {}))
+def _solve_dual(method: Method, dual: Problem) -> Dual:
+    """By the method that gave X if that gets every entry right, and otherwise by the default."""
+    equation = equation_of(dual)
+    solution = solve_with(equation, complete(equation, {"method": method} if method.family.entrywise else {}))
     if not solution.converged:
         raise ConvergenceError(solution)
-    return solution.X
+    if not solution.warning:
+        return Dual(solution.X)
+    return Dual(solution.X, Message("in the dual equation, whose X is Y: ", solution._verdict))

@@ -12,7 +12,7 @@ from ..base import memory
 from ..base.arrays import Array, frozen
 from ..base.errors import InputError
 from ..base.expressions import EPS, NearOne, is_finer
-from ..contract import TRANSPORT_STRUCTURE, Dense, Matrix, Task, Traits
+from ..contract import TRANSPORT_STRUCTURE, Dense, Dual, Matrix, Task, Traits
 from . import shifts
 from .compressed import CompressedTask
 from .factored import Factored
@@ -104,12 +104,12 @@ class TransportEquation:
         ample = task.eta / eta + task.xi / xi > 0.2 and shifts.is_admissible(self.problem, task.eta, task.xi)
         return [strict, fast] if ample else [fast]
 
-    def dual(self, x: Matrix, solve: Callable[[Any], Array]) -> Array:
+    def dual(self, x: Matrix, solve: Callable[[Any], Dual]) -> Dual:
         n, q = self.problem.n, self.problem.q
         memory.require(16 * n * n, f"the dense {n} x {n} dual", "Y = diag(q) X^T diag(q), so use rmatvec")
         dual = x.dense().T * q
         dual *= q[:, None]
-        return dual
+        return Dual(dual)
 
     def columns(self) -> tuple[dict[str, Any], str, dict[str, Any]]:
         problem, rule = self.problem, self.problem.rule

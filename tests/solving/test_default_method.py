@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from nare_cli import MatrixProblem, solve
-from tests.general.models import BALANCED, blocks, one_slow_state, psi_mp, sources
+from nare_cli import AccuracyWarning, MatrixProblem, load, solve
+from tests.general.models import BALANCED, blocks, generator, one_slow_state, psi_mp, sources
 from tests.oracles import entrywise, psi_extended
 
 RATES = [-1, -1, 1, 1]
@@ -49,3 +49,25 @@ def test_such_a_row_is_resumed_but_never_taken_for_the_first_choices(nare):
     assert "1 of 1" in nare.inside("run", "sweep.yaml", "--resume").stderr
     assert "0 of 1" in nare.inside("run", "sweep.yaml", "--resume", "--set", "method=triplet").stderr
     assert nare.rows()[0]["method"] == "triplet"
+
+
+@pytest.mark.parametrize("method", [None, "triplet", "sda"])
+def test_y_is_as_accurate_as_x(method):
+    q, rates = one_slow_state()
+    y = solve(MatrixProblem.from_generator(q, -rates), method).Y
+    assert entrywise(y, psi_extended(*blocks(q, rates))) < 2e-13
+
+
+def test_y_has_a_warning_of_its_own(nare):
+    """The drift is slightly positive, so X is stochastic whatever the rounding. Y is not."""
+    q, rates = generator([[0, 1, 1e-30], [1 + 1e-12, 0, 0], [1e-12, 0, 0]]), [-1, 1, -1]
+    solution = solve(MatrixProblem.from_generator(q, rates))
+    assert solution.warning == ""
+    with pytest.warns(AccuracyWarning, match="dual equation.*rounding the data") as caught:
+        _ = solution.Y
+    assert caught[0].filename == __file__
+
+    np.savez("q.npz", Q=q, rates=rates)
+    assert "Warning: in the dual" in nare.inside("solve", "--matrices", "q.npz", "--save", "x.npz").stderr
+    with pytest.warns(AccuracyWarning, match="dual equation"):
+        _ = load("x.npz").Y
