@@ -12,7 +12,13 @@ from .arrays import Array, blocks
 
 # However few digits there are, a sum that misses by more than this, relatively, is not rounded but meant.
 LARGEST_MISS = 2e-3
+# Any decimal of this many digits survives as a double. A number with more was computed, not written.
+DOUBLE_DIGITS = 15
 _SAMPLE = 2000
+# Up to this many digits, a double shows to one part in a thousand whether it is a decimal.
+_RECOGNISABLE_DIGITS = 12
+# Numbers such as 0.25 and 0.75 lose digits when they are doubled, and yet were surely typed as they are.
+_FEWEST_DIGITS = 3
 
 
 class Digits(NamedTuple):
@@ -29,13 +35,7 @@ class Digits(NamedTuple):
     @classmethod
     def of_values(cls, values: Array) -> Digits:
         """From the shortest texts of a sample: a number that was read from text gives that text back."""
-        parts = (
-            part[part != 0]
-            for part in (values[k] for k in blocks(len(values), values.size // len(values), 1 << 18))
-        )
-        sample = np.unique(np.concatenate([part[:: part.size // _SAMPLE | 1] for part in parts]))
-        sample = sample[:: max(1, sample.size // _SAMPLE)]
-        return cls.of_texts(f"{Decimal(repr(x)).normalize()}" for x in sample.tolist())
+        return cls.of_texts(f"{Decimal(repr(x)).normalize()}" for x in _sample(values, _SAMPLE).tolist())
 
     @classmethod
     def finest(cls, several: Iterable[Digits]) -> Digits:
@@ -47,3 +47,38 @@ class Digits(NamedTuple):
         with np.errstate(divide="ignore"):
             first_place = np.floor(np.log10(np.abs(values)))
         return 10.0 ** np.maximum(self.last_place, first_place + 1 - self.significant) * (values != 0)
+
+
+def _sample(values: Array, count: int) -> Array:
+    """About ``count`` distinct entries that are not zero."""
+    samples = []
+    for rows in blocks(len(values), values.size // len(values), 1 << 18):
+        nonzero = values[rows][values[rows] != 0]
+        stride = nonzero.size // _SAMPLE | 1  # odd, so that it does not stay in one column
+        samples.append(nonzero[::stride])
+    distinct = np.unique(np.concatenate(samples))
+    return distinct[:: max(1, distinct.size // count)]
+
+
+def doublings_from_decimal(*arrays: Array) -> int:
+    """The k for which the entries are 2ᵏ times the coarsest decimals, or 0 if no k makes them short.
+
+    Scaling by a power of two is exact, and must not hide the digits that the numbers were rounded to.
+    """
+    sample = np.abs(np.concatenate([_sample(array, 16) for array in arrays]))
+    if sample.size == 0:
+        return 0
+    largest = int(np.frexp(sample.max())[1])
+    powers = largest + np.arange(-64, 65)  # which bring the largest entry to anywhere from 1e-19 to 1e19
+    with np.errstate(all="ignore"):
+        scaled = np.ldexp(sample, -powers[:, None])
+        whole = scaled * 10.0 ** (_RECOGNISABLE_DIGITS - 1 - np.floor(np.log10(scaled)))
+        is_decimal = (np.abs(whole - np.rint(whole)) < 1e-3).all(axis=1)
+
+    best, coarsest = 0, 0.0
+    for power, numbers in zip(powers[is_decimal].tolist(), scaled[is_decimal], strict=True):
+        digits = Digits.of_values(numbers)
+        coarseness = float((digits.units(numbers) / numbers).sum())
+        if coarseness > coarsest:
+            best, coarsest = (power if digits.significant >= _FEWEST_DIGITS else 0), coarseness
+    return best

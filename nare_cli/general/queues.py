@@ -2,22 +2,25 @@
 
 import numpy as np
 
-from ..base.arrays import Array
-from ..base.digits import LARGEST_MISS
+from ..base.arrays import Array, Index
 from ..base.errors import InputError
-from ..base.messages import Message, Remedy
+from ..base.messages import Message
 from ..contract import Triplet
 from .blocks import entry
 from .chain import leading_to
 from .elimination import Elimination
-from .readings import Reading, Sums, Written
+from .readings import AS_GENERATOR, SLIGHT, Reading, is_near_a_generator, read
+from .sums import Sums, Written
+
+# Sums of a few such rates still fit in a float.
+_LARGEST_RATE = 1e306
 
 
 def read_queue(negated: Written, rates: Array, killing: Array, singular: str) -> tuple[Reading, int]:
     """M with the falling states first, each kind in Q's order, and the number of those."""
-    jumps, lost, note = _generator(negated, singular)
-    speeds = _per_state("rates", rates, len(jumps))
-    extra = _per_state("killing", killing, len(jumps))
+    _require_generator(negated, singular)
+    speeds = _per_state("rates", rates, len(negated.rates))
+    extra = _per_state("killing", killing, len(negated.rates))
     if extra.min() < 0:
         raise InputError(
             f"killing rates must not be negative, but state {extra.argmin() + 1} has {extra.min()}"
@@ -27,19 +30,65 @@ def read_queue(negated: Written, rates: Array, killing: Array, singular: str) ->
     if not (speeds < 0).any():
         raise InputError("no net rate is negative, so the level never falls, and Psi has no columns")
 
+    of_q = read(negated, singular, by_columns_too=False)
+    triplet, diagonal = _by_level(of_q.triplet, speeds, extra)
+    scale = triplet.scale
+    of_m = of_q._replace(
+        rates=triplet.rates * scale[:, None] / scale if np.ptp(scale) else triplet.rates,
+        diagonal=diagonal,
+        triplet=triplet,
+        note=of_q.note or _note_on_killing(of_q),
+    )
+    if other := of_q.alternative:
+        of_m = of_m._replace(alternative=other._replace(triplet=_by_level(other.triplet, speeds, extra)[0]))
+    return of_m, int((speeds < 0).sum())
+
+
+def _require_generator(written: Written, singular: str) -> None:
+    """Unlike the rows of M, those of Q may gain nothing beyond rounding."""
+    if (wrong := written.rates < 0).any():
+        hint = ". Is Q negated?" if written.diagonal.max() <= 0 else ""
+        raise InputError(
+            f"wrong sign: {entry('Q', written.rates, wrong)}, but a rate must not be negative{hint}"
+        )
+    rows = Sums(written)
+    gaining = rows.relative < -SLIGHT
+    if not gaining.any() or rows.may_be_rounding[gaining].all():
+        return
+    row = int(np.where(rows.may_be_rounding, 0, rows.values).argmin())
+    reason: str = f"Q is no generator: row {row + 1} sums to {-rows.values[row]:.3g}, not to 0"
+    if is_near_a_generator(rows):
+        if singular == "yes":
+            return
+        reason = Message(reason, ". If that is rounding, ", AS_GENERATOR)
+    elif Sums(written, transposed=True).may_be_rounding.all():
+        reason += ". Its columns do. Is Q transposed?"
+    elif written.diagonal.max() <= 0:
+        reason += ". Each diagonal entry must be minus the sum of its row's rates"
+    raise InputError(reason)
+
+
+def _note_on_killing(of_q: Reading) -> str:
+    if not of_q.triplet.killing.any():
+        return ""
+    least = float((of_q.rates.sum(axis=1) - of_q.diagonal).min())
+    return f"Q's rows sum to as little as {least:.3g}, which is taken for killing"
+
+
+def _by_level(in_time: Triplet, speeds: Array, extra_killing: Array) -> tuple[Triplet, Array]:
+    """From rates in time to rates for each unit of level, falling states first. Also M's diagonal."""
     kept = np.concatenate([np.flatnonzero(speeds < 0), np.flatnonzero(speeds > 0)])
-    table = _censored(jumps, lost + extra, kept)
+    table = _censored(in_time.rates, in_time.killing + extra_killing, kept)
     np.fill_diagonal(table, 0)
     with np.errstate(over="ignore"):
         table /= np.abs(speeds[kept, None])
         diagonal = table.sum(axis=1)
-    if not diagonal.max() < 1e300:
+    if not diagonal.max() < _LARGEST_RATE:
         raise InputError(f"the net rate of state {kept[diagonal.argmax()] + 1} is too small to divide by")
-    triplet = Triplet(np.ascontiguousarray(table[:, :-1]), table[:, -1].copy(), np.ones(kept.size))
-    return Reading(triplet.rates, diagonal, triplet, note), int((speeds < 0).sum())
+    return Triplet(np.ascontiguousarray(table[:, :-1]), table[:, -1].copy(), in_time.scale[kept]), diagonal
 
 
-def _censored(jumps: Array, killing: Array, kept: np.ndarray) -> Array:
+def _censored(jumps: Array, killing: Array, kept: Index) -> Array:
     """The rates among the states ``kept``, beside their killing rates, with the time elsewhere cut out."""
     moving = np.isin(np.arange(len(jumps)), kept)
     free = leading_to(jumps > 0, moving)  # from any other state the level never moves again
@@ -48,35 +97,6 @@ def _censored(jumps: Array, killing: Array, kept: np.ndarray) -> Array:
         return table[kept]
     exits = Elimination(jumps[np.ix_(idle, idle)], table[idle].sum(axis=1), negated=True).solve(table[idle])
     return table[kept] + jumps[np.ix_(kept, idle)] @ exits
-
-
-def _generator(written: Written, singular: str) -> tuple[Array, Array, str]:
-    """Q's rates, what its rows lose beyond rounding, and a note."""
-    if (wrong := written.rates < 0).any():
-        hint = ". Is Q negated?" if written.diagonal.max() <= 0 else ""
-        raise InputError(
-            f"wrong sign: {entry('Q', written.rates, wrong)}, but a rate must not be negative{hint}"
-        )
-    sums = Sums(written, keep_positive=singular == "no")
-    near = (np.abs(sums.relative) <= LARGEST_MISS) | sums.explained(1)
-    erased = sums.explained() if singular == "auto" else near & (singular == "yes")
-    killing = np.where(erased, 0.0, sums.values)
-    if killing.min() < 0 or (singular == "yes" and killing.any()):
-        row = int(killing.argmin() if killing.min() < 0 else killing.argmax())
-        reason: str = f"Q is no generator: row {row + 1} sums to {-killing[row]:.3g}, not to 0"
-        if near.all():
-            reason = Message(reason, ". If that is rounding, ", Remedy({"singular": "yes"}))
-        elif Sums(written, transposed=True).could_be_generator():
-            reason += ". Its columns do. Is Q transposed?"
-        elif written.diagonal.max() <= 0:
-            reason += ". Each diagonal entry must be minus the sum of its row's rates"
-        raise InputError(reason)
-    note = ""
-    if killing.any():
-        note = f"Q's rows sum to as little as {-killing.max():.3g}, which is taken for killing"
-    elif sums.worst > 1e-13:
-        note = f"Q's rows miss zero by up to {sums.worst:.1e}, relatively, and its diagonal was recomputed"
-    return sums.rates, killing, note
 
 
 def _per_state(name: str, array: Array, size: int) -> Array:

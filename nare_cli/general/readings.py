@@ -1,33 +1,52 @@
-"""What M means, given the digits that it was written with: is a row sum a killing rate, or rounding?"""
+"""Which equation a matrix stands for: is a row sum a killing rate, or rounding?
 
-import math
-from collections.abc import Callable
-from functools import cached_property
+``_by_the_table`` is the table of docs/queues.md, line by line. Q and blocks are both read by it.
+"""
+
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, blocks
-from ..base.digits import LARGEST_MISS, Digits
+from ..base.arrays import Array
+from ..base.digits import LARGEST_MISS
 from ..base.errors import InputError
-from ..base.expressions import EPS
 from ..base.messages import Message, Remedy
 from ..contract import Triplet
+from .chain import Mask, classes
 from .mmatrix import NoMinimalSolution, scaled_triplet, z_matrix
+from .sums import NOISE, Sums, Written
 
-# Row sums that miss zero by no more than this, some of them from below, suggest a generator.
-_PRINTED = 1e-6
-_AS_GENERATOR = Remedy({"singular": "yes"})
+# What rates printed with about seven digits can lose. The digits no longer show once the rows have been
+# divided by their net rates, so sums this small suggest a generator, if some of them are negative.
+SLIGHT = 1e-6
+# Rounding errors of one matrix are within this factor of each other. A sum far beyond is of another kind.
+_ALIKE = 30
+# Rounding the data moves X by up to about this many times as much in an ordinary queue, whose drift is 1/30.
+_ORDINARY_GROWTH = 30
+# A difference between two readings that shows in the fourth digit of X is told, however coarse the data are.
+_ALWAYS_TOLD = 1e-4
+# One below this is never told: only a matrix of 12 digits or more can give it.
+_NEVER_TOLD = 1e-10
+# Beside true killing, both readings are of one regime, and a difference beyond the eighth digit is not told.
+_FINEST_BESIDE_KILLING = 1e-8 / _ORDINARY_GROWTH
+# Recomputing a diagonal by less than this changes no digit that anyone prints, and needs no note.
+_NOT_WORTH_A_NOTE = 1e-13
+# Storing a row in single precision moves its sum by one unit of that precision, and summing it so by another.
+_SINGLE_UNITS = 2.1
+
+AS_GENERATOR = Remedy({"singular": "yes"})
 
 
-class Written(NamedTuple):
-    """A Z-matrix as it was given."""
+class Alternative(NamedTuple):
+    """A second reading that the digits allow."""
 
-    rates: Array  # −M, with a zero diagonal
-    diagonal: Array
-    precision: float  # of its floating-point type
-    digits: Digits | None  # of its text, if it was read from text
-    name: Callable[[int], str]  # describes a row
+    triplet: Triplet
+    is_rounded: (
+        bool  # whether this is the one that takes sums for rounding, and the other has them as written
+    )
+    of_generator: bool  # whether the rounded one of the two has no killing left
+    told_from: float  # the relative difference in X from which the user is told
 
 
 class Reading(NamedTuple):
@@ -36,157 +55,210 @@ class Reading(NamedTuple):
     triplet: Triplet
     note: str = ""
     warning: str = ""
-    other: Triplet | None = None  # a reading that the digits allow too
-    noise: float = 0.0  # X may differ this much between the two without it being worth a word
+    alternative: Alternative | None = None
+    may_be_generator: bool = False  # although it was not read as one
 
     def matrix(self) -> Array:
         return z_matrix(self.rates, self.diagonal)
 
 
-class Sums:
-    """The row sums of M, or its column sums. What rounding to double precision explains is zero."""
-
-    def __init__(self, written: Written, transposed: bool = False, keep_positive: bool = False) -> None:
-        self.written, self.transposed = written, transposed
-        self.rates = np.ascontiguousarray(written.rates.T) if transposed else written.rates
-        self.size = np.maximum(written.diagonal, leaving := self.rates.sum(axis=1))
-        self.values = written.diagonal - leaving
-        self._noise = (32 + 2 * len(leaving) ** 0.5) * EPS * self.size
-        near = np.abs(self.values) <= self._noise
-        self.values[near] = 0
-        for row in np.flatnonzero((~near | keep_positive) & (np.abs(self.values) < self.size / 8)):
-            total = -math.fsum([*self.rates[row].tolist(), -written.diagonal[row]])
-            self.values[row] = max(total, 0) if near[row] else total
-        self.relative = self.values / np.where(self.size > 0, self.size, 1)
-        self.worst = float(np.abs(self.relative).max())
-
-    @cached_property
-    def slack(self) -> Array:
-        """How far the digits let each sum miss zero."""
-        digits = self.written.digits
-        if digits is None or digits.significant > 16:  # which is how doubles are printed, whatever they hold
-            digits = Digits.finest(map(Digits.of_values, (self.rates, self.written.diagonal)))
-        slack = self._noise + 2 * self.written.precision * self.size
-        if digits.significant > 15 or digits.last_place == 0:
-            return slack
-        # Rates that end in zeros, as in 0.5 + 0.25 = 0.751 − 0.001, are exact, and then so was their sum.
-        hidden, all_short = digits.units(self.written.diagonal), digits.significant <= 5
-        for part in blocks(len(hidden), len(hidden)):
-            units = digits.units(self.rates[part])
-            places = self.rates[part] / np.where(units > 0, units, 1) + 0.5
-            all_short = all_short and bool((places % 10 < 1).all())
-            hidden[part] = (hidden[part] + units.sum(axis=1)) * (places % 100 >= 1).any(axis=1)
-        return slack if all_short else np.maximum(slack, 0.4999 * hidden)
-
-    def explained(self, at_most: float = LARGEST_MISS) -> np.ndarray:
-        small = np.abs(self.relative) <= at_most
-        return small & (np.abs(self.values) <= self.slack) if self.values[small].any() else small
-
-    def could_be_generator(self) -> bool:
-        return self.worst <= LARGEST_MISS and bool(self.explained().all())
-
-    def reading(self, erased: np.ndarray | bool = False) -> Reading:
-        """With the sums of the rows ``erased`` taken for rounding."""
-        killing = np.where(erased, 0.0, self.values)
-        changed = (killing != self.values) | (not killing.any())
-        diagonal = np.where(changed, self.rates.sum(axis=1), self.written.diagonal)
-        miss = float(np.abs(self.relative * changed).max())
-        what = (
-            "has rounded sums beside its killing rates"
-            if killing.any()
-            else "is taken as a singular generator"
-        )
-        note = (
-            f"M {what}: its sums miss zero by up to {miss:.1e}, relatively, and its diagonal was recomputed"
-        )
-        triplet = Triplet(self.rates, killing, np.ones(len(killing)), self.transposed)
-        return Reading(self.written.rates, diagonal, triplet, note if miss > 1e-13 else "")
-
-
-def read(written: Written, singular: str) -> Reading:
+def read(written: Written, singular: str, by_columns_too: bool = True) -> Reading:
     """``singular`` is auto, yes or no. Raises InputError if no reading has a minimal solution."""
-    rows = Sums(written, keep_positive=singular == "no")
-    if rows.worst == 0:
-        return rows.reading()
-    both = rows, Sums(written, True, singular == "no")
+    keep_positive = singular == "no"
+    sides = [Sums(written, keep_positive=keep_positive)]
+    if by_columns_too and sides[0].worst > 0:
+        sides.append(Sums(written, transposed=True, keep_positive=keep_positive))
+
     if singular == "yes":
-        for sums in sorted(both, key=lambda sums: sums.worst):
-            if sums.worst <= LARGEST_MISS or sums.explained(1).all():
-                return sums.reading(True)
-    elif both[1].worst == 0:
-        return both[1].reading()
-    literal = _literal(written, both, exactly=singular == "no")
-    if singular == "yes" and (literal is None or literal.triplet.killing.any()):
-        place = written.name(int(np.abs(rows.relative).argmax()))
-        raise InputError(
-            f"M is no rounded generator: the sum in {place} misses zero by {rows.worst:.1%}", "singular"
-        )
-    reading = _choose(both, literal) if singular == "auto" else literal
+        return _as_generator(sides)
+    for sums in sides:
+        if sums.worst == 0:
+            return _zero_to_double_precision(sums) if singular == "auto" else _with_killing(sums, sums.values)
+    literal = _as_written(sides, exactly=singular == "no")
+    reading = _by_the_table(sides, literal) if singular == "auto" else literal
     if reading is None:
-        row = int(rows.relative.argmin())
+        raise _no_m_matrix(sides[0])
+    return reading
+
+
+def _by_the_table(sides: Sequence[Sums], literal: Reading | None) -> Reading | None:
+    """For sums that are not all zero. ``literal`` is M as written, if that is an M-matrix."""
+    for sums in sides:
+        if sums.may_be_rounding[sums.entered].all() and _others_are_killing(sums):
+            return _all_may_be_rounding(sums, literal)
+    for sums in sides:
+        if _others_are_killing(sums):
+            return _some_are_killing(sums, literal)
+    if _is_slight(sides[0]):
+        return _slight_but_unexplained(sides[0], literal)
+    return literal
+
+
+def _zero_to_double_precision(sums: Sums) -> Reading:
+    """A generator. If every state seems to lose a little, that may be killing beside very fast rates."""
+    generator = _with_killing(sums, sums.values)
+    if not _looks_discounted(sums, sums.faint > 0):
+        return generator
+    return _either(generator, _with_killing(sums, sums.faint), prefer_rounded=True, rounding=0)
+
+
+def _all_may_be_rounding(sums: Sums, literal: Reading | None) -> Reading | None:
+    """A generator, unless the sums are large, or look like the killing in Q − sI."""
+    rounding = _largest_rounding(sums)
+    rounded = _rounded(sums)
+    if literal is None:
+        return rounded if rounding <= LARGEST_MISS else None
+    if rounding == 0:  # only a state that is never entered has a sum, and that is killing
+        return literal
+    in_single_precision = sums.written.is_single and rounding <= _SINGLE_UNITS * sums.written.precision
+    seems_meant = rounding > LARGEST_MISS or _looks_discounted(sums, sums.values > 0)
+    prefer_rounded = in_single_precision or not seems_meant
+    ordinary = min(rounding, _ALWAYS_TOLD / _ORDINARY_GROWTH)
+    return _either(rounded, literal, prefer_rounded, ordinary)
+
+
+def _some_are_killing(sums: Sums, literal: Reading | None) -> Reading | None:
+    """M is no generator, so the other sums stay too, unless there would be no solution or all are slight."""
+    rounding = _largest_rounding(sums)
+    if literal is None:
+        return _rounded(sums) if rounding <= LARGEST_MISS else None
+    if rounding > 0:
+        return _either(_rounded(sums), literal, _is_slight(sums), max(rounding, _FINEST_BESIDE_KILLING))
+    if sums.faint.any():
+        return _either(
+            literal, _with_killing(sums, sums.values + sums.faint), prefer_rounded=False, rounding=0
+        )
+    return literal
+
+
+def _slight_but_unexplained(rows: Sums, literal: Reading | None) -> Reading:
+    """As written where that has a solution, and otherwise a generator, with a warning."""
+    generator = _with_killing(rows, np.zeros(len(rows.values)))
+    if literal is None:
+        cause = f"{rows.written.symbol} has no solution as written, and was read as a generator"
+        doubt = f"although its digits cannot explain sums that miss zero by {rows.worst:.1e}"
+        return generator._replace(warning=Message(f"{cause}, {doubt}. If that is meant, ", AS_GENERATOR))
+    if rows.relative.max() < _ALIKE * -rows.relative.min():
+        return _either(generator, literal, prefer_rounded=False, rounding=rows.worst)
+    return literal._replace(may_be_generator=True)
+
+
+def _either(rounded: Reading, literal: Reading, prefer_rounded: bool, rounding: float) -> Reading:
+    """One of two readings, with the other to be compared with it once both are solved."""
+    chosen, other = (rounded, literal) if prefer_rounded else (literal, rounded)
+    of_generator = not rounded.triplet.killing.any()
+    told_from = max(_ORDINARY_GROWTH * rounding, _NEVER_TOLD)
+    alternative = Alternative(other.triplet, not prefer_rounded, of_generator, told_from)
+    return chosen._replace(alternative=alternative, may_be_generator=of_generator and not prefer_rounded)
+
+
+def _others_are_killing(sums: Sums) -> bool:
+    """Whether every sum that cannot be rounding is positive."""
+    return bool((sums.values >= 0).all() or (sums.may_be_rounding | (sums.values > 0)).all())
+
+
+def _largest_rounding(sums: Sums) -> float:
+    return float(np.abs(sums.relative).max(initial=0, where=sums.may_be_rounding))
+
+
+def _is_slight(sums: Sums) -> bool:
+    return sums.worst <= SLIGHT and bool(sums.values.min() < 0)
+
+
+def _looks_discounted(sums: Sums, losing: Mask) -> bool:
+    """Whether no sum is negative, and all states lose something, or all those of one class."""
+    if not losing.any() or sums.values[sums.entered].min() < 0:
+        return False
+    if losing[sums.entered].all():
+        return True
+    return any(states.size > 1 and losing[states].all() for states, _ in classes(sums.rates > 0))
+
+
+def _rounded(sums: Sums) -> Reading:
+    return _with_killing(sums, np.where(sums.may_be_rounding, 0.0, sums.values))
+
+
+def _with_killing(sums: Sums, killing: Array) -> Reading:
+    """The reading in which the sums are ``killing`` ≥ 0. What they were beyond that is taken for rounding."""
+    written = sums.written
+    erased = (killing == 0) & (sums.values != 0)
+    recomputed = erased if killing.any() else np.ones(len(killing), dtype=bool)
+    diagonal = np.where(recomputed, sums.rates.sum(axis=1), written.diagonal)
+    triplet = Triplet(sums.rates, killing, np.ones(len(killing)), sums.transposed)
+
+    miss = float(np.abs(sums.relative).max(initial=0, where=erased))
+    if miss <= _NOT_WORTH_A_NOTE:
+        return Reading(written.rates, diagonal, triplet)
+    what = (
+        "has rounded sums beside its killing rates" if killing.any() else "is taken as a singular generator"
+    )
+    how = f"its sums miss zero by up to {miss:.1e}, relatively, and its diagonal was recomputed"
+    return Reading(written.rates, diagonal, triplet, f"{written.symbol} {what}: {how}")
+
+
+def _as_generator(sides: Sequence[Sums]) -> Reading:
+    """The user says that M is singular."""
+    for sums in sorted(sides, key=lambda sums: sums.worst):
+        if is_near_a_generator(sums):
+            return _with_killing(sums, np.zeros(len(sums.values)))
+    literal = _as_written(sides, exactly=False)
+    if literal is not None and not literal.triplet.killing.any():  # singular, with another null vector
+        return literal
+    rows, written = sides[0], sides[0].written
+    place = written.name(int(np.abs(rows.relative).argmax()))
+    reason = f"{written.symbol} is no rounded generator: the sum in {place} misses zero by {rows.worst:.1%}"
+    raise InputError(reason, "singular")
+
+
+def is_near_a_generator(sums: Sums) -> bool:
+    """Whether the user's word would suffice to read it as one."""
+    small = np.abs(sums.relative) <= LARGEST_MISS
+    return bool(small.all() or (small | sums.within_digits).all())
+
+
+def _as_written(sides: Sequence[Sums], exactly: bool) -> Reading | None:
+    """M as it stands, or None if that is no M-matrix. Unless ``exactly``, it may be singular to its type."""
+    for sums in sides:
+        if sums.values.min() >= 0:
+            return _with_killing(sums, sums.values)
+
+    written, nearest = sides[0].written, min(sums.worst for sums in sides)
+    to_single_precision = written.is_single and not exactly and nearest > SLIGHT
+    matrix = z_matrix(written.rates, written.diagonal)
+    rounding = 2 * written.precision if to_single_precision else NOISE
+    stuck: list[int] = []
+    for sums in sides:
+        try:
+            triplet = scaled_triplet(matrix.T if sums.transposed else matrix, rounding)
+        except NoMinimalSolution as error:
+            stuck.append(error.args[0])
+            continue
+        if triplet is None:
+            return None
+        triplet = triplet._replace(transposed=sums.transposed)
+        if not to_single_precision or triplet.killing.all():
+            return Reading(written.rates, written.diagonal, triplet)
+        note = f"{written.symbol} is singular to single precision, and is taken as singular"
+        return Reading(written.rates, triplet.rates.sum(axis=1) + triplet.killing, triplet, note)
+
+    # A zero diagonal entry beside a rate, or sums that may be rounding, have a better explanation.
+    if written.diagonal[stuck[0]] == 0 or nearest <= LARGEST_MISS:
+        return None
+    raise InputError(
+        f"M is singular and reducible, and no v > 0 has Mv >= 0: the class of {written.name(stuck[0])} is "
+        "singular, and yet leads to other states. Such an equation need not have a solution"
+    )
+
+
+def _no_m_matrix(rows: Sums) -> InputError:
+    row, written = int(rows.relative.argmin()), rows.written
+    if written.symbol == "Q":
+        reason = f"Q is no generator: row {row + 1} sums to {-rows.values[row]:.3g}, not to 0"
+    else:
         reason = (
             "M = [D -C; -B A] is no M-matrix: it has a negative eigenvalue. The diagonal is too small, "
             f"most of all in {written.name(row)}, where the row of M sums to {rows.values[row]:.3g}"
         )
-        close = rows.worst <= LARGEST_MISS or rows.explained(1).all()
-        raise InputError(Message(reason, ". If that is rounding, ", _AS_GENERATOR) if close else reason)
-    return reading
-
-
-def _choose(both: tuple[Sums, Sums], literal: Reading | None) -> Reading | None:
-    """Sums of both signs speak for rounding. Sums that are all positive may well be killing rates."""
-    rows, single = both[0], both[0].written.precision > EPS
-    suggestive = rows.worst <= _PRINTED and rows.values.min() < 0
-    for sums in both:
-        if sums.could_be_generator():
-            generator = sums.reading(True)
-            if literal is None or (single and sums.worst <= 2.1 * sums.written.precision) or suggestive:
-                return generator._replace(other=literal and literal.triplet, noise=100 * sums.worst)
-            return literal._replace(other=generator.triplet)
-    if literal is None or suggestive:
-        for sums in both:
-            if (sums.values >= 0).any() and ((sums.values >= 0) | (rounded := sums.explained())).all():
-                return sums.reading(rounded)
-    if not suggestive:
-        return literal
-    if literal is None:  # as written there is no solution, so this is the only reading
-        cause = "M is no M-matrix as written, and was read as a generator, although its digits cannot explain"
-        warning = Message(
-            f"{cause} sums that miss zero by {rows.worst:.1e}. If that is meant, ", _AS_GENERATOR
-        )
-        return rows.reading(True)._replace(warning=warning)
-    alike = rows.relative.max() < -30 * rows.relative.min()
-    return literal._replace(other=rows.reading(True).triplet) if alike else literal
-
-
-def _literal(written: Written, both: tuple[Sums, Sums], exactly: bool) -> Reading | None:
-    """M as it stands, or None if that is no M-matrix."""
-    for sums in both:
-        if sums.values.min() >= 0:
-            return sums.reading()
-    matrix = z_matrix(written.rates, written.diagonal)
-    single = written.precision > EPS and not exactly and min(sums.worst for sums in both) > _PRINTED
-    stuck = None
-    for transposed in (False, True):
-        try:
-            triplet = scaled_triplet(
-                matrix.T if transposed else matrix, 2 * written.precision if single else 32 * EPS
-            )
-        except NoMinimalSolution as error:
-            stuck = error.args[0] if stuck is None else stuck
-            continue
-        if triplet is None:
-            return None
-        triplet = triplet._replace(transposed=transposed)
-        if not single or triplet.killing.all():
-            return Reading(written.rates, written.diagonal, triplet)
-        repaired = triplet.rates.sum(axis=1) + triplet.killing
-        return Reading(
-            written.rates, repaired, triplet, "M is singular to single precision, and is taken as singular"
-        )
-    if not matrix[stuck, stuck] or min(sums.worst for sums in both) <= LARGEST_MISS:
-        return None
-    raise InputError(
-        f"M is singular and reducible, and no v > 0 has Mv >= 0: the class of {written.name(stuck or 0)} is "
-        "singular, and yet leads to other states. Such an equation need not have a solution"
-    )
+    if is_near_a_generator(rows):
+        return InputError(Message(reason, ". If that is rounding, ", AS_GENERATOR))
+    return InputError(reason)

@@ -17,6 +17,7 @@ from . import triplet
 from .chain import Chain
 from .mmatrix import off_diagonal
 from .problem import MatrixProblem
+from .readings import Alternative
 
 # A step or an entrywise residual below this is at rounding level.
 _SETTLED = 1e-13
@@ -70,10 +71,11 @@ class GeneralScorer:
     def data_warning(self, iterate: Iterate, limit: float) -> str:
         reading, x = self.problem._reading, iterate.matrix.dense()
         ours = x if self.error(iterate) < _SETTLED else self._reference
-        if reading.other is not None:
-            other = triplet.solution(Chain(reading.other, self.chain.n).triplet, self.chain.n)
-            if ratio(norm(ours - other), norm(ours)) > max(limit, reading.noise, 1e-10):
-                return _both_readings(*((ours, other) if self.problem.drift is None else (other, ours)))
+        if (other := reading.alternative) is not None:
+            theirs = triplet.solution(Chain(other.triplet, self.chain.n).triplet, self.chain.n)
+            if ratio(norm(ours - theirs), norm(ours)) > max(limit, other.told_from):
+                rounded, written = (theirs, ours) if other.is_rounded else (ours, theirs)
+                return _both_readings(rounded, written, other)
         if (doubt := self._sensitivity(ours)) > limit and doubt > self.error(iterate) / 10:
             return (
                 f"the drift is so near zero, and some state so slow, that rounding the data moves X by about "
@@ -127,11 +129,21 @@ class GeneralScorer:
         return float((lost * (1 - lost)).max() * EPS / max(abs(drift), EPS))
 
 
-def _both_readings(written: Array, generator: Array) -> str:
-    i, j = np.unravel_index(np.abs(written - generator).argmax(), written.shape)
-    digits = max(8, 2 - int(np.log10(abs(written[i, j] - generator[i, j]))))
+def _both_readings(rounded: Array, written: Array, other: Alternative) -> str:
+    """The entry in which the two differ most, with enough digits to show it."""
+    i, j = np.unravel_index(np.abs(written - rounded).argmax(), written.shape)
+    digits = max(8, 2 - int(np.log10(abs(written[i, j] - rounded[i, j]))))
+    if_rounded, if_meant = (f"{x[i, j]:.{digits}g}" for x in (rounded, written))
+    entry = f"Entry ({i + 1}, {j + 1}) of X is {if_rounded}"
+    taken = "The second was taken" if other.is_rounded else "The first was taken"
+    if other.of_generator:
+        return Message(
+            f"M may be a generator whose digits were rounded. {entry} if it is, and {if_meant} if its sums "
+            f"are meant. {taken}; ",
+            Remedy({"singular": "yes"}, {"singular": "no"}),
+        )
     return Message(
-        f"M may be a generator whose digits were rounded. Entry ({i + 1}, {j + 1}) of X is "
-        f"{generator[i, j]:.{digits}g} if it is, and {written[i, j]:.{digits}g} if its sums are meant; ",
-        Remedy({"singular": "yes"}, {"singular": "no"}),
+        f"some sums of M may be killing rates or rounding. {entry} if they are rounding, and {if_meant} if "
+        f"they are meant. {taken}. Give the killing rates apart from Q, or else ",
+        Remedy({"singular": "no"}),
     )

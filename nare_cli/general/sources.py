@@ -13,7 +13,8 @@ from ..base.errors import InputError
 from ..contract import Triplet
 from .blocks import checked_blocks, convert
 from .queues import read_queue
-from .readings import Reading, Written, read
+from .readings import Reading, read
+from .sums import Written
 
 # Given the setting ``singular``, it returns M and the order of D.
 Source = Callable[[str], tuple[Reading, int]]
@@ -27,13 +28,15 @@ def blocks_source(arrays: dict[str, Any], digits: Digits | None) -> Source:
     rates[:n, n:], rates[n:, :n] = blocks["C"], blocks["B"]
     np.negative(blocks["D"], out=rates[:n, :n])
     np.negative(blocks["A"], out=rates[n:, n:])
-    return partial(read_blocks, _written(rates, precision, digits, partial(_row_name, n)), n)
+    return partial(read_blocks, _written("M", rates, precision, digits, partial(_row_name, n)), n)
 
 
-def _written(negated: Array, precision: float, digits: Digits | None, name: Callable[[int], str]) -> Written:
+def _written(
+    symbol: str, negated: Array, precision: float, digits: Digits | None, name: Callable[[int], str]
+) -> Written:
     diagonal = 0.0 - negated.diagonal()
     np.fill_diagonal(negated, 0)
-    return Written(negated, diagonal, precision, digits, name)
+    return Written(symbol, negated, diagonal, precision, digits, name)
 
 
 def read_blocks(written: Written, n: int, singular: str) -> tuple[Reading, int]:
@@ -44,13 +47,19 @@ def _row_name(n: int, row: int) -> str:
     return f"row {row + 1} of D" if row < n else f"row {row - n + 1} of A"
 
 
+def _row_of_q(row: int) -> str:
+    return f"row {row + 1}"
+
+
 def queue_source(arrays: dict[str, Any], digits: Digits | None) -> Source:
     converted = [convert(name, arrays.get(name, 0)) for name in ("Q", "rates", "killing")]
     (q, precision), (rates, _), (killing, _) = converted
     if (q := np.atleast_2d(q)).shape[0] != q.shape[1]:
         raise InputError(f"Q must be square, but it is {q.shape[0]} x {q.shape[1]}")
     memory.require(60 * q.size, f"checking Q, of order {len(q)},")
-    return partial(read_queue, _written(q.copy(), precision, digits, str), rates.copy(), killing.copy())
+    return partial(
+        read_queue, _written("Q", q.copy(), precision, digits, _row_of_q), rates.copy(), killing.copy()
+    )
 
 
 def swapped_source(source: Source, singular: str) -> tuple[Reading, int]:
@@ -63,11 +72,11 @@ def swapped_source(source: Source, singular: str) -> tuple[Reading, int]:
     def swap_all(triplet: Triplet) -> Triplet:
         return Triplet(swap(triplet.rates), swap(triplet.killing), swap(triplet.scale), triplet.transposed)
 
-    other = reading.other and swap_all(reading.other)
+    other = reading.alternative
     swapped = reading._replace(
         rates=swap(reading.rates),
         diagonal=swap(reading.diagonal),
         triplet=swap_all(reading.triplet),
-        other=other,
+        alternative=other._replace(triplet=swap_all(other.triplet)) if other else None,
     )
     return swapped, len(swapped.rates) - n

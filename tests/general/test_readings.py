@@ -1,6 +1,9 @@
 """Rounded generators: what the digits explain, and what they do not."""
 
+import math
 import os
+import re
+from functools import partial
 
 import numpy as np
 import pytest
@@ -8,6 +11,7 @@ import pytest
 from nare_cli import AccuracyWarning, InputError, MatrixProblem, TransportProblem, solve
 from tests.compare import assert_close, close
 from tests.general.models import EVEN, FOUR, blocks, generator, psi_mp, worst_entry
+from tests.oracles import distance
 
 RATES = [1, 1, -1, -1]
 
@@ -100,3 +104,90 @@ def test_the_setting_is_refused_where_it_cannot_hold(nare):
         MatrixProblem(3, 1, 1, 3, singular="yes")
     assert "--singular: is about general matrices" in nare.refused("solve", "--n", 8, "--singular", "yes")
     assert MatrixProblem(*TransportProblem(8).matrices(), singular=True).regime == "null recurrent"
+
+
+DISCOUNTED = np.array([[-12.35, 7.11, 5.23], [6.42, -11.14, 4.71], [8.31, 4.42, -12.74]])  # Q - 0.01 I
+FOUR_DECIMALS = np.array([[-0.0417, 0.0397, 0.0019], [0.0562, -1.8521, 1.796], [0.269, 0.0346, -0.3036]])
+FAINT = generator([[0, 1e-6, 0], [1e-6, 0, 1e8], [0, 1e8, 0]]) - 6e-7 * np.eye(3)
+TWO_READINGS = {
+    "discounted": (DISCOUNTED, [-1, 1, 1], 0.01),
+    "four decimals": (FOUR_DECIMALS, [-1, -1, 1], -FOUR_DECIMALS.sum(axis=1)),
+    "faint killing": (FAINT, [-1, 1, 1], [6e-7, *(-math.fsum(row) for row in FAINT[1:])]),
+}
+
+
+def told(solution):
+    """The two values in the warning: if the sums are rounding, and if they are meant."""
+    return [float(text) for text in re.findall(r"([\d.e-]+) if (?:it|they)", solution.warning)]
+
+
+@pytest.mark.parametrize("as_q", [True, False])
+@pytest.mark.parametrize(("q", "rates", "killing"), TWO_READINGS.values(), ids=TWO_READINGS)
+def test_both_values_are_told_in_python(q, rates, killing, as_q):
+    with pytest.warns(AccuracyWarning, match="singular='no'"):
+        solution = solve(MatrixProblem.from_generator(q, rates) if as_q else MatrixProblem(*blocks(q, rates)))
+    i, j = (int(k) - 1 for k in re.search(r"Entry \((\d), (\d)\)", solution.warning).groups())
+    meant, rounded = psi_mp(q, rates, killing), psi_mp(q, rates, [6e-7, 0, 0] if q is FAINT else 0)
+    assert told(solution) == close([rounded[i, j], meant[i, j]], rel=1e-7)
+    assert worst_entry(solution.X, meant) < 1e-10  # the sums cancel, which costs up to four digits
+
+
+def test_the_values_of_the_known_faults():
+    assert told(solve(MatrixProblem.from_generator(DISCOUNTED, [-1.7, 1, 1]))) == [1, 0.9524571]
+    assert told(solve(MatrixProblem(*blocks(FOUR_DECIMALS, [-1, -1, 1])))) == close(
+        [0.96513, 0.96475], abs=5e-6
+    )
+    assert solve(MatrixProblem(*blocks(FAINT, [-1, 1, 1]))).X[0, 0] == close(0.2004, abs=5e-5)
+
+
+def test_faint_killing_of_every_state_is_told():
+    q = generator([[0, 1e8, 0, 0], [1e8, 0, 1e-6, 0], [0, 1e-6, 0, 1e8], [0, 0, 1e8, 0]]) - 6e-7 * np.eye(4)
+    assert len(told(solve(MatrixProblem.from_generator(q, [1, 1, -1, -1])))) == 2
+
+
+def rounded_models(count):
+    """Small generators at 3 to 12 digits or decimals, some of them with killing."""
+    rng = np.random.default_rng(7)
+    for _ in range(count):
+        size, digits = int(rng.integers(3, 7)), int(rng.integers(3, 13))
+        q = generator(rng.random((size, size)) * 10 ** rng.uniform(-1, 1, (size, 1)))
+        killing = rng.choice([0, 0, 0.1]) * (rng.random(size) < 0.5)
+        shown = q - np.diag(killing)
+        shown = printed(shown, digits) if rng.random() < 0.5 else shown.round(digits)
+        yield shown, rng.permutation(np.resize([1, -1], size)), q, killing
+
+
+def verdict(make):
+    try:
+        solution = solve(make())
+    except InputError:
+        return None
+    return solution.X, solution.problem.regime, bool(solution.warning)
+
+
+def test_q_and_blocks_are_read_by_one_rule():
+    seen = set()
+    for shown, rates, _, _ in rounded_models(200):
+        of_q = verdict(partial(MatrixProblem.from_generator, shown, rates))
+        of_blocks = verdict(partial(MatrixProblem, *blocks(shown, rates)))
+        if of_q is None:  # a row gains far more than rounding, which only blocks may
+            continue
+        assert of_q[1:] == of_blocks[1:] and worst_entry(of_q[0], of_blocks[0]) < 1e-10
+        seen.add(of_q[1:])
+    assert len(seen) >= 5
+
+
+def test_a_silent_reading_is_within_reach_of_the_rounding():
+    for shown, rates, q, killing in rounded_models(60):
+        found = verdict(partial(MatrixProblem.from_generator, shown, rates))
+        if found and not found[2]:
+            exact = q - np.diag(killing)
+            rounding = (np.abs(shown - exact).sum(axis=1) / -exact.diagonal()).max()
+            assert distance(found[0], psi_mp(q, rates, killing)) < 60 * rounding + 1e-8
+
+
+@pytest.mark.parametrize("discount", [0.1, 0.5])
+def test_a_typed_discount_raises_no_doubt(discount):
+    q = generator([[0, 0.3, 0.4], [1.2, 0, 0.7], [0.6, 0.9, 0]]).round(1)
+    solution = solve(MatrixProblem.from_generator((q - discount * np.eye(3)).round(1), [1, -1, -1]))
+    assert solution.warning == "" and worst_entry(solution.X, psi_mp(q, [1, -1, -1], discount)) < 1e-13

@@ -1,0 +1,150 @@
+"""The row sums of a Z-matrix as it was written, and which of them rounding could explain."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.arrays import Array, blocks
+from ..base.digits import DOUBLE_DIGITS, Digits, doublings_from_decimal
+from ..base.expressions import EPS
+from .chain import Mask
+
+# A spreadsheet or R prints 15 digits, which costs up to 22ε an entry. This leaves a little to spare.
+NOISE = 32 * EPS
+# Whoever rounds a generator keeps more than two digits of its largest entry. A sum above this share of that
+# entry is therefore meant.
+_COARSEST = 1e-2
+# Rounding moves an entry by half a unit at most. Two exact ties in one row are no accident: 0.37 against
+# 0.38 is a difference, not a rounding.
+_HALF_A_UNIT = 0.4999
+# Up to this many digits, numbers may well have been typed rather than printed.
+_TYPED_DIGITS = 5
+
+
+class Written(NamedTuple):
+    """A Z-matrix as it was given: M, or −Q."""
+
+    symbol: str  # "M" or "Q", for messages
+    rates: Array  # the negated matrix, with a zero diagonal
+    diagonal: Array
+    precision: float  # of its floating-point type
+    digits: Digits | None  # of its text, if it was read from text
+    name: Callable[[int], str]  # describes a row
+
+    @property
+    def is_single(self) -> bool:
+        return self.precision > EPS
+
+
+class Sums:
+    """The row sums, or the column sums. Those that are only the noise of double precision are zero.
+
+    With ``keep_positive``, a positive sum is kept however small it is.
+    """
+
+    def __init__(self, written: Written, transposed: bool = False, keep_positive: bool = False) -> None:
+        self.written, self.transposed = written, transposed
+        self.rates = np.ascontiguousarray(written.rates.T) if transposed else written.rates
+        leaving = self.rates.sum(axis=1)
+        self.size = np.maximum(written.diagonal, leaving)
+        self._computed = written.diagonal - leaving
+        # The errors of adding up a row grow like the root of its length.
+        self._noise = (NOISE + 2 * math.sqrt(len(leaving)) * EPS) * self.size
+        is_noise = np.abs(self._computed) <= self._noise
+
+        self.values = np.where(is_noise, 0.0, self._computed)
+        cancelled = np.abs(self.values) < self.size / 8  # three bits or more were lost
+        for row in np.flatnonzero(cancelled & (~is_noise | keep_positive)).tolist():
+            exact = self._exact(row)
+            self.values[row] = max(exact, 0) if is_noise[row] else exact
+        self.relative = self.share_of_size(self.values)
+        self.worst = float(np.abs(self.relative).max())
+
+    def share_of_size(self, values: Array) -> Array:
+        return values / np.where(self.size > 0, self.size, 1)
+
+    def _exact(self, row: int) -> float:
+        return -math.fsum([*self.rates[row].tolist(), -self.written.diagonal[row]])
+
+    @cached_property
+    def faint(self) -> Array:
+        """Positive sums that count as noise, and yet are more than adding up their rows can have lost.
+
+        Beside a rate of 1e8, a killing rate of 6e-7 is such a sum. If some negative sum is as large, the
+        entries themselves are noisy, and none counts.
+        """
+        faint = np.zeros(len(self.size))
+        rows = np.flatnonzero((self.values == 0) & (np.abs(self._computed) > EPS * self.size))
+        # Each addition, and a division of the row by its net rate, rounds by ε/2 at most.
+        lost = (np.count_nonzero(self.rates[rows], axis=1) + 2) * (EPS / 2) * self.size[rows]
+        beyond = np.abs(self._computed[rows]) > lost
+        if (self._computed[rows[beyond]] > 0).all():
+            for row in rows[beyond]:
+                faint[row] = max(self._exact(row), 0)
+        return faint
+
+    @cached_property
+    def entered(self) -> Mask:
+        """The states that some other state leads to. Only they have a say in how the matrix is read."""
+        entered = np.asarray(self.rates.any(axis=0))
+        return entered if entered.any() else ~entered
+
+    @cached_property
+    def may_be_rounding(self) -> Mask:
+        """For each sum, whether the digits of its row allow it to be zero."""
+        small = np.abs(self.values) <= _COARSEST * self.size.max()
+        return small & self.within_digits if self.values[small].any() else small
+
+    @cached_property
+    def within_digits(self) -> Mask:
+        """The same, however coarse the digits are."""
+        hidden = self._hidden(slice(None))
+        if not self.entered.all():  # the digits of a state that is never entered say nothing of the others'
+            hidden[self.entered] = self._hidden(self.entered)
+        in_the_type = self._noise + 2 * self.written.precision * self.size
+        return np.abs(self.values) <= np.maximum(in_the_type, hidden)
+
+    def _hidden(self, rows: slice | Mask) -> Array:
+        """How far the digits of these rows let each of their sums miss zero."""
+        rates, diagonal = self.rates[rows], self.written.diagonal[rows]
+        shown = Digits.finest([Digits.of_values(rates), Digits.of_values(diagonal)])
+        text = self.written.digits
+        # Trailing zeros in a text are digits too, unless there are so many that they only pad a double.
+        if (
+            text is not None
+            and text.significant <= DOUBLE_DIGITS + 1
+            and text != shown
+            and self.entered.all()
+        ):
+            return _hidden_by(text, rates, diagonal)
+        doublings = doublings_from_decimal(rates, diagonal)
+        if doublings == 0:
+            return _hidden_by(shown, rates, diagonal)
+        rates, diagonal = np.ldexp(rates, -doublings), np.ldexp(diagonal, -doublings)
+        shown = Digits.finest([Digits.of_values(rates), Digits.of_values(diagonal)])
+        return np.ldexp(_hidden_by(shown, rates, diagonal), doublings)
+
+
+def _hidden_by(digits: Digits, rates: Array, diagonal: Array) -> Array:
+    """Half a unit in the last place of each entry of a row, unless the entries look exact.
+
+    Whole numbers look exact. So do rates that end in zeros, as in 0.500 + 0.250 = 0.751 − 0.001: two zeros
+    in every rate of one row, or one zero in every rate of a matrix that may have been typed.
+    """
+    hidden = np.zeros(len(diagonal))
+    if digits.significant > DOUBLE_DIGITS or digits.last_place == 0:
+        return hidden
+    all_end_in_zero = True
+    for part in blocks(len(rates), rates.shape[1]):
+        units = digits.units(rates[part])
+        whole = np.rint(rates[part] / np.where(units > 0, units, 1))
+        all_end_in_zero = all_end_in_zero and not (whole % 10).any()
+        looks_rounded = (whole % 100).any(axis=1)
+        in_all = units.sum(axis=1) + digits.units(diagonal[part])
+        hidden[part] = np.where(looks_rounded, _HALF_A_UNIT * in_all, 0)
+    if all_end_in_zero and digits.significant <= _TYPED_DIGITS:
+        return np.zeros(len(diagonal))
+    return hidden
