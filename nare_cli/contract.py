@@ -12,7 +12,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
-from .base.arrays import Array, Index, norm, ratio
+from .base.arrays import Array, Index, norm, power_of_two, ratio
 from .base.eigenvalues import Complex, Eigenvalues
 from .base.errors import MethodError
 
@@ -63,6 +63,10 @@ class Triplet(NamedTuple):
     scale: Array  # the diagonal of V, which is positive
     transposed: bool = False
     neutral: tuple[Array, ...] = ()  # the stationary vector of each class of states whose drift is zero
+
+    def unit(self) -> float:
+        """A power of two near the fastest rate. In this unit, products of rates underflow the least."""
+        return power_of_two(max(float(self.rates.max()), float(self.killing.max())))
 
     def solution(self, g: Array, h: Array) -> Array:
         """M's X, from the X (``h``) and the Y (``g``) of diag(Re + s) − R."""

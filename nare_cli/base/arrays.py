@@ -57,6 +57,11 @@ def ratio(part: float, whole: float) -> float:
     return 0.0 if part == 0 else 1.0
 
 
+def power_of_two(size: float) -> float:
+    """The power of two just below ``size``, or 1 for zero. Dividing by it is exact."""
+    return math.ldexp(0.5, math.frexp(size)[1]) if size else 1.0
+
+
 def row_sums(rows: Rows, index: Index, width: int) -> Array:
     """The absolute sums of the chosen rows, formed a block at a time."""
     # Very long rows miss the cache anyway, and forming several at once shares the work on their columns.

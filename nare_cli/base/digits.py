@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
@@ -15,8 +16,6 @@ LARGEST_MISS = 2e-3
 # Any decimal of this many digits survives as a double. A number with more was computed, not written.
 DOUBLE_DIGITS = 15
 _SAMPLE = 2000
-# Up to this many digits, a double shows to one part in a thousand whether it is a decimal.
-_RECOGNISABLE_DIGITS = 12
 # Numbers such as 0.25 and 0.75 lose digits when they are doubled, and yet were surely typed as they are.
 _FEWEST_DIGITS = 3
 
@@ -65,20 +64,18 @@ def doublings_from_decimal(*arrays: Array) -> int:
 
     Scaling by a power of two is exact, and must not hide the digits that the numbers were rounded to.
     """
-    sample = np.abs(np.concatenate([_sample(array, 16) for array in arrays]))
-    if sample.size == 0:
+    sample = [abs(x) for array in arrays for x in _sample(array, 16).tolist()]
+    if not sample:
         return 0
-    largest = int(np.frexp(sample.max())[1])
-    powers = largest + np.arange(-64, 65)  # which bring the largest entry to anywhere from 1e-19 to 1e19
-    with np.errstate(all="ignore"):
-        scaled = np.ldexp(sample, -powers[:, None])
-        whole = scaled * 10.0 ** (_RECOGNISABLE_DIGITS - 1 - np.floor(np.log10(scaled)))
-        is_decimal = (np.abs(whole - np.rint(whole)) < 1e-3).all(axis=1)
-
+    largest = math.frexp(max(sample))[1]
     best, coarsest = 0, 0.0
-    for power, numbers in zip(powers[is_decimal].tolist(), scaled[is_decimal], strict=True):
-        digits = Digits.of_values(numbers)
-        coarseness = float((digits.units(numbers) / numbers).sum())
+    for power in range(largest - 64, largest + 65):  # which bring the largest entry to within 1e-19 to 1e19
+        numbers = [math.ldexp(x, -power) for x in sample]
+        if not all(x and float(f"{x:.{DOUBLE_DIGITS}g}") == x for x in numbers):
+            continue
+        scaled = np.array(numbers)
+        digits = Digits.of_values(scaled)
+        coarseness = float((digits.units(scaled) / scaled).sum())
         if coarseness > coarsest:
             best, coarsest = (power if digits.significant >= _FEWEST_DIGITS else 0), coarseness
     return best

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +12,11 @@ from ..base.arrays import Array, Index
 from ..base.expressions import EPS
 from ..base.memory import library
 from ..contract import Triplet
+from .elimination import exit_probabilities
 from .stationary import stationary_vector
 
 Mask = NDArray[np.bool_]
+_Vector = TypeVar("_Vector", Array, Mask)
 
 # Below this the drift is rounding error.
 _ZERO_DRIFT = 2e-14
@@ -91,8 +93,24 @@ class Chain:
         lost, sign = self._killed.copy(), -1 if self.triplet.transposed else 1
         for group in self.recurrent:
             lost[group.states] = sign * group.drift < 0
-        sure = ~leading_to(self._linked, lost)
-        return sure[: self.n] if self.triplet.transposed else sure[self.n :]
+        return self.by_side(~leading_to(self._linked, lost))[0]
+
+    @cached_property
+    def endings(self) -> Array:
+        """The chance that each state, a row, ends in each recurrent class, a column."""
+        endings = np.zeros((len(self._linked), len(self.recurrent)))
+        for k, group in enumerate(self.recurrent):
+            endings[group.states, k] = 1
+        if (passing := np.flatnonzero(endings.sum(axis=1) == 0)).size:
+            rates = self.triplet.rates[passing]
+            leaving = np.column_stack([rates @ endings, self.triplet.killing[passing]])
+            endings[passing] = exit_probabilities(rates[:, passing], leaving)[:, :-1]
+        return endings
+
+    def by_side(self, of_states: _Vector) -> tuple[_Vector, _Vector]:
+        """A vector over the states, as its parts for the rows and for the columns of ``probabilities``."""
+        first, second = cast(list[_Vector], np.split(of_states, [self.n]))
+        return (first, second) if self.triplet.transposed else (second, first)
 
     def probabilities(self, x: Array) -> Array:
         """X as a substochastic matrix. For a generator, that is X itself."""

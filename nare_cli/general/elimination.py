@@ -7,7 +7,7 @@ small relative error, however widely the entries range.
 
 import numpy as np
 
-from ..base.arrays import Array, blocks
+from ..base.arrays import Array, blocks, power_of_two
 
 _BLOCK = 64
 
@@ -76,6 +76,13 @@ def _inverse(negated: Array, row_sums: Array | None) -> Array:
         work[:, k], work[k] = column[:, 0], row / pivot
         work[k, k] = 1 / pivot
     return work[:, :size]
+
+
+def exit_probabilities(within: Array, leaving: Array) -> Array:
+    """For states with the rates ``within`` among them: the chance of ending in each column of ``leaving``."""
+    unit = power_of_two(max(within.max(), leaving.max()))
+    exits = leaving / unit
+    return Elimination(within / unit, exits.sum(axis=1), negated=True).solve(exits)
 
 
 def is_nonsingular_m_matrix(z_matrix: Array) -> bool:

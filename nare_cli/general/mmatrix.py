@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, power_of_two
 from ..contract import Triplet
 from .chain import classes
 from .elimination import Elimination, is_nonsingular_m_matrix
@@ -30,6 +30,8 @@ def scaled_triplet(matrix: Array, rounding: float) -> Triplet | None:
 
     Singular up to ``rounding`` means: an M-matrix with the diagonal nudged up, but not nudged down.
     """
+    unit = power_of_two(np.abs(matrix).max())
+    matrix = matrix / unit
     rates, diagonal = off_diagonal(matrix), matrix.diagonal()
     nudge = np.diag(rounding * diagonal)
     v, regular = np.ones(len(matrix)), np.ones(len(matrix), dtype=bool)
@@ -51,7 +53,7 @@ def scaled_triplet(matrix: Array, rounding: float) -> Triplet | None:
     if regular.any():
         inflow = killing[regular] + rates[np.ix_(regular, ~regular)] @ v[~regular]
         v[regular] = Elimination(matrix[np.ix_(regular, regular)]).solve(inflow)
-    return Triplet(rates * v / v[:, None], killing / v, v)
+    return Triplet(rates * v / v[:, None] * unit, killing / v * unit, v)
 
 
 def _null_vector(nudged: Array) -> Array:

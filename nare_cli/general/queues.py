@@ -8,7 +8,7 @@ from ..base.messages import Message
 from ..contract import Triplet
 from .blocks import entry
 from .chain import leading_to
-from .elimination import Elimination
+from .elimination import exit_probabilities
 from .readings import AS_GENERATOR, SLIGHT, Reading, is_near_a_generator, read
 from .sums import Sums, Written
 
@@ -95,7 +95,7 @@ def _censored(jumps: Array, killing: Array, kept: Index) -> Array:
     table = np.column_stack([jumps[:, kept], killing + jumps[:, ~free].sum(axis=1)])
     if not (idle := free & ~moving).any():
         return table[kept]
-    exits = Elimination(jumps[np.ix_(idle, idle)], table[idle].sum(axis=1), negated=True).solve(table[idle])
+    exits = exit_probabilities(jumps[np.ix_(idle, idle)], table[idle])
     return table[kept] + jumps[np.ix_(kept, idle)] @ exits
 
 

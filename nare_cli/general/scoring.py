@@ -21,6 +21,8 @@ from .readings import Alternative
 
 # A step or an entrywise residual below this is at rounding level.
 _SETTLED = 1e-13
+# Rounding the data cannot make a drift above this negative.
+_SURELY_POSITIVE = 4 * EPS
 
 
 class GeneralScorer:
@@ -103,7 +105,8 @@ class GeneralScorer:
 
     def _entry_residual(self, x: Array) -> float:
         """The equation as (A_ii + D_jj)X_ij = a sum of nonnegative terms: the worst relative miss."""
-        a, b, c, d = self.problem.matrices()
+        unit = self.chain.triplet.unit()
+        a, b, c, d = (block / unit for block in self.problem.matrices())
         held = np.add.outer(a.diagonal(), d.diagonal())
         gained = (x @ c + off_diagonal(a)) @ x + x @ off_diagonal(d) + b
         return float((np.abs(gained - held * x) / (gained + (held + 1) * triplet.SMALLEST)).max())
@@ -119,14 +122,22 @@ class GeneralScorer:
         return float(np.abs(1 - self.chain.probabilities(x).sum(axis=1)[self.chain.certain]).max(initial=0))
 
     def _sensitivity(self, x: Array) -> float:
-        """How far X moves when the drift changes by rounding: a row loses mass in proportion to the drift."""
-        if not self.chain.irreducible_singular:
-            return 0.0
-        drift = self.chain.recurrent[0].unrounded * (-1 if self.chain.triplet.transposed else 1)
-        if drift > 4 * EPS:
-            return 0.0
-        lost = np.abs(1 - self.chain.probabilities(x).sum(axis=1))
-        return float((lost * (1 - lost)).max() * EPS / max(abs(drift), EPS))
+        """How far X moves when a class's drift changes by rounding.
+
+        Of the paths that end in a class of negative drift, a share never comes back, and that share grows
+        in proportion to the drift.
+        """
+        chain, worst = self.chain, 0.0
+        sign = -1 if chain.triplet.transposed else 1
+        for k, group in enumerate(chain.recurrent):
+            drift = sign * group.unrounded
+            if drift > _SURELY_POSITIVE:
+                continue
+            of_rows, of_columns = chain.by_side(chain.endings[:, k])
+            lost = np.abs(of_rows - chain.probabilities(x) @ of_columns)
+            movable = lost * (1 - lost / np.maximum(of_rows, triplet.SMALLEST))
+            worst = max(worst, float(movable.max()) * EPS / max(abs(drift), EPS))
+        return worst
 
 
 def _both_readings(rounded: Array, written: Array, other: Alternative) -> str:

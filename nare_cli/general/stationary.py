@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.arrays import Array
+from ..base.arrays import Array, power_of_two
 from .elimination import Elimination, NonpositivePivot
 
 _Wide = tuple[Array, NDArray[np.int32]]  # fractions and binary exponents, which cannot overflow
@@ -17,8 +17,9 @@ def stationary_vector(rates: Array) -> Array:
     if len(rates) == 1:
         return np.ones(1)
     with np.errstate(all="ignore"), suppress(NonpositivePivot):
-        leading = Elimination(rates[:-1, :-1], rates[:-1, -1], negated=True)
-        u = np.append(leading.solve(rates[-1, :-1], transpose=True), 1.0)
+        scaled = rates / power_of_two(rates.max())
+        leading = Elimination(scaled[:-1, :-1], scaled[:-1, -1], negated=True)
+        u = np.append(leading.solve(scaled[-1, :-1], transpose=True), 1.0)
         if (u := u / u.sum()).min() > 1e-280:
             return u
     return _over_any_range(rates)

@@ -51,7 +51,8 @@ def solution(triplet: Triplet, n: int) -> Array:
 
 def _start(triplet: Triplet, n: int) -> Array:
     """(I + MΛ)⁻¹(I − MΛ′) beside w, where Λ = diag(I/a, I/d) and Λ′ = diag(I/d, I/a)."""
-    rates, killing = triplet.rates, triplet.killing
+    unit = triplet.unit()
+    rates, killing = triplet.rates / unit, triplet.killing / unit
     diagonal = rates.sum(axis=1) + killing
     a, d = (_MARGIN * (part.max() or diagonal.max() or 1) for part in (diagonal[n:], diagonal[:n]))
     own, other = (np.where(np.arange(len(rates)) < n, x, y) for x, y in ((a, d), (d, a)))
