@@ -259,6 +259,9 @@ class Equation(Protocol):
 
     def read_as(self, singular: str) -> Equation: ...
 
+    def under_a_shift(self) -> Equation:
+        """The equation as it is meant by someone who asks for a shift."""
+
     def check(self, shift: str, eta: float | None, xi: float | None, force: bool, formula: str) -> None:
         """Raise NotApplicableError if the shift or the residual formula does not suit the problem."""
 

@@ -11,7 +11,7 @@ from ..base.parameters import PARAMETERS
 from ..files.digest import digest
 from ..general.problem import MatrixProblem
 from ..solving.driver import Status
-from ..solving.settings import NAMES, Problem, Settings, complete, equation_of, memory_need
+from ..solving.settings import NAMES, Problem, Settings, as_meant, complete, equation_of, memory_need
 from ..solving.solution import Solution
 from ..solving.solver import solve_with
 from ..transport.problem import TransportProblem
@@ -40,8 +40,8 @@ def make_problem(
         reason = "belongs to the transport problem, and cannot be combined with 'matrices'"
         raise InputError(reason, next(iter(transport)))
     else:
-        return read_file(matrices, PARAMETERS["singular"].parse(singular or "auto"))
-    return problem if singular is None else equation_of(problem).read_as(singular).problem
+        problem, singular = read_file(matrices, PARAMETERS["singular"].parse(singular or "auto")), None
+    return as_meant(problem, {**given, "singular": singular}).problem
 
 
 class Result(NamedTuple):

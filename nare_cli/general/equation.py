@@ -94,6 +94,9 @@ class GeneralEquation:
     def read_as(self, singular: str) -> GeneralEquation:
         return GeneralEquation(self.problem.read_as(singular))
 
+    def under_a_shift(self) -> GeneralEquation:
+        return GeneralEquation(self.problem._under_a_shift)
+
     def check(self, shift: str, eta: float | None, xi: float | None, force: bool, formula: str) -> None:
         if formula == "paper":
             raise NotApplicableError("the paper's formula needs the transport structure", "residual_formula")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property, partial
 from os import PathLike
 from typing import Any
@@ -90,6 +91,14 @@ class MatrixProblem:
     def read_as(self, singular: str) -> MatrixProblem:
         """The same input under another setting of ``singular``."""
         return self if singular == self.singular else self._of(self._source, self.name, singular)
+
+    @cached_property
+    def _under_a_shift(self) -> MatrixProblem:
+        """A shift says that M is singular, which settles the reading if that was in doubt."""
+        if self.drift is None and self.singular == "auto" and self._reading.may_be_generator:
+            with suppress(InputError):
+                return self.read_as("yes")
+        return self
 
     def __repr__(self) -> str:
         return f"<MatrixProblem {self.shape[0]} x {self.shape[1]}, {self.regime}>"

@@ -56,7 +56,7 @@ class Reading(NamedTuple):
     note: str = ""
     warning: str = ""
     alternative: Alternative | None = None
-    may_be_generator: bool = False  # although it was not read as one
+    may_be_generator: bool = False  # although it may not have been read as one
 
     def matrix(self) -> Array:
         return z_matrix(self.rates, self.diagonal)
@@ -78,7 +78,7 @@ def read(written: Written, singular: str, by_columns_too: bool = True) -> Readin
     reading = _by_the_table(sides, literal) if singular == "auto" else literal
     if reading is None:
         raise _no_m_matrix(sides[0])
-    return reading
+    return reading._replace(may_be_generator=True) if _is_slight(sides[0]) else reading
 
 
 def _by_the_table(sides: Sequence[Sums], literal: Reading | None) -> Reading | None:
@@ -140,7 +140,7 @@ def _slight_but_unexplained(rows: Sums, literal: Reading | None) -> Reading:
         return generator._replace(warning=Message(f"{cause}, {doubt}. If that is meant, ", AS_GENERATOR))
     if rows.relative.max() < _ALIKE * -rows.relative.min():
         return _either(generator, literal, prefer_rounded=False, rounding=rows.worst)
-    return literal._replace(may_be_generator=True)
+    return literal
 
 
 def _either(rounded: Reading, literal: Reading, prefer_rounded: bool, rounding: float) -> Reading:

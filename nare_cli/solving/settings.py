@@ -26,6 +26,18 @@ def equation_of(problem: Problem) -> Equation:
     return TransportEquation(problem) if isinstance(problem, TransportProblem) else GeneralEquation(problem)
 
 
+def as_meant(problem: Problem, given: Mapping[str, Any]) -> Equation:
+    """The equation, read as the settings say: by ``singular``, or else by their asking for a shift."""
+    equation = equation_of(problem)
+    if given.get("singular") is not None:
+        equation = equation.read_as(PARAMETERS["singular"].parse(given["singular"]))
+    if given.get("shift") is not None:
+        is_shifted = PARAMETERS["shift"].parse(given["shift"]) != "none"
+    else:
+        is_shifted = given.get("eta") is not None or given.get("xi") is not None
+    return equation.under_a_shift() if is_shifted else equation
+
+
 class Settings(NamedTuple):
     """Complete settings. η, ξ and γ stay None where their default is wanted, since it takes work to find."""
 

@@ -9,12 +9,11 @@ from typing import Any
 from ..base.errors import AccuracyWarning, InputError, TooLargeError
 from ..base.limits import error_limit
 from ..base.messages import Message
-from ..base.parameters import PARAMETERS
 from ..contract import Dual, Equation, Iterate
 from ..methods.doubling import cayley_parameter
 from ..methods.method import Method
 from .driver import Outcome, StoppingRule, drive
-from .settings import Problem, Settings, complete, equation_of, require_applicable, require_memory
+from .settings import Problem, Settings, as_meant, complete, equation_of, require_applicable, require_memory
 from .solution import ConvergenceError, Record, Solution
 from .verdict import Judge
 
@@ -60,9 +59,7 @@ def solve(
     if tol is not None and tolerance is not None:
         raise InputError("is given twice, also as tol", "tolerance")
     given = locals() | {"tolerance": tol if tolerance is None else tolerance}
-    equation = equation_of(problem)
-    if singular is not None:
-        equation = equation.read_as(PARAMETERS["singular"].parse(singular))
+    equation = as_meant(problem, given)
     settings = complete(equation, given)
     solution = solve_with(equation, settings, history, on_step)
     # A direct method's error estimate costs more than its solve, and is left until it is asked for.

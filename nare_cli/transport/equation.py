@@ -61,6 +61,9 @@ class TransportEquation:
             "is about general matrices, and has no meaning for the transport problem", "singular"
         )
 
+    def under_a_shift(self) -> TransportEquation:
+        return self
+
     def check(self, shift: str, eta: float | None, xi: float | None, force: bool, formula: str) -> None:
         if (eta or xi) and not force:  # the defaults are admissible
             task = self.task(shift, eta, xi, None)

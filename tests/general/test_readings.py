@@ -191,3 +191,32 @@ def test_a_typed_discount_raises_no_doubt(discount):
     q = generator([[0, 0.3, 0.4], [1.2, 0, 0.7], [0.6, 0.9, 0]]).round(1)
     solution = solve(MatrixProblem.from_generator((q - discount * np.eye(3)).round(1), [1, -1, -1]))
     assert solution.warning == "" and worst_entry(solution.X, psi_mp(q, [1, -1, -1], discount)) < 1e-13
+
+
+NOISY = {
+    "A": [[2.9999999968584072]],
+    "B": [[1, 2]],
+    "C": [[1], [0]],
+    "D": [[2, -1], [-1, 1.0000000027182818]],
+}
+
+
+@pytest.mark.parametrize("asked", [{"shift": "single"}, {"eta": 0.5}, {"shift": "single", "method": "sda"}])
+def test_asking_for_a_shift_says_that_m_is_singular(asked):
+    exact = psi_mp(generator([[0, 1, 1], [1, 0, 0], [1, 2, 0]]), [-1, -1, 1])
+    solution = solve(MatrixProblem(**NOISY), **asked)
+    assert solution.warning == "" and worst_entry(solution.X, exact) < 1e-14
+
+
+def test_the_row_says_so_and_true_killing_is_still_refused(nare):
+    np.savez("noisy.npz", **NOISY)
+    rows = nare.json("run", nare.config("matrices: noisy.npz\nshift: [none, single]"))
+    assert [(row["singular"], row["status"]) for row in rows] == [("auto", "converged"), ("yes", "converged")]
+    assert "generator" in nare.inside("solve", "--matrices", "noisy.npz", "--shift", "single").stderr
+    assert "nonsingular" in nare.refused(
+        "solve", "--matrices", "noisy.npz", "--shift", "single", "--singular", "no"
+    )
+    np.savez("killed.npz", Q=EVEN - 1e-8 * np.eye(4), rates=RATES)
+    assert (
+        "nonsingular" in nare.inside("solve", "--matrices", "killed.npz", "--shift", "single", code=2).stderr
+    )
