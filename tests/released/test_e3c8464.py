@@ -22,7 +22,7 @@ from nare_cli import (
     solve,
 )
 from tests.compare import assert_close
-from tests.general.models import FOUR, psi_mp
+from tests.general.models import FOUR, KINDS, psi_mp, random_model, worst_entry
 from tests.released.format2.mine import relaxed
 
 SAMPLES = Path(__file__).with_name("format2")
@@ -130,3 +130,12 @@ def test_the_flags_of_plot(nare):
     nare.inside("plot", "released.csv", "--kind", "history")
     names = {"released-seconds-1-c.png", "released-error-seconds.png", "released-history.png"}
     assert {path.name for path in nare.folder.glob("*.png")} == names
+
+
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "zero drift"])
+def test_default_calls_get_every_entry_of_a_queue_right(kind, rng):
+    for _ in range(3):
+        q, rates, killing = random_model(rng, kind)
+        solution = solve(MatrixProblem.from_generator(q, rates, killing))
+        assert solution.method == "triplet" and worst_entry(solution.X, psi_mp(q, rates, killing)) < 1e-12
+        assert worst_entry(solution.Y, psi_mp(q, -rates, killing)) < 1e-12
