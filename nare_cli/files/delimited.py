@@ -1,10 +1,12 @@
-"""Tables of numbers as people save them: any common separator, decimal commas, titles and headers."""
+"""Tables of numbers as people save them: with titles, a header, labels, remarks and decimal commas.
+
+A line is passed over only if it is clearly no row of the table. Any other line is read whole, or refused.
+"""
 
 import csv
 import math
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 from os import PathLike
 from typing import NamedTuple
 
@@ -12,14 +14,14 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import InputError, quoted
+from .cells import CellRow, content_lines, find_separator, is_missing, is_word, looks_numeric, split
 from .text import plain_number
 
-_LOOKS_NUMERIC = re.compile(r"[\s\"']*([+\-−–]?[.,]?\d|[+-]?(nan|inf)\b)", re.IGNORECASE)
-# A spreadsheet's #N/A or #DIV/0! is a bad cell, not a comment.
-_COMMENT = re.compile(r"^\s*(%|#(?!N/A|[A-Z/0]+[!?])).*|\s#\s.*")
-_MISSING = re.compile(r"|#.*|n/?a|[+-]?(nan|inf\w*)|null|none", re.IGNORECASE)
-_MATHEMATICA_PRECISION = re.compile(r"(?<=[\d.])`+[\d.]*")
+# This many rows, and cells of each, are kept as they were written. They show trailing zeros.
+SAMPLE_ROWS, SAMPLE_CELLS = 3, 200
+
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_UNIT = re.compile(r"|[\[(].*[\])]|-")
 
 
 class NumberTable(NamedTuple):
@@ -27,136 +29,180 @@ class NumberTable(NamedTuple):
     texts: list[list[str]]  # the first rows as written, with a decimal point
     lines: Sequence[int]
     header: Sequence[str] = ()
-    labels: Sequence[str] = ()  # of the rows
+    labels: Sequence[str] = ()  # of the rows, from their first cells
     announced: int | None = None  # a count on a line of its own above the numbers
     separator: str | None = None
+    remarks: Sequence[Sequence[str]] = ()  # the other columns of text
 
 
-def content_lines(text: str) -> list[tuple[int, str]]:
-    """The lines that are neither empty nor comments, with their numbers."""
-    if "*^" in text or text.lstrip().startswith("{"):  # Mathematica's exponents and lists
-        text = re.sub(r"\}[ \t]*,[ \t]*\{", "\n", _MATHEMATICA_PRECISION.sub("", text).replace("*^", "e"))
-        text = re.sub(r"\},?|\{", "", text)
-    return [
-        (number, content)
-        for number, line in enumerate(text.split("\n"), 1)
-        if (content := _COMMENT.sub("", line) if "#" in line or "%" in line else line).strip(" \t,;|\"'")
-        and not content.lower().lstrip('"').startswith("sep=")
-    ]
+class _Body(NamedTuple):
+    header: list[str]
+    rows: list[CellRow]
+    labelled: bool  # whether each row begins with a label
 
 
-def parse_numbers(text: str, path: str | PathLike[str]) -> NumberTable:
-    """A rectangular table. Comments, empty rows and lines of text above the numbers are passed over."""
+def parse_numbers(text: str, path: str | PathLike[str], semicolons: bool = False) -> NumberTable:
+    """A rectangular table. ``semicolons`` says that the files beside this one are separated so."""
     if not (lines := content_lines(text)):
         raise InputError(f"{path}: the file is empty")
-    numeric = [line for _, line in lines if _LOOKS_NUMERIC.match(line)]
-    separator = _separator([line for line in numeric if not line.strip().isdigit()] or [lines[-1][1]])
+    separator = find_separator(lines)
+    if semicolons and separator == "," and all(plain_number(line.text) for line in lines[1:] or lines):
+        separator = ";"  # one column with decimal commas
     try:
-        rows = [(number, _split(line, separator)) for number, line in lines]
+        rows = [CellRow(line.number, split(line.text, separator)) for line in lines]
     except csv.Error as error:
         raise InputError(f"{path}: not a table of numbers: {error}") from None
 
-    header, rows, labelled = _below_header(rows)
-    if not rows:
+    body, announced = _below_header(rows, separator), None
+    if _begins_with_a_count(body.rows):
+        announced = int(body.rows[0].cells[0])
+        body = _below_header(body.rows[1:], separator, body.header)
+    if not body.rows:
         raise InputError(f"{path}: the file holds no row of numbers")
-    announced = None
-    if len(rows) > 1 and len(rows[0][1]) == 1 < len(rows[1][1]) and rows[0][1][0].isdigit():
-        announced, (header, rows, labelled) = int(rows[0][1][0]), _below_header(rows[1:], header)
-    labels = [cells[0] for _, cells in rows] if labelled else []
-    if labelled or all(cells[0] == "" for _, cells in rows):
-        width = len(rows[0][1]) - 1
-        header, rows = header[len(header) > width :], [(number, cells[1:]) for number, cells in rows]
-    while len(header) > 1 and not any(_LOOKS_NUMERIC.match(c) for _, r in rows for c in r[len(header) - 1 :]):
-        header = header[:-1]  # a last column of remarks
-        rows = [(number, cells[: len(header)]) for number, cells in rows]
-    _check_decimal_marks(path, rows, separator)
 
-    texts = []
-    for number, cells in rows:
-        texts.append([_checked(cell, path, number, column) for column, cell in enumerate(cells, 1)])
-        if len(cells) != len(rows[0][1]):
-            raise InputError(
-                f"{path}, line {number}: {len(cells)} values, but line {rows[0][0]} has {len(rows[0][1])}"
-            )
-    sample = texts[: 1 + 10_000 // max(1, len(texts[0]))]
-    numbers = [number for number, _ in rows]
-    return NumberTable(np.array(texts, dtype=float), sample, numbers, header, labels, announced, separator)
+    header, rows = body.header, body.rows
+    labels = [row.cells[0] for row in rows] if body.labelled else []
+    passed_over = _text_columns(body, separator)
+    remarks = [[_cell(row, k) for row in rows] for k in passed_over]
+    if body.labelled or all(row.cells[0] == "" for row in rows):  # or an empty margin
+        passed_over = [0, *passed_over]
+        if len(header) < max(len(row.cells) for row in rows):  # R gives the labels no heading
+            header = ["", *header]
+    header = [cell for k, cell in enumerate(header) if k not in passed_over]
+
+    texts = _numbers(path, rows, passed_over, separator)
+    sample = [row[:SAMPLE_CELLS] for row in texts[:SAMPLE_ROWS]]
+    numbers = [row.line for row in rows]
+    values = np.array(texts, dtype=float)
+    return NumberTable(values, sample, numbers, header, labels, announced, separator, remarks)
 
 
-_Rows = list[tuple[int, list[str]]]
+def _cell(row: CellRow, column: int) -> str:
+    return row.cells[column] if column < len(row.cells) else ""
 
 
-def _below_header(rows: _Rows, header: list[str] | None = None) -> tuple[list[str], _Rows, bool]:
-    """The last line of text, the rows below it, and whether each of those begins with a label."""
-    header = header or []
+def _begins_with_a_count(rows: list[CellRow]) -> bool:
+    return len(rows) > 1 and len(rows[0].cells) == 1 < len(rows[1].cells) and rows[0].cells[0].isdigit()
+
+
+def _below_header(rows: list[CellRow], separator: str | None, header: Sequence[str] = ()) -> _Body:
+    """Pass over the titles. The last line of text above the numbers is the header."""
+    last = next((row.cells for row in reversed(rows) if any(map(plain_number, row.cells))), [])
     # Words at the start of every row of numbers are labels; at the start of some, they are faulty cells.
-    worded = len(rows[-1][1]) > 1 and _is_word(rows[-1][1][0]) and _is_data(rows[-1][1])
+    worded = len(last) > 1 and is_word(last[0])
+    above = list(header)
     for k, (_, cells) in enumerate(rows):
-        below = rows[k + 1][1] if k + 1 < len(rows) else []
-        headings = worded or all(cell.isdecimal() or not plain_number(cell) for cell in cells[1:])
-        if cells[0] == "" and below and headings and all(row[0] != "" for _, row in rows[k + 1 :]):
-            return cells, rows[k + 1 :], True  # pandas and R write the labels under an empty heading
-        if _is_data(cells):
-            if k == 0 and _is_word(cells[0]) and len(cells) > 2 and are_labels(cells[1:]) and not worded:
-                return cells, rows[1:], True  # or under the index's name, beside numbered columns
-            shorter = len(header) == len(cells) - 1 > 1 and are_labels([row[0] for _, row in rows[k:]])
-            return header, rows[k:], shorter or (worded and all(_is_word(row[0]) for _, row in rows[k:]))
-        header = cells
-    return header, [], False
+        if _heads_labels(rows, k, worded):
+            return _Body(cells, _without_index_name(rows[k + 1 :]), labelled=True)
+        if _is_row_of(cells, last, above, separator):
+            firsts = [row.cells[0] for row in rows[k:]]
+            under_no_heading = len(above) == len(cells) - 1 > 1 and _are_row_numbers(firsts)
+            return _Body(above, rows[k:], under_no_heading or (worded and all(map(is_word, firsts))))
+        if not (len(above) == len(cells) and all(map(_UNIT.fullmatch, cells))):
+            above = cells
+    return _Body(above, [], labelled=False)
 
 
-def are_labels(cells: Sequence[str]) -> bool:
-    """Whether these are whole numbers that ascend, as the numbers of rows or columns do."""
-    return all(cell.isdecimal() for cell in cells) and all(int(a) < int(b) for a, b in pairwise(cells))
+def _are_row_numbers(cells: Sequence[str]) -> bool:
+    """In any order, since the rows may have been sorted."""
+    return all(cell.isdecimal() for cell in cells) and len(set(cells)) == len(cells)
 
 
-def _is_word(cell: str) -> bool:
-    return not (_LOOKS_NUMERIC.match(cell) or _MISSING.fullmatch(cell))
+def _heads_labels(rows: list[CellRow], k: int, worded: bool) -> bool:
+    """Whether line k is a header as pandas and R write it, above a column of labels."""
+    corner, *headings = rows[k].cells
+    if not headings or k + 1 == len(rows):
+        return False
+    if corner == "":
+        no_data = worded or all(cell.isdecimal() or not plain_number(cell) for cell in headings)
+        return no_data and all(row.cells[0] != "" for row in rows[k + 1 :])
+    # The name of the index, beside numbered columns.
+    return is_word(corner) and not worded and len(headings) > 1 and k == 0 and _are_row_numbers(headings)
 
 
-def _is_data(cells: list[str]) -> bool:
+def _without_index_name(rows: list[CellRow]) -> list[CellRow]:
+    """pandas may give the name of the index a line of its own. In a square table, it is one line too many."""
+    is_name = len(rows) > 2 and len(rows[0].cells) == 1 and len(rows[1].cells) == len(rows)
+    return rows[1:] if is_name and is_word(rows[0].cells[0]) else rows
+
+
+def _is_row_of(cells: list[str], model: list[str], above: list[str], separator: str | None) -> bool:
+    """Whether a line is a row of the table, though perhaps a faulty one. ``model`` is a row with numbers."""
     if cells[0] == "":  # an empty margin
-        return bool(_LOOKS_NUMERIC.match(cells[1]))
-    # "n/a, 0.5" and "0.1x" are faulty rows, and must be reported; "8-point rule" is a title.
+        return looks_numeric(cells[1]) or (bool(cells[1]) and is_missing(cells[1]))
     if plain_number(cells[0]) or (len(cells) > 1 and all(map(plain_number, cells[1:]))):
         return True
-    return bool(_LOOKS_NUMERIC.match(cells[0])) and not any(re.search("[a-z]{4}", c, re.I) for c in cells)
+    if looks_numeric(cells[0]) and not any(re.search("[a-z]{4}", cell, re.IGNORECASE) for cell in cells):
+        return True  # such as "0.1x", but not "8-point rule"
+    if len(above) == len(cells) and all(map(_UNIT.fullmatch, cells)):
+        return False
+
+    where_numbers_go = [cell for cell, other in zip(cells, model, strict=False) if plain_number(other)]
+    if separator is None and len(cells) != len(model):  # a sentence
+        return False
+    if any(cell and not is_word(cell) for cell in where_numbers_go):
+        # "Table 1 again" is a title, unless the rows too begin with a word.
+        is_title = is_word(cells[0]) and plain_number(model[0]) and all(map(_is_word_or_count, cells))
+        return not is_title
+    if separator is None or cells == above:
+        return False
+    # Below a true header, a line of words is a row. So is a label without its numbers.
+    below_header = len(above) == len(model) > 1 and not any(" " in cell for cell in above)
+    return below_header and (len(cells) == len(model) or is_word(model[0]))
 
 
-def _separator(lines: list[str]) -> str | None:
-    """None stands for runs of white space."""
-    for separator in ";|":
-        if any(separator in line.rstrip("; ") for line in lines):
-            return separator
-    words = [line.replace('"', "").replace(";", "").split() for line in lines[:100]]
-    spaced = all(len(row) > 1 and all(map(plain_number, row)) for row in words)
-    if any("," in line for line in lines) and not (spaced and not any(w.endswith(",") for w in words[0])):
-        return ","
-    return "\t" if all(re.search(r"\S\t\S", line) and " " not in line for line in lines) else None
+def _is_word_or_count(cell: str) -> bool:
+    return is_word(cell) or cell.isdecimal()
 
 
-def _split(line: str, separator: str | None) -> list[str]:
-    line = line.rstrip("; ")  # MATLAB ends its rows so
-    if separator is None:
-        line, separator = " ".join(line.split()), " "
-    parts = (
-        next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        if '"' in line
-        else line.split(separator)
-    )
-    cells = [cell.strip() for cell in parts]
-    while len(cells) > 1 and not cells[-1]:
-        cells.pop()
-    return cells
+def _text_columns(body: _Body, separator: str | None) -> list[int]:
+    """The columns after the first that hold words and no number.
+
+    Between spaces, such a column needs a heading: it might otherwise be the end of a number, such as a unit.
+    """
+    width = max(len(row.cells) for row in body.rows)
+    if separator is None and len(body.header) < width - body.labelled:
+        return []
+    found = []
+    for k in range(1, width):
+        cells = (_cell(row, k) for row in body.rows)
+        if all(is_word(cell) or is_missing(cell) for cell in cells) and any(
+            is_word(_cell(row, k)) for row in body.rows
+        ):
+            found.append(k)
+    return found if len(found) + body.labelled < width else []
 
 
-def _check_decimal_marks(
-    path: str | PathLike[str], rows: list[tuple[int, list[str]]], separator: str | None
-) -> None:
-    commas = [(number, cell) for number, cells in rows for cell in cells if "," in cell]
+def _numbers(
+    path: str | PathLike[str], rows: list[CellRow], passed_over: list[int], separator: str | None
+) -> list[list[str]]:
+    """The cells in Python's spelling. A faulty one is named by its place in the file."""
+    kept = [
+        [(column, cell) for column, cell in enumerate(row.cells, 1) if column - 1 not in passed_over]
+        for row in rows
+    ]
+    texts = []
+    for row, cells in zip(rows, kept, strict=True):
+        texts.append([checked_number(cell, path, row.line, column) for column, cell in cells])
+        if not cells:
+            raise InputError(f"{path}, line {row.line}: the row holds no number")
+        if len(cells) != len(kept[0]):
+            raise InputError(
+                f"{path}, line {row.line}: {len(cells)} values, but line {rows[0].line} has {len(kept[0])}"
+            )
+    as_written = [
+        CellRow(row.line, [cell for _, cell in cells]) for row, cells in zip(rows, kept, strict=True)
+    ]
+    check_decimal_marks(path, as_written, separator)
+    return texts
+
+
+def check_decimal_marks(path: str | PathLike[str], rows: Sequence[CellRow], separator: str | None) -> None:
+    """Refuse commas that may group thousands."""
+    commas = [(row.line, cell) for row in rows for cell in row.cells if "," in cell]
     if not commas:
         return
-    point = next((cell for _, cells in rows for cell in cells if "." in cell), None)
+    point = next((cell for row in rows for cell in row.cells if "." in cell), None)
     where = f"{path}, line {commas[0][0]}: {quoted(commas[0][1])}"
     if point:
         raise InputError(
@@ -168,9 +214,12 @@ def _check_decimal_marks(
         )
 
 
-def _checked(cell: str, path: str | PathLike[str], line: int, column: int) -> str:
+def checked_number(cell: str, path: str | PathLike[str], line: int, column: int) -> str:
+    """The cell in Python's spelling."""
     text = plain_number(cell)
-    if text is None or not math.isfinite(float(text)):
-        what = f"{quoted(cell)} is not a finite number" if cell else "the cell is empty"
-        raise InputError(f"{path}, line {line}, column {column}: {what}")
-    return text
+    if text is not None and math.isfinite(float(text)):
+        return text
+    what = f"{quoted(cell)} is not a finite number" if cell else "the cell is empty"
+    if "," in cell and "." in cell:
+        what += ". Use one decimal mark, and no grouping"
+    raise InputError(f"{path}, line {line}, column {column}: {what}")

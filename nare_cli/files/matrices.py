@@ -10,7 +10,8 @@ from ..base.arrays import Array
 from ..base.digits import Digits
 from ..base.errors import InputError
 from .archives import blaming, open_archive
-from .delimited import NumberTable, are_labels
+from .cells import ascend as are_labels
+from .delimited import NumberTable
 from .numbers import digits_of, read_numbers
 
 Content = tuple[dict[str, Any], Digits | None]

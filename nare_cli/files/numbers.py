@@ -10,67 +10,114 @@ from typing import Any
 import numpy as np
 
 from ..base import memory
+from ..base.arrays import Array
 from ..base.digits import Digits
 from ..base.errors import InputError
-from .delimited import NumberTable, content_lines, parse_numbers
+from .cells import content_lines, is_word
+from .delimited import SAMPLE_CELLS, SAMPLE_ROWS, NumberTable, parse_numbers
 from .text import decoded, read_text, size_within
 
 MAX_BYTES = 200_000_000
+# Above this size, NumPy is tried first.
+QUICK_FROM = 1 << 16
 
-_HEAD = 1 << 16
+# The layout is found from this many bytes, and from at least this many lines.
+_HEAD_BYTES, _HEAD_LINES = 1 << 13, SAMPLE_ROWS + 2
+# A row longer than this is judged by its beginning.
+_LONG_ROW = 1 << 18
 # Bytes of memory that the tolerant parser needs for each byte of a file.
-_GROWTH = 25
+_GROWTH = 40
+# A label with none of the characters that comments, quotes and separators are made of.
+_PLAIN_LABEL = re.compile(r"[\w.+-]+( [\w.+-]+)*")
 
 
-def read_numbers(path: str | PathLike[str]) -> NumberTable:
-    if (size := size_within(path, MAX_BYTES)) > _HEAD and (table := _read_clean(path, size)):
+def read_numbers(path: str | PathLike[str], semicolons: bool = False) -> NumberTable:
+    """``semicolons`` says that the files beside this one are separated so, and a comma is a decimal mark."""
+    if size_within(path, MAX_BYTES) > QUICK_FROM and (table := read_quickly(path, semicolons)):
         return table
-    return parse_numbers(read_text(path, MAX_BYTES, _GROWTH), path)
+    return parse_numbers(read_text(path, MAX_BYTES, _GROWTH), path, semicolons)
 
 
 def digits_of(table: NumberTable, column: slice = slice(None)) -> Digits:
     """From the first rows as written, which show trailing zeros, and from a sample of all."""
-    written = Digits.of_texts(text for row in table.texts for text in row[column][:10_000])
+    written = Digits.of_texts(text for row in table.texts for text in row[column])
     return Digits.finest([written, Digits.of_values(table.values[:, column])])
 
 
-def _read_clean(path: str | PathLike[str], size: int) -> NumberTable | None:
-    """The tolerant parser finds the layout from the first lines, and NumPy must agree with it on those."""
+def read_quickly(path: str | PathLike[str], semicolons: bool = False) -> NumberTable | None:
+    """The very table that the tolerant parser gives, or None wherever that is not certain.
+
+    The tolerant parser finds the layout from the first lines. NumPy then reads all rows, and fails on any
+    line that is not a plain row of that layout.
+    """
     try:
-        with open(path, "rb") as file:
-            lines = [file.readline(MAX_BYTES)]
-            while sum(map(len, lines)) < _HEAD // 8 or len(lines) < 4:
-                lines.append(file.readline(MAX_BYTES))
-        if len(lines[0]) > 4 * _HEAD:  # a very long row is judged by its beginning
-            lines = [re.sub(rb"[\s,;][^\s,;]*$", b"\n", lines[0][: _HEAD // 8])]
-        head = parse_numbers(decoded(b"".join(lines), path), path)
+        lines, is_cut = _first_lines(path)
+        head = parse_numbers(decoded(b"".join(lines), path), path, semicolons)
     except (InputError, OSError):
         return None
-    memory.require(20 * head.values.size * size / sum(map(len, lines)), f"reading {path}")
-    labelled = bool(head.labels)
-    options: dict[str, Any] = {"converters": {0: lambda label: 0.0}} if labelled else {}
+    if head.remarks or (is_cut and head.header) or (semicolons and head.separator != ";"):
+        return None
+    share_read = sum(map(len, lines)) / size_within(path, MAX_BYTES)
+    memory.require(20 * head.values.size / share_read, f"reading {path}")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            values = np.loadtxt(
-                path,
-                delimiter=head.separator,
-                skiprows=head.lines[0] - 1,
-                comments=None,  # or a spreadsheet's #N/A would drop its row
-                quotechar='"',
-                encoding="utf-8-sig",
-                ndmin=2,
-                **options,
-            )[:, labelled:]
+        values, labels = _by_numpy(path, head)
     except ValueError:
         return None
-    rows, columns = head.values.shape
-    whole_rows = values.shape[1] == columns or len(lines) == 1
-    if not (
-        whole_rows and np.array_equal(values[:rows, :columns], head.values) and np.isfinite(values).all()
-    ):
+    if not (_begins_with(values, head, is_cut) and _are_of_one_kind(labels) and np.isfinite(values).all()):
         return None
-    return head._replace(values=values, lines=_Lines(path, head.lines[0], len(values)))
+    return head._replace(values=values, labels=labels, lines=_Lines(path, head.lines[0], len(values)))
+
+
+def _first_lines(path: str | PathLike[str]) -> tuple[list[bytes], bool]:
+    """Those lines, and whether they were cut short."""
+    lines: list[bytes] = []
+    with open(path, "rb") as file:
+        while len(lines) < _HEAD_LINES or sum(map(len, lines)) < _HEAD_BYTES:
+            if not (line := file.readline(MAX_BYTES)):
+                break
+            lines.append(line)
+    if max(map(len, lines), default=0) <= _LONG_ROW:
+        return lines, False
+    first_cells = re.compile(rb"\s*([^\s,;]+[ \t,;]+){%d}" % (SAMPLE_CELLS + 1))
+    return [found[0] + b"\n" if (found := first_cells.match(line)) else line for line in lines], True
+
+
+def _by_numpy(path: str | PathLike[str], head: NumberTable) -> tuple[Array, list[str]]:
+    labels: list[str] = []
+
+    def keep_label(cell: str) -> float:
+        labels.append(cell.strip())
+        return 0.0
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        values = np.loadtxt(
+            path,
+            delimiter=head.separator,
+            skiprows=head.lines[0] - 1,
+            comments=None,  # or a spreadsheet's #N/A would drop its row
+            quotechar='"',
+            encoding="utf-8-sig",
+            ndmin=2,
+            converters={0: keep_label} if head.labels else None,
+        )
+    return values[:, 1:] if head.labels else values, labels
+
+
+def _begins_with(values: Array, head: NumberTable, is_cut: bool) -> bool:
+    rows, columns = head.values.shape
+    same_width = is_cut or values.shape[1] == columns
+    same_sample = len(head.texts) == min(len(values), SAMPLE_ROWS)
+    return same_width and same_sample and np.array_equal(values[:rows, :columns], head.values)
+
+
+def _are_of_one_kind(labels: list[str]) -> bool:
+    """Whether all labels are of the first one's kind. NumPy would take the start of a comment for one."""
+    if not labels:
+        return True
+    if labels[0].isdecimal():
+        return all(map(str.isdecimal, labels)) and len(set(labels)) == len(labels)
+    return all(_PLAIN_LABEL.fullmatch(label) and is_word(label) for label in labels)
 
 
 class _Lines(Sequence[int]):

@@ -35,7 +35,7 @@ def read_rule(path: str | PathLike[str]) -> RuleFile:
         readers = open_archive(Path(path))
         table = read_numbers(path) if readers is None else _from_archive(path, readers)
     if _is_by_rows(table):
-        texts = [list(column) for column in zip(*table.texts, strict=False)] if len(table.texts) == 2 else []
+        texts = [list(column) for column in zip(*table.texts, strict=True)]
         table = NumberTable(table.values.T, texts, [], table.labels, announced=table.announced)
     if table.announced not in (None, len(table.values)):
         raise InputError(

@@ -20,7 +20,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_PLAIN = str.maketrans({**MINUS_SIGNS, ",": ".", "d": "e", "D": "e"})
+_PLAIN = str.maketrans({**MINUS_SIGNS, ",": ".", **dict.fromkeys("dDqQ", "e")})
+# Fortran drops the letter to make room for an exponent of three digits: 1.0-100.
+_BARE_EXPONENT = re.compile(r"^([+-]?\d*\.\d+)([+-]\d{3})$")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _TIDY = str.maketrans({"\ufeff": None, "\u200b": None, "\x1a": None, "\xa0": " ", "\u202f": " ", "\r": "\n"})
 
@@ -84,5 +86,5 @@ def plain_number(cell: str) -> str | None:
     """The cell in Python's spelling, or None if it is not a number."""
     if _NUMBER.fullmatch(cell):
         return cell
-    text = cell.strip().lstrip("'").translate(_PLAIN)
+    text = _BARE_EXPONENT.sub(r"\1e\2", cell.strip().lstrip("'").translate(_PLAIN))
     return text if _NUMBER.fullmatch(text) else None
