@@ -1,68 +1,130 @@
 """Octave's default format: text, with a few comment lines before each variable."""
 
+import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base import memory
 
-_VARIABLE = re.compile(
-    r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n((?:[#%] (?!name: ).*\n)*)", re.MULTILINE
-)
+_START = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n", re.MULTILINE)
+_SIZE = re.compile(r"^[#%] (\w+): (\w+)$", re.MULTILINE)
+_TEXT_LENGTH = re.compile(r"\s*[#%] length: (\d+)\n")
 _NUMERIC = re.compile(
-    r"(float |u?int\d+ |sparse |bool )*(complex )?(diagonal )?(scalar|matrix|bool)|(double_)?range"
+    r"(float |u?int\d+ |sparse |bool |null_)*(complex )?(diagonal |permutation )?(scalar|matrix|bool)"
+    r"|(double_)?range"
 )
 
 
-def variables(text: str) -> dict[str, Callable[[], Any]]:
-    """A reader for each numeric variable. A struct's fields are named STRUCT.FIELD."""
-    found = list(_VARIABLE.finditer(text))
-    readers: dict[str, Callable[[], Any]] = {}
-    inside: list[list[Any]] = []  # each open struct or cell, and how many entries it has yet to give
-    for match, after in zip(found, [*(other.start() for other in found[1:]), len(text)], strict=False):
-        while inside and inside[-1][1] == 0:
-            inside.pop()
-        name, kind, body = (
-            ".".join([*(outer for outer, _ in inside), match[1]]),
-            match[2],
-            text[match.end() : after],
+class _Entry(NamedTuple):
+    """A variable, or a part of one. The parts of a struct, a cell or a function follow it as entries."""
+
+    name: str
+    kind: str
+    body: str
+
+    @property
+    def sizes(self) -> dict[str, str]:
+        return dict(_SIZE.findall(self.body))
+
+    @property
+    def parts(self) -> int:
+        if _NUMERIC.fullmatch(self.kind) or self.kind.endswith("string"):
+            return 0
+        sizes = self.sizes
+        if self.kind != "cell":
+            return int(sizes.get("length", 0))
+        if "ndims" in sizes:
+            return math.prod(int(word) for word in _without_comments(self.body).split())
+        return int(sizes.get("rows", 0)) * int(sizes.get("columns", 0))
+
+
+def variables(text: str) -> dict[str, Callable[[], np.ndarray]]:
+    """A reader for each numeric variable. A struct's fields are named STRUCT.FIELD.
+
+    What a function handle or an object holds is no variable, and is left out.
+    """
+    entries = _entries(text)
+    return {name: partial(_array, part) for entry in entries for name, part in _numeric(entry, entries)}
+
+
+def _entries(text: str) -> Iterator[_Entry]:
+    start = _START.search(text)
+    while start:
+        name, kind = start.groups()
+        after = _START.search(
+            text, _end_of_text(text, start.end()) if kind.endswith("string") else start.end()
         )
-        if inside:
-            inside[-1][1] -= 1
-        sizes = {key: int(n) for key, n in re.findall(r"(?m)^[#%] (\w+): (\d+)$", match[3] + body[:200])}
-        if kind.endswith("struct"):
-            inside.append([match[1], sizes.get("length", 0)])
-        elif kind == "cell":
-            inside.append([match[1], sizes.get("rows", 0) * sizes.get("columns", 0)])
-        elif _NUMERIC.fullmatch(kind):
-            readers[name] = partial(_array, name, kind, sizes, body)
-    return readers
+        yield _Entry(name, kind, text[start.end() : after.start() if after else len(text)])
+        start = after
 
 
-def _array(name: str, kind: str, sizes: dict[str, int], body: str) -> Any:
+def _end_of_text(text: str, position: int) -> int:
+    """A string may hold anything, even what looks like a variable. Each of its rows gives its length."""
+    count = re.compile(r"[#%] elements: (\d+)\n").match(text, position)
+    position = count.end() if count else position
+    for _ in range(int(count[1]) if count else 0):
+        if not (length := _TEXT_LENGTH.match(text, position)):
+            break
+        in_bytes = text[length.end() : length.end() + int(length[1])].encode()[: int(length[1])]
+        position = length.end() + len(in_bytes.decode(errors="ignore").rstrip("\n"))
+    return position
+
+
+def _numeric(entry: _Entry, following: Iterator[_Entry]) -> list[tuple[str, _Entry]]:
+    """The numeric variables in an entry, by their full names. Its parts are taken from ``following``."""
+    if _NUMERIC.fullmatch(entry.kind):
+        return [(entry.name, entry)]
+    found = []
+    for k, part in enumerate(islice(following, entry.parts), 1):
+        named = part._replace(name=str(k)) if entry.kind == "cell" else part
+        found += [(f"{entry.name}.{name}", inner) for name, inner in _numeric(named, following)]
+    return found if entry.kind == "cell" or entry.kind.endswith("struct") else []
+
+
+def _without_comments(body: str) -> str:
+    return re.sub(r"(?m)^[#%].*", "", body)
+
+
+def _array(entry: _Entry) -> np.ndarray:
+    kind, sizes, body = entry.kind, entry.sizes, _without_comments(entry.body)
     if "complex" in kind:
         pairs = re.findall(r"\((.*?),(.*?)\)", body)
         if any(float(imaginary) for _, imaginary in pairs):
             return np.array([complex(*map(float, pair)) for pair in pairs])  # for the caller to refuse
         body = re.sub(r"\((.*?),.*?\)", r"\1", body)
-    numbers = np.array(re.sub(r"(?m)^[#%].*", "", body).replace("NA", "nan").split(), dtype=float)
-    numbers = numbers.astype(np.float32) if "float" in kind else numbers
-    shape = sizes.get("rows", 1), sizes.get("columns", 1)
-    memory.require(8 * shape[0] * shape[1], f"making {name} dense")
+    numbers = np.array(body.replace("NA", "nan").split(), dtype=float)
     if "range" in kind:
-        base, limit, increment = numbers[:3]
-        return base + increment * np.arange(int((limit - base) / increment * (1 + 1e-15)) + 1)
+        return _range(*numbers[:3].tolist())
+    if "float" in kind:
+        numbers = numbers.astype(np.float32)
     if "ndims" in sizes:  # the dimensions, and then the entries by columns
-        return numbers[sizes["ndims"] :].reshape(numbers[: sizes["ndims"]].astype(int), order="F")
-    if "sparse" not in kind and "diagonal" not in kind:
-        return numbers.reshape(shape)
-    dense = np.zeros(shape, numbers.dtype)
+        dimensions, numbers = np.split(numbers, [int(sizes["ndims"])])
+        return numbers.reshape(dimensions.astype(int), order="F")
+
+    rows, columns = (int(sizes.get(key, sizes.get("size", 1))) for key in ("rows", "columns"))
+    memory.require(8 * rows * columns, f"making {entry.name} dense")
+    dense = np.zeros((rows, columns), numbers.dtype)
+    if "permutation" in kind:
+        dense[np.arange(rows), numbers.astype(int) - 1] = 1
+        return dense.T if sizes.get("orient") == "c" else dense
     if "diagonal" in kind:
-        np.fill_diagonal(dense, numbers)
+        np.fill_diagonal(dense, numbers.reshape(min(rows, columns)))
+    elif "sparse" in kind:
+        i, j, values = numbers.reshape(int(sizes["nnz"]), 3).T
+        dense[i.astype(int) - 1, j.astype(int) - 1] = values
     else:
-        rows, columns, entries = numbers.reshape(sizes["nnz"], 3).T
-        dense[rows.astype(int) - 1, columns.astype(int) - 1] = entries
+        dense[...] = numbers.reshape(rows, columns)
     return dense
+
+
+def _range(base: float, limit: float, increment: float) -> np.ndarray:
+    if increment == 0:  # Octave then stores the number of entries in the place of the limit
+        return np.full(int(limit), base)
+    count = max(0, math.floor((limit - base) / increment * (1 + 1e-15)) + 1)  # the limit may be just missed
+    memory.require(8 * count, "a range")
+    return base + increment * np.arange(count)
