@@ -2,6 +2,7 @@
 
 import errno
 import math
+import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
@@ -14,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from ..base import memory
-from ..base.errors import InputError, TooLargeError, missing_extra
-from . import octave
+from ..base.errors import InputError, TooLargeError
+from . import hdf5, octave
 from .atomic import replacing
 from .numbers import MAX_BYTES
 from .text import read_text
@@ -49,23 +50,21 @@ def open_archive(path: Path) -> Readers | None:
     if path.exists() and not path.is_file():  # a look would use up a pipe
         return None
     with open(path, "rb") as file:
-        start = file.read(128)
+        start = file.read(1024)
     if start.startswith(b"PK"):
         return _npz(path)
     if start.startswith(b"\x93NUMPY"):
         return {path.stem: partial(_npy, path, path.stem, path.stat().st_size, partial(open, path, "rb"))}
-    if start.startswith((b"MATLAB 7.3", b"\x89HDF")):
-        return _hdf5(path)
+    if hdf5.is_hdf5(start):
+        return hdf5.variables(path)
     if start.lstrip(b"\xef\xbb\xbf").startswith((b"# Created by Octave", b"# name: ")):
         return octave.variables(read_text(path, MAX_BYTES, 12)) or None
     if start.startswith((b"Octave-1-", b"\x1f\x8b")):
         raise InputError(
             f"{path}: Octave's binary format and gzip cannot be read. Unpack it, or save it with -v7"
         )
-    is_text = (
-        start.isascii() and start.decode().replace("\n", "").replace("\r", "").replace("\t", "").isprintable()
-    )
-    if start.startswith(b"MATLAB") or (path.suffix.lower() == ".mat" and not (start and is_text)):
+    is_text = bool(re.fullmatch(rb"[ -~\t\r\n]+", start[:128]))
+    if start.startswith(b"MATLAB") or (path.suffix.lower() == ".mat" and not is_text):
         return _mat(path)
     return None
 
@@ -141,51 +140,12 @@ def _mat(path: Path) -> Readers:
 def _fields(content: dict[str, Any], prefix: str = "") -> Readers:
     readers: Readers = {}
     for name, value in content.items():
+        if type(value).__name__.startswith("Matlab"):  # SciPy's types for function handles and objects
+            continue
         if (fields := getattr(getattr(value, "dtype", None), "names", None)) and value.size == 1:
             readers |= _fields({field: value[field].flat[0] for field in fields}, f"{prefix}{name}.")
         else:
             readers[prefix + name] = partial(lambda value: value, value)
-    return readers
-
-
-def _hdf5(path: Path) -> Readers:
-    try:
-        import h5py
-    except ModuleNotFoundError:
-        reason = missing_extra("hdf5", "h5py").reason
-        raise InputError(
-            f"{path} is an HDF5 file, as MATLAB's -v7.3 writes. Save it with -v7, or else: {reason}"
-        ) from None
-
-    def read(name: str) -> Any:
-        with h5py.File(path, "r") as file:
-            if "MATLAB_sparse" in (item := file[name]).attrs:
-                parts: list[Any] = [item[key][()] if key in item else [] for key in ("data", "ir", "jc")]
-                shape = int(item.attrs["MATLAB_sparse"]), len(parts[2]) - 1
-                return memory.library("scipy.sparse").csc_matrix(tuple(parts), shape=shape)
-            memory.require(2 * item.nbytes, f"reading {name} from {path}")
-            array: Any = np.zeros(0) if "MATLAB_empty" in item.attrs else np.asarray(item[()])
-            array = array["real"] + 1j * array["imag"] if array.dtype.names == ("real", "imag") else array
-            # MATLAB and Octave store their arrays by columns.
-            return array.T if "MATLAB_class" in item.attrs or name.endswith("/value") else array
-
-    def visit(name: str, item: Any) -> None:
-        numeric = isinstance(item, h5py.Dataset) and item.attrs.get("MATLAB_class") not in (
-            b"char",
-            b"cell",
-            "char",
-        )
-        if (numeric or "MATLAB_sparse" in item.attrs) and not name.startswith("#"):
-            readers[name.replace("/value", "").replace("/", ".")] = partial(read, name)
-
-    readers: Readers = {}
-    try:
-        with h5py.File(path, "r") as file:
-            file.visititems(visit)
-    except OSError as error:
-        raise InputError(
-            f"{path}: the HDF5 file is damaged ({error}). Save it again, with -v7 or -v7.3"
-        ) from None
     return readers
 
 
