@@ -3,7 +3,6 @@
 import csv
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 from .text import plain_number
@@ -112,8 +111,3 @@ def is_word(cell: str) -> bool:
     if is_missing(cell) or plain_number(cell):
         return False
     return not looks_numeric(cell) or bool(re.match(r"\d+(st|nd|rd|th)\b|\d+[ _-][^\W\d]{3,}", cell))
-
-
-def ascend(cells: Sequence[str]) -> bool:
-    """Whether these are whole numbers that ascend, as the numbers of rows or columns do."""
-    return all(cell.isdecimal() for cell in cells) and all(int(a) < int(b) for a, b in pairwise(cells))

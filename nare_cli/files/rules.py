@@ -64,12 +64,7 @@ def _from_archive(path: str | PathLike[str], readers: Readers) -> NumberTable:
     names = list(readers)
     if len(names) == 1 and (both := numbers(names[0])).ndim == 2:
         return NumberTable(both, [], [])
-    # In a workspace, c may well be the albedo, and t or x anything. Full names go first.
-    for among in ([n for n in names if len(n.rpartition(".")[2]) > 2], [n for n in names if n != "c"], names):
-        node, weight = _named(among)
-        if node is not None and weight is not None:
-            names = [among[node], among[weight]]
-            break
+    names = _pair_among(path, names) or names
     if len(names) != 2:
         raise InputError(
             f"{path}: name the two arrays 'nodes' and 'weights'. It holds: {', '.join(names[:12])}"
@@ -78,6 +73,29 @@ def _from_archive(path: str | PathLike[str], readers: Readers) -> NumberTable:
     if first.ndim > 1 or first.shape != second.shape:
         raise InputError(f"{path}: {' and '.join(names)} must be vectors of one length")
     return NumberTable(np.column_stack([first, second]), [], [], names)
+
+
+def _pair_among(path: str | PathLike[str], names: list[str]) -> list[str] | None:
+    """The arrays of the nodes and the weights: at the top of the file, or in the one struct with both."""
+    pairs = {}
+    for struct in dict.fromkeys(name.rpartition(".")[0] for name in names):
+        fields = {name: name.rpartition(".")[2] for name in names if name.rpartition(".")[0] == struct}
+        # In a workspace, c may well be the albedo, and t or x anything. So the fullest names go first.
+        for among in (
+            [name for name, field in fields.items() if field in ("nodes", "weights")],
+            [name for name, field in fields.items() if len(field) > 2],
+            [name for name, field in fields.items() if field != "c"],
+            list(fields),
+        ):
+            node, weight = _named(among)
+            if node is not None and weight is not None:
+                pairs[struct] = [among[node], among[weight]]
+                break
+    if "" not in pairs and len(pairs) > 1:
+        raise InputError(
+            f"{path}: the structs {' and '.join(pairs)} each hold a rule. Save one of them alone"
+        )
+    return pairs.get("") or next(iter(pairs.values()), None)
 
 
 def _is_numbered(values: Array) -> bool:

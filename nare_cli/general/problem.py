@@ -61,22 +61,22 @@ class MatrixProblem:
     @classmethod
     def from_file(cls, path: str | PathLike[str], *, singular: str = "auto") -> MatrixProblem:
         """Read A, B, C and D, or Q, rates and perhaps killing, from a file or a folder."""
-        arrays, digits = read_matrices(path)
+        arrays, digits, notes = read_matrices(path)
         try:
             source = (queue_source if "Q" in arrays else blocks_source)(arrays, digits)
             del arrays  # before the work that needs most memory
-            return cls._of(source, str(path), singular)
+            return cls._of(source, str(path), singular, tuple(notes))
         except InputError as error:
             raise type(error)(Message(f"{path}: ", error.reason), error.key or "matrices") from None
 
     @classmethod
-    def _of(cls, source: Source, name: str, singular: str) -> MatrixProblem:
+    def _of(cls, source: Source, name: str, singular: str, file_notes: tuple[str, ...] = ()) -> MatrixProblem:
         problem = cls.__new__(cls)
-        problem._set_up(source, name, singular)
+        problem._set_up(source, name, singular, file_notes)
         return problem
 
-    def _set_up(self, source: Source, name: str, singular: str) -> None:
-        self.name, self._source = name, source
+    def _set_up(self, source: Source, name: str, singular: str, file_notes: tuple[str, ...] = ()) -> None:
+        self.name, self._source, self._file_notes = name, source, file_notes
         self.singular: str = PARAMETERS["singular"].parse(singular)
         self._reading, n = source(self.singular)
         self._chain = Chain(self._reading.triplet, n)
@@ -84,13 +84,15 @@ class MatrixProblem:
         self.shape = len(self.M) - n, n
         self.A, self.D = self.M[n:, n:], self.M[:n, :n]
         self.B, self.C = frozen(self._reading.rates[n:, :n]), frozen(self._reading.rates[:n, n:])
-        self.notes = (self._reading.note,) if self._reading.note else ()
+        self.notes = (*file_notes, self._reading.note) if self._reading.note else file_notes
         self.left, self.right = self._chain.null_vectors()
         self.drift = min((group.drift for group in self._chain.recurrent), default=None)
 
     def read_as(self, singular: str) -> MatrixProblem:
         """The same input under another setting of ``singular``."""
-        return self if singular == self.singular else self._of(self._source, self.name, singular)
+        if singular == self.singular:
+            return self
+        return self._of(self._source, self.name, singular, self._file_notes)
 
     @cached_property
     def _under_a_shift(self) -> MatrixProblem:

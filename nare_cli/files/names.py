@@ -1,0 +1,101 @@
+"""Which of a file's arrays make up the equation. Exact names come first, and a note tells of the others."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ..base.errors import InputError
+
+BLOCKS = ("A", "B", "C", "D")
+QUEUE = ("Q", "rates")
+_OPTIONAL = {BLOCKS: (), QUEUE: ("killing",)}
+_WANTED = "Give A, B, C and D, or Q and rates"
+# A message lists this many names at most.
+_LISTED = 12
+
+
+class Choice(NamedTuple):
+    names: dict[str, str]  # the name in the file of each array that is wanted
+    notes: list[str]
+
+
+class _Candidate(NamedTuple):
+    """The arrays of one kind of equation, at the top of a file or in one struct."""
+
+    struct: str
+    needed: tuple[str, ...]
+    spellings: dict[str, list[str]]  # the fields that could be each array, with an exact one first
+
+    @property
+    def lacking(self) -> list[str]:
+        return [key for key in self.needed if key not in self.spellings]
+
+    @property
+    def inexact(self) -> int:
+        return sum(self.spellings.get(key, [""])[0] != key for key in self.needed)
+
+    @property
+    def rank(self) -> tuple[bool, bool, bool]:
+        """Less is better: some name is exact, it stands at the top of the file, all names are exact."""
+        return self.inexact == len(self.needed), bool(self.struct), self.inexact > 0
+
+    def full_name(self, field: str) -> str:
+        return f"{self.struct}.{field}" if self.struct else field
+
+
+def choose_arrays(path: Path, names: Iterable[str], holds: Sequence[str] = (), suffix: str = "") -> Choice:
+    """``holds`` and ``suffix`` are for messages about a folder, whose arrays are files."""
+    names = list(names)
+    candidates = _candidates(names)
+    whole = sorted((found for found in candidates if not found.lacking), key=lambda found: found.rank)
+    if not whole:
+        raise _missing(path, candidates, holds or names, suffix)
+    best = whole[0]
+    rivals = [found.struct for found in whole if found.rank == best.rank and found.struct != best.struct]
+    if rivals:
+        structs = " and ".join([best.struct, *rivals])
+        raise InputError(f"{path}: the structs {structs} each hold an equation. Save one of them alone")
+    for key, fields in best.spellings.items():
+        if fields[0] != key and len(fields) > 1:
+            raise InputError(f"{path}: {' and '.join(fields)} could each be {key}. Name one of them {key}")
+
+    chosen = {key: best.full_name(fields[0]) for key, fields in best.spellings.items()}
+    others = [
+        found.full_name(field)
+        for found in candidates
+        for key, fields in found.spellings.items()
+        for field in fields
+        if found is best or not found.lacking or (key == field and found.needed == QUEUE)
+    ]
+    passed_over = [name for name in others if name not in chosen.values()]
+    note = f"{path}: {_listed(chosen.values())} are read, and {_listed(passed_over)} passed over"
+    return Choice(chosen, [note] if passed_over else [])
+
+
+def _candidates(names: list[str]) -> list[_Candidate]:
+    fields_of: dict[str, list[str]] = {"": []}
+    for name in names:
+        struct, _, field = name.rpartition(".")
+        fields_of.setdefault(struct, []).append(field)
+
+    candidates = []
+    for struct, fields in fields_of.items():
+        for needed, optional in _OPTIONAL.items():
+            spellings = {}
+            for key in (*needed, *optional):
+                if alike := [field for field in fields if field.lower() == key.lower()]:
+                    spellings[key] = sorted(alike, key=key.__ne__)
+            candidates.append(_Candidate(struct, needed, spellings))
+    return candidates
+
+
+def _missing(path: Path, candidates: list[_Candidate], holds: Iterable[str], suffix: str) -> InputError:
+    nearest = max(candidates, key=lambda found: 1 - len(found.lacking) / len(found.needed))
+    cause = f"{nearest.lacking[0]}{suffix} is missing"
+    if not (suffix or nearest.spellings):
+        cause = "it has no queue, and no matrices of an equation"
+    return InputError(f"{path}: {cause}. It holds: {_listed(sorted(holds)) or 'nothing'}. {_WANTED}")
+
+
+def _listed(names: Iterable[str]) -> str:
+    return ", ".join(list(names)[:_LISTED])
