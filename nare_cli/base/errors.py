@@ -1,7 +1,9 @@
 """The exceptions that nare raises on purpose."""
 
+import sys
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
 
 
 class InputError(ValueError):
@@ -51,9 +53,20 @@ def quoted(text: object) -> str:
 
 
 def missing_extra(extra: str, package: str, key: str | None = None) -> InputError:
-    """The error for a feature whose optional dependency is absent."""
+    """The error for a feature whose optional dependency is absent.
+
+    pipx and uv keep nare in an environment of its own, which has no pip, and which a bare pip would miss.
+    """
     return InputError(
         f"this needs {package}, from the extra '{extra}'. "
-        f'In the nare checkout, run: pip install ".[{extra}]" (or, anywhere: pip install {package})',
+        f'In the nare checkout, run: pip install ".[{extra}]". '
+        f"If pipx installed nare, run: pipx inject {_name_under_pipx()} {package}. "
+        f'If uv did, run: uv pip install --python "{sys.executable}" {package}',
         key,
     )
+
+
+def _name_under_pipx() -> str:
+    """pipx names an environment after the package, with any suffix that it was given."""
+    home = Path(sys.prefix)
+    return home.name if (home / "pipx_metadata.json").exists() else "nare-cli"

@@ -1,8 +1,10 @@
 import pickle
+import sys
 
 import pytest
 
 from nare_cli import InputError, TransportProblem, solve
+from nare_cli.base.errors import missing_extra
 from nare_cli.base.messages import Message, Remedy, spelled
 from nare_cli.cli.options import FLAGS
 from nare_cli.experiments.rows import KEYS
@@ -22,3 +24,13 @@ def test_a_remedy_survives_nesting_and_pickling():
     assert message == "x.npz: bad; use stop='step', tolerance=1e-14, or method='fast'"
     assert spelled(message, FLAGS) == "x.npz: bad; use --stop step --tol 1e-14, or --method fast"
     assert spelled(message, KEYS) == "x.npz: bad; set 'stop: step' and 'tolerance: 1e-14', or 'method: fast'"
+
+
+def test_the_advice_for_a_missing_extra_reaches_an_environment_of_its_own(tmp_path, monkeypatch):
+    advice = str(missing_extra("plot", "matplotlib"))
+    assert "pipx inject nare-cli matplotlib" in advice
+    assert advice.endswith(f'uv pip install --python "{sys.executable}" matplotlib')
+    (tmp_path / "nare-cli-old").mkdir()
+    (tmp_path / "nare-cli-old/pipx_metadata.json").touch()
+    monkeypatch.setattr(sys, "prefix", str(tmp_path / "nare-cli-old"))
+    assert "pipx inject nare-cli-old h5py" in str(missing_extra("hdf5", "h5py"))
