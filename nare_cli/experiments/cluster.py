@@ -68,21 +68,24 @@ class Cluster(Executor):
         """Take on new workers. Returns those that have gone, and why any new one cannot be used."""
         present, faults = self.client.nthreads(), []
         gone = [self.workers.pop(name) for name in list(self.workers) if name not in present]
+        self._seen &= present.keys()  # a worker that comes back at the same address is a new one
         for name in sorted(present.keys() - self._seen):
-            self._seen.add(name)
-            with suppress(OSError):  # it has gone again
-                if fault := self._fault(
-                    lambda *call, name=name: self.client.run(*call, workers=[name])[name]
-                ):
+            with suppress(OSError):  # it has gone again, or does not answer yet, and will be asked again
+                if fault := self._take_on(name, present[name]):
                     faults.append(f"the worker {name} {fault}")
-                    continue
-                fault, room, environment = self.client.run(_prepare, self._own_methods, workers=[name])[name]
-                if fault:
-                    faults.append(f"the worker {name} cannot load your method: {fault}")
-                    continue
-                self.workers[name] = Worker(present[name], room)
-                self._environments.append(environment)
+                self._seen.add(name)
         return gone, faults
+
+    def _take_on(self, name: str, threads: int) -> str:
+        """Check a new worker, and add it. Returns why it cannot be used, if so."""
+        if fault := self._fault(lambda *call: self.client.run(*call, workers=[name])[name]):
+            return fault
+        fault, room, environment = self.client.run(_prepare, self._own_methods, workers=[name])[name]
+        if fault:
+            return f"cannot load your method: {fault}"
+        self.workers[name] = Worker(threads, room)
+        self._environments.append(environment)
+        return ""
 
     def _check_set_up(self) -> None:
         if fault := self._fault(self.client.run_on_scheduler):

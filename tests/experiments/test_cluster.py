@@ -1,8 +1,10 @@
 """``--scheduler``. Each cluster is one that the test starts, on loopback."""
 
 import json
+import logging
 import os
 import re
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -130,6 +132,33 @@ def test_when_the_last_worker_dies(nare, monkeypatch):
     cluster.add(1)
     assert process.wait(60) == 0 and [row["status"] for row in nare.rows()] == ["converged"] * 2
     assert len(json.loads(Path("results/sweep.meta.json").read_text())["workers"]) == 2
+
+
+def test_a_worker_that_restarts_at_the_same_address_is_used_again(nare, monkeypatch):
+    cluster = Cluster(nare)
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = ("--worker-port", str(probe.getsockname()[1]))
+    [worker] = cluster.add(1, *port)
+    nare.config(LETHAL, "mine.py")
+    monkeypatch.setenv("NARE_WORKER_WAIT", "30")
+    process = nare.start("run", nare.config("n: 8\nc: 0.5\nmethod: [mine.py:awaiting, fast]"), *cluster.flags)
+    nare.until(Path("begun").exists)
+    worker.kill()
+    assert any("No worker is left" in line for line in process.stderr)
+    Path("go").touch()
+    cluster.add(1, *port)
+    assert process.wait(60) == 0 and [row["status"] for row in nare.rows()] == ["converged"] * 2
+
+
+def test_the_slurm_script_gives_each_worker_its_tasks_memory():
+    from distributed.worker_memory import parse_memory_limit
+
+    page = (Path(__file__).parents[2] / "docs/sweeps.md").read_text(encoding="utf-8")
+    [word] = re.findall(r"--memory-limit (\S+)", page)
+    slurm = {"SLURM_MEM_PER_CPU": "100", "SLURM_CPUS_PER_TASK": "4"}  # megabytes of 2²⁰ bytes
+    limit = subprocess.check_output(["sh", "-c", f"echo {word}"], env=os.environ | slurm, text=True)
+    assert parse_memory_limit(limit.strip(), 1, 4, logger=logging.getLogger()) == 400 * 2**20
 
 
 @pytest.mark.parametrize(
