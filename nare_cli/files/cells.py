@@ -52,7 +52,8 @@ def _without_mathematica(text: str) -> str:
 def find_separator(lines: Sequence[Line]) -> str | None:
     """None stands for runs of white space."""
     numeric = [text for _, text in lines[:_SAMPLE] if looks_numeric(text) and not text.strip().isdigit()]
-    sample = numeric or [text for _, text in lines[:_SAMPLE][-1:]]
+    with_digits = [text for _, text in lines[:_SAMPLE] if re.search(r"\d", text)]
+    sample = numeric or with_digits[-1:]  # where the rows begin with labels, the last is surely one of them
     for separator in ";|":
         if any(_separates_a_number(separator, text) for text in sample):
             return separator

@@ -92,15 +92,19 @@ def _below_header(rows: list[CellRow], separator: str | None, header: Sequence[s
     worded = len(last) > 1 and is_word(last[0])
     above = list(header)
     for k, (_, cells) in enumerate(rows):
-        if _heads_labels(rows, k, worded):
+        if _heads_labels(rows, k, worded) and not _are_units(cells, above):
             return _Body(cells, _without_index_name(rows[k + 1 :]), labelled=True)
         if _is_row_of(cells, last, above, separator):
             firsts = [row.cells[0] for row in rows[k:]]
             under_no_heading = len(above) == len(cells) - 1 > 1 and _are_row_numbers(firsts)
             return _Body(above, rows[k:], under_no_heading or (worded and all(map(is_word, firsts))))
-        if not (len(above) == len(cells) and all(map(_UNIT.fullmatch, cells))):
+        if not _are_units(cells, above):
             above = cells
     return _Body(above, [], labelled=False)
+
+
+def _are_units(cells: list[str], header: list[str]) -> bool:
+    return len(cells) == len(header) > 1 and all(map(_UNIT.fullmatch, cells))
 
 
 def _are_row_numbers(cells: Sequence[str]) -> bool:
@@ -128,14 +132,14 @@ def _without_index_name(rows: list[CellRow]) -> list[CellRow]:
 
 def _is_row_of(cells: list[str], model: list[str], above: list[str], separator: str | None) -> bool:
     """Whether a line is a row of the table, though perhaps a faulty one. ``model`` is a row with numbers."""
+    if _are_units(cells, above):
+        return False
     if cells[0] == "":  # an empty margin
         return looks_numeric(cells[1]) or (bool(cells[1]) and is_missing(cells[1]))
     if plain_number(cells[0]) or (len(cells) > 1 and all(map(plain_number, cells[1:]))):
         return True
     if looks_numeric(cells[0]) and not any(re.search("[a-z]{4}", cell, re.IGNORECASE) for cell in cells):
         return True  # such as "0.1x", but not "8-point rule"
-    if len(above) == len(cells) and all(map(_UNIT.fullmatch, cells)):
-        return False
 
     where_numbers_go = [cell for cell, other in zip(cells, model, strict=False) if plain_number(other)]
     if separator is None and len(cells) != len(model):  # a sentence
@@ -165,11 +169,8 @@ def _text_columns(body: _Body, separator: str | None) -> list[int]:
         return []
     found = []
     for k in range(1, width):
-        cells = (_cell(row, k) for row in body.rows)
-        if all(is_word(cell) or is_missing(cell) for cell in cells) and any(
-            is_word(_cell(row, k)) for row in body.rows
-        ):
-            found.append(k)
+        if not any(plain_number(_cell(row, k)) for row in body.rows):
+            found += [k] if any(is_word(_cell(row, k)) for row in body.rows) else []
     return found if len(found) + body.labelled < width else []
 
 

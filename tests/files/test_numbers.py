@@ -19,6 +19,8 @@ from nare_cli.files.text import read_text
         ("up,1,good; checked\ndown,-1\n", [[1], [-1]]),
         ("state 1\t1\nstate 2\t-1\n", [[1], [-1]]),
         ("x,w\n[m],[-]\n0.5,1\n", [[0.5, 1]]),
+        ("state,a,b\n,[1/s],-\nup,1,2\n", [[1, 2]]),
+        ("x,note\n1,20 °C\n2,cold\n", [[1], [2]]),
         ("Table 1 again\n0.5 1 2\n", [[0.5, 1, 2]]),
         ("Gauss rule, 8 points\nx,w\n0.5,1\n", [[0.5, 1]]),
         ("0.5,1\n#0.25,2\n## end\n", [[0.5, 1]]),
