@@ -58,5 +58,6 @@ def test_the_numerical_layers_spell_no_flag():
     spelling = {name for name, text in texts if re.search(r"(?<![\w-])--[a-z]", text)}
     assert {name for name in spelling if not name.startswith(("experiments/", "report/"))} <= {
         "__init__.py",  # a docstring
+        "base/errors.py",  # a flag of uv's, which is the same for every caller
         "base/parameters.py",  # the help
     }
