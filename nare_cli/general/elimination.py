@@ -19,16 +19,19 @@ class NonpositivePivot(FloatingPointError):
 class Elimination:
     """Block factors of a nonsingular M-matrix. With ``row_sums`` (≥ 0), its diagonal is not read.
 
-    If ``negated``, ``matrix`` holds its rates, which saves a copy.
+    If ``negated``, ``matrix`` holds its rates, which saves a copy. What is factored is the matrix divided by
+    ``unit``, a power of two that keeps products of rates from underflowing.
     """
 
-    def __init__(self, matrix: Array, row_sums: Array | None = None, negated: bool = False) -> None:
+    def __init__(
+        self, matrix: Array, row_sums: Array | None = None, negated: bool = False, unit: float = 1.0
+    ) -> None:
         self.size = size = len(matrix)
         # The negated matrix. The row sums ride along as a last column, which elimination keeps up to date.
         self._work = work = np.zeros((size, size + 1))
-        (np.positive if negated else np.negative)(matrix, out=work[:, :size])
+        np.divide(matrix, unit if negated else -unit, out=work[:, :size])
         if row_sums is not None:
-            work[:, size] = row_sums
+            work[:, size] = row_sums / unit
         self._parts = list(blocks(size, 1, _BLOCK))
         for part in self._parts:  # Crout's order: each panel is updated once, by one matrix product
             done, ahead, rest = slice(part.start), slice(part.start, None), slice(part.stop, None)
@@ -81,8 +84,7 @@ def _inverse(negated: Array, row_sums: Array | None) -> Array:
 def exit_probabilities(within: Array, leaving: Array) -> Array:
     """For states with the rates ``within`` among them: the chance of ending in each column of ``leaving``."""
     unit = power_of_two(max(within.max(), leaving.max()))
-    exits = leaving / unit
-    return Elimination(within / unit, exits.sum(axis=1), negated=True).solve(exits)
+    return Elimination(within, leaving.sum(axis=1), negated=True, unit=unit).solve(leaving / unit)
 
 
 def is_nonsingular_m_matrix(z_matrix: Array) -> bool:

@@ -17,9 +17,9 @@ def stationary_vector(rates: Array) -> Array:
     if len(rates) == 1:
         return np.ones(1)
     with np.errstate(all="ignore"), suppress(NonpositivePivot):
-        scaled = rates / power_of_two(rates.max())
-        leading = Elimination(scaled[:-1, :-1], scaled[:-1, -1], negated=True)
-        u = np.append(leading.solve(scaled[-1, :-1], transpose=True), 1.0)
+        unit = power_of_two(rates.max())
+        leading = Elimination(rates[:-1, :-1], rates[:-1, -1], negated=True, unit=unit)
+        u = np.append(leading.solve(rates[-1, :-1] / unit, transpose=True), 1.0)
         if (u := u / u.sum()).min() > 1e-280:
             return u
     return _over_any_range(rates)
