@@ -14,10 +14,10 @@ if TYPE_CHECKING:
         InputError as InputError,
         TooLargeError as TooLargeError,
     )
-    from .experiments.runner import run as run
+    from .experiments.running.sweep import run as run
+    from .experiments.storing.solutions import load as load
     from .general.problem import MatrixProblem as MatrixProblem
     from .solving.driver import Status as Status
-    from .solving.saving import load as load
     from .solving.solution import ConvergenceError as ConvergenceError, Solution as Solution
     from .solving.solver import solve as solve
     from .transport.hfunction import h_function as h_function
@@ -35,8 +35,8 @@ _HOMES = {
     "TooLargeError": "base.errors",
     "TransportProblem": "transport.problem",
     "h_function": "transport.hfunction",
-    "load": "solving.saving",
-    "run": "experiments.runner",
+    "load": "experiments.storing.solutions",
+    "run": "experiments.running.sweep",
     "solve": "solving.solver",
 }
 __all__ = list(_HOMES)

@@ -23,7 +23,7 @@ def command(albedos: tuple[str, ...], cosines: tuple[str, ...], form: str) -> No
       nare hfunction --c 0.9 --mu 0.1,0.5,1
       nare hfunction --c 1-1e-12,1 --mu '0 to 1 by 0.05' --format csv
     """
-    from ..experiments import ranges
+    from ..experiments.planning import ranges
     from ..report.table import Table, albedo, exact, rounded
     from ..transport.hfunction import h_function
     from .showing import show
@@ -43,7 +43,7 @@ def command(albedos: tuple[str, ...], cosines: tuple[str, ...], form: str) -> No
 
 
 def _numbers(text: str, key: str) -> list[float]:
-    from ..experiments import ranges
+    from ..experiments.planning import ranges
 
     values = []
     try:

@@ -46,8 +46,8 @@ def command(
     """
     if find_spec("matplotlib") is None:
         raise missing_extra("plot", "matplotlib")
-    from ..experiments.histories import beside
-    from ..experiments.reading import read
+    from ..experiments.storing.histories import beside
+    from ..experiments.storing.results import read
     from ..report.columns import select
     from ..report.plots import draw
     from ..report.views import choose

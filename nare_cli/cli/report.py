@@ -23,8 +23,8 @@ def command(path: Path, form: str, conditions: tuple[str, ...], **layout: str | 
       nare report results/table1.csv
       nare report results/methods.csv --where shift=none --rows alpha,c --columns method --format latex
     """
-    from ..experiments import provenance
-    from ..experiments.reading import read
+    from ..experiments.storing import provenance
+    from ..experiments.storing.results import read
     from ..report.columns import select
     from ..report.pivot import columns_of
     from .showing import show_results, stored_rows

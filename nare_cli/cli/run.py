@@ -51,11 +51,11 @@ def command(
       nare run methods --set 'n=[64, 256]' --jobs 2
       nare run sweep.yaml --resume
     """
-    from ..experiments.config import load, locate
-    from ..experiments.plan import plan
-    from ..experiments.rows import COLUMNS
-    from ..experiments.runner import choose_executor, run_sweep
-    from ..experiments.store import open_store
+    from ..experiments.planning.config import load, locate
+    from ..experiments.planning.plan import plan
+    from ..experiments.running.sweep import choose_executor, run_sweep
+    from ..experiments.storing.encoding import COLUMNS
+    from ..experiments.storing.store import open_store
     from ..report.pivot import columns_of
     from .showing import show_results
 
@@ -103,7 +103,7 @@ def command(
 
 
 def _list_cases(cases: list[Any], form: str, check_memory: bool) -> None:
-    from ..experiments.rows import COLUMNS, MEASURED
+    from ..experiments.storing.encoding import COLUMNS, MEASURED
     from ..report import layouts
     from .showing import show
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError
-from ..experiments.rows import to_csv, to_json
+from ..experiments.storing.encoding import to_csv, to_json
 from ..report import layouts, remarks
 from ..report.latex import latex
 from ..report.markdown import markdown

@@ -69,7 +69,7 @@ def command(form: str, save: Path | None, csv: Path | None, history: Path | None
         if save:
             outputs.callback(_save, solution, save)
         if csv or history:
-            from ..experiments.appending import append_row, write_history  # loads portalocker
+            from ..experiments.storing.appending import append_row, write_history  # loads portalocker
 
             if history:
                 outputs.callback(write_history, history, history_of(solution, row), row)
@@ -80,7 +80,7 @@ def command(form: str, save: Path | None, csv: Path | None, history: Path | None
 
 
 def _save(solution: Any, path: Path) -> None:
-    from ..solving.saving import save_solution
+    from ..experiments.storing.solutions import save_solution
     from ..solving.solution import ConvergenceError
 
     try:
@@ -101,7 +101,7 @@ def _tell_verdict(solution: Any) -> None:
 
 def _check_outputs(outputs: dict[str, Path | None], given: dict[str, Any], largest: int) -> None:
     """Refuse now what would fail, or overwrite the wrong file, after a long solve."""
-    from ..experiments.appending import existing_header
+    from ..experiments.storing.appending import existing_header
     from ..files.archives import MAT_LIMIT, SUFFIXES
 
     taken = {Path(given[key]).resolve(): key for key in ("matrices", "quadrature") if given[key]}

@@ -28,12 +28,12 @@ def command(form: str, everything: bool, **given: Any) -> None:
     from ..experiments.case import Case, make_problem
     from ..report import spectra
     from ..solving.settings import complete, equation_of, require_applicable
-    from ..solving.spectrum import analyse, require_memory
+    from ..solving.spectrum import analyse, require_room_for_spectrum
     from .showing import show
 
     equation = equation_of(problem := make_problem(given))
     settings = complete(equation, given | {"method": "sda", "kernel": "dense"})
-    require_memory(equation)
+    require_room_for_spectrum(equation)
     require_applicable(equation, settings)
     notes(problem.notes)
     task = settings.task(equation)

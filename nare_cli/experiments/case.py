@@ -15,7 +15,7 @@ from ..solving.settings import NAMES, Problem, Settings, as_meant, complete, equ
 from ..solving.solution import Solution
 from ..solving.solver import solve_with
 from ..transport.problem import TransportProblem
-from .rows import COLUMNS, FORMAT_VERSION, HISTORY_COLUMNS, KEYS, MEASURED, Row, finite, sealed
+from .storing.encoding import COLUMNS, FORMAT_VERSION, HISTORY_COLUMNS, KEYS, MEASURED, Row, finite, sealed
 
 
 def read_matrices(source: Any, singular: str) -> Problem:

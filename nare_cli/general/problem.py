@@ -78,13 +78,16 @@ class MatrixProblem:
     def _set_up(self, source: Source, name: str, singular: str, file_notes: tuple[str, ...] = ()) -> None:
         self.name, self._source, self._file_notes = name, source, file_notes
         self.singular: str = PARAMETERS["singular"].parse(singular)
-        self._reading, n = source(self.singular)
-        self._chain = Chain(self._reading.triplet, n)
-        self.M = frozen(self._reading.matrix())
+        self._interpretation, n = source(self.singular)
+        self._chain = Chain(self._interpretation.triplet, n)
+        self.M = frozen(self._interpretation.matrix())
         self.shape = len(self.M) - n, n
         self.A, self.D = self.M[n:, n:], self.M[:n, :n]
-        self.B, self.C = frozen(self._reading.rates[n:, :n]), frozen(self._reading.rates[:n, n:])
-        self.notes = (*file_notes, self._reading.note) if self._reading.note else file_notes
+        self.B, self.C = (
+            frozen(self._interpretation.rates[n:, :n]),
+            frozen(self._interpretation.rates[:n, n:]),
+        )
+        self.notes = (*file_notes, self._interpretation.note) if self._interpretation.note else file_notes
         self.left, self.right = self._chain.null_vectors()
         self.drift = min((group.drift for group in self._chain.recurrent), default=None)
 
@@ -97,7 +100,7 @@ class MatrixProblem:
     @cached_property
     def _under_a_shift(self) -> MatrixProblem:
         """A shift says that M is singular, which settles the reading if that was in doubt."""
-        if self.drift is None and self.singular == "auto" and self._reading.may_be_generator:
+        if self.drift is None and self.singular == "auto" and self._interpretation.may_be_generator:
             with suppress(InputError):
                 return self.read_as("yes")
         return self
@@ -116,7 +119,7 @@ class MatrixProblem:
     def digest(self) -> str:
         """Identifies the equation by its content."""
         # A queue's small killing rates may not show in the diagonal of M.
-        killing = self._reading.triplet.killing
+        killing = self._interpretation.triplet.killing
         hidden = killing.any() and getattr(self._source, "func", None) is not read_blocks
         return digest(repr(self.shape).encode(), self.M.tobytes(), killing.tobytes() if hidden else b"")
 
@@ -196,7 +199,7 @@ class MatrixProblem:
 
     def resolvent(self, cayley: Array) -> tuple[Array, Array]:
         """K⁻¹ and K⁻¹M for K = M + diag(cayley), both free of cancellation."""
-        rates, killing, scale, transposed, _ = self._reading.triplet
+        rates, killing, scale, transposed, _ = self._interpretation.triplet
         inverse = Elimination(rates, killing + cayley, negated=True).solve(np.eye(len(rates)))
         stays = inverse.diagonal().copy()
         np.fill_diagonal(inverse, 0)

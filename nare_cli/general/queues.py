@@ -9,14 +9,14 @@ from ..contract import Triplet
 from .blocks import entry
 from .chain import leading_to
 from .elimination import exit_probabilities
-from .readings import AS_GENERATOR, SLIGHT, Reading, is_near_a_generator, read
+from .interpretation import AS_GENERATOR, SLIGHT, Interpretation, interpret, is_near_a_generator
 from .sums import Sums, Written
 
 # Sums of a few such rates still fit in a float.
 _LARGEST_RATE = 1e306
 
 
-def read_queue(negated: Written, rates: Array, killing: Array, singular: str) -> tuple[Reading, int]:
+def read_queue(negated: Written, rates: Array, killing: Array, singular: str) -> tuple[Interpretation, int]:
     """M with the falling states first, each kind in Q's order, and the number of those."""
     _require_generator(negated, singular)
     speeds = _per_state("rates", rates, len(negated.rates))
@@ -30,7 +30,7 @@ def read_queue(negated: Written, rates: Array, killing: Array, singular: str) ->
     if not (speeds < 0).any():
         raise InputError("no net rate is negative, so the level never falls, and Psi has no columns")
 
-    of_q = read(negated, singular, by_columns_too=False)
+    of_q = interpret(negated, singular, by_columns_too=False)
     triplet, diagonal = _by_level(of_q.triplet, speeds, extra)
     scale = triplet.scale
     of_m = of_q._replace(
@@ -68,7 +68,7 @@ def _require_generator(written: Written, singular: str) -> None:
     raise InputError(reason)
 
 
-def _note_on_killing(of_q: Reading) -> str:
+def _note_on_killing(of_q: Interpretation) -> str:
     if not of_q.triplet.killing.any():
         return ""
     least = float((of_q.rates.sum(axis=1) - of_q.diagonal).min())

@@ -15,9 +15,9 @@ from ..base.messages import Message, Remedy
 from ..contract import NOT_MINIMAL, Iterate, Task
 from . import triplet
 from .chain import Chain
+from .interpretation import Alternative
 from .mmatrix import off_diagonal
 from .problem import MatrixProblem
-from .readings import Alternative
 
 # A step or an entrywise residual below this is at rounding level.
 _SETTLED = 1e-13
@@ -71,7 +71,7 @@ class GeneralScorer:
         return NOT_MINIMAL
 
     def data_warning(self, iterate: Iterate, limit: float) -> str:
-        reading, x = self.problem._reading, iterate.matrix.dense()
+        reading, x = self.problem._interpretation, iterate.matrix.dense()
         ours = x if self.error(iterate) < _SETTLED else self._reference
         if (other := reading.alternative) is not None:
             theirs = triplet.solution(Chain(other.triplet, self.chain.n).triplet, self.chain.n)

@@ -12,12 +12,12 @@ from ..base.digits import Digits
 from ..base.errors import InputError
 from ..contract import Triplet
 from .blocks import checked_blocks, convert
+from .interpretation import Interpretation, interpret
 from .queues import read_queue
-from .readings import Reading, read
 from .sums import Written
 
 # Given the setting ``singular``, it returns M and the order of D.
-Source = Callable[[str], tuple[Reading, int]]
+Source = Callable[[str], tuple[Interpretation, int]]
 
 
 def blocks_source(arrays: dict[str, Any], digits: Digits | None) -> Source:
@@ -39,8 +39,8 @@ def _written(
     return Written(symbol, negated, diagonal, precision, digits, name)
 
 
-def read_blocks(written: Written, n: int, singular: str) -> tuple[Reading, int]:
-    return read(written, singular), n
+def read_blocks(written: Written, n: int, singular: str) -> tuple[Interpretation, int]:
+    return interpret(written, singular), n
 
 
 def _row_name(n: int, row: int) -> str:
@@ -62,7 +62,7 @@ def queue_source(arrays: dict[str, Any], digits: Digits | None) -> Source:
     )
 
 
-def swapped_source(source: Source, singular: str) -> tuple[Reading, int]:
+def swapped_source(source: Source, singular: str) -> tuple[Interpretation, int]:
     """The dual equation, whose M has A's states first."""
     reading, n = source(singular)
 

@@ -9,7 +9,7 @@ from ..base.errors import InputError, quoted, suggest
 from ..base.expressions import complement, evaluate
 from ..base.options import OPTION, parse_options
 from ..base.parameters import canonical
-from ..experiments.rows import COLUMNS, HISTORY_COLUMNS, Row, Verbatim
+from ..experiments.storing.encoding import COLUMNS, HISTORY_COLUMNS, Row, Verbatim
 from ..files.text import plain_number
 from .table import Name, Number, Phrase, albedo, exact, rounded
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..base.expressions import EPS
-from ..experiments.rows import Row
+from ..experiments.storing.encoding import Row
 from .columns import cells, identity, option_names, setting
 from .table import Number, Phrase, exact, joined
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..base.memory import size_text
 from ..base.options import OPTION
-from ..experiments.rows import Row
+from ..experiments.storing.encoding import Row
 from .columns import TIMES, cells, errors, heading, identity, option_names, setting
 from .differences import PROBLEM, UNREMARKABLE, differing, shared, shown, varies
 from .paper import paper

@@ -1,6 +1,6 @@
 """The layout of Chiang and Lin's table, with their figures beside ours."""
 
-from ..experiments.rows import Row
+from ..experiments.storing.encoding import Row
 from .columns import cells, errors, identity
 from .published import STEP_LIMIT, TABLE1
 from .table import Name, Number, Table

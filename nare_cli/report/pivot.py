@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..base.options import OPTION
-from ..experiments.rows import Row
+from ..experiments.storing.encoding import Row
 from .columns import COSTS, TIMES, heading, identity, resolve
 from .differences import PROBLEM, differing, is_direct, shared, shown, varies
 from .table import Best, Number, Phrase, Table, joined

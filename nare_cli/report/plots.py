@@ -15,7 +15,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from ..base.errors import InputError
 from ..base.options import OPTION
-from ..experiments.rows import Row
+from ..experiments.storing.encoding import Row
 from ..files.atomic import replacing
 from .columns import TIMES, cells, heading, identity, value
 from .differences import PROBLEM, differing, labels, shared, varies

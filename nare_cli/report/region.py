@@ -5,7 +5,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..experiments.rows import Row
+from ..experiments.storing.encoding import Row
 
 
 def heat_map(axes: Axes, rows: list[Row]) -> None:

@@ -1,6 +1,6 @@
 """What goes under a table of results: warnings, and why cases were skipped or went wrong."""
 
-from ..experiments.rows import Row
+from ..experiments.storing.encoding import Row
 from .differences import differing, labels
 
 _MOST = 4

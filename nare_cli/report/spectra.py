@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..experiments.rows import Row
+from ..experiments.storing.encoding import Row
 from ..solving.spectrum import Spectrum
 from .differences import shared
 from .table import Number, Table, rounded

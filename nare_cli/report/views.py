@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from ..experiments.rows import Row
+from ..experiments.storing.encoding import Row
 from .columns import heading, identity, resolve, value
 from .differences import PROBLEM, differing, is_direct, varies
 

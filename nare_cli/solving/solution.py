@@ -25,12 +25,12 @@ class _Scores(NamedTuple):
     error: float | None
 
 
-class Record(_Scores):
+class HistoryLine(_Scores):
     """One line of a convergence history. ``seconds`` so far is an attribute only, so it unpacks into four."""
 
     seconds = 0.0
 
-    def at(self, seconds: float) -> "Record":
+    def at(self, seconds: float) -> "HistoryLine":
         self.seconds = seconds
         return self
 
@@ -54,7 +54,7 @@ class Solution:
     message: str
     iterations: int
     seconds: float
-    history: list[Record] = field(repr=False)
+    history: list[HistoryLine] = field(repr=False)
     _iterate: Iterate = field(repr=False)
     _judge: Judge = field(repr=False)
     _dual: Callable[[], Dual] = field(repr=False)

@@ -14,7 +14,7 @@ from ..methods.doubling import cayley_parameter
 from ..methods.method import Method
 from .driver import Outcome, StoppingRule, drive
 from .settings import Problem, Settings, as_meant, complete, equation_of, require_applicable, require_memory
-from .solution import ConvergenceError, Record, Solution
+from .solution import ConvergenceError, HistoryLine, Solution
 from .verdict import Judge
 
 # No second method could improve on an error this small by more than rounding.
@@ -114,7 +114,7 @@ def _attempt(
     # With repeats, the first run only warms up. The last one is the result.
     earlier = (_run(Judge(equation, settings)) for _ in range(settings.repeats or 0))
     times = list(map(attrgetter("seconds", "cpu_seconds"), earlier))[1:]
-    judge, records = Judge(equation, settings), list[Record]()
+    judge, records = Judge(equation, settings), list[HistoryLine]()
     outcome = judge.review(_run(judge, records if history else None, on_step))
     seconds, cpu_seconds = zip(*times, (outcome.seconds, outcome.cpu_seconds), strict=True)
     assert outcome.iterate is not None
@@ -144,12 +144,12 @@ def _attempt(
     )
     if records:  # the line of the iterate that is returned has that solution's own figures
         k = solution.iterations
-        records[k] = Record(k, solution.step, solution.residual, solution.error).at(records[k].seconds)
+        records[k] = HistoryLine(k, solution.step, solution.residual, solution.error).at(records[k].seconds)
     return solution
 
 
 def _run(
-    judge: Judge, records: list[Record] | None = None, on_step: Callable[[int], None] | None = None
+    judge: Judge, records: list[HistoryLine] | None = None, on_step: Callable[[int], None] | None = None
 ) -> Outcome:
     settings, family, scorer = judge.settings, judge.family, judge.scorer
     rule = StoppingRule(judge.tolerance, settings.stop, settings.max_iter, family.patience)
@@ -160,7 +160,7 @@ def _run(
     def observe(k: int, iterate: Iterate, seconds: float) -> bool:
         if records is not None:
             scores = scorer.sketch(iterate) or (scorer.residual(iterate), judge.error(iterate))
-            records.append(Record(k, iterate.step, *scores).at(seconds))
+            records.append(HistoryLine(k, iterate.step, *scores).at(seconds))
         if on_step:
             on_step(k)
         return rule.stop == "error" and (judge.error(iterate, rule.tolerance) or 0.0) < rule.tolerance

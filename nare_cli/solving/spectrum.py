@@ -43,7 +43,7 @@ class Spectrum:
         return max(0, math.ceil(math.log2(math.log(tolerance) / max(self.log_factor, -700))))
 
 
-def require_memory(equation: Equation) -> None:
+def require_room_for_spectrum(equation: Equation) -> None:
     order = sum(equation.shape)
     memory.require(160 * order**2, f"the spectrum of matrices of order {order}", key="n")
 

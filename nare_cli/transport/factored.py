@@ -11,7 +11,7 @@ from . import cauchy
 from .problem import TransportProblem
 
 
-def require_room(n: int) -> None:
+def require_room_for_x(n: int) -> None:
     remedy = "Use row(i), entry(i, j) or matvec(x), which never form it"
     memory.require(8 * n * n, f"the dense {n} x {n} matrix", remedy)
 
@@ -56,7 +56,7 @@ class Factored:
 
     def dense(self) -> Array:
         n = self.problem.n
-        require_room(n)
+        require_room_for_x(n)
         result = np.empty((n, n))
         for part in blocks(n, n, 1 << 15):
             self._entries(part, slice(None), self.problem.delta[part], self.problem.gamma, result[part])

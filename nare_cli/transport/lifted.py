@@ -7,7 +7,7 @@ import numpy as np
 from ..base import memory
 from ..base.arrays import Array, Index
 from ..contract import Matrix
-from .factored import Factored, require_room, vectors_of
+from .factored import Factored, require_room_for_x, vectors_of
 from .reduction import Reduction
 
 # Up to this size, whole rows are taken from a stored half product.
@@ -27,7 +27,7 @@ class Lifted:
         return np.ascontiguousarray(extend(extend(self._x, rows).T, columns).T)
 
     def dense(self) -> Array:
-        require_room(self.reduction.problem.n)
+        require_room_for_x(self.reduction.problem.n)
         return self.reduction.extend(self._half)
 
     def apply(self, vectors: Array, transpose: bool = False) -> Array:

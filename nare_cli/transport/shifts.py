@@ -22,7 +22,7 @@ from .secular import secular_roots
 _ROUNDING = 1e-14
 
 
-class Eigenvalues(NamedTuple):
+class CentralPair(NamedTuple):
     """λ₁ and ν₁, and their distances from the nearest poles, which bound the shifts."""
 
     lam: float
@@ -31,22 +31,22 @@ class Eigenvalues(NamedTuple):
     xi_max: float  # δ₁ − ν₁
 
 
-def central_eigenvalues(problem: TransportProblem) -> Eigenvalues:
+def central_eigenvalues(problem: TransportProblem) -> CentralPair:
     """The two eigenvalues of H that are nearest to zero."""
     return _central(problem.rule, *problem.parameters)
 
 
 @lru_cache(maxsize=32)
-def _central(rule: Rule, alpha: float, c: float, rest: float) -> Eigenvalues:
+def _central(rule: Rule, alpha: float, c: float, rest: float) -> CentralPair:
     if alpha == 0 and rest == 0:
-        return Eigenvalues(0.0, 0.0, 1 / rule.omega1, 1 / rule.omega1)
+        return CentralPair(0.0, 0.0, 1 / rule.omega1, 1 / rule.omega1)
     memory.require(100 * rule.n, f"a shift at n = {rule.n}", key="n")
     omega, weights = rule.build()
     (lam, eta_max), (nu, xi_max) = (
         [float(part[0]) / (c * (1 - roots.alpha)) for part in (roots.values, roots.gaps)]
         for roots in secular_roots(omega, weights, alpha, c, rest, count=1)
     )
-    return Eigenvalues(lam, nu, eta_max, xi_max)
+    return CentralPair(lam, nu, eta_max, xi_max)
 
 
 def default_shifts(problem: TransportProblem) -> tuple[float, float]:

@@ -5,7 +5,7 @@ import warnings
 from importlib.util import find_spec
 
 from nare_cli import AccuracyWarning
-from nare_cli.experiments.provenance import environment
+from nare_cli.experiments.storing.provenance import environment
 
 from . import accuracy, commands, files, kernels, queues
 

@@ -32,7 +32,7 @@ def audit(event, args):
 portalocker.lock = lambda file, flags: (lock(file, flags), locked.add(os.path.abspath(file.name)))
 sys.addaudithook(audit)
 if __name__ == "__main__":
-    import nare_cli.experiments.executors as executors
+    import nare_cli.experiments.running.executors as executors
     executors.Connection = type("NotAPipe", (), {})
     from nare_cli.cli import main
     main()

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from nare_cli.experiments import config, plan, ranges
+from nare_cli.experiments.planning import config, plan, ranges
 
 CLEAN = "n: [1000, 8]\nalpha: 0.25\nmethod: sda\neta: 0.01\nxi: -0.01\ntolerance: 1.0e-12\n"
 SAVED = {

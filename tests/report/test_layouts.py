@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from nare_cli.experiments import config
+from nare_cli.experiments.planning import config
 
 STUDY = "n: 16\ncases: [{alpha: 0.5, c: 0.5}, {alpha: 1e-8, c: 1-1e-8}]\nshift: double\n"
 STUDY += "variants: [{method: si, tol: 1e-4}, {method: nbgs, tol: 1e-13, stop: step}]\n"

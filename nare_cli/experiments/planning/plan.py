@@ -8,18 +8,18 @@ from functools import cache
 from itertools import product
 from typing import Any
 
-from ..base.errors import CommaError, InputError, NotApplicableError
-from ..base.messages import spelled
-from ..base.options import OPTION
-from ..base.parameters import PARAMETERS
-from ..methods import user
-from ..solving.settings import complete, equation_of, require_applicable, require_memory
-from ..transport.quadrature import is_named, rule_from_file
+from ...base.errors import CommaError, InputError, NotApplicableError
+from ...base.messages import spelled
+from ...base.options import OPTION
+from ...base.parameters import PARAMETERS
+from ...methods import user
+from ...solving.settings import complete, equation_of, require_applicable, require_memory
+from ...transport.quadrature import is_named, rule_from_file
+from ..case import Case, make_problem, read_matrices
+from ..storing.encoding import KEYS
 from . import ranges
-from .case import Case, make_problem, read_matrices
 from .config import Config
-from .document import Node
-from .rows import KEYS
+from .yaml_tree import Node
 
 # These fix n and omega1, which the other settings may use, so they vary slowest.
 _OUTER = ("matrices", "singular", "quadrature", "n")

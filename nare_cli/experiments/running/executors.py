@@ -13,10 +13,10 @@ from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import TYPE_CHECKING, Any
 
-from . import provenance
+from ..storing import provenance
 
 if TYPE_CHECKING:
-    from .case import Case, Result
+    from ..case import Case, Result
 
 Results = Generator[tuple[int, "Result"], None, None]
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..base.errors import InputError, quoted, suggest
-from ..base.options import OPTION
-from ..base.parameters import PARAMETERS, Parameter, canonical
-from ..files.text import read_text
-from . import document
-from .document import Node
+from ...base.errors import InputError, quoted, suggest
+from ...base.options import OPTION
+from ...base.parameters import PARAMETERS, Parameter, canonical
+from ...files.text import read_text
+from . import yaml_tree
 from .ranges import MAX_CASES
+from .yaml_tree import Node
 
 _SINGLE = {
     "layout": Parameter("layout", "choice", "How the table is laid out.", choices=("list", "paper")),
@@ -49,7 +49,7 @@ class Config:
 
 def bundled() -> dict[str, Path]:
     """The configs that come with nare: inside the package when installed, beside it in a checkout."""
-    package = Path(__file__).parents[1]
+    package = Path(__file__).parents[2]
     folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
     return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
 
@@ -69,9 +69,9 @@ def locate(name: str) -> Path:
 def load(source: Path | Mapping[str, Any], assignments: Iterable[str] = ()) -> Config:
     """Read a config. Each ``key=value`` in ``assignments`` replaces that key wherever it stands."""
     if isinstance(source, Path):
-        path, root = source, document.parse(read_text(source, document.MAX_BYTES), str(source))
+        path, root = source, yaml_tree.parse(read_text(source, yaml_tree.MAX_BYTES), str(source))
     else:
-        path, root = Path("config"), document.from_python(source)
+        path, root = Path("config"), yaml_tree.from_python(source)
     if root is None:
         raise InputError(f"{path}: the file is empty. A config needs at least a line such as 'n: 64'")
     overrides = _flat(_overrides(assignments))
@@ -176,7 +176,7 @@ def _overrides(assignments: Iterable[str]) -> dict[str, Node]:
         if not equals:
             raise InputError(f"--set {quoted(assignment)}: write it as key=value, such as n=[32, 64]")
         verbatim = key in ("name", "caption", "label") or (key in _PATHS and not text.startswith("["))
-        node = None if verbatim else document.parse(text, "--set", lines=False, verbatim=key == "options")
+        node = None if verbatim else yaml_tree.parse(text, "--set", lines=False, verbatim=key == "options")
         overrides[key] = node or Node(None if text in ("null", "~") else text, "--set")
     return overrides
 

@@ -9,15 +9,15 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-from ..base import memory
-from ..base.errors import AccuracyWarning
-from .case import Case
+from ...base import memory
+from ...base.errors import AccuracyWarning
+from ..case import Case
+from ..planning.config import Config, load, locate
+from ..planning.plan import plan
+from ..storing.encoding import Row
+from ..storing.store import Store, open_store
 from .cluster import Cluster
-from .config import Config, load, locate
 from .executors import Executor, Pool
-from .plan import plan
-from .rows import Row
-from .store import Store, open_store
 
 # An interpreter with NumPy loaded.
 _WORKER_BYTES = 60e6

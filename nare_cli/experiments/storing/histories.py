@@ -3,9 +3,9 @@
 from collections import defaultdict
 from pathlib import Path
 
-from ..files.atomic import append, holds_something, write_text
-from .reading import read
-from .rows import HISTORY_COLUMNS, Row, to_csv
+from ...files.atomic import append, holds_something, write_text
+from .encoding import HISTORY_COLUMNS, Row, to_csv
+from .results import read
 
 
 def beside(results: Path) -> Path:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal, localcontext
 
-from ..base.errors import InputError, quoted, suggest
-from ..base.expressions import NearOne, decimal, evaluate
+from ...base.errors import InputError, quoted, suggest
+from ...base.expressions import NearOne, decimal, evaluate
 
 MAX_CASES = 100_000
 

@@ -9,12 +9,12 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from ..base.errors import InputError, missing_extra
-from ..base.parameters import Parameter
-from ..base.version import __version__
-from . import provenance
-from .case import Case
-from .dealing import Dealer, GaveUp, Worker
+from ...base.errors import InputError, missing_extra
+from ...base.parameters import Parameter
+from ...base.version import __version__
+from ..case import Case
+from ..storing import provenance
+from .dispatch import Dispatcher, GaveUp, Worker
 from .executors import Executor, Results
 
 _CONNECT_SECONDS = 10
@@ -60,7 +60,7 @@ class Cluster(Executor):
     def run(self, cases: Mapping[int, Case]) -> Results:
         try:
             with self._connected():
-                yield from Dealer(self, cases).results()
+                yield from Dispatcher(self, cases).results()
         finally:
             self.client.close()
 

@@ -5,17 +5,17 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..base.errors import InputError
-from ..base.options import options_text, parse_options
-from ..contract import Iterate
-from ..files.archives import read_arrays, write_arrays
-from ..general import equation as general
-from ..methods.user import stand_in
-from ..transport import equation as transport
-from .driver import Status
-from .settings import complete, equation_of
-from .solution import Solution
-from .verdict import Judge
+from ...base.errors import InputError
+from ...base.options import options_text, parse_options
+from ...contract import Iterate
+from ...files.archives import read_arrays, write_arrays
+from ...general import equation as general
+from ...methods.user import stand_in
+from ...solving.driver import Status
+from ...solving.settings import complete, equation_of
+from ...solving.solution import Solution
+from ...solving.verdict import Judge
+from ...transport import equation as transport
 
 FORMAT_VERSION = 2
 

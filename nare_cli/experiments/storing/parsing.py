@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from ..base.errors import InputError
-from .rows import COLUMNS, COLUMNS_OF_FORMAT_1, HISTORY_COLUMNS
+from ...base.errors import InputError
+from .encoding import COLUMNS, COLUMNS_OF_FORMAT_1, HISTORY_COLUMNS
 
 _MOST_LINES_IN_A_CELL = 50
 UNNAMED = "column_"
@@ -50,7 +50,7 @@ class Header(NamedTuple):
         )
 
 
-class Record(NamedTuple):
+class RawRow(NamedTuple):
     line: int
     text: str
     cells: list[str]
@@ -80,7 +80,7 @@ def header_of(line: str) -> Header | None:
     return plain._replace(names=names)
 
 
-def records(text: str, path: Path) -> Iterator[Record]:
+def raw_rows(text: str, path: Path) -> Iterator[RawRow]:
     """A header that comes again, as it does where files were joined, takes over from there."""
     lines = text.split("\n")
     start = next((k for k, line in enumerate(lines[:20]) if header_of(line)), None)
@@ -92,7 +92,7 @@ def records(text: str, path: Path) -> Iterator[Record]:
     while k < len(lines):
         number, line, k = k + 1, lines[k], k + 1
         if (glued := line.find(_FIRST_COLUMNS)) > 0 and line[0].isdigit():  # appended to a row that was cut
-            yield Record(number, line[:glued], header.split(line[:glued]), header)
+            yield RawRow(number, line[:glued], header.split(line[:glued]), header)
             line = line[glued:]
         if again := header_of(line):
             header = again
@@ -108,7 +108,7 @@ def records(text: str, path: Path) -> Iterator[Record]:
                 if len(header.split(joined)) == len(header.names):
                     line, k = joined, end + 1
         if any(map(str.strip, cells := header.split(line))):
-            yield Record(number, line, cells, header)
+            yield RawRow(number, line, cells, header)
 
 
 def _is_row(header: Header, line: str) -> bool:

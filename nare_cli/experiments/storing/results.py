@@ -8,12 +8,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..base.errors import InputError, quoted
-from ..base.limits import too_large
-from ..files.text import UNDECODED, plain_number, read_text
+from ...base.errors import InputError, quoted
+from ...base.limits import too_large
+from ...files.text import UNDECODED, plain_number, read_text
 from . import provenance
-from .records import UNNAMED, Header, Record, records
-from .rows import CHECKED, Row, Verbatim, checksum
+from .encoding import CHECKED, Row, Verbatim, checksum
+from .parsing import UNNAMED, Header, RawRow, raw_rows
 
 MAX_BYTES = 500_000_000
 
@@ -36,7 +36,7 @@ class Stored(NamedTuple):
 
 def read(path: Path, histories: bool = False) -> Stored:
     text = read_text(path, MAX_BYTES, growth=15)
-    found = list(records(text, path))
+    found = list(raw_rows(text, path))
     marks_missing = any("NA" in record.cells[6:30] for record in found)  # as R does, in text too
     rows, intact, remarks = [], [], defaultdict[str, list[int]](list)
     complete = not found or (found[0].line == 2 and UNDECODED not in text)
@@ -94,7 +94,7 @@ def _lines(numbers: list[int]) -> str:
     return f"line{'s' * (len(numbers) > 1)} {shown}{' and more' * (len(runs) > 12)}"
 
 
-def _row(record: Record, marks_missing: bool) -> Row:
+def _row(record: RawRow, marks_missing: bool) -> Row:
     names, columns, cells = record.header.names, record.header.columns, record.cells
     if len(cells) == len(names) + 1 and record.text.startswith('"') and cells[-1] and names[0]:
         cells = cells[1:]  # R's write.table gives its row names no heading
@@ -123,7 +123,7 @@ def _is_intact(row: Row) -> bool:
     return "check" not in row or (row["check"] or "").lower() == checksum(row)
 
 
-def _parsed(record: Record, marks_missing: bool) -> tuple[Row | None, bool, str]:
+def _parsed(record: RawRow, marks_missing: bool) -> tuple[Row | None, bool, str]:
     """The record's row, whether it holds one that was cut short, and why it cannot be read."""
     row, whole, fault = None, record.header.is_whole(record.cells), ""
     try:

@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from ..base.errors import InputError
-from ..files.atomic import append, holds_something, replacing, write_text
+from ...base.errors import InputError
+from ...files.atomic import append, holds_something, replacing, write_text
 from . import provenance
+from .encoding import COLUMNS, COLUMNS_OF_FORMAT_1, HISTORY_COLUMNS, HISTORY_OF_FORMAT_1, Row, to_csv
 from .locking import locked
-from .records import Header, header_of, records
-from .rows import COLUMNS, COLUMNS_OF_FORMAT_1, HISTORY_COLUMNS, HISTORY_OF_FORMAT_1, Row, to_csv
+from .parsing import Header, header_of, raw_rows
 
 
 def existing_header(path: Path, key: str) -> Header | None:
@@ -46,7 +46,7 @@ def _widen(path: Path, names: list[str], added: list[str]) -> None:
     """Each line stays as it is, byte for byte, and a whole row gains cells at its end."""
     text = path.read_bytes().decode("utf-8-sig", errors="surrogateescape").replace("\r\n", "\n")
     lines = [to_csv([], names).rstrip("\n")]
-    for record in records(text, path):
+    for record in raw_rows(text, path):
         padding = [""] * (len(record.header.names) - len(record.cells))
         cells = padding + ["1" if name == "format" else "" for name in added]
         lines.append(",".join([record.text, *cells]) if record.header.is_whole(record.cells) else record.text)

@@ -49,7 +49,7 @@ class Alternative(NamedTuple):
     told_from: float  # the relative difference in X from which the user is told
 
 
-class Reading(NamedTuple):
+class Interpretation(NamedTuple):
     rates: Array
     diagonal: Array  # M's, recomputed where a sum was taken for rounding
     triplet: Triplet
@@ -62,7 +62,7 @@ class Reading(NamedTuple):
         return z_matrix(self.rates, self.diagonal)
 
 
-def read(written: Written, singular: str, by_columns_too: bool = True) -> Reading:
+def interpret(written: Written, singular: str, by_columns_too: bool = True) -> Interpretation:
     """``singular`` is auto, yes or no. Raises InputError if no reading has a minimal solution."""
     keep_positive = singular == "no"
     sides = [Sums(written, keep_positive=keep_positive)]
@@ -81,7 +81,7 @@ def read(written: Written, singular: str, by_columns_too: bool = True) -> Readin
     return reading._replace(may_be_generator=True) if _is_slight(sides[0]) else reading
 
 
-def _by_the_table(sides: Sequence[Sums], literal: Reading | None) -> Reading | None:
+def _by_the_table(sides: Sequence[Sums], literal: Interpretation | None) -> Interpretation | None:
     """For sums that are not all zero. ``literal`` is M as written, if that is an M-matrix."""
     for sums in sides:
         if sums.may_be_rounding[sums.entered].all() and _others_are_killing(sums):
@@ -94,7 +94,7 @@ def _by_the_table(sides: Sequence[Sums], literal: Reading | None) -> Reading | N
     return literal
 
 
-def _zero_to_double_precision(sums: Sums) -> Reading:
+def _zero_to_double_precision(sums: Sums) -> Interpretation:
     """A generator. If every state seems to lose a little, that may be killing beside very fast rates."""
     generator = _with_killing(sums, sums.values)
     if not _looks_discounted(sums, sums.faint > 0):
@@ -102,7 +102,7 @@ def _zero_to_double_precision(sums: Sums) -> Reading:
     return _either(generator, _with_killing(sums, sums.faint), prefer_rounded=True, rounding=0)
 
 
-def _all_may_be_rounding(sums: Sums, literal: Reading | None) -> Reading | None:
+def _all_may_be_rounding(sums: Sums, literal: Interpretation | None) -> Interpretation | None:
     """A generator, unless the sums are large, or look like the killing in Q − sI."""
     rounding = _largest_rounding(sums)
     rounded = _rounded(sums)
@@ -117,7 +117,7 @@ def _all_may_be_rounding(sums: Sums, literal: Reading | None) -> Reading | None:
     return _either(rounded, literal, prefer_rounded, ordinary)
 
 
-def _some_are_killing(sums: Sums, literal: Reading | None) -> Reading | None:
+def _some_are_killing(sums: Sums, literal: Interpretation | None) -> Interpretation | None:
     """M is no generator, so the other sums stay too, unless there would be no solution or all are slight."""
     rounding = _largest_rounding(sums)
     if literal is None:
@@ -131,7 +131,7 @@ def _some_are_killing(sums: Sums, literal: Reading | None) -> Reading | None:
     return literal
 
 
-def _slight_but_unexplained(rows: Sums, literal: Reading | None) -> Reading:
+def _slight_but_unexplained(rows: Sums, literal: Interpretation | None) -> Interpretation:
     """As written where that has a solution, and otherwise a generator, with a warning."""
     generator = _with_killing(rows, np.zeros(len(rows.values)))
     if literal is None:
@@ -143,7 +143,9 @@ def _slight_but_unexplained(rows: Sums, literal: Reading | None) -> Reading:
     return literal
 
 
-def _either(rounded: Reading, literal: Reading, prefer_rounded: bool, rounding: float) -> Reading:
+def _either(
+    rounded: Interpretation, literal: Interpretation, prefer_rounded: bool, rounding: float
+) -> Interpretation:
     """One of two readings, with the other to be compared with it once both are solved."""
     chosen, other = (rounded, literal) if prefer_rounded else (literal, rounded)
     of_generator = not rounded.triplet.killing.any()
@@ -174,11 +176,11 @@ def _looks_discounted(sums: Sums, losing: Mask) -> bool:
     return any(states.size > 1 and losing[states].all() for states, _ in classes(sums.rates > 0))
 
 
-def _rounded(sums: Sums) -> Reading:
+def _rounded(sums: Sums) -> Interpretation:
     return _with_killing(sums, np.where(sums.may_be_rounding, 0.0, sums.values))
 
 
-def _with_killing(sums: Sums, killing: Array) -> Reading:
+def _with_killing(sums: Sums, killing: Array) -> Interpretation:
     """The reading in which the sums are ``killing`` ≥ 0. What they were beyond that is taken for rounding."""
     written = sums.written
     erased = (killing == 0) & (sums.values != 0)
@@ -188,15 +190,15 @@ def _with_killing(sums: Sums, killing: Array) -> Reading:
 
     miss = float(np.abs(sums.relative).max(initial=0, where=erased))
     if miss <= _NOT_WORTH_A_NOTE:
-        return Reading(written.rates, diagonal, triplet)
+        return Interpretation(written.rates, diagonal, triplet)
     what = (
         "has rounded sums beside its killing rates" if killing.any() else "is taken as a singular generator"
     )
     how = f"its sums miss zero by up to {miss:.1e}, relatively, and its diagonal was recomputed"
-    return Reading(written.rates, diagonal, triplet, f"{written.symbol} {what}: {how}")
+    return Interpretation(written.rates, diagonal, triplet, f"{written.symbol} {what}: {how}")
 
 
-def _as_generator(sides: Sequence[Sums]) -> Reading:
+def _as_generator(sides: Sequence[Sums]) -> Interpretation:
     """The user says that M is singular."""
     for sums in sorted(sides, key=lambda sums: sums.worst):
         if is_near_a_generator(sums):
@@ -216,7 +218,7 @@ def is_near_a_generator(sums: Sums) -> bool:
     return bool(small.all() or (small | sums.within_digits).all())
 
 
-def _as_written(sides: Sequence[Sums], exactly: bool) -> Reading | None:
+def _as_written(sides: Sequence[Sums], exactly: bool) -> Interpretation | None:
     """M as it stands, or None if that is no M-matrix. Unless ``exactly``, it may be singular to its type."""
     for sums in sides:
         if sums.values.min() >= 0:
@@ -237,9 +239,9 @@ def _as_written(sides: Sequence[Sums], exactly: bool) -> Reading | None:
             return None
         triplet = triplet._replace(transposed=sums.transposed)
         if not to_single_precision or triplet.killing.all():
-            return Reading(written.rates, written.diagonal, triplet)
+            return Interpretation(written.rates, written.diagonal, triplet)
         note = f"{written.symbol} is singular to single precision, and is taken as singular"
-        return Reading(written.rates, triplet.rates.sum(axis=1) + triplet.killing, triplet, note)
+        return Interpretation(written.rates, triplet.rates.sum(axis=1) + triplet.killing, triplet, note)
 
     # A zero diagonal entry beside a rate, or sums that may be rounding, have a better explanation.
     if written.diagonal[stuck[0]] == 0 or nearest <= LARGEST_MISS:

@@ -16,8 +16,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from ..base.memory import size_text
-from .case import Case, Result
+from ...base.memory import size_text
+from ..case import Case, Result
 from .executors import Results
 
 _FETCH_SECONDS = 10
@@ -50,7 +50,7 @@ class GaveUp(Exception):
     """The cluster cannot go on. No case is to blame, so none becomes a failed row."""
 
 
-class Dealer:
+class Dispatcher:
     """Deals out the cases of one run."""
 
     def __init__(self, cluster: Roster, cases: Mapping[int, Case]) -> None:

@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..base.messages import Spelling
-from ..files.digest import digest
+from ...base.messages import Spelling
+from ...files.digest import digest
 
 FORMAT_VERSION = 2
 

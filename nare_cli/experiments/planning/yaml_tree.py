@@ -14,9 +14,9 @@ from typing import Any
 
 import yaml
 
-from ..base.errors import InputError, quoted
-from ..base.parameters import canonical
-from ..files.text import UNDECODED
+from ...base.errors import InputError, quoted
+from ...base.parameters import canonical
+from ...files.text import UNDECODED
 
 MAX_BYTES = 256_000
 MAX_DEPTH = 12

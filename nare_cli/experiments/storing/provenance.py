@@ -9,11 +9,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..base.errors import InputError
-from ..base.version import __version__
-from ..files.atomic import write_text
-from ..files.text import read_text
-from .rows import FORMAT_VERSION
+from ...base.errors import InputError
+from ...base.version import __version__
+from ...files.atomic import write_text
+from ...files.text import read_text
+from .encoding import FORMAT_VERSION
 
 _MAX_BYTES = 500_000_000
 

@@ -12,7 +12,7 @@ from typing import IO, Any
 
 import portalocker
 
-from ..base.errors import InputError
+from ...base.errors import InputError
 
 
 @contextmanager

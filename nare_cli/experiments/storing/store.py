@@ -14,12 +14,12 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from ..files.atomic import append, holds_something, prepare, replacing, write_text
+from ...files.atomic import append, holds_something, prepare, replacing, write_text
+from ..case import Case
 from . import histories, provenance
-from .case import Case
+from .encoding import COLUMNS, Row, to_csv
 from .locking import locked
-from .reading import read
-from .rows import COLUMNS, Row, to_csv
+from .results import read
 
 
 class Store:

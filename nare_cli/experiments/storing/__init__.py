@@ -1,0 +1,1 @@
+"""Rows, histories and solutions on disk, and back."""
