@@ -43,16 +43,7 @@ class _Body(NamedTuple):
 
 def parse_numbers(text: str, path: str | PathLike[str], semicolons: bool = False) -> NumberTable:
     """A rectangular table. ``semicolons`` says that the files beside this one are separated so."""
-    if not (lines := content_lines(text)):
-        raise InputError(f"{path}: the file is empty")
-    separator = find_separator(lines)
-    if semicolons and separator == "," and all(plain_number(line.text) for line in lines[1:] or lines):
-        separator = ";"  # one column with decimal commas
-    try:
-        rows = [CellRow(line.number, split(line.text, separator)) for line in lines]
-    except csv.Error as error:
-        raise InputError(f"{path}: not a table of numbers: {error}") from None
-
+    rows, separator = _split_lines(text, path, semicolons)
     body, announced = _below_header(rows, separator), None
     if _begins_with_a_count(body.rows):
         announced = int(body.rows[0].cells[0])
@@ -60,21 +51,45 @@ def parse_numbers(text: str, path: str | PathLike[str], semicolons: bool = False
     if not body.rows:
         raise InputError(f"{path}: the file holds no row of numbers")
 
-    header, rows = body.header, body.rows
-    labels = [row.cells[0] for row in rows] if body.labelled else []
-    passed_over = _text_columns(body, separator)
-    remarks = [[_cell(row, k) for row in rows] for k in passed_over]
-    if body.labelled or all(row.cells[0] == "" for row in rows):  # or an empty margin
-        passed_over = [0, *passed_over]
-        if len(header) < max(len(row.cells) for row in rows):  # R gives the labels no heading
-            header = ["", *header]
-    header = [cell for k, cell in enumerate(header) if k not in passed_over]
+    text_columns = _text_columns(body, separator)
+    has_margin = body.labelled or all(row.cells[0] == "" for row in body.rows)
+    passed_over = [0, *text_columns] if has_margin else text_columns
+    texts = _numbers(path, body.rows, passed_over, separator)
+    return NumberTable(
+        values=np.array(texts, dtype=float),
+        texts=[row[:SAMPLE_CELLS] for row in texts[:SAMPLE_ROWS]],
+        lines=[row.line for row in body.rows],
+        header=_headings(body, passed_over),
+        labels=_column(body.rows, 0) if body.labelled else [],
+        announced=announced,
+        separator=separator,
+        remarks=[_column(body.rows, k) for k in text_columns],
+    )
 
-    texts = _numbers(path, rows, passed_over, separator)
-    sample = [row[:SAMPLE_CELLS] for row in texts[:SAMPLE_ROWS]]
-    numbers = [row.line for row in rows]
-    values = np.array(texts, dtype=float)
-    return NumberTable(values, sample, numbers, header, labels, announced, separator, remarks)
+
+def _split_lines(text: str, path: str | PathLike[str], semicolons: bool) -> tuple[list[CellRow], str | None]:
+    """The rows of cells, and their separator."""
+    if not (lines := content_lines(text)):
+        raise InputError(f"{path}: the file is empty")
+    separator = find_separator(lines)
+    if semicolons and separator == "," and all(plain_number(line.text) for line in lines[1:] or lines):
+        separator = ";"  # one column with decimal commas
+    try:
+        return [CellRow(line.number, split(line.text, separator)) for line in lines], separator
+    except csv.Error as error:
+        raise InputError(f"{path}: not a table of numbers: {error}") from None
+
+
+def _headings(body: _Body, passed_over: list[int]) -> list[str]:
+    """Those of the columns of numbers."""
+    header = body.header
+    if 0 in passed_over and len(header) < max(len(row.cells) for row in body.rows):
+        header = ["", *header]  # R gives the labels no heading
+    return [cell for k, cell in enumerate(header) if k not in passed_over]
+
+
+def _column(rows: list[CellRow], column: int) -> list[str]:
+    return [_cell(row, column) for row in rows]
 
 
 def _cell(row: CellRow, column: int) -> str:
@@ -134,25 +149,34 @@ def _is_row_of(cells: list[str], model: list[str], above: list[str], separator: 
     """Whether a line is a row of the table, though perhaps a faulty one. ``model`` is a row with numbers."""
     if _are_units(cells, above):
         return False
-    if cells[0] == "":  # an empty margin
-        return looks_numeric(cells[1]) or (bool(cells[1]) and is_missing(cells[1]))
-    if plain_number(cells[0]) or (len(cells) > 1 and all(map(plain_number, cells[1:]))):
+    if _begins_like_a_row(cells):
         return True
-    if looks_numeric(cells[0]) and not any(re.search("[a-z]{4}", cell, re.IGNORECASE) for cell in cells):
-        return True  # such as "0.1x", but not "8-point rule"
+    is_sentence = separator is None and len(cells) != len(model)
+    if cells[0] == "" or is_sentence:
+        return False
 
     where_numbers_go = [cell for cell, other in zip(cells, model, strict=False) if plain_number(other)]
-    if separator is None and len(cells) != len(model):  # a sentence
-        return False
     if any(cell and not is_word(cell) for cell in where_numbers_go):
         # "Table 1 again" is a title, unless the rows too begin with a word.
         is_title = is_word(cells[0]) and plain_number(model[0]) and all(map(_is_word_or_count, cells))
         return not is_title
-    if separator is None or cells == above:
-        return False
-    # Below a true header, a line of words is a row. So is a label without its numbers.
+    return separator is not None and _is_row_of_words(cells, model, above)
+
+
+def _begins_like_a_row(cells: list[str]) -> bool:
+    first, *rest = cells
+    if first == "":  # an empty margin
+        return looks_numeric(rest[0]) or (bool(rest[0]) and is_missing(rest[0]))
+    if plain_number(first) or (rest and all(map(plain_number, rest))):
+        return True
+    has_a_long_word = any(re.search("[a-z]{4}", cell, re.IGNORECASE) for cell in cells)
+    return looks_numeric(first) and not has_a_long_word  # such as "0.1x", but not "8-point rule"
+
+
+def _is_row_of_words(cells: list[str], model: list[str], above: list[str]) -> bool:
+    """Below a true header, a line of words is a faulty row. So is a label without its numbers."""
     below_header = len(above) == len(model) > 1 and not any(" " in cell for cell in above)
-    return below_header and (len(cells) == len(model) or is_word(model[0]))
+    return below_header and cells != above and (len(cells) == len(model) or is_word(model[0]))
 
 
 def _is_word_or_count(cell: str) -> bool:
@@ -167,11 +191,14 @@ def _text_columns(body: _Body, separator: str | None) -> list[int]:
     width = max(len(row.cells) for row in body.rows)
     if separator is None and len(body.header) < width - body.labelled:
         return []
-    found = []
-    for k in range(1, width):
-        if not any(plain_number(_cell(row, k)) for row in body.rows):
-            found += [k] if any(is_word(_cell(row, k)) for row in body.rows) else []
+    found = [k for k in range(1, width) if _is_text(body.rows, k)]
     return found if len(found) + body.labelled < width else []
+
+
+def _is_text(rows: list[CellRow], column: int) -> bool:
+    if any(plain_number(_cell(row, column)) for row in rows):
+        return False
+    return any(map(is_word, _column(rows, column)))
 
 
 def _numbers(

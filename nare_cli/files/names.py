@@ -1,6 +1,6 @@
 """Which of a file's arrays make up the equation. Exact names come first, and a note tells of the others."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -51,6 +51,14 @@ def choose_arrays(path: Path, names: Iterable[str], holds: Sequence[str] = (), s
     if not whole:
         raise _missing(path, candidates, holds or names, suffix)
     best = whole[0]
+    _require_one_meaning(path, best, whole)
+    chosen = {key: best.full_name(fields[0]) for key, fields in best.spellings.items()}
+    passed_over = [name for name in _rival_names(best, candidates) if name not in chosen.values()]
+    note = f"{path}: {_listed(chosen.values())} are read, and {_listed(passed_over)} passed over"
+    return Choice(chosen, [note] if passed_over else [])
+
+
+def _require_one_meaning(path: Path, best: _Candidate, whole: list[_Candidate]) -> None:
     rivals = [found.struct for found in whole if found.rank == best.rank and found.struct != best.struct]
     if rivals:
         structs = " and ".join([best.struct, *rivals])
@@ -59,17 +67,15 @@ def choose_arrays(path: Path, names: Iterable[str], holds: Sequence[str] = (), s
         if fields[0] != key and len(fields) > 1:
             raise InputError(f"{path}: {' and '.join(fields)} could each be {key}. Name one of them {key}")
 
-    chosen = {key: best.full_name(fields[0]) for key, fields in best.spellings.items()}
-    others = [
-        found.full_name(field)
-        for found in candidates
-        for key, fields in found.spellings.items()
-        for field in fields
-        if found is best or not found.lacking or (key == field and found.needed == QUEUE)
-    ]
-    passed_over = [name for name in others if name not in chosen.values()]
-    note = f"{path}: {_listed(chosen.values())} are read, and {_listed(passed_over)} passed over"
-    return Choice(chosen, [note] if passed_over else [])
+
+def _rival_names(best: _Candidate, candidates: list[_Candidate]) -> Iterator[str]:
+    """Those that the user may have meant. A lone c or d is too common a name to be worth a note."""
+    for found in candidates:
+        for key, fields in found.spellings.items():
+            if found is best or not found.lacking:
+                yield from map(found.full_name, fields)
+            elif found.needed == QUEUE and key in fields:
+                yield found.full_name(key)
 
 
 def _candidates(names: list[str]) -> list[_Candidate]:
