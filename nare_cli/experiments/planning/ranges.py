@@ -1,14 +1,19 @@
 """Linear and logarithmic ranges. They are stepped in decimal, so 1 to 2 by 0.1 holds exactly 1.3 and 2."""
 
+import operator
 import re
 from collections.abc import Mapping
 from decimal import Decimal, localcontext
+from itertools import accumulate, repeat
+from typing import NamedTuple
 
 from ...base.errors import InputError, quoted, suggest
 from ...base.expressions import NearOne, decimal, evaluate
 
 MAX_CASES = 100_000
 
+# An end that is missed by this share of a stride is reached: logarithms are rounded, and so is 1/omega1.
+_NEARLY = Decimal("1e-9")
 _KEYS = ("from", "to", "step", "factor", "points", "scale")
 _SYNONYMS = {"start": "from", "stop": "to", "by": "step", "times": "factor", "num": "points"}
 
@@ -33,31 +38,59 @@ def expand(given: Mapping[str, str], variables: Mapping[str, float]) -> list[flo
     if scale not in {"step": ["linear"], "factor": ["log"], "points": ["linear", "log"]}[by]:
         raise InputError("a range's scale is 'linear' (with step or points) or 'log' (with factor or points)")
     with localcontext() as context:
-        ends = [decimal(evaluate(parts[key], variables)) for key in ("from", "to", by)]
-        context.prec = 28 + max(len(end.as_tuple().digits) for end in ends)
-        return _values(ends[0], ends[1], ends[2], by, scale == "log")
+        first, last, size = (decimal(evaluate(parts[key], variables)) for key in ("from", "to", by))
+        context.prec = 28 + max(len(number.as_tuple().digits) for number in (first, last, size))
+        values = (_geometric if scale == "log" else _arithmetic)(first, last, size, by)
+        return [NearOne.of(float(x), x) if 0.5 < x < 2 else float(x) for x in values]
 
 
-def _values(first: Decimal, last: Decimal, size: Decimal, by: str, log: bool) -> list[float]:
-    if log and (first * last <= 0 or size <= 0):
+class _Steps(NamedTuple):
+    stride: Decimal
+    values: int
+    reach_the_end: bool
+
+
+def _arithmetic(first: Decimal, last: Decimal, size: Decimal, by: str) -> list[Decimal]:
+    span = last - first
+    steps = _in_points(span, size) if by == "points" else _in_strides(span, size)
+    if steps is None:
+        raise InputError(f"a {by} of {size} never leads from {first} to {last}")
+    values = [first + k * steps.stride for k in range(steps.values)]
+    if steps.reach_the_end:
+        values[-1] = last
+    negligible = abs(steps.stride) * Decimal("1e-20")  # what is left of 0 when the stride has no last digit
+    return [Decimal(0) if abs(x) < negligible else x for x in values]
+
+
+def _geometric(first: Decimal, last: Decimal, size: Decimal, by: str) -> list[Decimal]:
+    if first * last <= 0 or size <= 0:
         raise InputError("a logarithmic range needs ends of one sign, neither zero, and a positive factor")
-    span = (last / first).ln() if log else last - first
-    if by == "points":
-        if size != int(size) or size < (1 if span == 0 else 2):
-            raise InputError("a range's points must be a whole number, at least 2")
-        count, stride = int(size), span / max(int(size) - 1, 1)
-    else:
-        stride = size.ln() if log else size
-        if stride == 0 or span / stride < 0:
-            raise InputError(f"a {by} of {size} never leads from {first} to {last}")
-        count = int(span / stride + Decimal("1e-9")) + 1
+    span = (last / first).ln()
+    steps = _in_points(span, size) if by == "points" else _in_strides(span, size.ln())
+    if steps is None:
+        raise InputError(f"a {by} of {size} never leads from {first} to {last}")
+    values = list(accumulate(repeat(steps.stride.exp(), steps.values - 1), operator.mul, initial=first))
+    if steps.reach_the_end:
+        values[-1] = last
+    return values
+
+
+def _in_points(span: Decimal, points: Decimal) -> _Steps:
+    if points != int(points) or points < (1 if span == 0 else 2):
+        raise InputError("a range's points must be a whole number, at least 2")
+    return _Steps(span / max(int(points) - 1, 1), _within_the_limit(int(points)), reach_the_end=True)
+
+
+def _in_strides(span: Decimal, stride: Decimal) -> _Steps | None:
+    """None if the stride leads away from the end."""
+    if stride == 0 or span / stride < 0:
+        return None
+    whole_strides = int(span / stride + _NEARLY)
+    reach_the_end = abs(span / stride - whole_strides) <= _NEARLY
+    return _Steps(stride, _within_the_limit(whole_strides + 1), reach_the_end)
+
+
+def _within_the_limit(count: int) -> int:
     if count > MAX_CASES:
         raise InputError(f"the range has {Decimal(count):.6g} values, over the limit of {MAX_CASES} cases")
-
-    values, factor = [first], stride.exp() if log else Decimal(1)
-    for k in range(1, count):
-        values.append(values[-1] * factor if log else first + k * stride)
-    if abs((count - 1) * stride - span) <= abs(stride) * Decimal("1e-9"):
-        values[-1] = last
-    tiny = 0 if log else abs(stride) * Decimal("1e-20")
-    return [0.0 if abs(x) < tiny else NearOne.of(float(x), x) if 0.5 < x < 2 else float(x) for x in values]
+    return count
