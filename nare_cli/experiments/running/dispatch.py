@@ -6,15 +6,16 @@ is lost run again at the end, each alone on a worker, and only one that is lost 
 """
 
 import asyncio
+import math
 import pickle
 import queue
 import time
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from ...base.memory import size_text
 from ..case import Case, Result
@@ -34,8 +35,13 @@ class Worker:
     batches: dict[Any, list[int]] = field(default_factory=dict)  # positions, by their future
 
 
+class RollCall(NamedTuple):
+    gone: list[Worker]
+    faults: list[str]  # why any new worker cannot be used
+
+
 class Roster(Protocol):
-    """The cluster, as the dealer sees it."""
+    """The cluster, as the dispatcher sees it."""
 
     address: str
     client: Any
@@ -43,7 +49,7 @@ class Roster(Protocol):
     note: Callable[[str], None]
     workers: dict[str, Worker]
 
-    def roll_call(self) -> tuple[list[Worker], list[str]]: ...
+    def roll_call(self) -> RollCall: ...
 
 
 class GaveUp(Exception):
@@ -86,34 +92,40 @@ class Dispatcher:
 
     def _deal(self) -> Results:
         workers = self.cluster.workers
-        most = max((worker.room for worker in workers.values()), default=float("inf"))
+        most_room = max((worker.room for worker in workers.values()), default=math.inf)
         for name, worker in workers.items():
             while self.waiting and len(worker.batches) < worker.threads and not self._is_trying(worker):
-                room = worker.room - sum(
-                    max(self.needs[k] for k in batch) for batch in worker.batches.values()
-                )
-                share = min(
-                    self.size, 1 + len(self.waiting) // (2 * sum(w.threads for w in workers.values()))
-                )
-                batch: list[int] = []
-                while self.waiting and len(batch) < share and not room < self.needs[self.waiting[0]] <= most:
-                    if self.needs[position := self.waiting.popleft()] <= most:
-                        batch.append(position)
-                        continue
-                    need, limit = size_text(self.needs[position]), size_text(most)
-                    reason = (
-                        f"not sent: it needs about {need} of memory, and the workers' limit leaves {limit}"
-                    )
-                    yield position, self.cases[position].failure(reason)
+                batch = yield from self._next_batch(worker, most_room)
                 if not batch:
                     break
                 self._send(name, batch)
         # A suspect may take a worker with it, so all else goes first, and the smallest suspects next.
-        if self.suspects and not self.waiting and not any(worker.batches for worker in workers.values()):
-            for name in sorted(workers, key=lambda name: workers[name].room)[-1:]:
-                self.suspects.sort(key=self.needs.__getitem__)
-                self.retried.add(position := self.suspects.pop(0))
-                self._send(name, [position])
+        all_idle = not any(worker.batches for worker in workers.values())
+        if workers and all_idle and self.suspects and not self.waiting:
+            position = min(self.suspects, key=self.needs.__getitem__)
+            self.suspects.remove(position)
+            self.retried.add(position)
+            self._send(max(workers, key=lambda name: workers[name].room), [position])
+
+    def _next_batch(self, worker: Worker, most_room: float) -> Generator[tuple[int, Result], None, list[int]]:
+        """Returns the next cases that fit on the worker, and yields a failure for any that fits on none."""
+        room = worker.room - sum(max(self.needs[k] for k in batch) for batch in worker.batches.values())
+        all_threads = sum(other.threads for other in self.cluster.workers.values())
+        share = min(self.size, 1 + len(self.waiting) // (2 * all_threads))  # so that all finish together
+        batch: list[int] = []
+        while self.waiting and len(batch) < share:
+            need = self.needs[self.waiting[0]]
+            if need > most_room:
+                sizes = (
+                    f"about {size_text(need)} of memory, and the workers' limit leaves {size_text(most_room)}"
+                )
+                position = self.waiting.popleft()
+                yield position, self.cases[position].failure(f"not sent: it needs {sizes}")
+            elif need > room:  # it must wait for this worker to empty, or for a larger one
+                break
+            else:
+                batch.append(self.waiting.popleft())
+        return batch
 
     def _is_trying(self, worker: Worker) -> bool:
         return any(batch[0] in self.retried for batch in worker.batches.values())
