@@ -1,0 +1,299 @@
+"""The one table of columns. A column that has a ``Parameter`` is also a setting.
+
+Flags, config keys, help, range checks, the CSV, the JSON, histories, saved solutions, tables and plots all
+take their lists from here. docs/development.md says how to add to it.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from typing import Annotated, TypedDict, cast, get_args, get_type_hints
+
+from .parameters import Parameter, Value
+
+FORMAT_VERSION = 2
+
+
+class Role(Enum):
+    """What a column is about. Help and tables list the roles in this order."""
+
+    PROBLEM = auto()  # says which equation is solved
+    PROPERTY = auto()  # follows from the equation
+    METHOD = auto()
+    RULE = auto()  # says when to stop
+    TIMING = auto()  # says how the time is taken
+    LABEL = auto()
+    VERDICT = auto()
+    COST = auto()  # a count, of which less is better
+    ACCURACY = auto()  # a residual, an error or a step
+    TIME = auto()
+    REMARK = auto()  # says how another column was measured
+    RECORD = auto()  # nare's own bookkeeping
+
+
+# The roles of the settings that say how to solve, and of the columns that a Solution has as attributes.
+HOW_TO_SOLVE = (Role.METHOD, Role.RULE, Role.TIMING)
+MEASURED = (Role.COST, Role.ACCURACY, Role.TIME, Role.REMARK)
+
+
+@dataclass(frozen=True)
+class Column:
+    role: Role
+    since: int  # the format that brought it
+    format: str = ""  # how a table rounds it; a setting is shown exactly
+    checked: int = 0  # its place in the checksum, which never changes, or 0
+    closes: int = 0  # for the last column of a format, which is never empty: the length of its text
+    name: str = ""
+    type: type = str
+    parameter: Parameter | None = None
+
+
+class Row(TypedDict, total=False):
+    """One result. New columns go at the end, because shell loops cut the CSV by position."""
+
+    n: Annotated[
+        int,
+        Column(Role.PROBLEM, since=1, checked=1),
+        Parameter(
+            "integer",
+            "Number of nodes; a multiple of 4 for the composite rule.",
+            bounds="n >= 1",
+            metavar="N",
+        ),
+    ]
+    alpha: Annotated[
+        float | None,
+        Column(Role.PROBLEM, since=1, checked=3),
+        Parameter("real", "Angular shift.", 0.0, aliases=("α",), bounds="0 <= alpha < 1"),
+    ]
+    c: Annotated[
+        float | None,
+        Column(Role.PROBLEM, since=1, checked=4),
+        Parameter("real", "Albedo.", 1.0, bounds="0 < c <= 1", near_one=True),
+    ]
+    method: Annotated[
+        str,
+        Column(Role.METHOD, since=1, checked=5),
+        Parameter(
+            "text",
+            "Such as sda (see 'nare methods'), or your own generator. Default: fast; triplet for --matrices.",
+            metavar="NAME|FILE.py:NAME",
+        ),
+    ]
+    shift: Annotated[
+        str,
+        Column(Role.METHOD, since=1, checked=6),
+        Parameter(
+            "choice",
+            "Default: none; single with --eta; double with --xi; the valid one for --matrices.",
+            choices=("none", "single", "double"),
+        ),
+    ]
+    eta: Annotated[
+        float | None,
+        Column(Role.METHOD, since=1, checked=7),
+        Parameter("real", "First shift, >= 0. Default: half its admissible range.", aliases=("η",)),
+    ]
+    xi: Annotated[
+        float | None,
+        Column(Role.METHOD, since=1, checked=8),
+        Parameter("real", "Second shift, <= 0. Default: half its admissible range.", aliases=("ξ",)),
+    ]
+    tolerance: Annotated[
+        float,
+        Column(Role.RULE, since=1, checked=10),
+        Parameter(
+            "real",
+            "Default: n^2*eps, from 16*eps to 1e-10; 1e-13 for doubling above n = 4096; 1e-14 for "
+            "--matrices.",
+            aliases=("tol",),
+            bounds="0 < tolerance < 1",
+        ),
+    ]
+    status: Annotated[str, Column(Role.VERDICT, since=1, checked=12)]
+    iterations: Annotated[int | None, Column(Role.COST, since=1, format="d", checked=13)]
+    residual: Annotated[float | None, Column(Role.ACCURACY, since=1, format=".1e", checked=14)]
+    error: Annotated[float | None, Column(Role.ACCURACY, since=1, format=".1e", checked=15)]
+    seconds: Annotated[float | None, Column(Role.TIME, since=1, format=".4f")]
+    residual_kind: Annotated[str | None, Column(Role.REMARK, since=1)]
+    error_kind: Annotated[str | None, Column(Role.REMARK, since=1)]
+    gamma: Annotated[
+        float | None,
+        Column(Role.METHOD, since=1, checked=9),
+        Parameter(
+            "real",
+            "Cayley parameter of sda and adda. Default: the largest diagonal entry of A and D.",
+            aliases=("γ",),
+            bounds="gamma > 0",
+        ),
+    ]
+    max_iter: Annotated[
+        int,
+        Column(Role.RULE, since=1, checked=11),
+        Parameter(
+            "integer",
+            "Step limit. Default: 10000 for the vector iterations, else 100 (more for stiff doubling).",
+            bounds="max_iter >= 0",
+            metavar="K",
+        ),
+    ]
+    stop: Annotated[
+        str,
+        Column(Role.RULE, since=1),
+        Parameter(
+            "choice",
+            "What must fall below the tolerance. Default: either.",
+            choices=("either", "residual", "step", "error"),
+        ),
+    ]
+    residual_formula: Annotated[
+        str,
+        Column(Role.RULE, since=1),
+        Parameter(
+            "choice",
+            "'relative' reproduces the paper's table; 'paper' is the formula that it prints.",
+            "relative",
+            aliases=("residual",),
+            choices=("relative", "paper"),
+        ),
+    ]
+    force_shift: Annotated[
+        bool,
+        Column(Role.METHOD, since=1),
+        Parameter("switch", "Go on with (eta, xi) outside the admissible set.", False),
+    ]
+    quadrature: Annotated[
+        str | None,
+        Column(Role.PROBLEM, since=1),
+        Parameter(
+            "text",
+            "The rule on [0, 1], or a file of nodes and weights.",
+            "composite",
+            metavar="composite|gauss|FILE",
+        ),
+    ]
+    matrices: Annotated[
+        str | None,
+        Column(Role.PROBLEM, since=1),
+        Parameter(
+            "text",
+            "Solve a general equation: A, B, C and D, or Q and rates, in a .npz or .mat file or a folder.",
+            metavar="FILE",
+        ),
+    ]
+    m: Annotated[int | None, Column(Role.PROPERTY, since=1, checked=2)]
+    regime: Annotated[str | None, Column(Role.PROPERTY, since=1)]
+    drift: Annotated[float | None, Column(Role.PROPERTY, since=1, checked=16)]
+    label: Annotated[
+        str | None,
+        Column(Role.LABEL, since=1),
+        Parameter("text", "Your own name for the row.", metavar="TEXT"),
+    ]
+    message: Annotated[str | None, Column(Role.VERDICT, since=1)]
+    case: Annotated[str, Column(Role.RECORD, since=1)]
+    check: Annotated[str, Column(Role.RECORD, since=1, closes=9)]
+
+    warning: Annotated[str | None, Column(Role.VERDICT, since=2)]
+    one_minus_c: Annotated[float | None, Column(Role.PROPERTY, since=2, checked=17)]
+    singular: Annotated[
+        str | None,
+        Column(Role.PROBLEM, since=2),
+        Parameter(
+            "choice",
+            "Whether M is a generator whose digits were rounded. Default: auto, which judges by "
+            "those digits.",
+            choices=("auto", "yes", "no"),
+        ),
+    ]
+    kernel: Annotated[
+        str | None,
+        Column(Role.METHOD, since=2),
+        Parameter(
+            "choice",
+            "Run the iteration on all nodes, or on a few hundred with the same iterates. Default: "
+            "the quicker.",
+            choices=("auto", "dense", "compressed"),
+        ),
+    ]
+    options: Annotated[str | None, Column(Role.METHOD, since=2, checked=18)]
+    step: Annotated[float | None, Column(Role.ACCURACY, since=2, format=".1e")]
+    repeats: Annotated[
+        int | None,
+        Column(Role.TIMING, since=2),
+        Parameter(
+            "integer",
+            "Warm up, then time this many runs, and report the median and the range.",
+            bounds="1 <= repeats <= 100000",
+            metavar="K",
+        ),
+    ]
+    seconds_min: Annotated[float | None, Column(Role.TIME, since=2, format=".4f")]
+    seconds_max: Annotated[float | None, Column(Role.TIME, since=2, format=".4f")]
+    cpu_seconds: Annotated[float | None, Column(Role.TIME, since=2, format=".4f")]
+    format: Annotated[int, Column(Role.RECORD, since=2, closes=1)]
+
+
+class HistoryRow(Row, total=False):
+    """One iterate of one case. Its step, residual, error and seconds are that iterate's."""
+
+    iteration: int
+
+
+def _declared() -> dict[str, Column]:
+    """The annotations of ``Row``. A row that was cut short shows by its lacking the last column."""
+    columns = {}
+    for name, hint in get_type_hints(Row, include_extras=True).items():
+        kind, column, *parameter = get_args(hint)
+        plain = next(iter(get_args(kind)), kind)  # without "| None"
+        setting = replace(parameter[0], name=name) if parameter else None
+        columns[name] = last = replace(column, name=name, type=plain, parameter=setting)
+    if not last.closes:
+        columns["end"] = Column(Role.RECORD, last.since, closes=1, name="end", type=int)
+    return columns
+
+
+COLUMNS = _declared()
+
+
+def having_role(*roles: Role) -> list[str]:
+    """The names of the columns with these roles, role by role."""
+    return [name for role in roles for name, column in COLUMNS.items() if column.role is role]
+
+
+PARAMETERS = {name: setting for name in having_role(*Role) if (setting := COLUMNS[name].parameter)}
+_SPELLINGS = {spelling: name for name, setting in PARAMETERS.items() for spelling in (name, *setting.aliases)}
+
+
+def _history_columns() -> dict[str, Column]:
+    """The released ones in their order, and then every later setting."""
+    first = "step residual error n alpha c method shift eta xi label"
+    second = "seconds one_minus_c kernel options quadrature matrices singular tolerance stop residual_formula"
+    second += " gamma max_iter case format"
+    columns = {"iteration": Column(Role.COST, since=1, format="d", name="iteration", type=int)}
+    for since, names in enumerate((first, second), 1):
+        columns |= {name: replace(COLUMNS[name], since=since) for name in names.split()}
+    for name, column in COLUMNS.items():
+        if column.since > since and column.role in (Role.PROBLEM, *HOW_TO_SOLVE):
+            columns[name] = column
+    if list(columns.values())[-1].name != "format":
+        columns["end"] = COLUMNS["end"]
+    return columns
+
+
+HISTORY_COLUMNS = _history_columns()
+
+
+def canonical(key: str) -> str:
+    """The name behind a key, whatever its case or alias. An unknown key comes back tidied."""
+    word = key.strip().lower().replace("-", "_").replace(" ", "_")
+    return _SPELLINGS.get(word, word)
+
+
+def cells(row: Row) -> Mapping[str, Value]:
+    """The row, for code that looks columns up by a name that is not known beforehand."""
+    return cast(Mapping[str, Value], row)
+
+
+def as_row(values: Mapping[str, Value]) -> Row:
+    """The converse of ``cells``."""
+    return cast(Row, dict(values))
