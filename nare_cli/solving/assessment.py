@@ -1,0 +1,83 @@
+"""What is known of the iterate that a run ended with. Each figure is computed when it is first asked for."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..contract.equation import HasVectors
+from ..contract.iterate import Dual, Iterate, Vectors
+from .verdict import Judge
+
+NO_VECTORS = "u and v need the transport structure; a general equation has X and Y"
+
+
+class Findings(Protocol):
+    """What a Solution asks for, of a run or of a file."""
+
+    @property
+    def residual(self) -> float: ...
+
+    @property
+    def residual_kind(self) -> str: ...
+
+    @property
+    def error(self) -> float | None: ...
+
+    @property
+    def error_kind(self) -> str | None: ...
+
+    @property
+    def warning(self) -> str: ...
+
+    def dense(self) -> Array: ...
+
+    def dual(self) -> Dual: ...
+
+    def vectors(self) -> Vectors: ...
+
+
+class Assessment:
+    """The findings on a run. Its messages still have their remedies, for the caller to spell."""
+
+    def __init__(
+        self, judge: Judge, iterate: Iterate, converged: bool, message: str, solve_dual: Callable[[], Dual]
+    ) -> None:
+        self.judge, self.iterate, self.converged, self.message = judge, iterate, converged, message
+        self.residual_kind, self.error_kind = judge.scorer.residual_kind, judge.scorer.error_kind
+        self._solve_dual = solve_dual
+        self.known_dual: Dual | None = None
+
+    @cached_property
+    def residual(self) -> float:
+        with np.errstate(all="ignore"):
+            return self.judge.scorer.residual(self.iterate)
+
+    @cached_property
+    def error(self) -> float | None:
+        return self.judge.error(self.iterate)
+
+    @cached_property
+    def worst_error(self) -> float:
+        """The error in the norm or in any one entry, whichever is larger."""
+        with np.errstate(all="ignore"):
+            errors = [self.error or 0.0, self.judge.scorer.worst_entry(self.iterate)]
+        return float(np.nan_to_num(errors, nan=np.inf).max())
+
+    @cached_property
+    def warning(self) -> str:
+        return self.judge.warning(self.iterate, self.error) if self.converged else ""
+
+    def dense(self) -> Array:
+        return self.iterate.matrix.dense()
+
+    def dual(self) -> Dual:
+        self.known_dual = self.known_dual or self._solve_dual()
+        return self.known_dual
+
+    def vectors(self) -> Vectors:
+        if not isinstance(self.judge.scorer, HasVectors):
+            raise AttributeError(NO_VECTORS)
+        return self.judge.scorer.vectors(self.iterate)
