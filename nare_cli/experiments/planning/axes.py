@@ -1,0 +1,104 @@
+"""The values of one key of a config: a single one, a list, or a range."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from ...base.columns import PARAMETERS
+from ...base.errors import CommaError, InputError
+from ...base.messages import spelled
+from ...base.parameters import Parameter, Variables
+from ...methods import user
+from ...transport.quadrature import is_named, rule_from_file
+from ..case import open_matrices
+from ..row import KEYS
+from . import ranges
+from .yaml_tree import Node
+
+# Without a space after the comma, these may each be one number with a decimal comma or a thousands separator.
+# [32,64] is two sizes and [0,1e-8] two values, but [1,024] may be one size, and [0,5] a half.
+_DOUBTFUL = {
+    "integer": re.compile(r"\d+,0\d*"),
+    "real": re.compile(r"\D?(\d+,\d+|[1-9]\d*,.*)"),
+    "option": re.compile(r"\d+,0\d*|\D?0,\d+"),
+}
+# In a config from Python, these may hold a function, a problem or a rule.
+_MAY_BE_OBJECTS = ("method", "matrices", "quadrature")
+
+
+class Files:
+    """Each input file is read once."""
+
+    def __init__(self) -> None:
+        self.rule, self.matrices = cache(rule_from_file), cache(open_matrices)
+        self.method = cache(user.from_file)
+
+
+class Point(NamedTuple):
+    """One value of an axis, and where it is written."""
+
+    value: object
+    origin: Node
+
+
+def read_axis(key: str, node: Node, variables: Variables, files: Files, folder: Path) -> list[Point]:
+    """``folder`` is what a path is relative to."""
+    if node.value == []:
+        raise node.error("is an empty list, which would leave nothing to run", key)
+    points: list[Point] = []
+    for item in node.value if isinstance(node.value, list) else [node]:
+        try:
+            points += [Point(value, item) for value in _values(key, item, variables, files, folder)]
+        except InputError as error:
+            raise located(error, item, key) from None
+        if len(points) > ranges.MAX_CASES:
+            raise item.error(f"has more values than the limit of {ranges.MAX_CASES} cases", key)
+    return points
+
+
+def located(error: InputError, node: Node, key: str) -> InputError:
+    """The error, with the file, line and key that it comes from."""
+    hint = ". Several values go in brackets, as [32, 64]" if isinstance(error, CommaError) else ""
+    return node.error(spelled(error.reason, KEYS) + hint, key, type(error))
+
+
+def _values(key: str, item: Node, variables: Variables, files: Files, folder: Path) -> list[object]:
+    parameter, value = PARAMETERS.get(key), item.value  # an option has no parameter: its method reads it
+    may_be_a_range = parameter is None or parameter.is_numeric
+    if value is None or (value == "" and key == "label"):
+        return [None]
+    if isinstance(value, list) or (isinstance(value, dict) and not may_be_a_range):
+        raise InputError("must be a value or a list of values. Put text with brackets in quotes")
+    if value == "":
+        raise InputError("has no value")
+
+    if may_be_a_range and (numbers := _range(parameter, item, variables)) is not None:
+        return [parameter.parse(x) if parameter else repr(x).removesuffix(".0") for x in numbers]
+    if parameter is None or (key in _MAY_BE_OBJECTS and not isinstance(value, str)):
+        return [value]
+    return [_file(key, value, files, folder) or parameter.parse(value, variables)]
+
+
+def _range(parameter: Parameter | None, item: Node, variables: Variables) -> list[float] | None:
+    """None for a single value."""
+    if _DOUBTFUL[parameter.kind if parameter else "option"].fullmatch(item.joined):
+        raise InputError(
+            f"{item.joined!r} may have a decimal comma or a thousands separator. For one number use a "
+            "decimal point and no grouping; for two, put a space after the comma"
+        )
+    if isinstance(item.value, dict):
+        if not all(isinstance(part.value, str | int | float) for part in item.value.values()):
+            raise InputError("each part of a range must be one value")
+        return ranges.expand({name: str(part.value) for name, part in item.value.items()}, variables)
+    parts = ranges.from_text(item.value) if isinstance(item.value, str) else None
+    return None if parts is None else ranges.expand(parts, variables)
+
+
+def _file(key: str, text: str, files: Files, folder: Path) -> object:
+    """What a value stands for if it names a file, and otherwise None."""
+    if key == "method" and user.names_a_file(text):
+        return files.method(text.strip(), folder)
+    if key == "quadrature" and not is_named(text):
+        return files.rule(str(folder / text))
+    return str(folder / text) if key == "matrices" else None

@@ -1,0 +1,134 @@
+"""Everything that is known about earlier formats. What is read in one is upgraded here, and nowhere else.
+
+Format 1 is that of the release cdf2b24. docs/formats.md says how it differs.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+
+from ...base.columns import COLUMNS, FORMAT_VERSION, HISTORY_COLUMNS, Row, as_row, cells
+from ...base.expressions import EPS
+from ...base.limits import too_large
+from ...base.parameters import Value
+from ...contract.iterate import Iterate
+from ...general.equation import GeneralEquation
+from ...solving.settings import AnyEquation, complete, equation_of
+from ...solving.verdict import Judge
+from ...transport.equation import RestoredTransport
+from ..case import Case
+from ..row import case_key
+
+FORMATS = range(1, FORMAT_VERSION + 1)
+# Fewer of a later format's columns than this are the user's own, which only happen to have those names.
+_COINCIDENCES = 4
+
+
+def columns_of(version: int) -> list[str]:
+    return [name for name, column in COLUMNS.items() if column.since <= version]
+
+
+def is_results_header(names: Collection[str]) -> bool:
+    """Whether a file has all the columns of some format, and so can take more rows."""
+    return set(columns_of(1)) <= set(names)
+
+
+def is_history_header(names: Sequence[str]) -> bool:
+    headers = ([name for name, column in HISTORY_COLUMNS.items() if column.since <= k] for k in FORMATS)
+    return list(names) in headers
+
+
+def taken_since(names: Collection[str]) -> set[str]:
+    """The user's own columns in a file of an earlier format, under names that nare has taken since."""
+    for version in FORMATS[:-1]:
+        closing, later = _closing_column(version), _closing_column(version + 1)
+        if closing in names and later not in names:
+            found = {name for name in names if name in COLUMNS and COLUMNS[name].since > version}
+            return found if len(found) < _COINCIDENCES else set()
+    return set()
+
+
+def _closing_column(version: int) -> str:
+    return [name for name in columns_of(version) if COLUMNS[name].closes][-1]
+
+
+def filler(name: str) -> str:
+    """The cell of an earlier row in a column that is added to its file. Only format 1 lacks ``format``."""
+    return "1" if COLUMNS[name].closes else ""
+
+
+def version_of(row: Row) -> int:
+    """A row that does not say has format 1, unless it has lost that column and kept others of format 2."""
+    if row.get("format") is not None:
+        return row["format"]
+    return 2 if row.get("one_minus_c") is not None or row.get("singular") else 1
+
+
+def upgraded_row(row: Row) -> Row:
+    """A stored row, with what today's would have and its format did not record."""
+    if row["format"] == 1 and row.get("status") == "converged" and row["error"] and row["tolerance"]:
+        return row | Row(warning=too_large(row["error"], row["tolerance"]) or None)
+    return row
+
+
+def note_on_resuming(rows: Collection[Row]) -> list[str]:
+    count = sum(row["format"] < FORMAT_VERSION for row in rows)
+    return (
+        [f"{count} of them are from an earlier release, with its defaults and its verdicts."] if count else []
+    )
+
+
+def has_earlier_key(row: Row) -> bool:
+    """Whether the row's ``case`` was made from other defaults than today's."""
+    return row["format"] == 1
+
+
+def earlier_keys(case: Case) -> list[str]:
+    """What may have identified this case in format 1, under the defaults of that time."""
+    equation, settings = equation_of(case.problem), case.settings
+    if settings.method.is_own or "options" in settings.given:
+        return []
+    identity, fingerprint, _ = equation.describe()
+    # That format rounded 1 − c with c, which is the same problem only if two digits of it were left.
+    exact = identity.pop("one_minus_c", None)
+    if exact and abs(1 - (identity["c"] or 0) - exact) > exact / 100:
+        return []
+
+    defaults, fingerprints = _defaults_of_format_1(equation, fingerprint)
+    given = {name: value for name, value in cells(settings.chosen).items() if name in settings.given}
+    then = complete(equation, defaults | given)
+    chosen = then.chosen.copy()
+    if chosen["kernel"] == "dense":  # which was the only one
+        chosen["kernel"] = None
+    if "max_iter" not in settings.given:
+        chosen["max_iter"] = then.method.family.max_iter
+    return [case_key(chosen | identity, data) for data in fingerprints]
+
+
+def _defaults_of_format_1(equation: AnyEquation, fingerprint: str) -> tuple[dict[str, Value], Sequence[str]]:
+    """Those that differ from today's, and the fingerprints that the problem's data may have had."""
+    if isinstance(equation, GeneralEquation):
+        return {"method": "adda"}, [fingerprint]
+    rule = equation.problem.rule
+    return {"tolerance": min(rule.n**2 * EPS, 1e-10)}, rule.digests_of_format_1 or [fingerprint]
+
+
+def upgraded_saved_row(version: int, single: Mapping[str, Value]) -> Row:
+    """The single values of a saved solution, as a row. What its format did not record is None."""
+    row = as_row({name: single.get(name) for name in COLUMNS})
+    if version == 1 and row["c"] is not None:
+        row |= Row(one_minus_c=1 - row["c"], quadrature="custom")
+    return row
+
+
+def with_scores(version: int, row: Row, restored: RestoredTransport) -> Row:
+    """Format 1 saved no scores. Those of a transport solution can be found again from its problem."""
+    if version > 1:
+        return row
+    equation = equation_of(restored.problem)
+    # Any iteration that is scored in O(n) stands in for the method, whose settings are not known.
+    settings = complete(equation, {"method": "newton"})
+    judge, iterate = Judge(equation, settings), Iterate(restored.matrix)
+    error, scorer = judge.error(iterate), judge.scorer
+    scores = Row(residual=scorer.residual(iterate), residual_kind=scorer.residual_kind)
+    scores |= Row(error=error, error_kind=scorer.error_kind)
+    warning = str(judge.warning(iterate, error)) if row["status"] == "converged" else ""
+    return row | scores | Row(warning=warning)
