@@ -59,5 +59,5 @@ def test_the_numerical_layers_spell_no_flag():
     assert {name for name in spelling if not name.startswith(("experiments/", "report/"))} <= {
         "__init__.py",  # a docstring
         "base/errors.py",  # a flag of uv's, which is the same for every caller
-        "base/parameters.py",  # the help
+        "base/columns.py",  # the help
     }

@@ -38,8 +38,12 @@ class NearOne(float):
 
     @classmethod
     def of(cls, rounded: float, exact: Decimal) -> "NearOne":
+        return cls.with_complement(rounded, float(DECIMALS.subtract(1, exact)))
+
+    @classmethod
+    def with_complement(cls, rounded: float, complement: float) -> "NearOne":
         number = cls(rounded)
-        number.complement = float(DECIMALS.subtract(1, exact))
+        number.complement = complement
         return number
 
 

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from itertools import starmap
+from typing import NamedTuple
+
+from .columns import Row, cells
+from .parameters import Value
 
 
 class Spelling(NamedTuple):
     """How a reader gives settings: as flags, as config keys or as keywords."""
 
     verb: str
-    setting: Callable[[str, Any], str]
+    setting: Callable[[str, Value], str]
     separator: str
 
 
@@ -20,7 +24,7 @@ KEYWORDS = Spelling("use", lambda name, value: f"{name}={value!r}", ", ")
 class Remedy:
     """Sets of settings, any one of which helps."""
 
-    def __init__(self, *choices: dict[str, Any]) -> None:
+    def __init__(self, *choices: Row) -> None:
         self.choices = choices
 
 
@@ -45,7 +49,9 @@ def _join(parts: tuple[str | Remedy, ...], spelling: Spelling) -> str:
     for part in parts:
         if isinstance(part, Remedy):
             verb = spelling.verb.capitalize() if text.endswith(". ") else spelling.verb
-            choices = (spelling.separator.join(map(spelling.setting, c, c.values())) for c in part.choices)
+            choices = (
+                spelling.separator.join(starmap(spelling.setting, cells(c).items())) for c in part.choices
+            )
             part = f"{verb} {', or '.join(choices)}"
         text += part
     return text

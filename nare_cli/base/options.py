@@ -5,7 +5,8 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from numbers import Integral, Real
-from typing import Any
+
+from .parameters import Value
 
 # In a config and in a table, each option is a key of its own, behind this.
 OPTION = "options."
@@ -13,12 +14,12 @@ _WORD = re.compile(r"(?!(true|false|null|NaN|Infinity)$)[^\W\d][\w.-]*")
 _PAIR = re.compile(r'([^\s=]+)=("(?:[^"\\]|\\.)*"|\S*)')
 
 
-def options_text(options: Mapping[str, Any]) -> str | None:
+def options_text(options: Mapping[str, object]) -> str | None:
     """Values are JSON, except that a plain word has no quotes."""
     return " ".join(f"{name}={_text(value)}" for name, value in options.items()) or None
 
 
-def _text(value: Any) -> str:
+def _text(value: object) -> str:
     if isinstance(value, Real) and not isinstance(value, bool):
         value = int(value) if isinstance(value, Integral) else float(value)
     elif not (value is None or isinstance(value, bool)):
@@ -28,8 +29,8 @@ def _text(value: Any) -> str:
     )
 
 
-def parse_options(text: str | None) -> dict[str, Any]:
-    options = {}
+def parse_options(text: str | None) -> dict[str, Value]:
+    options: dict[str, Value] = {}
     for name, value in _PAIR.findall(text or ""):
         options[name] = value
         with suppress(ValueError):

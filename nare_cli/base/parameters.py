@@ -1,30 +1,42 @@
-"""Every setting, declared once. The flags, config keys, help and range checks all come from here."""
+"""How one typed value is read and checked. The settings themselves are declared in ``columns``."""
 
 import math
 import operator
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from itertools import pairwise
+from typing import Literal, SupportsFloat, cast
 
 from .errors import InputError, quoted, suggest
 from .expressions import NearOne, complement, evaluate
 
+# The content of one cell of a row.
+Value = int | float | str | bool | None
+# The names that arithmetic in a value may use, such as n.
+Variables = Mapping[str, float]
+
 _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+# Beyond this, a float no longer holds every whole number.
+_LARGEST_WHOLE = 2**53
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """A setting. ``default`` is None where it depends on the problem or the method."""
+    """Something that a user gives a value.
 
-    name: str
+    ``default`` is None where it depends on the problem or the method.
+    """
+
     kind: Literal["integer", "real", "choice", "switch", "text"]
-    help: str
-    default: Any = None
+    help: str = ""
+    default: Value = None
+    name: str = ""
     aliases: tuple[str, ...] = ()
     choices: tuple[str, ...] = ()
     bounds: str = ""  # such as "0 <= alpha < 1"
     metavar: str = "X"
+    near_one: bool = False  # whether its distance from 1 must be kept exactly
 
     @property
     def flags(self) -> list[str]:
@@ -32,153 +44,81 @@ class Parameter:
         names = [*(alias for alias in self.aliases if alias.isascii()), self.name]
         return ["--" + name.replace("_", "-") for name in names]
 
-    def parse(self, value: Any, variables: Mapping[str, float] | None = None) -> Any:
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind in ("integer", "real")
+
+    def parse(self, value: object, variables: Variables | None = None) -> Value:
         """Check a Python value, or read one from text."""
         try:
             if self.kind == "text":
-                if any(ord(character) < 32 or 127 <= ord(character) < 160 for character in str(value)):
-                    raise InputError(f"{quoted(value)} must be one line of text, without control characters")
-                return str(value)
-            if self.kind in ("integer", "real"):
-                return self._number(value, variables)
-            word = str(value).strip().lower()
-            known = _TRUTH if self.kind == "switch" else {choice: choice for choice in self.choices}
-            if "yes" in self.choices and word in _TRUTH:
-                word = "yes" if _TRUTH[word] else "no"
-            if word not in known:
-                raise InputError(f"{quoted(value)} is unknown. {suggest(word, known)}")
-            return known[word]
+                return _one_line(value)
+            return self._number(value, variables) if self.is_numeric else self._word(value)
         except InputError as error:
             raise type(error)(error.reason, self.name) from None
 
-    def _number(self, value: Any, variables: Mapping[str, float] | None) -> float:
-        try:
-            if isinstance(value, bool | complex):
-                raise TypeError
-            number = evaluate(value, variables) if isinstance(value, str) else float(value) + 0.0
-        except (TypeError, OverflowError):
-            raise InputError(f"{quoted(value)} is not a real number") from None
-        if not math.isfinite(number):
-            raise InputError(f"{number} is not a finite number")
-        if self.name == "c":  # the one setting whose distance from 1 matters
-            number = value if isinstance(value, NearOne) else number
-            if complement(number) < 0 and number == 1:
-                raise InputError(f"is above 1, by {-complement(number):.3g}: it must satisfy {self.bounds}")
-        else:
-            number += 0.0
+    def number(self, value: object, variables: Variables | None = None) -> float:
+        """``parse``, for a parameter that is known to be a number."""
+        return cast(float, self.parse(value, variables))
+
+    def word(self, value: object) -> str:
+        """``parse``, for a parameter that is known to be a choice or text."""
+        return cast(str, self.parse(value))
+
+    def _word(self, value: object) -> str | bool:
+        word = str(value).strip().lower()
+        if self.kind == "switch" and word in _TRUTH:
+            return _TRUTH[word]
+        if "yes" in self.choices and word in _TRUTH:
+            return "yes" if _TRUTH[word] else "no"
+        if word not in self.choices:
+            raise InputError(f"{quoted(value)} is unknown. {suggest(word, self.choices or _TRUTH)}")
+        return word
+
+    def _number(self, value: object, variables: Variables | None) -> float:
+        number = _real(value, variables)
+        if not self.near_one:
+            number = float(number)
+        elif number == 1 and complement(number) < 0:
+            raise InputError(f"is above 1, by {-complement(number):.3g}: it must satisfy {self.bounds}")
         if self.kind == "integer":
-            if not number.is_integer():
-                raise InputError(f"must be a whole number, not {number!r}")
-            if abs(number) > 2**53:
-                raise InputError(f"{number:g} is too large")
-            number = int(number)
-        words = self.bounds.split()
-        terms = [number if word == self.name else float(word) for word in words[::2]]
-        if not all(_COMPARE[sign](a, b) for sign, a, b in zip(words[1::2], terms, terms[1:], strict=False)):
+            number = _whole(number)
+        if not self._is_within_bounds(number):
             raise InputError(f"{number!r} is out of range: it must satisfy {self.bounds}")
         return number
 
-
-_DECLARED = (
-    Parameter(
-        "n",
-        "integer",
-        "Number of nodes; a multiple of 4 for the composite rule.",
-        bounds="n >= 1",
-        metavar="N",
-    ),
-    Parameter(
-        "quadrature",
-        "text",
-        "The rule on [0, 1], or a file of nodes and weights.",
-        "composite",
-        metavar="composite|gauss|FILE",
-    ),
-    Parameter(
-        "matrices",
-        "text",
-        "Solve a general equation: A, B, C and D, or Q and rates, in a .npz or .mat file or a folder.",
-        metavar="FILE",
-    ),
-    Parameter(
-        "singular",
-        "choice",
-        "Whether M is a generator whose digits were rounded. Default: auto, which judges by those digits.",
-        choices=("auto", "yes", "no"),
-    ),
-    Parameter("alpha", "real", "Angular shift.", 0.0, ("α",), bounds="0 <= alpha < 1"),
-    Parameter("c", "real", "Albedo.", 1.0, bounds="0 < c <= 1"),
-    Parameter(
-        "method",
-        "text",
-        "Such as sda (see 'nare methods'), or your own generator. Default: fast; triplet for --matrices.",
-        metavar="NAME|FILE.py:NAME",
-    ),
-    Parameter(
-        "shift",
-        "choice",
-        "Default: none; single with --eta; double with --xi; the valid one for --matrices.",
-        choices=("none", "single", "double"),
-    ),
-    Parameter("eta", "real", "First shift, >= 0. Default: half its admissible range.", aliases=("η",)),
-    Parameter("xi", "real", "Second shift, <= 0. Default: half its admissible range.", aliases=("ξ",)),
-    Parameter("force_shift", "switch", "Go on with (eta, xi) outside the admissible set.", False),
-    Parameter(
-        "gamma",
-        "real",
-        "Cayley parameter of sda and adda. Default: the largest diagonal entry of A and D.",
-        aliases=("γ",),
-        bounds="gamma > 0",
-    ),
-    Parameter(
-        "tolerance",
-        "real",
-        "Default: n^2*eps, from 16*eps to 1e-10; 1e-13 for doubling above n = 4096; 1e-14 for --matrices.",
-        aliases=("tol",),
-        bounds="0 < tolerance < 1",
-    ),
-    Parameter(
-        "max_iter",
-        "integer",
-        "Step limit. Default: 10000 for the vector iterations, else 100 (more for stiff doubling).",
-        bounds="max_iter >= 0",
-        metavar="K",
-    ),
-    Parameter(
-        "stop",
-        "choice",
-        "What must fall below the tolerance. Default: either.",
-        choices=("either", "residual", "step", "error"),
-    ),
-    Parameter(
-        "residual_formula",
-        "choice",
-        "'relative' reproduces the paper's table; 'paper' is the formula that it prints.",
-        "relative",
-        aliases=("residual",),
-        choices=("relative", "paper"),
-    ),
-    Parameter(
-        "kernel",
-        "choice",
-        "Run the iteration on all nodes, or on a few hundred with the same iterates. Default: the quicker.",
-        choices=("auto", "dense", "compressed"),
-    ),
-    Parameter(
-        "repeats",
-        "integer",
-        "Warm up, then time this many runs, and report the median and the range.",
-        bounds="1 <= repeats <= 100000",
-        metavar="K",
-    ),
-    Parameter("label", "text", "Your own name for the row.", metavar="TEXT"),
-)
-
-PARAMETERS = {parameter.name: parameter for parameter in _DECLARED}
-_SPELLINGS = {spelling: p.name for p in _DECLARED for spelling in (p.name, *p.aliases)}
+    def _is_within_bounds(self, number: float) -> bool:
+        words = self.bounds.split()
+        terms = [number if word == self.name else float(word) for word in words[::2]]
+        return all(_COMPARE[sign](*pair) for sign, pair in zip(words[1::2], pairwise(terms), strict=True))
 
 
-def canonical(key: str) -> str:
-    """The name behind a key, whatever its case or alias. An unknown key comes back tidied."""
-    word = key.strip().lower().replace("-", "_").replace(" ", "_")
-    return _SPELLINGS.get(word, word)
+def _one_line(value: object) -> str:
+    if any(ord(character) < 32 or 127 <= ord(character) < 160 for character in str(value)):
+        raise InputError(f"{quoted(value)} must be one line of text, without control characters")
+    return str(value)
+
+
+def _real(value: object, variables: Variables | None) -> float:
+    if isinstance(value, NearOne):
+        return value
+    try:
+        if isinstance(value, bool | complex):
+            raise TypeError
+        # Adding zero turns -0.0 into 0.0.
+        number = (
+            evaluate(value, variables) if isinstance(value, str) else float(cast(SupportsFloat, value)) + 0.0
+        )
+    except (TypeError, OverflowError):
+        raise InputError(f"{quoted(value)} is not a real number") from None
+    if not math.isfinite(number):
+        raise InputError(f"{number} is not a finite number")
+    return number
+
+
+def _whole(number: float) -> int:
+    if not number.is_integer():
+        raise InputError(f"must be a whole number, not {number!r}")
+    if abs(number) > _LARGEST_WHOLE:
+        raise InputError(f"{number:g} is too large")
+    return int(number)

@@ -3,16 +3,17 @@
 from collections import Counter
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import click
 
+from ..base.columns import PARAMETERS
 from ..base.errors import InputError, quoted
 from ..base.messages import Spelling
-from ..base.parameters import PARAMETERS
+from ..base.parameters import Value
 from .output import notes
 
-Command = TypeVar("Command", bound=Callable[..., Any])
+Command = TypeVar("Command", bound=Callable[..., object])
 
 PATH = click.Path(path_type=Path, readable=False)
 
@@ -35,7 +36,7 @@ def flag(key: str) -> str:
     return PARAMETERS[key].flags[0] if key in PARAMETERS else f"--{key}"
 
 
-def _spell(name: str, value: Any) -> str:
+def _spell(name: str, value: Value) -> str:
     return f"no {flag(name)}" if value is None else flag(name) + ("" if value is True else f" {value}")
 
 

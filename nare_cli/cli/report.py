@@ -1,6 +1,7 @@
 """``nare report``."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -29,10 +30,12 @@ def command(path: Path, form: str, conditions: tuple[str, ...], **layout: str | 
     from ..report.pivot import columns_of
     from .showing import show_results, stored_rows
 
-    config = provenance.read(path).get("config", {})
+    found = provenance.read(path)
+    config: dict[str, Any] = dict(found.config) if found else {}
+    planned = len(found.cases) if found else 0
     rows = stored_rows([read(path)], path)
-    if isinstance(planned := config.get("cases"), list) and len(rows) < len(planned):
-        notes([f"{path} has only {len(rows)} of its {len(planned)} cases. 'nare run --resume' completes it."])
+    if len(rows) < planned:
+        notes([f"{path} has only {len(rows)} of its {planned} cases. 'nare run --resume' completes it."])
     if asked := {
         part: list(filter(str.strip, text.split(","))) for part, text in layout.items() if text is not None
     }:

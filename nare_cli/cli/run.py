@@ -1,18 +1,26 @@
 """``nare run``."""
 
+from __future__ import annotations
+
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
 from ..base import memory
+from ..base.columns import COLUMNS, MEASURED, Row, as_row, canonical, cells, having_role
 from ..base.errors import InputError
-from ..base.parameters import canonical
 from .options import PATH, Subcommand, format_option, pairs
 from .output import note, notes
 from .progress import progress
+
+if TYPE_CHECKING:
+    from ..experiments.case import Case
+    from ..experiments.planning.config import Config
+    from ..experiments.running.executors import Executor
+    from ..experiments.storing.store import Store
 
 
 @click.command("run", cls=Subcommand, short_help="Run the cases of a config.")
@@ -53,26 +61,17 @@ def command(
     """
     from ..experiments.planning.config import load, locate
     from ..experiments.planning.plan import plan
-    from ..experiments.running.sweep import choose_executor, run_sweep
-    from ..experiments.storing.encoding import COLUMNS
+    from ..experiments.running.sweep import choose_executor
     from ..experiments.storing.store import open_store
-    from ..report.pivot import columns_of
     from .showing import show_results
 
     if scheduler is not None and jobs > 1:
         raise InputError("is for this machine, and cannot be combined with --scheduler", "jobs")
     pairs("set", assignments, canonical)
-    config = load(locate(name), [*assignments, *["force_shift=true"] * force_shift])
+    config = load(locate(name), [*assignments, "force_shift=true"] if force_shift else assignments)
     with redirect_stdout(sys.stderr):  # what a user's method prints is no part of the results
         cases = plan(config, check_memory=not dry_run and scheduler is None)
-    if "table" in config.display:  # a wrong name should not wait for the results
-        options = {case.settings.recorded_options for case in cases}
-        try:
-            columns_of(
-                config.display["table"], [dict.fromkeys(COLUMNS) | {"options": text} for text in options]
-            )
-        except InputError as error:
-            raise InputError(f"{config.path}: table: {error}") from None
+    _check_table(config, cases)
     notes(message for case in cases for message in case.problem.notes)
     if dry_run:
         _list_cases(cases, form, check_memory=scheduler is None)
@@ -81,43 +80,70 @@ def command(
     executor = choose_executor(cases, jobs, scheduler, note)
     with open_store(out / f"{config.name}.csv", config.history) as store:
         if resume:
-            notes(store.recover(cases))
-            note(f"Resuming: {len(store.rows)} of {len(cases)} cases are already done.")
-            if old := sum(row["format"] == 1 for row in store.rows.values()):
-                notes([f"{old} of them are from an earlier release, with its defaults and its verdicts."])
-        try:
-            with progress("cases", len(cases)) as advance, redirect_stdout(sys.stderr):
-                rows = run_sweep(config, cases, executor, store, advance)
-        except (KeyboardInterrupt, OSError):
-            if store.rows:
-                note(
-                    f"{len(store.rows)} of {len(cases)} rows are in {store.journal}. Continue with --resume."
-                )
-            raise
+            _recover(store, cases)
+        rows = _run_with_progress(config, cases, executor, store)
     show_results(form, rows, config.display)
-    kept = f"; earlier rows are in {' and '.join(map(str, store.archived))}" if store.archived else ""
-    note(f"Wrote {store.path}{f' and {store.histories.path}' if store.histories else ''}{kept}")
+    _tell_files(store)
     if failed := sum(row["status"] in ("breakdown", "failed") for row in rows):
         note(f"{failed} of {len(rows)} cases broke down or failed.")
         raise SystemExit(1)
 
 
-def _list_cases(cases: list[Any], form: str, check_memory: bool) -> None:
-    from ..experiments.storing.encoding import COLUMNS, MEASURED
+def _check_table(config: Config, cases: list[Case]) -> None:
+    """A wrong name should not wait for the results."""
+    from ..report.pivot import columns_of
+
+    if isinstance(layout := config.display.get("table"), dict):
+        options = {case.settings.chosen["options"] for case in cases}
+        try:
+            columns_of(layout, [dict.fromkeys(COLUMNS) | {"options": text} for text in options])
+        except InputError as error:
+            raise InputError(f"{config.path}: table: {error}") from None
+
+
+def _recover(store: Store, cases: list[Case]) -> None:
+    from ..experiments.storing.old_formats import note_on_resuming
+
+    notes(store.recover(cases))
+    note(f"Resuming: {len(store.rows)} of {len(cases)} cases are already done.")
+    notes(note_on_resuming(store.rows.values()))
+
+
+def _run_with_progress(config: Config, cases: list[Case], executor: Executor, store: Store) -> list[Row]:
+    from ..experiments.running.sweep import run_sweep
+
+    try:
+        with progress("cases", len(cases)) as advance, redirect_stdout(sys.stderr):
+            return run_sweep(config, cases, executor, store, advance)
+    except (KeyboardInterrupt, OSError):
+        if store.rows:
+            note(f"{len(store.rows)} of {len(cases)} rows are in {store.journal}. Continue with --resume.")
+        raise
+
+
+def _tell_files(store: Store) -> None:
+    written = f"{store.path} and {store.histories.path}" if store.histories else store.path
+    kept = f"; earlier rows are in {' and '.join(map(str, store.archived))}" if store.archived else ""
+    note(f"Wrote {written}{kept}")
+
+
+def _list_cases(cases: list[Case], form: str, check_memory: bool) -> None:
     from ..report import layouts
     from .showing import show
 
-    results = (*MEASURED, "status", "warning", "check", "format")
-    blank = dict.fromkeys(name for name in COLUMNS if name not in results)
-    rows: list[dict[str, Any]] = [
-        blank
-        | case.describe()
-        | {
-            "message": case.skip or None,
-            "memory_bytes": int(case.memory_need),
-        }
+    results = {*having_role(*MEASURED), "status", "warning"}
+    blank = {name: None for name, column in COLUMNS.items() if name not in results and not column.closes}
+    rows = [
+        as_row(
+            {
+                **blank,
+                **cells(case.describe()),
+                "message": case.skip or None,
+                "memory_bytes": int(case.memory_need),
+            }
+        )
         for case in cases
     ]
     show(form, rows, lambda: [layouts.planned(rows)])
     if check_memory:
-        memory.require(max(row["memory_bytes"] for row in rows), "the largest case")
+        memory.require(max(case.memory_need for case in cases), "the largest case")

@@ -1,20 +1,26 @@
 """``nare solve``."""
 
+from __future__ import annotations
+
 import sys
 from contextlib import ExitStack, redirect_stdout
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
+from ..base.columns import PARAMETERS, Row
 from ..base.errors import InputError
 from ..base.memory import size_text
 from ..base.messages import spelled
-from ..base.parameters import PARAMETERS
 from ..files.atomic import prepare
 from .options import FLAGS, PATH, Subcommand, format_option, pairs, parameter_options
 from .output import note, notes
 from .progress import progress
+
+if TYPE_CHECKING:
+    from ..solving.assessment import Assessment
+    from ..solving.attempt import Attempt
 
 
 @click.command("solve", cls=Subcommand, short_help="Solve one equation.")
@@ -28,7 +34,14 @@ from .progress import progress
 @click.option(
     "--history", type=PATH, metavar="FILE", help="Write each iterate's step, residual and error as CSV."
 )
-def command(form: str, save: Path | None, csv: Path | None, history: Path | None, **given: Any) -> None:
+def command(
+    form: str,
+    save: Path | None,
+    csv: Path | None,
+    history: Path | None,
+    options: tuple[str, ...],
+    **flags: str | None,
+) -> None:
     """Solve one equation. Exits with 1 if the method does not converge.
 
     A number may be arithmetic over n, eps and omega1 (the largest node).
@@ -43,68 +56,64 @@ def command(form: str, save: Path | None, csv: Path | None, history: Path | None
     """
     from ..experiments.case import Case, history_of, make_problem
     from ..report.layouts import single
+    from ..solving.attempt import solve_with
     from ..solving.settings import complete, equation_of
-    from ..solving.solver import solve_with
     from .showing import show
 
-    given["options"] = pairs("options", given["options"])
+    given: dict[str, object] = {**flags, "options": pairs("options", options)}
     with redirect_stdout(sys.stderr):  # what a user's method prints is no part of the result
-        equation = equation_of(problem := make_problem(given))
-        label = given["label"] and PARAMETERS["label"].parse(_as_typed(given["label"]))
-        case = Case(problem, complete(equation, given), label)
+        equation = equation_of(make_problem(given))
+        label = flags["label"] and PARAMETERS["label"].word(_as_typed(flags["label"]))
+        case = Case(equation.problem, complete(equation, given), label)
     if save or csv or history:
-        _check_outputs({"save": save, "csv": csv, "history": history}, given, equation.largest_saved)
-    notes(problem.notes)
-    with (
-        progress("" if case.settings.method.family.direct else "steps") as advance,
-        redirect_stdout(sys.stderr),
-    ):
-        solution = solve_with(equation, case.settings, history is not None, advance)
-        row = case.row(solution)
+        _check_outputs({"save": save, "csv": csv, "history": history}, flags, equation.largest_saved)
+    notes(equation.problem.notes)
+    unit = "" if case.settings.method.family.direct else "steps"
+    with progress(unit) as advance, redirect_stdout(sys.stderr):
+        attempt = solve_with(equation, case.settings, history is not None, advance)
+        row = case.row(attempt)
 
     # Every output is tried, in the reverse of this order, whichever of the others fails.
     with ExitStack() as outputs:
-        outputs.callback(_tell_verdict, solution)
+        outputs.callback(_tell_verdict, attempt.assessment)
         outputs.callback(show, form, [row], lambda: [single(row)])
         if save:
-            outputs.callback(_save, solution, save)
+            outputs.callback(_save, attempt, row, save)
         if csv or history:
             from ..experiments.storing.appending import append_row, write_history  # loads portalocker
 
             if history:
-                outputs.callback(write_history, history, history_of(solution, row), row)
+                outputs.callback(write_history, history, history_of(attempt.solution, row), row)
             if csv:
-                outputs.callback(append_row, csv, row, {"command": "solve", "settings": case.describe()})
-    if not solution.converged:
+                outputs.callback(append_row, csv, row, case.describe())
+    if not attempt.solution.converged:
         raise SystemExit(1)
 
 
-def _save(solution: Any, path: Path) -> None:
+def _save(attempt: Attempt, row: Row, path: Path) -> None:
     from ..experiments.storing.solutions import save_solution
     from ..solving.solution import ConvergenceError
 
     try:
-        save_solution(solution, path)
+        save_solution(attempt, row, path)
     except ConvergenceError as error:
         raise click.ClickException(f"nothing was saved, as Y did not converge: {error}") from None
-    dual = vars(solution).get("_solved_dual")  # which is there if the file holds Y
-    if dual and dual.warning:
-        note(f"Warning: {spelled(dual.warning, FLAGS)}")
 
 
-def _tell_verdict(solution: Any) -> None:
-    if solution.warning:
-        note(f"Warning: {spelled(solution._verdict, FLAGS)}")
-    if not solution.converged:
-        note(f"Not converged: {spelled(solution._verdict, FLAGS)}")
+def _tell_verdict(assessment: Assessment) -> None:
+    of_dual = assessment.known_dual.warning if assessment.known_dual else ""
+    for warning in filter(None, [assessment.warning, of_dual]):
+        note(f"Warning: {spelled(warning, FLAGS)}")
+    if not assessment.converged:
+        note(f"Not converged: {spelled(assessment.message, FLAGS)}")
 
 
-def _check_outputs(outputs: dict[str, Path | None], given: dict[str, Any], largest: int) -> None:
+def _check_outputs(outputs: dict[str, Path | None], flags: dict[str, str | None], largest: int) -> None:
     """Refuse now what would fail, or overwrite the wrong file, after a long solve."""
     from ..experiments.storing.appending import existing_header
     from ..files.archives import MAT_LIMIT, SUFFIXES
 
-    taken = {Path(given[key]).resolve(): key for key in ("matrices", "quadrature") if given[key]}
+    taken = {Path(name).resolve(): key for key in ("matrices", "quadrature") if (name := flags[key])}
     for key, path in outputs.items():
         if path is None:
             continue

@@ -1,21 +1,18 @@
 """``nare spectrum``."""
 
-from typing import Any
-
 import click
 
+from ..base.columns import Role, having_role
 from .options import Subcommand, format_option, parameter_options
 from .output import notes
 from .progress import progress
 
 
 @click.command("spectrum", cls=Subcommand, short_help="Show what a shift does to the eigenvalues.")
-@parameter_options(
-    "n", "quadrature", "matrices", "singular", "alpha", "c", "shift", "eta", "xi", "force_shift", "gamma"
-)
+@parameter_options(*having_role(Role.PROBLEM), "shift", "eta", "xi", "force_shift", "gamma")
 @click.option("--all", "everything", is_flag=True, help="List every eigenvalue in the table.")
 @format_option
-def command(form: str, everything: bool, **given: Any) -> None:
+def command(form: str, everything: bool, **given: object) -> None:
     """Show the eigenvalues of H and M before and after a shift, and SDA's convergence factor.
 
     In the critical case, also check the paper's statements against the computed eigenvalues.
@@ -27,7 +24,8 @@ def command(form: str, everything: bool, **given: Any) -> None:
     """
     from ..experiments.case import Case, make_problem
     from ..report import spectra
-    from ..solving.settings import complete, equation_of, require_applicable
+    from ..solving.requirements import require_applicable
+    from ..solving.settings import complete, equation_of
     from ..solving.spectrum import analyse, require_room_for_spectrum
     from .showing import show
 

@@ -1,68 +1,71 @@
 """One case: a problem with its settings, and the row that it becomes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from os import PathLike
+from typing import NamedTuple, cast
 
+from ..base.columns import HISTORY_COLUMNS, MEASURED, PARAMETERS, HistoryRow, Row, as_row, cells, having_role
 from ..base.errors import InputError
-from ..base.messages import spelled
-from ..base.parameters import PARAMETERS
-from ..files.digest import digest
 from ..general.problem import MatrixProblem
+from ..solving.attempt import Attempt, solve_with
 from ..solving.driver import Status
-from ..solving.settings import NAMES, Problem, Settings, as_meant, complete, equation_of, memory_need
+from ..solving.requirements import memory_need
+from ..solving.settings import AnyProblem, Given, Settings, as_meant, equation_of
 from ..solving.solution import Solution
-from ..solving.solver import solve_with
 from ..transport.problem import TransportProblem
-from .storing.encoding import COLUMNS, FORMAT_VERSION, HISTORY_COLUMNS, KEYS, MEASURED, Row, finite, sealed
+from .row import case_key, finite, one_line, sealed
+
+# The columns that are taken from a Solution's attributes of the same names.
+_FROM_THE_SOLUTION = ["eta", "xi", "gamma", "kernel", *having_role(*MEASURED)]
 
 
-def read_matrices(source: Any, singular: str) -> Problem:
+def open_matrices(source: object, singular: str) -> MatrixProblem:
     """From a path, or from a problem that a config in Python holds."""
-    if hasattr(source, "read_as"):
-        return source if singular == "auto" else source.read_as(singular)
-    return MatrixProblem.from_file(source, singular=singular)
+    if isinstance(source, str | PathLike):
+        return MatrixProblem.from_file(source, singular=singular)
+    if not hasattr(source, "read_as"):
+        raise InputError("must be a path or a MatrixProblem", "matrices")
+    problem = cast(MatrixProblem, source)
+    return problem if singular == "auto" else problem.read_as(singular)
 
 
-def make_problem(
-    given: Mapping[str, Any], read_file: Callable[[str, str], Problem] = read_matrices
-) -> Problem:
+def make_problem(given: Given, opener: Callable[[object, str], MatrixProblem] = open_matrices) -> AnyProblem:
     """The problem that flags or keys describe."""
     for key in ("matrices", "quadrature"):
         if given.get(key) == "":
             raise InputError("the file name is empty", key)
     transport = {key: given[key] for key in ("n", "alpha", "c", "quadrature") if given.get(key) is not None}
-    singular = given.get("singular")
-    if (matrices := given.get("matrices")) is None:
-        problem: Problem = TransportProblem(**transport)
-    elif transport:
+    if given.get("matrices") is None:
+        return as_meant(TransportProblem(**transport), given).problem  # type: ignore[arg-type]  # it checks them
+    if transport:
         reason = "belongs to the transport problem, and cannot be combined with 'matrices'"
         raise InputError(reason, next(iter(transport)))
-    else:
-        problem, singular = read_file(matrices, PARAMETERS["singular"].parse(singular or "auto")), None
-    return as_meant(problem, {**given, "singular": singular}).problem
+    problem = opener(given["matrices"], PARAMETERS["singular"].word(given.get("singular") or "auto"))
+    return as_meant(problem, {**given, "singular": None}).problem
 
 
 class Result(NamedTuple):
     row: Row
-    history: list[Row]
+    history: list[HistoryRow]
 
 
-def history_of(solution: Solution, row: Row) -> list[Row]:
+def history_of(solution: Solution, row: Row) -> list[HistoryRow]:
     """Each line repeats the settings from ``row``, so that histories can be joined and still told apart."""
-    settings = {name: row.get(name) for name in HISTORY_COLUMNS}
-    return [finite(settings | record._asdict() | {"seconds": record.seconds}) for record in solution.history]
+    settings = {name: cells(row).get(name) for name in HISTORY_COLUMNS}
+    lines = (settings | line._asdict() | {"seconds": line.seconds} for line in solution.history)
+    return [cast(HistoryRow, finite(line)) for line in lines]
 
 
 @dataclass
 class Case:
     """It carries its data, so a worker needs no access to the user's files."""
 
-    problem: Problem
+    problem: AnyProblem
     settings: Settings
     label: str | None = None
-    skip: str = ""
+    skip: str = ""  # why it is not run
     history: bool = False
 
     @property
@@ -77,84 +80,32 @@ class Case:
     def describe(self) -> Row:
         """The settings as requested. ``case`` identifies them: by a file's content, and without the label."""
         equation = equation_of(self.problem)
-        identity, data, names = equation.columns()
-        row = _values(self.settings, equation.tolerance) | identity
-        return (
-            row
-            | names
-            | {
-                "kernel": self.settings.kernel_used(equation),
-                "label": self.label,
-                "case": _key(row, data + self.settings.method.fingerprint),
-            }
-        )
+        identity, fingerprint, names = equation.describe()
+        requested = self.settings.chosen | identity
+        key = case_key(requested, fingerprint + self.settings.method.fingerprint)
+        return requested | names | Row(kernel=self.settings.kernel(equation), label=self.label, case=key)
 
-    def keys_of_format_1(self) -> list[str]:
-        """What may have identified this case under the defaults of that format, which also rounded 1 − c."""
-        equation, given = equation_of(self.problem), self.settings.given
-        identity = equation.columns()[0]
-        if self.settings.method.fingerprint or "options" in given:
-            return []
-        if (exact := identity.pop("one_minus_c", None)) and abs(1 - identity["c"] - exact) > exact / 100:
-            return []
-        defaults, fingerprints = equation.format_1()
-        settings = complete(
-            equation, defaults | {k: v for k, v in _values(self.settings, 0).items() if k in given}
-        )
-        if settings.kernel == "dense":  # which was the only one
-            settings = settings._replace(kernel=None)
-        if "max_iter" not in given:
-            settings = settings._replace(max_iter=settings.method.family.max_iter)
-        return [_key(_values(settings, equation.tolerance) | identity, data) for data in fingerprints]
-
-    def row(self, solution: Solution) -> Row:
-        measured = {name: getattr(solution, name) for name in ("eta", "xi", "gamma", *MEASURED)}
-        used = solution._judge.settings  # which may be the second choice
-        measured |= {
-            "method": used.method.name,
-            "shift": used.shift,
-            "stop": used.stop,
-            "max_iter": used.max_iter,
-        }
-        if solution.converged:
-            return self._row(solution.status, "", measured | {"warning": _line(solution._verdict)})
-        return self._row(solution.status, solution._verdict, measured)
+    def row(self, attempt: Attempt) -> Row:
+        solution, used, assessment = attempt
+        measured = as_row({name: getattr(solution, name) for name in _FROM_THE_SOLUTION})
+        verdict = Row(warning=one_line(assessment.warning))
+        return self._row(solution.status, assessment.message, used.chosen | measured | verdict)
 
     def failure(self, reason: str) -> Result:
-        return Result(self._row(Status.FAILED, reason, {}), [])
+        return Result(self._row(Status.FAILED, reason, Row()), [])
 
     def run(self) -> Result:
         """Solve. Whatever goes wrong becomes the row's reason."""
         if self.skip:
-            return Result(self._row(Status.SKIPPED, self.skip, {"kernel": None}), [])
+            return Result(self._row(Status.SKIPPED, self.skip, Row(kernel=None)), [])
         try:  # on a copy, so that the arrays that the problem caches are freed with the result
-            solution = solve_with(equation_of(copy(self.problem)), self.settings, self.history)
-            row = self.row(solution)
-            return Result(row, history_of(solution, row))
+            attempt = solve_with(equation_of(copy(self.problem)), self.settings, self.history)
+            row = self.row(attempt)
+            return Result(row, history_of(attempt.solution, row))
         except InputError as error:
             return self.failure(error.reason)
         except Exception as error:
             return self.failure(f"{type(error).__name__}: {error}")
 
-    def _row(self, status: Status, message: str, measured: Row) -> Row:
-        outcome = {"status": status.value, "message": _line(message), "format": FORMAT_VERSION}
-        return sealed(dict.fromkeys(COLUMNS) | self.describe() | measured | outcome)
-
-
-def _values(settings: Settings, tolerance: float) -> Row:
-    used = {
-        "method": settings.method.name,
-        "tolerance": settings.tolerance or tolerance,
-        "options": settings.recorded_options,
-    }
-    return {name: getattr(settings, name) for name in NAMES} | used
-
-
-def _key(row: Row, data: str) -> str:
-    """Unset values stay out, so that a setting added later leaves the existing keys as they are."""
-    known = sorted((name, value) for name, value in row.items() if value is not None)
-    return digest(repr(known).encode(), data.encode())
-
-
-def _line(message: str) -> str | None:
-    return " ".join(spelled(message, KEYS).split()) or None
+    def _row(self, status: Status, message: str, found: Row) -> Row:
+        return sealed(self.describe() | found | Row(status=status.value, message=one_line(message)))

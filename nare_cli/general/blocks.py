@@ -1,6 +1,6 @@
 """Checks on A, B, C and D as the user gives them: types, shapes and signs."""
 
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -15,7 +15,7 @@ _MAPPING = (
 )
 
 
-def checked_blocks(given: dict[str, Any]) -> tuple[dict[str, Array], float]:
+def checked_blocks(given: Mapping[str, object]) -> tuple[dict[str, Array], float]:
     """Dense double-precision arrays, and the relative precision of the coarsest block."""
     converted = {name: convert(name, value) for name, value in given.items()}
     blocks = {name: block for name, (block, _) in converted.items()}
@@ -29,8 +29,9 @@ def entry(name: str, block: np.ndarray, wrong: np.ndarray) -> str:
     return f"{name} has {block[row, column]} in row {row + 1}, column {column + 1}"
 
 
-def convert(name: str, value: Any) -> tuple[Array, float]:
-    if hasattr(value, "toarray"):
+def convert(name: str, value: object) -> tuple[Array, float]:
+    """One array in double precision, and the relative precision of the type that it had."""
+    if hasattr(value, "toarray") and hasattr(value, "shape"):
         memory.require(16 * float(np.prod(value.shape, dtype=float)), f"making {name} dense")
         value = value.toarray()
     try:

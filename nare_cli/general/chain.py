@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..base.arrays import Array, Index
 from ..base.expressions import EPS
 from ..base.memory import library
-from ..contract import Triplet
+from ..contract.task import Triplet
 from .elimination import exit_probabilities
 from .stationary import stationary_vector
 

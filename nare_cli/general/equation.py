@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.columns import Row
 from ..base.eigenvalues import Eigenvalues
 from ..base.errors import NotApplicableError
-from ..contract import Dense, Dual, Facts, Matrix, Task, Traits, Triplet
-from .problem import MatrixProblem
+from ..base.parameters import Value, Variables
+from ..contract.equation import Description, Reinterpretable, Solved, Traits
+from ..contract.iterate import Dense, Dual, Matrix
+from ..contract.task import Facts, Problem, Resolvent, Task, Triplet
+from .problem import MatrixProblem, structure_of, under_a_shift
 from .scoring import GeneralScorer
 from .triplet import SMALLEST
 
@@ -20,15 +24,13 @@ from .triplet import SMALLEST
 _QUICK_FROM = 64
 
 
-class GeneralTask(Task):
-    problem: MatrixProblem
-
+class GeneralTask(Task[MatrixProblem]):
     def shifted_m(self) -> Array:
         left, right = self.problem.shift_factors(self.eta, self.xi)
         return self.problem.M - left.T @ right
 
     def triplet(self) -> Triplet:
-        return self.problem._chain.triplet
+        return structure_of(self.problem).chain.triplet
 
     def step(self, change: Array, new: Array, dual: bool = False) -> float:
         """Row by row, so that a slow state counts as much as a fast one."""
@@ -38,116 +40,119 @@ class GeneralTask(Task):
         a, d = float(self.problem.A.max()), float(self.problem.D.max())
         return a or d or 1.0, d or a or 1.0  # a block of absorbing states is zero
 
-    def resolvent(self, cayley: Array) -> tuple[Array, Array, Array, Array]:
+    def resolvent(self, cayley: Array) -> Resolvent:
         left, right = self.problem.shift_factors(self.eta, self.xi)
         inverse, product = self.problem.resolvent(cayley)
-        return product, right, left @ inverse.T, right @ inverse
+        return Resolvent(product, right, left @ inverse.T, right @ inverse)
 
     def matrix(self, x: Array) -> Matrix:
         return Dense(self.problem.balanced(x) if self.eta else x)
 
-    def facts(self, of: Callable[[str, Task], Eigenvalues]) -> Facts:
+    def facts(self, of: Callable[[str, Task[Problem]], Eigenvalues]) -> Facts:
         drift, m = self.problem.drift, self.problem.shape[0]
         before, after = of("H", GeneralTask(self.problem, gamma=self.gamma)), of("H", self)
-        zeros = 0 if drift is None else 1 + (drift == 0) - (self.eta != 0) - (self.xi != 0)
+        zeros_before = 0 if drift is None else 2 if drift == 0 else 1
+        zeros = zeros_before - np.count_nonzero([self.eta, self.xi])
         values = after.values.copy()
         if zeros == 2:  # rounding splits a double zero, and the halves would promise quadratic convergence
             values[m - 1 : m + 1] = 0
-        return Facts(True, zeros > 0, before, after, (values[m:], -values[:m]), [])
+        return Facts(True, bool(zeros > 0), before, after, (values[m:], -values[:m]), [])
 
 
-class GeneralEquation:
+class GeneralEquation(Reinterpretable):
     offers: frozenset[str] = frozenset()
     size_key = "matrices"
     tolerance = 1e-14
 
     def __init__(self, problem: MatrixProblem) -> None:
-        self.problem, self.shape = problem, problem.shape
+        self.problem, self.shape, self._chain = problem, problem.shape, structure_of(problem).chain
         self.largest_saved = max(problem.shape) ** 2
-        self.variables: dict[str, float] = {"n": problem.shape[1]}
-
-    def default_methods(self, given: Mapping[str, Any]) -> tuple[str, ...]:
-        """``triplet`` first, unless a shift is asked for, or is quicker and likely to be as accurate."""
-        if given.keys() & {"shift", "eta", "xi", "gamma"}:
-            return ("adda",)
-        if sum(self.shape) >= _QUICK_FROM and self.problem._chain.even:
-            return "adda", "triplet"
-        return "triplet", "adda"
-
-    def defaults(self, given: Mapping[str, Any], traits: Traits) -> dict[str, Any]:
-        implied = self.problem.implied_shift(eta := given.get("eta"), xi := given.get("xi"))
-        shiftable = "shift" in traits.accepts or eta is not None or xi is not None
-        shift = given.get("shift") or (implied if shiftable else "none")
-        # At zero drift, rounding keeps the unshifted step of a method that subtracts near √ε.
-        stalls = shift == "none" and self.problem.drift == 0 and not traits.entrywise
-        return {"shift": shift, "stop": "either" if stalls else "step"}
-
-    def format_1(self) -> tuple[dict[str, Any], Sequence[str]]:
-        return {"method": "adda"}, [self.problem.digest]
-
-    def doublings(self) -> int:
-        rates, killing = self.problem._chain.triplet[:2]
-        slowest = min(part.min(initial=np.inf, where=part > 0) for part in (rates, killing))
-        fastest = self.problem.M.max()
-        return 64 + 2 * math.ceil(math.log2(fastest) - math.log2(slowest)) if fastest > slowest else 0
+        self.variables: Variables = {"n": problem.shape[1]}
 
     def read_as(self, singular: str) -> GeneralEquation:
         return GeneralEquation(self.problem.read_as(singular))
 
     def under_a_shift(self) -> GeneralEquation:
-        return GeneralEquation(self.problem._under_a_shift)
+        return GeneralEquation(under_a_shift(self.problem))
 
-    def check(self, shift: str, eta: float | None, xi: float | None, force: bool, formula: str) -> None:
-        if formula == "paper":
+    def default_methods(self, given: Row) -> tuple[str, ...]:
+        """``triplet`` first, unless a shift is asked for, or is quicker and likely to be as accurate."""
+        if given.keys() & {"shift", "eta", "xi", "gamma"}:
+            return ("adda",)
+        if sum(self.shape) >= _QUICK_FROM and self._chain.even:
+            return "adda", "triplet"
+        return "triplet", "adda"
+
+    def defaults(self, given: Row, traits: Traits) -> Row:
+        eta, xi = given.get("eta"), given.get("xi")
+        shiftable = "shift" in traits.accepts or eta is not None or xi is not None
+        shift = given.get("shift") or (self.problem.implied_shift(eta, xi) if shiftable else "none")
+        # At zero drift, rounding keeps the unshifted step of a method that subtracts near √ε.
+        stalls = shift == "none" and self.problem.drift == 0 and not traits.entrywise
+        return Row(shift=shift, stop="either" if stalls else "step")
+
+    def doublings(self) -> int:
+        triplet = self._chain.triplet
+        slowest = min(part.min(initial=np.inf, where=part > 0) for part in (triplet.rates, triplet.killing))
+        fastest = self.problem.M.max()
+        if not fastest > slowest:
+            return 0
+        # 64 halvings resolve a float, and at zero drift the range of the rates counts twice.
+        return 64 + 2 * math.ceil(math.log2(fastest) - math.log2(slowest))
+
+    def check(self, chosen: Row) -> None:
+        if chosen["residual_formula"] == "paper":
             raise NotApplicableError("the paper's formula needs the transport structure", "residual_formula")
-        self.task(shift, eta, xi, None)
+        self.task(chosen)
 
-    def task(self, shift: str, eta: float | None, xi: float | None, gamma: float | None) -> GeneralTask:
-        eta, xi = (0.0, 0.0) if shift == "none" else self.problem.valid_shifts(shift, eta, xi)
-        return GeneralTask(self.problem, eta, xi, gamma)
+    def task(self, chosen: Row) -> GeneralTask:
+        if chosen["shift"] == "none":
+            return GeneralTask(self.problem, gamma=chosen["gamma"])
+        eta, xi = self.problem.valid_shifts(chosen["shift"], chosen["eta"], chosen["xi"])
+        return GeneralTask(self.problem, eta, xi, chosen["gamma"])
 
-    def compressed(self, task: Task, traits: Traits) -> Task:
-        raise NotApplicableError("the compressed kernel needs the transport structure", "kernel")
-
-    def compresses_well(self) -> bool:
-        return False
-
-    def scorer(self, task: Task, formula: str, traits: Traits) -> GeneralScorer:
+    def scorer(self, task: Task[Problem], formula: str, traits: Traits) -> GeneralScorer:
         return GeneralScorer(self.problem, traits.entrywise)
 
     def zero(self) -> Matrix:
         return Dense(np.zeros(self.shape))
 
-    def remedies(self, task: Task, tolerance: float, traits: Traits) -> list[dict[str, Any]]:
-        strict = {"stop": "step", "tolerance": self.tolerance} if tolerance > self.tolerance else {}
+    def remedies(self, task: Task[Problem], tolerance: float, traits: Traits) -> list[Row]:
+        strict = Row(stop="step", tolerance=self.tolerance) if tolerance > self.tolerance else Row()
         if traits.entrywise:
-            return [strict or {"stop": "step"}]
-        remedies = [{"method": "triplet"} | strict]
-        if "shift" in traits.accepts and not (task.eta or task.xi or task.gamma) and self.problem._chain.even:
-            remedies.insert(0, {"shift": self.problem.implied_shift(None, None), "stop": "step"} | strict)
-        return remedies
+            return [strict or Row(stop="step")]
+        by_triplet = Row(method="triplet") | strict
+        is_plain = not (task.eta or task.xi or task.gamma)
+        if "shift" in traits.accepts and is_plain and self._chain.even:
+            return [Row(shift=self.problem.implied_shift(None, None), stop="step") | strict, by_triplet]
+        return [by_triplet]
 
-    def dual(self, x: Matrix, solve: Callable[[Any], Dual]) -> Dual:
+    def dual(self, x: Matrix, solve: Callable[[MatrixProblem], Dual]) -> Dual:
         return solve(self.problem.dual())
 
-    def columns(self) -> tuple[dict[str, Any], str, dict[str, Any]]:
+    def describe(self) -> Description:
         problem = self.problem
-        identity = {"n": problem.shape[1], "m": problem.shape[0], "regime": problem.regime}
-        identity |= {} if problem.singular == "auto" else {"singular": problem.singular}
-        return (
-            identity,
-            problem.digest,
-            {"matrices": problem.name, "drift": problem.drift, "singular": problem.singular},
-        )
+        identity = Row(n=problem.shape[1], m=problem.shape[0], regime=problem.regime)
+        if problem.singular != "auto":
+            identity["singular"] = problem.singular
+        names = Row(matrices=problem.name, drift=problem.drift, singular=problem.singular)
+        return Description(identity, problem.digest, names)
 
-    def saved(self, solution: Any) -> dict[str, Any]:
-        dual = solution._solved_dual
-        results = {"X": solution.X, "Y": dual.matrix, "dual_warning": str(dual.warning) or None}
-        return results | dict(zip("ABCD", self.problem.matrices(), strict=True))
+    def saved(self, solved: Solved) -> dict[str, Array | Value]:
+        dual = solved.dual()
+        arrays: dict[str, Array | Value] = {"X": solved.dense(), "Y": dual.matrix}
+        arrays["dual_warning"] = str(dual.warning) or None
+        return arrays | dict(zip("ABCD", self.problem.matrices(), strict=True))
 
 
-def restored(arrays: Mapping[str, Array], single: Mapping[str, Any]) -> tuple[Any, Matrix, dict[str, Any]]:
-    """The problem of a saved solution if it was recorded, its X, and the attributes that the file gives."""
+class RestoredGeneral(NamedTuple):
+    problem: MatrixProblem | None  # None where the file does not record it
+    matrix: Dense
+    dual: Dual
+
+
+def restored(arrays: Mapping[str, Array]) -> RestoredGeneral:
+    """From the arrays that ``saved`` gave."""
     problem = MatrixProblem(*(arrays[name] for name in "ABCD")) if "A" in arrays else None
-    dual = Dual(arrays["Y"], single.get("dual_warning", ""))
-    return problem, Dense(arrays["X"]), {"_solved_dual": dual, "_shape": arrays["X"].shape}
+    warning = str(arrays["dual_warning"].item()) if "dual_warning" in arrays else ""
+    return RestoredGeneral(problem, Dense(arrays["X"]), Dual(arrays["Y"], warning))

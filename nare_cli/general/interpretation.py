@@ -12,7 +12,7 @@ from ..base.arrays import Array
 from ..base.digits import LARGEST_MISS
 from ..base.errors import InputError
 from ..base.messages import Message, Remedy
-from ..contract import Triplet
+from ..contract.task import Triplet
 from .chain import Mask, classes
 from .mmatrix import NoMinimalSolution, scaled_triplet, z_matrix
 from .sums import NOISE, Sums, Written

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..base.arrays import Array, power_of_two
-from ..contract import Triplet
+from ..contract.task import Triplet
 from .chain import classes
 from .elimination import Elimination, is_nonsingular_m_matrix
 

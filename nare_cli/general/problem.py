@@ -5,19 +5,21 @@ from __future__ import annotations
 from contextlib import suppress
 from functools import cached_property, partial
 from os import PathLike
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..base import memory
 from ..base.arrays import Array, frozen, norm
+from ..base.columns import PARAMETERS
 from ..base.errors import InputError, NotApplicableError
 from ..base.messages import Message
-from ..base.parameters import PARAMETERS
 from ..files.digest import digest
 from ..files.matrices import read_matrices
 from .chain import Chain
 from .elimination import Elimination
+from .interpretation import Interpretation
 from .sources import Source, blocks_source, queue_source, read_blocks, swapped_source
 
 # Extended precision has no BLAS, so only residuals up to this size are formed in it.
@@ -42,13 +44,26 @@ class MatrixProblem:
     """
 
     def __init__(
-        self, A: Any, B: Any, C: Any, D: Any, *, name: str = "matrices", singular: str = "auto"
+        self,
+        A: ArrayLike,
+        B: ArrayLike,
+        C: ArrayLike,
+        D: ArrayLike,
+        *,
+        name: str = "matrices",
+        singular: str = "auto",
     ) -> None:
         self._set_up(blocks_source({"A": A, "B": B, "C": C, "D": D}, None), name, singular)
 
     @classmethod
     def from_generator(
-        cls, Q: Any, rates: Any, killing: Any = 0, *, name: str = "matrices", singular: str = "auto"
+        cls,
+        Q: ArrayLike,
+        rates: ArrayLike,
+        killing: ArrayLike = 0,
+        *,
+        name: str = "matrices",
+        singular: str = "auto",
     ) -> MatrixProblem:
         """The fluid queue with generator Q, whose level moves at the net ``rates``.
 
@@ -77,7 +92,7 @@ class MatrixProblem:
 
     def _set_up(self, source: Source, name: str, singular: str, file_notes: tuple[str, ...] = ()) -> None:
         self.name, self._source, self._file_notes = name, source, file_notes
-        self.singular: str = PARAMETERS["singular"].parse(singular)
+        self.singular = PARAMETERS["singular"].word(singular)
         self._interpretation, n = source(self.singular)
         self._chain = Chain(self._interpretation.triplet, n)
         self.M = frozen(self._interpretation.matrix())
@@ -96,14 +111,6 @@ class MatrixProblem:
         if singular == self.singular:
             return self
         return self._of(self._source, self.name, singular, self._file_notes)
-
-    @cached_property
-    def _under_a_shift(self) -> MatrixProblem:
-        """A shift says that M is singular, which settles the reading if that was in doubt."""
-        if self.drift is None and self.singular == "auto" and self._interpretation.may_be_generator:
-            with suppress(InputError):
-                return self.read_as("yes")
-        return self
 
     def __repr__(self) -> str:
         return f"<MatrixProblem {self.shape[0]} x {self.shape[1]}, {self.regime}>"
@@ -152,14 +159,24 @@ class MatrixProblem:
         A shift's default size is the smallest diagonal entry of the rows that it changes. A larger one would
         swamp the slow states' rates, and those states set the number of steps anyway.
         """
+        self._require_valid(shift, eta, xi)
+        _require_within("eta", eta, 0, self.D.max())
+        _require_within("xi", xi, -self.A.max(), 0)
+        first = float(self.M.diagonal().min()) if eta is None else eta
+        second = -float(self.A.diagonal().min()) if xi is None else xi
+        if shift == "double":
+            return first, second
+        eta_valid, _ = self._valid
+        return (first, 0.0) if eta_valid and not xi else (0.0, second)
+
+    def _require_valid(self, shift: str, eta: float | None, xi: float | None) -> None:
         eta_valid, xi_valid = self._valid
-        fullest = self.implied_shift(None, None)
-        if fullest == "none":
+        if not (eta_valid or xi_valid):
             cause = "nonsingular, so H has no zero eigenvalue to shift"
             if self.drift is not None:
                 cause = "reducible, and a shift needs states that all communicate"
             raise NotApplicableError(f"M is {cause}. Drop the shift", "shift")
-        if shift == "double" and fullest == "single":
+        if shift == "double" and not (eta_valid and xi_valid):
             reason = f"a double shift needs zero drift, but {self.description}. Use the shift 'single'"
             raise NotApplicableError(reason, "shift")
         if (eta and not eta_valid) or (xi and not xi_valid):
@@ -169,16 +186,6 @@ class MatrixProblem:
             )
         if shift == "single" and eta and xi:
             raise InputError("contradicts the shift 'single', given with eta. Use 'double'", "xi")
-        for key, value, largest in (("eta", eta, self.D.max()), ("xi", xi, -self.A.max())):
-            low, high = sorted((0, largest))
-            if value and not low <= value <= high:
-                bounds = f"{low:.17g} <= {key} <= {high:.17g}"
-                raise NotApplicableError(f"is outside the admissible set, where {bounds}", key)
-        first = float(self.M.diagonal().min()) if eta is None else eta
-        second = -float(self.A.diagonal().min()) if xi is None else xi
-        if shift == "double":
-            return first, second
-        return (first, 0.0) if eta_valid and not xi else (0.0, second)
 
     def shift_factors(self, eta: float, xi: float) -> tuple[Array, Array]:
         """L and R, of one row a shift, such that the shifted M is M − LᵀR.
@@ -199,7 +206,8 @@ class MatrixProblem:
 
     def resolvent(self, cayley: Array) -> tuple[Array, Array]:
         """K⁻¹ and K⁻¹M for K = M + diag(cayley), both free of cancellation."""
-        rates, killing, scale, transposed, _ = self._interpretation.triplet
+        triplet = self._interpretation.triplet
+        rates, killing, scale = triplet.rates, triplet.killing, triplet.scale
         inverse = Elimination(rates, killing + cayley, negated=True).solve(np.eye(len(rates)))
         stays = inverse.diagonal().copy()
         np.fill_diagonal(inverse, 0)
@@ -207,7 +215,7 @@ class MatrixProblem:
         np.fill_diagonal(inverse, stays)
         if np.ptp(scale):
             inverse *= scale[:, None] / scale
-        inverse = inverse.T if transposed else inverse
+        inverse = inverse.T if triplet.transposed else inverse
         product = inverse * -cayley
         np.fill_diagonal(product, leaves)
         return inverse, product
@@ -247,3 +255,29 @@ class MatrixProblem:
         closed = matrix[n:, n:] - x @ c
         parts = closed, d - c @ x, b - closed @ x - x @ d
         return memory.library("scipy.linalg").solve_sylvester(*(part.astype(float) for part in parts))
+
+
+def _require_within(key: str, value: float | None, low: float, high: float) -> None:
+    if value and not low <= value <= high:
+        raise NotApplicableError(
+            f"is outside the admissible set, where {low:.17g} <= {key} <= {high:.17g}", key
+        )
+
+
+class Structure(NamedTuple):
+    """What was found out about M. It is no attribute of a problem, since those are promised to users."""
+
+    interpretation: Interpretation
+    chain: Chain
+
+
+def structure_of(problem: MatrixProblem) -> Structure:
+    return Structure(problem._interpretation, problem._chain)
+
+
+def under_a_shift(problem: MatrixProblem) -> MatrixProblem:
+    """A shift says that M is singular, which settles its reading if that was in doubt."""
+    if problem.drift is None and problem.singular == "auto" and problem._interpretation.may_be_generator:
+        with suppress(InputError):
+            return problem.read_as("yes")
+    return problem

@@ -5,7 +5,7 @@ import numpy as np
 from ..base.arrays import Array, Index
 from ..base.errors import InputError
 from ..base.messages import Message
-from ..contract import Triplet
+from ..contract.task import Triplet
 from .blocks import entry
 from .chain import leading_to
 from .elimination import exit_probabilities

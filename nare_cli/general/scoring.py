@@ -6,18 +6,21 @@ where the entries' own residuals bound it: for ``triplet`` itself, and for an ev
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Array, RowNorm, norm, ratio
 from ..base.expressions import EPS
 from ..base.messages import Message, Remedy
-from ..contract import NOT_MINIMAL, Iterate, Task
+from ..contract.equation import NOT_MINIMAL, Scorer
+from ..contract.iterate import Iterate
+from ..contract.task import Problem, Task
 from . import triplet
 from .chain import Chain
 from .interpretation import Alternative
 from .mmatrix import off_diagonal
-from .problem import MatrixProblem
+from .problem import MatrixProblem, structure_of
 
 # A step or an entrywise residual below this is at rounding level.
 _SETTLED = 1e-13
@@ -25,14 +28,20 @@ _SETTLED = 1e-13
 _SURELY_POSITIVE = 4 * EPS
 
 
-class GeneralScorer:
+class _Errors(NamedTuple):
+    in_norm: float
+    worst_entry: float
+
+
+class GeneralScorer(Scorer):
     residual_kind = "exact"
     error_kind: str | None = "estimate"
 
     def __init__(self, problem: MatrixProblem, entrywise: bool) -> None:
-        self.problem, self.chain, self.entrywise = problem, problem._chain, entrywise
+        self.problem, self.entrywise = problem, entrywise
+        self.interpretation, self.chain = structure_of(problem)
         self._norm = RowNorm(np.arange(problem.shape[0]), problem.shape[1])
-        self._known: tuple[Iterate, tuple[float, float]] | None = None
+        self._known: tuple[Iterate, _Errors] | None = None
 
     def residual(self, iterate: Iterate, enough: float = math.inf) -> float:
         """‖XCX − XD − AX + B‖∞ / ‖ |X||C||X| + |X||D| + |A||X| + |B| ‖∞."""
@@ -42,19 +51,14 @@ class GeneralScorer:
         scale = size @ (c @ sums + np.abs(d).sum(axis=1)) + np.abs(a) @ sums + b.sum(axis=1)
         return self._norm.over(lambda i: (x[i] @ c - a[i]) @ x - x[i] @ d + b[i], float(scale.max()), enough)
 
-    relative_residual = residual
+    def relative_residual(self, iterate: Iterate) -> float:
+        return self.residual(iterate)
 
     def error(self, iterate: Iterate, enough: float = math.inf) -> float:
-        return self._errors(iterate)[0]
+        return self._errors(iterate).in_norm
 
     def worst_entry(self, iterate: Iterate) -> float:
-        return self._errors(iterate)[1]
-
-    def sketch(self, iterate: Iterate) -> None:
-        return None
-
-    def vectors(self, iterate: Iterate) -> tuple[Array, Array]:
-        raise AttributeError("u and v need the transport structure; a general equation has X and Y")
+        return self._errors(iterate).worst_entry
 
     def unfinished(self, iterate: Iterate, slack: float) -> str:
         if (miss := self._missing(iterate.matrix.dense())) > slack:
@@ -62,7 +66,7 @@ class GeneralScorer:
         # No residual can see a slow state, but its row keeps growing.
         return "" if iterate.step is not None and iterate.step <= slack else "a row is still changing"
 
-    def not_minimal(self, iterate: Iterate, task: Task, slack: float) -> str:
+    def not_minimal(self, iterate: Iterate, task: Task[Problem], slack: float) -> str:
         x = iterate.matrix.dense()
         if self.problem.may_be_minimal(x, slack) and (
             self.error(iterate) <= slack or (x - self._reference).sum(axis=1).max() <= slack * norm(x)
@@ -71,7 +75,7 @@ class GeneralScorer:
         return NOT_MINIMAL
 
     def data_warning(self, iterate: Iterate, limit: float) -> str:
-        reading, x = self.problem._interpretation, iterate.matrix.dense()
+        reading, x = self.interpretation, iterate.matrix.dense()
         ours = x if self.error(iterate) < _SETTLED else self._reference
         if (other := reading.alternative) is not None:
             theirs = triplet.solution(Chain(other.triplet, self.chain.n).triplet, self.chain.n)
@@ -89,19 +93,21 @@ class GeneralScorer:
     def _reference(self) -> Array:
         return triplet.solution(self.chain.triplet, self.chain.n)
 
-    def _errors(self, iterate: Iterate) -> tuple[float, float]:
+    def _errors(self, iterate: Iterate) -> _Errors:
         if self._known is None or self._known[0] is not iterate:
             self._known = iterate, self._measure(iterate.matrix.dense(), iterate.step)
         return self._known[1]
 
-    def _measure(self, x: Array, step: float | None) -> tuple[float, float]:
+    def _measure(self, x: Array, step: float | None) -> _Errors:
         if self.entrywise and step is not None and step < _SETTLED:
-            return (max(step, self._entry_residual(x), self._sensitivity(x)),) * 2
+            bound = max(step, self._entry_residual(x), self._sensitivity(x))
+            return _Errors(bound, bound)
         if self.chain.even and (bound := max(self._entry_residual(x), self._off_balance(x))) < _SETTLED:
-            return bound, bound
+            return _Errors(bound, bound)
         exact = self._reference
         worst = np.abs(x - exact) / np.maximum(exact, triplet.SMALLEST)
-        return max(ratio(norm(x - exact), norm(exact)), self._sensitivity(exact)), float(worst.max())
+        in_norm = max(ratio(norm(x - exact), norm(exact)), self._sensitivity(exact))
+        return _Errors(in_norm, float(worst.max()))
 
     def _entry_residual(self, x: Array) -> float:
         """The equation as (A_ii + D_jj)X_ij = a sum of nonnegative terms: the worst relative miss."""

@@ -1,8 +1,7 @@
 """The input of a problem, kept as it was given, so that it can be read again under another setting."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from ..base import memory
 from ..base.arrays import Array
 from ..base.digits import Digits
 from ..base.errors import InputError
-from ..contract import Triplet
+from ..contract.task import Triplet
 from .blocks import checked_blocks, convert
 from .interpretation import Interpretation, interpret
 from .queues import read_queue
@@ -20,7 +19,7 @@ from .sums import Written
 Source = Callable[[str], tuple[Interpretation, int]]
 
 
-def blocks_source(arrays: dict[str, Any], digits: Digits | None) -> Source:
+def blocks_source(arrays: Mapping[str, object], digits: Digits | None) -> Source:
     blocks, precision = checked_blocks(arrays)
     m, n = blocks["B"].shape
     memory.require(60 * (m + n) ** 2, f"checking M, of order {m + n},")
@@ -51,7 +50,7 @@ def _row_of_q(row: int) -> str:
     return f"row {row + 1}"
 
 
-def queue_source(arrays: dict[str, Any], digits: Digits | None) -> Source:
+def queue_source(arrays: Mapping[str, object], digits: Digits | None) -> Source:
     converted = [convert(name, arrays.get(name, 0)) for name in ("Q", "rates", "killing")]
     (q, precision), (rates, _), (killing, _) = converted
     if (q := np.atleast_2d(q)).shape[0] != q.shape[1]:

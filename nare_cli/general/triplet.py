@@ -12,7 +12,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.expressions import EPS
-from ..contract import Triplet
+from ..contract.task import Triplet
 from .elimination import Elimination
 
 # Cayley parameters this far above the largest diagonal entries cost the start three bits at most.

@@ -1,47 +1,55 @@
 """The table of methods. To add one, write a generator of iterates and give it a line here."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
 from ..base.errors import InputError, quoted, suggest
 from ..base.parameters import Parameter
-from ..contract import Iterate
+from ..contract.iterate import Iterate
+from ..contract.task import Problem, Task
 from . import cyclic, direct, doubling, extrapolation, newton, user, vector
-from .method import Family, Method, options_of
+from .method import Family, Method, Storage, options_of
 
 DOUBLING = Family(
     "O(n^3)",
     "linear",
     "quadratic",
-    (22, 0),
-    frozenset(),
-    frozenset({"shift", "gamma"}),
+    Storage(squares=22),
+    needs=frozenset(),
+    accepts=frozenset({"shift", "gamma"}),
     doubles=True,
     compressed_from=257,
 )
-TRIPLET = DOUBLING._replace(storage=(36, 0), accepts=frozenset(), entrywise=True, compressed_from=None)
-VECTOR = Family("O(n^2)", "sublinear", "linear", (1, 100), max_iter=10_000, patience=50, compressed_from=768)
-NEWTON = Family("O(n log^2 n)", "linear", "quadratic", (0, 450), linear_cost=True)
-EXPLICIT = Family("O(n^2) in all", "direct", "direct", (0, 80), accepts=frozenset())
-FAST = Family("O(n) in all", "direct", "direct", (0, 6), accepts=frozenset(), linear_cost=True)
-CYCLIC = DOUBLING._replace(storage=(40, 0), accepts=frozenset({"shift"}), compressed_from=None)
-EXTRAPOLATED = VECTOR._replace(critical="linear", storage=(1, 400), compressed_from=None)
+TRIPLET = DOUBLING._replace(
+    storage=Storage(squares=36), accepts=frozenset(), entrywise=True, compressed_from=None
+)
+VECTOR = Family(
+    "O(n^2)", "sublinear", "linear", Storage(1, 100), max_iter=10_000, patience=50, compressed_from=768
+)
+NEWTON = Family("O(n log^2 n)", "linear", "quadratic", Storage(vectors=450), linear_cost=True)
+EXPLICIT = Family("O(n^2) in all", "direct", "direct", Storage(vectors=80), accepts=frozenset())
+FAST = Family("O(n) in all", "direct", "direct", Storage(vectors=6), accepts=frozenset(), linear_cost=True)
+CYCLIC = DOUBLING._replace(storage=Storage(squares=40), accepts=frozenset({"shift"}), compressed_from=None)
+EXTRAPOLATED = VECTOR._replace(critical="linear", storage=Storage(1, 400), compressed_from=None)
 
 _OPTIONS = {
-    "start": Parameter("start", "choice", "", choices=("zeros", "ones")),
-    "depth": Parameter("depth", "integer", "", bounds="1 <= depth <= 50"),
-    "cycle": Parameter("cycle", "integer", "", bounds="2 <= cycle <= 50"),
+    "start": Parameter("choice", name="start", choices=("zeros", "ones")),
+    "depth": Parameter("integer", name="depth", bounds="1 <= depth <= 50"),
+    "cycle": Parameter("integer", name="cycle", bounds="2 <= cycle <= 50"),
 }
 # At these values an option changes nothing about the method as its source has it, and rows leave it out.
 PLAIN_OPTIONS = {"start": "zeros"}
 
 
 def _line(
-    iterates: Callable[..., Iterator[Iterate]], family: Family, title: str, source: str, **more: Any
+    iterates: Callable[..., Iterator[Iterate]],
+    family: Family,
+    title: str,
+    source: str,
+    check_gamma: Callable[[Task[Problem]], None] | None = None,
 ) -> Method:
     options = options_of(iterates)
     declared = {name: _OPTIONS[name] for name in options}
-    return Method(iterates.__name__, iterates, family, options, title, source, declared, **more)
+    return Method(iterates.__name__, iterates, family, options, title, source, declared, check_gamma)
 
 
 METHODS = {
@@ -75,7 +83,7 @@ METHODS = {
 }
 
 
-def find(method: str | Method | Callable[..., Any]) -> Method:
+def find(method: object) -> Method:
     """By its name, as FILE.py:NAME, or as a user's function."""
     if isinstance(method, Method):
         return method

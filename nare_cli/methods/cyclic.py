@@ -13,10 +13,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..contract import Iterate, Task
+from ..contract.iterate import Iterate
+from ..contract.task import Problem, Task
 
 
-def cr(task: Task) -> Iterator[Iterate]:
+def cr(task: Task[Problem]) -> Iterator[Iterate]:
     (m, n), theta = task.problem.shape, max(task.largest_diagonals())
     matrix = task.shifted_m() / theta
     q = np.linalg.solve(np.eye(m) + matrix[n:, n:], matrix[n:, n:])

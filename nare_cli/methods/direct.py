@@ -9,7 +9,7 @@ Mehrmann and Xu (2008) published explicit formulas of this kind.
 
 from collections.abc import Iterator
 
-from ..contract import Iterate
+from ..contract.iterate import Iterate
 from ..transport.factored import Factored
 from ..transport.panels import accurate_solution
 from ..transport.secular import secular_roots

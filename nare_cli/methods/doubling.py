@@ -15,36 +15,37 @@ import numpy as np
 
 from ..base.arrays import Array, norm
 from ..base.errors import NotApplicableError
-from ..contract import Dense, Iterate, Task
+from ..contract.iterate import Dense, Iterate
+from ..contract.task import Problem, Task
 from ..general.triplet import doubling
 
 _VANISHED = 4e-15
 
 
-def sda(task: Task) -> Iterator[Iterate]:
+def sda(task: Task[Problem]) -> Iterator[Iterate]:
     gamma = cayley_parameter(task)
     return _double(task, gamma, gamma)
 
 
-def adda(task: Task) -> Iterator[Iterate]:
+def adda(task: Task[Problem]) -> Iterator[Iterate]:
     """A given ``gamma`` replaces the larger parameter, and the other keeps its proportion."""
     a, d = task.largest_diagonals()
     scale = task.gamma / max(a, d) if task.gamma else 1.0
     return _double(task, a * scale, d * scale)
 
 
-def triplet(task: Task) -> Iterator[Iterate]:
+def triplet(task: Task[Problem]) -> Iterator[Iterate]:
     for x, step in doubling(task.triplet(), task.problem.shape[1]):
         yield Iterate(Dense(x), step)
 
 
-def require_large_gamma(task: Task) -> None:
+def require_large_gamma(task: Task[Problem]) -> None:
     if task.gamma and task.gamma < (least := max(task.largest_diagonals())):
         reason = f"must be at least {least!r} for adda, which can otherwise converge to another solution"
         raise NotApplicableError(reason, "gamma")
 
 
-def cayley_parameter(task: Task) -> float:
+def cayley_parameter(task: Task[Problem]) -> float:
     """SDA's γ, which is also the larger of ADDA's two."""
     return task.gamma or max(task.largest_diagonals())
 
@@ -60,7 +61,7 @@ class _State(NamedTuple):
 _Thin = tuple[Array, Array, Array, Array]
 
 
-def _start(task: Task, a: float, d: float) -> tuple[_State, _Thin]:
+def _start(task: Task[Problem], a: float, d: float) -> tuple[_State, _Thin]:
     """P₀, Q₀, G₀ and H₀: scaled blocks of (M + diag(aI, dI))⁻¹M, for the shifted M.
 
     E₀ and F₀ differ from the literature's by factors whose product is 1, which leaves G_k and H_k alone.
@@ -77,7 +78,7 @@ def _start(task: Task, a: float, d: float) -> tuple[_State, _Thin]:
     return state, (top * solved_left.T[:n], update[:, n:], bottom * solved_left.T[n:], update[:, :n])
 
 
-def _double(task: Task, a: float, d: float) -> Iterator[Iterate]:
+def _double(task: Task[Problem], a: float, d: float) -> Iterator[Iterate]:
     state, thin = _start(task, a, d)
     yield Iterate(task.matrix(state.h))
     if task.low_rank:
@@ -86,7 +87,7 @@ def _double(task: Task, a: float, d: float) -> Iterator[Iterate]:
 
 
 def _low_rank_steps(
-    task: Task, p: Array, q: Array, g: Array, h: Array, thin: _Thin
+    task: Task[Problem], p: Array, q: Array, g: Array, h: Array, thin: _Thin
 ) -> Generator[Iterate, None, _State]:
     """The first steps. G and H start at rank 1 or 2, and a step doubles it; nothing is truncated.
 
@@ -114,7 +115,7 @@ def _low_rank_steps(
     return _State(p, q, g, h)
 
 
-def _steps(task: Task, p: Array, q: Array, g: Array, h: Array) -> Iterator[Iterate]:
+def _steps(task: Task[Problem], p: Array, q: Array, g: Array, h: Array) -> Iterator[Iterate]:
     """Dense steps. One factorization serves all four updates, because (I − HG)⁻¹ = I + H(I − GH)⁻¹G."""
     n = len(p)
     # Column-major, so that LAPACK takes the system without a transposing copy.
@@ -138,7 +139,7 @@ def _steps(task: Task, p: Array, q: Array, g: Array, h: Array) -> Iterator[Itera
         g, h = new_g, new_h
 
 
-def _symmetric_steps(task: Task, p: Array, g: Array, h: Array) -> Iterator[Iterate]:
+def _symmetric_steps(task: Task[Problem], p: Array, g: Array, h: Array) -> Iterator[Iterate]:
     """The same where F = Eᵀ and G and H are symmetric, as at α = 0 with ξ = −η."""
     e, he, s, work = (np.empty_like(p) for _ in range(4))
     while True:
@@ -153,7 +154,7 @@ def _symmetric_steps(task: Task, p: Array, g: Array, h: Array) -> Iterator[Itera
         p += np.matmul(e, s, out=work)
 
 
-def _advance(task: Task, matrix: Array, change: Array, dual: bool = False) -> tuple[Array, float]:
+def _advance(task: Task[Problem], matrix: Array, change: Array, dual: bool = False) -> tuple[Array, float]:
     """matrix + change, and the relative step."""
     new = matrix + change
     return new, task.step(change, new, dual)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.expressions import EPS
-from ..contract import Iterate
+from ..contract.iterate import Iterate
 from ..transport.factored import Factored
 from ..transport.task import TransportTask
 from .vector import dense_sides, first

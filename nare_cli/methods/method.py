@@ -2,14 +2,24 @@
 
 import inspect
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from ..base.columns import canonical
 from ..base.errors import InputError, NotApplicableError, quoted, suggest
 from ..base.expressions import evaluate
-from ..base.parameters import Parameter, canonical
-from ..contract import TRANSPORT_STRUCTURE, Iterate, Task
+from ..base.parameters import Parameter, Value, Variables
+from ..contract.equation import TRANSPORT_STRUCTURE
+from ..contract.iterate import Iterate
+from ..contract.task import Problem, Task
 
 REQUIRED = inspect.Parameter.empty
+
+
+class Storage(NamedTuple):
+    """Floats at the peak of a run, scoring included."""
+
+    squares: int = 0  # arrays of n² entries
+    vectors: int = 0  # and of n
 
 
 class Family(NamedTuple):
@@ -18,7 +28,7 @@ class Family(NamedTuple):
     cost: str
     critical: str  # convergence in the critical case, unshifted
     regular: str  # convergence off it, or with a shift
-    storage: tuple[int, int]  # floats at the peak, scoring included, in units of n² and of n
+    storage: Storage
     needs: frozenset[str] = frozenset({TRANSPORT_STRUCTURE})
     accepts: frozenset[str] = frozenset({"shift"})
     max_iter: int = 100
@@ -37,9 +47,11 @@ class Family(NamedTuple):
         return self.regular == "quadratic"
 
     def floats(self, n: int, compressed: bool = False) -> float:
-        if compressed:  # about 22 points for each halving of the nodes, and twice that near a pole
-            return 64 * n + self.floats(min(n, 32 * n.bit_length())) + (800 * n if n <= 4096 else 0)
-        return self.storage[0] * n * n + self.storage[1] * n
+        if not compressed:
+            return self.storage.squares * n * n + self.storage.vectors * n
+        points = min(n, 32 * n.bit_length())  # about 22 for each halving of the nodes, and more near a pole
+        half_product = 800 * n if n <= 4096 else 0  # which is stored while whole rows are scored
+        return 64 * n + self.floats(points) + half_product
 
 
 class Method(NamedTuple):
@@ -48,14 +60,19 @@ class Method(NamedTuple):
     name: str
     iterates: Callable[..., Iterator[Iterate]]
     family: Family
-    options: Mapping[str, Any]  # their defaults
+    options: Mapping[str, object]  # their defaults
     title: str = ""
     source: str = ""
     declared: Mapping[str, Parameter] = {}  # those options whose values are checked
-    check_gamma: Callable[[Task], None] | None = None
+    check_gamma: Callable[[Task[Problem]], None] | None = None
     fingerprint: str = ""  # of a user's code
 
-    def read_options(self, given: Mapping[str, Any], variables: Mapping[str, float]) -> dict[str, Any]:
+    @property
+    def is_own(self) -> bool:
+        """Whether it is the user's."""
+        return bool(self.fingerprint)
+
+    def read_options(self, given: Mapping[str, object], variables: Variables) -> dict[str, object]:
         """The given options beside the defaults. One that the method lacks stays, for ``require_options``."""
         spellings = {canonical(name): name for name in self.options}
         chosen = dict(self.options)
@@ -75,26 +92,26 @@ class Method(NamedTuple):
             raise InputError(f"'{self.name}' needs a value for its option '{missing[0]}'", "options")
         return chosen
 
-    def require_options(self, chosen: Mapping[str, Any]) -> None:
+    def require_options(self, chosen: Mapping[str, object]) -> None:
         for name in chosen:
             if name not in self.options:
                 hint = suggest(str(name), self.options) if self.options else "It has none"
                 raise NotApplicableError(f"'{self.name}' has no option {quoted(name)}. {hint}", "options")
 
 
-def options_of(function: Callable[..., Any]) -> dict[str, Any]:
+def options_of(function: Callable[..., object]) -> dict[str, object]:
     """The named parameters after the first, with their defaults."""
     parameters = list(inspect.signature(function).parameters.values())[1:]
     return {p.name: p.default for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
 
 
-def _like(default: Any, text: str, variables: Mapping[str, float]) -> Any:
+def _like(default: object, text: str, variables: Variables) -> Value:
     """Typed text, as the kind of value that the default is. Without one, as whatever it looks like."""
     word = text.strip().lower()
     if isinstance(default, str):
         return text
     if isinstance(default, bool) or (word in ("true", "false") and not isinstance(default, int | float)):
-        return Parameter("", "switch", "").parse(text)
+        return Parameter("switch").parse(text)
     try:
         number = float(evaluate(text, variables))
     except InputError:

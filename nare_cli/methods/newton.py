@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..base.arrays import Array, blocks
-from ..contract import Iterate
+from ..contract.iterate import Iterate
 from ..transport import cauchy
 from ..transport.factored import Factored
 from ..transport.task import TransportTask

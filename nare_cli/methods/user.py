@@ -8,27 +8,31 @@ from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from ..base.arrays import Array
 from ..base.errors import InputError, MethodError, quoted, suggest
-from ..contract import Iterate, Task
+from ..contract.iterate import Iterate
+from ..contract.task import Problem, Task, Yielded
 from ..files.digest import digest
 from ..files.text import UNDECODED, read_text
-from .method import Family, Method, options_of
+from .method import Family, Method, Storage, options_of
 
 _MAX_BYTES = 10_000_000
 # A method with a parameter of this name takes shifts, and is given the shifted coefficients there.
 _SHIFTED = "shifted"
-_FAMILY = Family("", "", "", (0, 20), frozenset(), frozenset(), 10_000, patience=50, linear_cost=True)
+_FAMILY = Family(
+    "", "", "", Storage(vectors=20), frozenset(), frozenset(), 10_000, patience=50, linear_cost=True
+)
 
 
 def names_a_file(text: str) -> bool:
     return ":" in text or text.lower().endswith(".py")
 
 
-def from_function(function: Callable[..., Any]) -> Method:
+def from_function(function: Callable[..., object]) -> Method:
     inner = getattr(function, "func", function)  # of a partial
     code = ""
     with suppress(OSError, TypeError):
@@ -44,7 +48,7 @@ def from_file(text: str, folder: Path = Path()) -> Method:
     path = folder / file.strip()
     try:
         script = _Script(str(path), str(path.resolve().parent), read_text(path, _MAX_BYTES), name.strip())
-        module = _run(*script[:3])
+        module = _run(script.path, script.folder, script.code)
     except InputError as error:
         raise InputError(error.reason, "method") from None
     if not callable(function := getattr(module, script.name, None)):
@@ -64,12 +68,7 @@ def from_file(text: str, folder: Path = Path()) -> Method:
     )
 
 
-def stand_in(name: str) -> Method:
-    """For a stored result, whose method is never run, or even looked for."""
-    return Method(name, iter, _FAMILY, {})
-
-
-def _method(name: str, adapter: "_Adapter", function: Callable[..., Any], code: list[str]) -> Method:
+def _method(name: str, adapter: "_Adapter", function: Callable[..., object], code: list[str]) -> Method:
     try:
         options = options_of(function)
     except (TypeError, ValueError):
@@ -117,14 +116,16 @@ class _Adapter:
 
     shifted = False
 
-    def __init__(self, source: _Script | Callable[..., Any]) -> None:
+    def __init__(self, source: _Script | Callable[..., object]) -> None:
         self.source = source
 
-    def load(self) -> Callable[..., Any]:
+    def load(self) -> Callable[..., object]:
         source = self.source
-        return getattr(_run(*source[:3]), source.name) if isinstance(source, _Script) else source
+        if isinstance(source, _Script):
+            return getattr(_run(source.path, source.folder, source.code), source.name)
+        return source
 
-    def __call__(self, task: Task, /, **options: Any) -> Iterator[Iterate]:
+    def __call__(self, task: Task[Problem], /, **options: object) -> Iterator[Iterate]:
         function = self.load()
         code = getattr(getattr(function, "func", function), "__code__", None)
         path, line = (code.co_filename, code.co_firstlineno) if code else (repr(function), 0)
@@ -146,12 +147,15 @@ class _Adapter:
             raise MethodError(_located(error, path)) from error
 
 
-def _copied(value: Any) -> Any:
-    """A tuple of arrays, or one array. They are copies, since the generator may go on to change its own."""
-    if isinstance(value, tuple) or (
-        isinstance(value, list) and all(isinstance(x, np.ndarray) for x in value)
-    ):
-        return tuple(map(_copied, value))
+def _copied(value: object) -> Yielded:
+    """Copies, since the generator may go on to change its own arrays."""
+    is_list_of_arrays = isinstance(value, list) and all(isinstance(part, np.ndarray) for part in value)
+    if isinstance(value, tuple) or (isinstance(value, list) and is_list_of_arrays):
+        return tuple(map(_as_floats, value))
+    return _as_floats(value)
+
+
+def _as_floats(value: object) -> Array:
     with suppress(TypeError, ValueError):
         return np.asarray(value).astype(float, casting="same_kind")
     raise MethodError(f"it yields {quoted(value)}, which is not an array of real numbers")

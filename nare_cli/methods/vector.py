@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..base.arrays import Array
-from ..contract import Iterate
+from ..contract.iterate import Iterate
 from ..transport.factored import Factored, cauchy_matrix
 from ..transport.task import TransportTask
 

@@ -1,22 +1,23 @@
 """The columns of stored rows as a reader sees them: their names, their values and their cells."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
+from ..base.columns import COLUMNS, HISTORY_COLUMNS, Role, canonical, having_role
 from ..base.errors import InputError, quoted, suggest
 from ..base.expressions import complement, evaluate
 from ..base.options import OPTION, parse_options
-from ..base.parameters import canonical
-from ..experiments.storing.encoding import COLUMNS, HISTORY_COLUMNS, Row, Verbatim
+from ..experiments.row import Verbatim
 from ..files.text import plain_number
-from .table import Name, Number, Phrase, albedo, exact, rounded
+from .table import Name, Number, Phrase, Row, albedo, exact, rounded
 
-TIMES = ("seconds", "seconds_min", "seconds_max", "cpu_seconds")
+TIMES = tuple(having_role(Role.TIME))
 # Measured columns, for each of which less is better.
-COSTS = ("iterations", "residual", "error", "step", *TIMES)
+COSTS = tuple(having_role(Role.COST, Role.ACCURACY, Role.TIME))
 
+_R = TypeVar("_R", bound=Row)
 _ALIASES = {"1-c": "one_minus_c", "1−c": "one_minus_c", "steps": "iterations", "time": "seconds"}
 _HEADINGS = {"one_minus_c": "1-c", "iterations": "steps"}
 _options = lru_cache(maxsize=4096)(parse_options)
@@ -52,7 +53,7 @@ def option_names(rows: Iterable[Row]) -> list[str]:
     return list(dict.fromkeys(OPTION + name for text in texts for name in _options(text)))
 
 
-def resolve(word: str, rows: list[Row], key: str) -> str:
+def resolve(word: str, rows: Sequence[Row], key: str) -> str:
     """The column that a user means: one of nare's, an option, or one that was added to the file."""
     options, word = option_names(rows), word.strip()
     own = [name for name in rows[0] if name not in COLUMNS and name not in HISTORY_COLUMNS]
@@ -73,11 +74,11 @@ def heading(name: str) -> Name:
     return Name(_HEADINGS.get(name, name.removeprefix(OPTION)))
 
 
-def cells(rows: list[Row], name: str, digits: int = 4) -> list[str]:
+def cells(rows: Sequence[Row], name: str, digits: int = 4) -> list[str]:
     """Results are rounded. Settings have as many digits as tell them apart, and n, α and c have all."""
     values = [value(row, name) for row in rows]
     if name in COSTS:
-        form = "d" if name == "iterations" else _time_form(values) if name in TIMES else ".1e"
+        form = _time_form(values) if name in TIMES else COLUMNS[name].format
         marks = ["~" * (row.get(f"{name}_kind") not in ("exact", None)) for row in rows]
         return [
             Number("" if x is None else mark + rounded(x, form))
@@ -108,7 +109,7 @@ def cells(rows: list[Row], name: str, digits: int = 4) -> list[str]:
     return [cell(x) for x in values]
 
 
-def errors(rows: list[Row]) -> list[str]:
+def errors(rows: Sequence[Row]) -> list[str]:
     """The cells of ``error``, marked where the row has a warning."""
     marks = ("!" * bool(row["warning"]) for row in rows)
     return [Number(mark + cell) for mark, cell in zip(marks, cells(rows, "error"), strict=True)]
@@ -130,7 +131,7 @@ def setting(name: str, cell: str) -> str:
     return Phrase(heading(name), " = ", cell) if cell else ""
 
 
-def select(rows: list[Row], conditions: Iterable[str]) -> list[Row]:
+def select(rows: list[_R], conditions: Iterable[str]) -> list[_R]:
     """The rows that meet each KEY=VALUE. Values after commas, or of a repeated key, are alternatives."""
     wanted: dict[str, list[str]] = {}
     for condition in conditions:

@@ -2,16 +2,24 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ..base.columns import PARAMETERS, Role, having_role
 from ..base.expressions import EPS
-from ..experiments.storing.encoding import Row
 from .columns import cells, identity, option_names, setting
-from .table import Number, Phrase, exact, joined
+from .table import Number, Phrase, Row, exact, joined
 
-PROBLEM = ("matrices", "singular", "quadrature", "n", "alpha", "c")
-_RULE = ("tolerance", "stop", "residual_formula")
+
+def _in_order(first: str, role: Role) -> tuple[str, ...]:
+    """All the columns of a role, beginning with those whose place in a table matters."""
+    return tuple(dict.fromkeys([*first.split(), *having_role(role)]))
+
+
+PROBLEM = _in_order("matrices singular quadrature n alpha c", Role.PROBLEM)
+RULE = tuple(name for name in having_role(Role.RULE) if name != "max_iter")
+# The method's settings, apart from those that are part of its name.
+TUNING = tuple(name for name in having_role(Role.METHOD) if name not in ("method", "shift", "options"))
 # These have defaults that follow from other settings, and are worth showing only where they depart from that.
 _FOLLOW = {
     "eta": (*PROBLEM, "shift"),
@@ -19,17 +27,11 @@ _FOLLOW = {
     "gamma": (*PROBLEM, "shift", "eta", "xi"),
     "max_iter": (*PROBLEM, "method"),
 }
-UNREMARKABLE = {
-    "quadrature": "composite",
-    "singular": "auto",
-    "kernel": "dense",
-    "stop": "either",
-    "residual_formula": "relative",
-    "force_shift": False,
-}
+UNREMARKABLE = {name: setting.default for name, setting in PARAMETERS.items() if name not in ("alpha", "c")}
+UNREMARKABLE |= {"singular": "auto", "kernel": "dense", "stop": "either"}
 
 
-def varies(rows: list[Row], name: str, within: Iterable[str] = ()) -> bool:
+def varies(rows: Sequence[Row], name: str, within: Iterable[str] = ()) -> bool:
     """Whether a column has several values among rows that agree in the columns ``within``."""
     keys, seen = list(within), defaultdict[Any, set[Any]](set)
     for row in rows:
@@ -37,12 +39,12 @@ def varies(rows: list[Row], name: str, within: Iterable[str] = ()) -> bool:
     return any(len(values) > 1 for values in seen.values())
 
 
-def differing(rows: list[Row]) -> list[str]:
+def differing(rows: Sequence[Row]) -> list[str]:
     """The problem's columns first, then the method's, then the stopping rule's."""
     names = [
         name for name in ("label", *PROBLEM, "method", "shift", *option_names(rows)) if varies(rows, name)
     ]
-    for name in ("eta", "xi", "gamma", "force_shift", "kernel", *_RULE, "max_iter", "repeats"):
+    for name in (*TUNING, *RULE, "max_iter", "repeats"):
         having = rows if name == "repeats" else _having(rows, name)
         departs = varies(having, name, _FOLLOW.get(name, ())) and not (
             name == "tolerance" and _tolerance_formula(rows)
@@ -52,14 +54,14 @@ def differing(rows: list[Row]) -> list[str]:
     return names
 
 
-def _separates(rows: list[Row], known: list[str], name: str) -> bool:
+def _separates(rows: Sequence[Row], known: list[str], name: str) -> bool:
     return varies(rows, name, known) and len({identity(row, name) for row in rows} - {None}) > 1
 
 
-def _having(rows: list[Row], name: str) -> list[Row]:
+def _having(rows: Sequence[Row], name: str) -> Sequence[Row]:
     """The rows in which a setting has some effect. A direct method has no stopping rule."""
     having = [row for row in rows if row.get(name) is not None]
-    if name in _RULE:
+    if name in RULE:
         return [row for row in having if not is_direct(row)] or having
     return having
 
@@ -68,7 +70,7 @@ def is_direct(row: Row) -> bool:
     return row.get("iterations") == 0 and row["status"] == "converged"
 
 
-def _tolerance_formula(rows: list[Row]) -> str:
+def _tolerance_formula(rows: Sequence[Row]) -> str:
     """Where the tolerances are the defaults that follow n, their formula says more than their values."""
     having = _having(rows, "tolerance")
     others = [row for row in having if not (row["n"] > 4096 and row["tolerance"] == 1e-13 and row["gamma"])]
@@ -82,7 +84,7 @@ def _tolerance_formula(rows: list[Row]) -> str:
     return ""
 
 
-def shared(rows: list[Row]) -> str:
+def shared(rows: Sequence[Row]) -> str:
     """The settings that all rows have in common, as a title."""
     parts = []
     for name in (
@@ -93,13 +95,12 @@ def shared(rows: list[Row]) -> str:
         *option_names(rows),
         "eta",
         "xi",
-        *_RULE,
-        "force_shift",
-        "kernel",
+        *RULE,
+        *(name for name in TUNING if name not in ("eta", "xi", "gamma")),
         "repeats",
         "regime",
     ):
-        having = _having(rows, name) if name in (*_RULE, "kernel") else rows
+        having = _having(rows, name) if name in (*RULE, "kernel") else rows
         if not having or identity(having[0], name) in (None, UNREMARKABLE.get(name)):
             continue
         if not varies(having, name):
@@ -110,7 +111,7 @@ def shared(rows: list[Row]) -> str:
     return joined(", ", parts)
 
 
-def labels(rows: list[Row], keys: list[str]) -> list[str]:
+def labels(rows: Sequence[Row], keys: list[str]) -> list[str]:
     """For each row, its values of ``keys`` in words."""
     columns = {key: shown(rows, key) for key in keys}
 
@@ -126,9 +127,9 @@ def labels(rows: list[Row], keys: list[str]) -> list[str]:
     ]
 
 
-def shown(rows: list[Row], name: str, digits: int = 4) -> list[str]:
+def shown(rows: Sequence[Row], name: str, digits: int = 4) -> list[str]:
     """A setting's cells, left empty where it had no effect."""
     column = cells(rows, name, digits)
-    if name not in _RULE or all(map(is_direct, rows)):
+    if name not in RULE or all(map(is_direct, rows)):
         return column
     return ["" if is_direct(row) else cell for row, cell in zip(rows, column, strict=True)]

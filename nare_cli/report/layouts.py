@@ -1,20 +1,19 @@
 """Result rows as tables: the layout that was asked for, a list of cases, or a single solve."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..base.memory import size_text
 from ..base.options import OPTION
-from ..experiments.storing.encoding import Row
 from .columns import TIMES, cells, errors, heading, identity, option_names, setting
-from .differences import PROBLEM, UNREMARKABLE, differing, shared, shown, varies
+from .differences import PROBLEM, RULE, TUNING, UNREMARKABLE, differing, shared, shown, varies
 from .paper import paper
 from .pivot import pivot
 from .remarks import reasons, warnings
-from .table import Table, exact, joined
+from .table import Row, Table, exact, joined
 
 
-def results(rows: list[Row], display: Mapping[str, Any]) -> tuple[list[Table], list[str]]:
+def results(rows: Sequence[Row], display: Mapping[str, Any]) -> tuple[list[Table], list[str]]:
     """The tables, and what of their notes says that the layout could not be honoured."""
     keys, tables, departures = differing(rows), list[Table](), list[str]()
     if display.get("table"):
@@ -28,7 +27,7 @@ def results(rows: list[Row], display: Mapping[str, Any]) -> tuple[list[Table], l
     return tables, departures
 
 
-def _in_papers_layout(rows: list[Row], keys: list[str]) -> tuple[list[Table], list[str]]:
+def _in_papers_layout(rows: Sequence[Row], keys: list[str]) -> tuple[list[Table], list[str]]:
     """Each column may have shifts of its own. What else differs has no place in it."""
     axes = ["n", "method", "shift"]
     homeless = [key for key in keys if key not in (*axes, "eta", "xi", "kernel") or varies(rows, key, axes)]
@@ -43,9 +42,9 @@ def _in_papers_layout(rows: list[Row], keys: list[str]) -> tuple[list[Table], li
     return tables, []
 
 
-def _list(rows: list[Row], keys: list[str]) -> Table:
+def _list(rows: Sequence[Row], keys: list[str]) -> Table:
     names = [*keys, *["regime"] * varies(rows, "regime"), "iterations", "residual", "error"]
-    names += TIMES if any(row["repeats"] for row in rows) else TIMES[:1]
+    names += TIMES if any(row["repeats"] for row in rows) else ["seconds"]
     names += ["status"] * any(row["status"] != "converged" for row in rows)
     columns = {name: errors(rows) if name == "error" else shown(rows, name) for name in names}
     sound = "status" not in names and not any(row["warning"] for row in rows)
@@ -55,8 +54,8 @@ def _list(rows: list[Row], keys: list[str]) -> Table:
 def single(row: Row) -> Table:
     """One solve, a line for each setting and result."""
     hidden = UNREMARKABLE | {"eta": 0, "xi": 0}
-    problem = "label", *PROBLEM[:3], "m", *PROBLEM[3:]
-    rule = "eta", "xi", "tolerance", "stop", "residual_formula", "gamma", "force_shift", "kernel", "repeats"
+    problem = dict.fromkeys(["label", "matrices", "singular", "quadrature", "m", *PROBLEM])
+    rule = dict.fromkeys(["eta", "xi", *RULE, *TUNING, "repeats"])
     lines = []
     for name in (
         *problem,
@@ -80,16 +79,16 @@ def single(row: Row) -> Table:
     for name in ("residual", "error"):
         kind = "" if row[f"{name}_kind"] == "exact" else f" ({row[f'{name}_kind']})"
         lines.append([name, "not measured" if row[name] is None else f"{row[name]:.2e}{kind}"])
-    lines += [[name, str(cells([row], name)[0])] for name in (TIMES if row["repeats"] else TIMES[:1])]
+    lines += [[name, str(cells([row], name)[0])] for name in (TIMES if row["repeats"] else ["seconds"])]
     return Table(["quantity", "value"], lines)
 
 
-def planned(rows: list[Row]) -> Table:
+def planned(rows: Sequence[Row]) -> Table:
     """The cases of a dry run."""
     keys = differing(rows)
     columns = {name: shown(rows, name) for name in keys}
     columns["memory"] = ["skipped" if row["message"] else size_text(row["memory_bytes"]) for row in rows]
-    skipped = [row | {"status": "skipped"} for row in rows if row["message"]]
+    skipped = [{**row, "status": "skipped"} for row in rows if row["message"]]
     notes = [f"{len(rows)} cases, {len(skipped)} of them skipped. Nothing was run.", *reasons(skipped)]
     return _by_columns(columns, shared(rows), notes, len(keys))
 

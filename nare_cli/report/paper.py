@@ -1,12 +1,13 @@
 """The layout of Chiang and Lin's table, with their figures beside ours."""
 
-from ..experiments.storing.encoding import Row
+from collections.abc import Sequence
+
 from .columns import cells, errors, identity
 from .published import STEP_LIMIT, TABLE1
-from .table import Name, Number, Table
+from .table import Name, Number, Row, Table
 
 
-def paper(rows: list[Row]) -> list[Table]:
+def paper(rows: Sequence[Row]) -> list[Table]:
     """A table for each method: rows n, columns shift, cells residual (iterations)."""
     placed = {(row["method"], row["shift"], row["n"]): row for row in rows}
     the_papers = all(

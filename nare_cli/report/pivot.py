@@ -1,19 +1,18 @@
 """Methods side by side: any columns down, any across, and any in the cells."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..base.options import OPTION
-from ..experiments.storing.encoding import Row
 from .columns import COSTS, TIMES, heading, identity, resolve
 from .differences import PROBLEM, differing, is_direct, shared, shown, varies
-from .table import Best, Number, Phrase, Table, joined
+from .table import Best, Number, Phrase, Row, Table, joined
 
 _DEFAULT_CELLS = ["iterations", "seconds", "residual"]
 
 
-def columns_of(layout: Mapping[str, list[str]], rows: list[Row]) -> dict[str, list[str]]:
+def columns_of(layout: Mapping[str, list[str]], rows: Sequence[Row]) -> dict[str, list[str]]:
     """The layout with each name resolved. Raises InputError for one that is no column."""
     return {
         part: list(dict.fromkeys(resolve(word, rows, part) for word in words))
@@ -21,7 +20,7 @@ def columns_of(layout: Mapping[str, list[str]], rows: list[Row]) -> dict[str, li
     }
 
 
-def pivot(rows: list[Row], layout: Mapping[str, list[str]]) -> tuple[Table | None, list[str]]:
+def pivot(rows: Sequence[Row], layout: Mapping[str, list[str]]) -> tuple[Table | None, list[str]]:
     """The table, unless two rows would share a cell, and notes on where it departs from the layout."""
     layout = columns_of(layout, rows)
     quantities = list(layout.get("cells") or _DEFAULT_CELLS)
@@ -93,7 +92,7 @@ def pivot(rows: list[Row], layout: Mapping[str, list[str]]) -> tuple[Table | Non
 
 
 def _axes(
-    rows: list[Row], layout: Mapping[str, list[str]], quantities: list[str]
+    rows: Sequence[Row], layout: Mapping[str, list[str]], quantities: list[str]
 ) -> tuple[list[str], list[str], list[str]]:
     """Whatever else differs between the rows joins the side that it follows, or else the side of its kind."""
     down, across, notes = list(layout.get("rows", [])), list(layout.get("columns", [])), []
@@ -161,7 +160,7 @@ def _without_repeats(columns: list[list[str]], count: int) -> list[list[str]]:
     ]
 
 
-def _cells(rows: list[Row], quantities: list[str]) -> dict[str, list[str]]:
+def _cells(rows: Sequence[Row], quantities: list[str]) -> dict[str, list[str]]:
     texts = {name: shown(rows, name) for name in quantities}
     for name in set(quantities) & set(COSTS):
         for k in _best(rows, name, texts[name]):
@@ -183,7 +182,7 @@ def _cells(rows: list[Row], quantities: list[str]) -> dict[str, list[str]]:
     return texts
 
 
-def _best(rows: list[Row], name: str, texts: list[str]) -> list[int]:
+def _best(rows: Sequence[Row], name: str, texts: list[str]) -> list[int]:
     """Among the results for each problem. One that has a warning, or did not converge, cannot win."""
     rivals = defaultdict(list)
     for k, row in enumerate(rows):

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import cycle
 from pathlib import Path
 from typing import Any
@@ -15,12 +16,11 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from ..base.errors import InputError
 from ..base.options import OPTION
-from ..experiments.storing.encoding import Row
 from ..files.atomic import replacing
 from .columns import TIMES, cells, heading, identity, value
 from .differences import PROBLEM, differing, labels, shared, varies
 from .region import heat_map
-from .table import Name
+from .table import Name, Row
 from .views import View, is_number
 
 _MOST_SERIES = 40
@@ -38,7 +38,7 @@ _ACCURACIES = ("residual", "error", "step")
 _LOGARITHMIC = ("n", *_ACCURACIES, "tolerance", "one_minus_c", *TIMES)
 
 
-def draw(rows: list[Row], view: View, path: Path) -> None:
+def draw(rows: Sequence[Row], view: View, path: Path) -> None:
     # A user's text is never read as mathematics, and the axis labels here are plain Unicode.
     with rc_context({"svg.hashsalt": "nare", "pdf.fonttype": 42}):
         figure = Figure(layout="constrained")
@@ -54,7 +54,7 @@ def _greek(text: str) -> str:
     return _WORDS.get(text, text) if isinstance(text, Name) else text
 
 
-def _groups(rows: list[Row], keys: list[str], most: int) -> dict[str, list[Row]]:
+def _groups(rows: Sequence[Row], keys: list[str], most: int) -> dict[str, list[Row]]:
     groups = defaultdict(list)
     for row, label in zip(rows, labels(rows, keys), strict=True):
         groups[_greek(label)].append(row)
@@ -76,7 +76,7 @@ def _panels(figure: Figure, count: int, width: float, height: float, **sharing: 
     return panels[:count]
 
 
-def _region(figure: Figure, rows: list[Row], view: View) -> None:
+def _region(figure: Figure, rows: Sequence[Row], view: View) -> None:
     placed = [row for row in rows if row["eta"] is not None and row["xi"] is not None]
     if not {"eta", "xi"} <= set(keys := differing(placed)):
         raise InputError(
@@ -89,7 +89,7 @@ def _region(figure: Figure, rows: list[Row], view: View) -> None:
     figure.supxlabel("blank: skipped      ×: did not converge", fontsize=9)
 
 
-def _lines(figure: Figure, rows: list[Row], view: View) -> None:
+def _lines(figure: Figure, rows: Sequence[Row], view: View) -> None:
     """A line for each variant of a method, in a panel for each problem."""
     x, y, history = view.x, view.y or "error", "iteration" in rows[0]
     rows = [
@@ -160,7 +160,7 @@ def _lines(figure: Figure, rows: list[Row], view: View) -> None:
             text.set(text=textwrap.fill(label, 32), parse_math=False)
 
 
-def _ticks(rows: list[Row], name: str, riders: list[str]) -> dict[Any, tuple[int, str]]:
+def _ticks(rows: Sequence[Row], name: str, riders: list[str]) -> dict[Any, tuple[int, str]]:
     """For a column of words: each one's place on the axis, and its label."""
     texts = zip(cells(rows, name), labels(rows, riders), strict=True)
     found = {
@@ -170,7 +170,7 @@ def _ticks(rows: list[Row], name: str, riders: list[str]) -> dict[Any, tuple[int
     return {key: (place, text) for place, (key, text) in enumerate(found.items())}
 
 
-def _range(rows: list[Row], name: str) -> str:
+def _range(rows: Sequence[Row], name: str) -> str:
     ends = [cell for cell in dict.fromkeys(cells(rows, name)) if cell not in ("", "0")]
     return f"{_word(name)} = {' to '.join(dict.fromkeys([ends[0], ends[-1]]))}" if ends else ""
 
@@ -188,7 +188,7 @@ def _styles(series: dict[str, list[Row]]) -> dict[str, dict[str, Any]]:
 
 
 def _points(
-    axes: Axes, rows: list[Row], names: tuple[str, str], words: dict[str, Any], style: dict[str, Any]
+    axes: Axes, rows: Sequence[Row], names: tuple[str, str], words: dict[str, Any], style: dict[str, Any]
 ) -> None:
     def places(name: str) -> list[float]:
         if name not in words:
@@ -205,7 +205,7 @@ def _points(
         axes.plot([point[0] for point in chosen], [point[1] for point in chosen], **look)
 
 
-def _history(axes: Axes, rows: list[Row], x: str, y: str, style: dict[str, Any]) -> None:
+def _history(axes: Axes, rows: Sequence[Row], x: str, y: str, style: dict[str, Any]) -> None:
     def curve(name: str) -> tuple[list[float], list[float]]:
         """NaN between two runs with the same settings keeps their lines from being joined."""
         points = []
@@ -219,7 +219,7 @@ def _history(axes: Axes, rows: list[Row], x: str, y: str, style: dict[str, Any])
         axes.plot(*curve("residual"), "--", color=style["color"], linewidth=1)
 
 
-def _scale(axes: Axes, which: str, name: str, rows: list[Row], words: dict[str, Any]) -> None:
+def _scale(axes: Axes, which: str, name: str, rows: Sequence[Row], words: dict[str, Any]) -> None:
     """Logarithmic where the values span decades."""
     axis, set_scale = (axes.xaxis, axes.set_xscale) if which == "x" else (axes.yaxis, axes.set_yscale)
     if name in words:

@@ -1,14 +1,16 @@
 """Iterations over a grid of (η, ξ), as a heat map."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..experiments.storing.encoding import Row
+from .table import Row
 
 
-def heat_map(axes: Axes, rows: list[Row]) -> None:
+def heat_map(axes: Axes, rows: Sequence[Row]) -> None:
     etas, xis = (sorted({row[name] for row in rows}) for name in ("eta", "xi"))
     steps = np.full((len(xis), len(etas)), np.nan)
     for row in rows:

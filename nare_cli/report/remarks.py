@@ -1,12 +1,14 @@
 """What goes under a table of results: warnings, and why cases were skipped or went wrong."""
 
-from ..experiments.storing.encoding import Row
+from collections.abc import Sequence
+
 from .differences import differing, labels
+from .table import Row
 
 _MOST = 4
 
 
-def warnings(rows: list[Row]) -> list[str]:
+def warnings(rows: Sequence[Row]) -> list[str]:
     """Each row's warning behind the settings that tell it apart. Of many, the worst with each remedy."""
     if not any(row["warning"] for row in rows):
         return []
@@ -25,7 +27,7 @@ def _error(pair: tuple[Row, str]) -> float:
     return pair[0]["error"] or 0.0
 
 
-def reasons(rows: list[Row]) -> list[str]:
+def reasons(rows: Sequence[Row]) -> list[str]:
     """Those of cases that went wrong come first."""
     lines = []
     told = [row for row in rows if row["message"] and row["status"] != "max_iter"]

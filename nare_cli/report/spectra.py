@@ -1,13 +1,13 @@
 """A Spectrum as a JSON record, as CSV rows and as tables."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ..experiments.storing.encoding import Row
 from ..solving.spectrum import Spectrum
 from .differences import shared
-from .table import Number, Table, rounded
+from .table import Number, Row, Table, rounded
 
 _SETTINGS = (
     "n",
@@ -42,7 +42,7 @@ def record(spectrum: Spectrum, settings: Row) -> dict[str, Any]:
     )
 
 
-def eigenvalue_rows(spectrum: Spectrum) -> list[Row]:
+def eigenvalue_rows(spectrum: Spectrum) -> Sequence[Row]:
     return [
         {"matrix": name, "index": k + 1}
         | {

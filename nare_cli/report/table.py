@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from ..base.expressions import is_finer
+
+# A row, for the layouts, which look every column up by a name that the user may have given.
+Row = Mapping[str, Any]
 
 _MARKS = {
     "*": "marks the best for each problem.",

@@ -1,10 +1,11 @@
 """What a plot shows: the columns that were asked for, or else what the rows vary."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..experiments.storing.encoding import Row
 from .columns import heading, identity, resolve, value
 from .differences import PROBLEM, differing, is_direct, varies
+from .table import Row
 
 
 class View(NamedTuple):
@@ -15,7 +16,7 @@ class View(NamedTuple):
     y: str = ""
 
 
-def choose(rows: list[Row], kind: str | None, x: str | None, y: str | None) -> View:
+def choose(rows: Sequence[Row], kind: str | None, x: str | None, y: str | None) -> View:
     """What is not asked for follows what the rows vary."""
     x, y = (word and resolve(word, rows, key) for word, key in ((x, "x"), (y, "y")))
     if "iteration" in rows[0]:
@@ -33,13 +34,13 @@ def choose(rows: list[Row], kind: str | None, x: str | None, y: str | None) -> V
     return View(usual.get((x, y), f"{heading(y)}-{heading(x)}"), x, y)
 
 
-def _is_grid(rows: list[Row]) -> bool:
+def _is_grid(rows: Sequence[Row]) -> bool:
     return varies(rows, "eta", [*PROBLEM, "method", "shift", "xi"]) and varies(
         rows, "xi", [*PROBLEM, "method", "shift", "eta"]
     )
 
 
-def _swept(rows: list[Row], keys: list[str]) -> str:
+def _swept(rows: Sequence[Row], keys: list[str]) -> str:
     """The setting with the most values, numbers before words."""
 
     def count(key: str) -> int:

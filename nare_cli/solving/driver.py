@@ -11,7 +11,7 @@ import numpy as np
 from ..base.arrays import unbuffered
 from ..base.errors import MethodError
 from ..base.expressions import EPS
-from ..contract import Iterate
+from ..contract.iterate import Iterate
 
 # A computed step or residual below this only says that rounding hides the true one.
 RESOLUTION = EPS / 2

@@ -2,20 +2,19 @@
 
 import operator
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Array
 from ..base.errors import AccuracyWarning, InputError
-from ..contract import Dual, Iterate
+from ..contract.iterate import Matrix
+from .assessment import Findings
 from .driver import Status
-from .settings import Problem
-from .verdict import Judge
+from .settings import AnyProblem
 
 
 class _Scores(NamedTuple):
@@ -26,24 +25,65 @@ class _Scores(NamedTuple):
 
 
 class HistoryLine(_Scores):
-    """One line of a convergence history. ``seconds`` so far is an attribute only, so it unpacks into four."""
+    """One iterate of a convergence history. It unpacks into ``iteration, step, residual, error``.
+
+    Attributes
+    ----------
+    iteration : int
+        The number of the iterate, from 0.
+    step, residual, error : float or None
+        That iterate's. The first has no step.
+    seconds : float
+        The time that the method had taken so far.
+    """
 
     seconds = 0.0
 
     def at(self, seconds: float) -> "HistoryLine":
+        """Set ``seconds``, and return this line."""
         self.seconds = seconds
         return self
 
 
 @dataclass(eq=False)
 class Solution:
-    """The minimal nonnegative solution X, or a method's best iterate if ``status`` is not converged.
+    """The minimal nonnegative solution X, or a method's best iterate if it did not converge.
 
-    X stays in the form in which the method left it. ``X``, ``Y``, ``residual`` and ``error`` are computed
-    on first use; ``row``, ``entry``, ``matvec`` and ``rmatvec`` never form X.
+    `solve` and `load` return it. X stays in the form in which the method left it. ``X``, ``Y``, ``residual``
+    and ``error`` are computed on first use, and ``row``, ``entry``, ``matvec`` and ``rmatvec`` never form X.
+
+    Attributes
+    ----------
+    problem : TransportProblem or MatrixProblem
+        The equation that was solved.
+    method, shift : str
+        The method whose result this is, and its shift: "none", "single" or "double".
+    eta, xi : float
+        The two shifts that were used, or 0.
+    gamma : float or None
+        The Cayley parameter, for a method that has one.
+    tolerance : float
+        The tolerance that was used.
+    status : Status
+        How the run ended.
+    message : str
+        Why it did not converge, if so.
+    iterations : int
+        The number of the iterate that is returned. The start is 0.
+    step : float or None
+        The relative step that led to that iterate.
+    seconds, seconds_min, seconds_max, cpu_seconds : float
+        The time of the run. With ``repeats``, the median and the range of the wall time, and the median CPU
+        time of all threads.
+    history : list of HistoryLine
+        Every iterate's figures, if ``history=True`` was given.
+    kernel : str or None
+        The kernel that ran, for a method that has a choice.
+    options : dict
+        The method's own parameters, with their defaults filled in.
     """
 
-    problem: Problem
+    problem: AnyProblem
     method: str
     shift: str
     eta: float
@@ -55,94 +95,154 @@ class Solution:
     iterations: int
     seconds: float
     history: list[HistoryLine] = field(repr=False)
-    _iterate: Iterate = field(repr=False)
-    _judge: Judge = field(repr=False)
-    _dual: Callable[[], Dual] = field(repr=False)
+    _matrix: Matrix = field(repr=False)
+    _shape: tuple[int, int] = field(repr=False)
+    _findings: Findings = field(repr=False)
     kernel: str | None = None
-    options: dict[str, Any] = field(default_factory=dict)
-    step: float | None = None  # the last one
+    options: dict[str, object] = field(default_factory=dict)
+    step: float | None = None
     seconds_min: float | None = None
     seconds_max: float | None = None
     cpu_seconds: float | None = None
-    _message: str = field(default="", repr=False)
 
     @property
     def converged(self) -> bool:
+        """Whether ``status`` is "converged"."""
         return self.status is Status.CONVERGED
 
     @cached_property
+    def warning(self) -> str:
+        """One line, with the remedy, if the result converged and yet should not be trusted as it stands."""
+        return str(self._findings.warning)
+
+    @cached_property
     def residual(self) -> float:
-        """The relative residual of the original equation; see ``residual_kind``."""
-        with np.errstate(all="ignore"):
-            return self._judge.scorer.residual(self._iterate)
+        """The residual of the original, unshifted equation, by the formula that was chosen."""
+        return self._findings.residual
 
     @cached_property
     def residual_kind(self) -> str:
-        """exact, or sampled where the whole norm would cost O(n²) after an O(n) solve."""
-        return self._judge.scorer.residual_kind
+        """Either "exact", or "sampled" where the whole norm would cost O(n²) after an O(n) solve."""
+        return self._findings.residual_kind
 
     @cached_property
     def error(self) -> float | None:
-        """The relative ∞-norm distance from the accurate solution; see ``error_kind``."""
-        return self._judge.error(self._iterate)
+        """The relative distance from the accurate solution in the ∞-norm, or None if that costs too much."""
+        return self._findings.error
 
     @cached_property
     def error_kind(self) -> str | None:
-        """exact, sampled or estimate; None when ``error`` is."""
-        return self._judge.scorer.error_kind
+        """Either "exact", "sampled" or "estimate". It is None when ``error`` is."""
+        return self._findings.error_kind
 
     @cached_property
     def X(self) -> Array:
-        """The dense solution. Raises TooLargeError where it cannot fit."""
-        return self._iterate.matrix.dense()
+        """The solution as a dense array. Raises TooLargeError where that cannot fit."""
+        return self._findings.dense()
 
     @cached_property
     def Y(self) -> Array:
         """The minimal solution of the original dual equation YBY − YA − DY + C = 0, shift or no shift.
 
-        For a general equation it takes a solve of its own, which is judged as that of X is, and may give an
-        AccuracyWarning.
+        For a general equation it takes a solve of its own, which is judged as that of X is. So it may give
+        an AccuracyWarning, or raise ConvergenceError.
         """
-        dual = self._solved_dual
+        dual = self._findings.dual()
         if dual.warning:
             warnings.warn(str(dual.warning), AccuracyWarning, stacklevel=3)  # beyond cached_property
         return dual.matrix
 
     @cached_property
-    def _solved_dual(self) -> Dual:
-        return self._dual()
-
-    @cached_property
     def u(self) -> Array:
-        """Xq + e. Transport problems only."""
-        return self._judge.scorer.vectors(self._iterate)[0]
+        """Xq + e. Only a transport problem has it."""
+        return self._findings.vectors().u
 
     @cached_property
     def v(self) -> Array:
-        """Xᵀq + e. Transport problems only."""
-        return self._judge.scorer.vectors(self._iterate)[1]
+        """Xᵀq + e. Only a transport problem has it."""
+        return self._findings.vectors().v
 
     def row(self, i: int) -> Array:
-        """Row i of X, in O(n). Indices count as in NumPy."""
-        return self._iterate.matrix.block(self._slice(i, 0))[0].copy()
+        """One row of X, in O(n).
+
+        Parameters
+        ----------
+        i : int
+            Its index, which counts as in NumPy.
+
+        Returns
+        -------
+        numpy.ndarray
+            A copy of ``X[i]``.
+
+        Raises
+        ------
+        IndexError
+            If X has no such row.
+        """
+        return self._matrix.block(self._slice(i, 0))[0].copy()
 
     def entry(self, i: int, j: int) -> float:
-        """X[i, j], in O(1)."""
-        return float(self._iterate.matrix.block(self._slice(i, 0), self._slice(j, 1))[0, 0])
+        """One entry of X, in O(1).
+
+        Parameters
+        ----------
+        i, j : int
+            Its row and column, which count as in NumPy.
+
+        Returns
+        -------
+        float
+            ``X[i, j]``.
+
+        Raises
+        ------
+        IndexError
+            If X has no such entry.
+        """
+        return float(self._matrix.block(self._slice(i, 0), self._slice(j, 1))[0, 0])
 
     def matvec(self, x: ArrayLike) -> Array:
-        """X @ x for a vector or a matrix, in O(n log n) a column when X is factored."""
+        """Multiply by X, in O(n log n) a column where X is held as factors. ``solution @ x`` does the same.
+
+        Parameters
+        ----------
+        x : array_like
+            A vector or a matrix, with as many rows as X has columns.
+
+        Returns
+        -------
+        numpy.ndarray
+            ``X @ x``.
+
+        Raises
+        ------
+        InputError
+            If the shapes do not fit.
+        """
         return self._product(x, transpose=False)
 
     def rmatvec(self, x: ArrayLike) -> Array:
-        """Xᵀ @ x."""
+        """Multiply by the transpose of X, at the cost of `matvec`.
+
+        Parameters
+        ----------
+        x : array_like
+            A vector or a matrix, with as many rows as X has.
+
+        Returns
+        -------
+        numpy.ndarray
+            ``X.T @ x``.
+
+        Raises
+        ------
+        InputError
+            If the shapes do not fit.
+        """
         return self._product(x, transpose=True)
 
     __matmul__ = matvec
-
-    @cached_property
-    def _shape(self) -> tuple[int, int]:
-        return self.problem.shape
 
     def _slice(self, index: int, axis: int) -> slice:
         size = self._shape[axis]
@@ -157,22 +257,18 @@ class Solution:
         size = self._shape[0 if transpose else 1]
         if operand.ndim not in (1, 2) or len(operand) != size:
             raise InputError(f"the operand must have {size} rows, but its shape is {operand.shape}")
-        result = self._iterate.matrix.apply(operand.reshape(size, -1).T, transpose)
+        result = self._matrix.apply(operand.reshape(size, -1).T, transpose)
         return result[0] if operand.ndim == 1 else result.T
-
-    @cached_property
-    def warning(self) -> str:
-        """One line, with the remedy, if the result converged and yet should not be trusted as it stands."""
-        return str(self._verdict) if self.converged else ""
-
-    @cached_property
-    def _verdict(self) -> str:
-        """The warning or else the message, with its remedy still to be spelled."""
-        return self._judge.warning(self._iterate, self.error) if self.converged else self._message
 
 
 class ConvergenceError(RuntimeError):
-    """A method did not converge. ``solution`` holds its best iterate and its status."""
+    """A method did not converge.
+
+    Parameters
+    ----------
+    solution : Solution
+        Its best iterate, with its ``status`` and ``message``. This is also an attribute.
+    """
 
     def __init__(self, solution: Solution) -> None:
         super().__init__(solution)

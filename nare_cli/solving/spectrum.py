@@ -7,9 +7,12 @@ from functools import cache
 import numpy as np
 
 from ..base import memory
+from ..base.arrays import Array
+from ..base.columns import Row
 from ..base.eigenvalues import Complex, Eigenvalues, eigenvalues
 from ..base.errors import InputError
-from ..contract import Check, Equation, Task
+from ..contract.equation import Equation
+from ..contract.task import Check, Problem, Task
 from ..general.elimination import is_nonsingular_m_matrix
 from ..methods.doubling import cayley_parameter
 
@@ -43,14 +46,14 @@ class Spectrum:
         return max(0, math.ceil(math.log2(math.log(tolerance) / max(self.log_factor, -700))))
 
 
-def require_room_for_spectrum(equation: Equation) -> None:
+def require_room_for_spectrum(equation: Equation[Problem]) -> None:
     order = sum(equation.shape)
     memory.require(160 * order**2, f"the spectrum of matrices of order {order}", key="n")
 
 
-def analyse(equation: Equation, task: Task) -> Spectrum:
+def analyse(equation: Equation[Problem], task: Task[Problem]) -> Spectrum:
     """Dense eigenvalue computations: O(n³)."""
-    n, plain = equation.shape[1], equation.task("none", None, None, task.gamma)
+    n, plain = equation.shape[1], equation.task(Row(shift="none", gamma=task.gamma))
     with np.errstate(all="ignore"):
         before, after = plain.shifted_m(), task.shifted_m()
     if not np.abs(after).max() < 1e305:
@@ -61,7 +64,7 @@ def analyse(equation: Equation, task: Task) -> Spectrum:
     unit = float(diagonal.min(initial=diagonal.max() or 1, where=diagonal > 0))
 
     @cache
-    def of(name: str, task: Task) -> Eigenvalues:
+    def of(name: str, task: Task[Problem]) -> Eigenvalues:
         matrix = task.shifted_m()
         matrix[n:] *= -1 if name == "H" else 1  # H = diag(I, −I)·M
         return eigenvalues(matrix, unit)
@@ -69,20 +72,29 @@ def analyse(equation: Equation, task: Task) -> Spectrum:
     admissible, singular, h, h_shifted, sides, checks = task.facts(of)
     found = {"H": h, "H_shifted": h_shifted, "M": of("M", plain), "M_shifted": of("M", task)}
 
-    excess = after - 3e-14 * np.abs(before)  # on the boundary of Ω an entry is zero, up to rounding
-    np.fill_diagonal(excess, 0)
-    z_matrix = bool(excess.max() <= 0)
-    row, column = np.unravel_index(excess.argmax(), excess.shape)
-    block = "DCBA"[2 * (row >= n) + (column >= n)]
-    violation = f"entry ({row + 1}, {column + 1}), in the block of {block}, is {after[row, column]:.3g} > 0"
+    violation = _violation(before, after, n)
+    z_matrix = violation is None
     m_matrix = z_matrix and is_nonsingular_m_matrix(after + np.diag(1e-12 * np.maximum(diagonal, unit)))
 
     gamma = cayley_parameter(task)
     factor = sum(_log_radius(side / gamma) for side in sides) if m_matrix or admissible else None
     values = {name: part.values for name, part in found.items()}
     undecided = {name: part.swamped(unit) for name, part in found.items()}
-    shown = None if z_matrix else violation
-    return Spectrum(values, undecided, admissible, z_matrix, m_matrix, singular, shown, gamma, factor, checks)
+    return Spectrum(
+        values, undecided, admissible, z_matrix, m_matrix, singular, violation, gamma, factor, checks
+    )
+
+
+def _violation(before: Array, after: Array, n: int) -> str | None:
+    """The entry that keeps the shifted M from being a Z-matrix, if there is one."""
+    excess = after - 3e-14 * np.abs(before)  # for the largest admissible shift an entry is zero, to rounding
+    np.fill_diagonal(excess, 0)
+    if excess.max() <= 0:
+        return None
+    row, column = np.unravel_index(excess.argmax(), excess.shape)
+    upper, lower = ("D", "B") if column < n else ("C", "A")
+    block = upper if row < n else lower
+    return f"entry ({row + 1}, {column + 1}), in the block of {block}, is {after[row, column]:.3g} > 0"
 
 
 def _log_radius(z: Complex) -> float:

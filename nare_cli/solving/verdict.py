@@ -1,13 +1,15 @@
 """The verdict on a run, for every method and every way in: did it find X, and can that be trusted?"""
 
 import math
-from typing import Any
 
 import numpy as np
 
+from ..base.columns import Row
 from ..base.limits import error_limit, too_large
 from ..base.messages import Message, Remedy
-from ..contract import Equation, Iterate, Scorer, Task
+from ..contract.equation import Equation
+from ..contract.iterate import Iterate
+from ..contract.task import Problem
 from .driver import RESOLUTION, Outcome, Status
 from .settings import Settings
 
@@ -15,11 +17,11 @@ from .settings import Settings
 class Judge:
     """Scores one run. Nothing here is part of its timed section, except ``unfinished``."""
 
-    def __init__(self, equation: Equation, settings: Settings) -> None:
+    def __init__(self, equation: Equation[Problem], settings: Settings) -> None:
         self.equation, self.settings, self.family = equation, settings, settings.method.family
-        self.task: Task = settings.task(equation)
-        self.tolerance = settings.tolerance or equation.tolerance
-        self.scorer: Scorer = equation.scorer(self.task, settings.residual_formula, self.family)
+        self.task = settings.task(equation)
+        self.tolerance = settings.chosen["tolerance"]
+        self.scorer = equation.scorer(self.task, settings.chosen["residual_formula"], self.family)
 
     def error(self, iterate: Iterate, enough: float = math.inf) -> float | None:
         if self.scorer.error_kind is None:
@@ -28,12 +30,6 @@ class Judge:
             error = self.scorer.error(iterate, enough)
         # An estimate is itself computed in floating point, and cannot vouch for less.
         return max(error, RESOLUTION) if self.scorer.error_kind == "estimate" else error
-
-    def worst_error(self, iterate: Iterate) -> float:
-        """The error in the norm or in any one entry, whichever is larger."""
-        with np.errstate(all="ignore"):
-            errors = [self.error(iterate) or 0.0, self.scorer.worst_entry(iterate)]
-        return float(np.nan_to_num(errors, nan=np.inf).max())
 
     def unfinished(self, iterate: Iterate) -> str:
         """In the critical case, an iterate that meets the rule can still be off by the tolerance's root."""
@@ -74,7 +70,7 @@ class Judge:
         reason = (
             f"the iteration stopped at a matrix that is no solution: its relative residual is {residual:.1e}"
         )
-        if self.settings.residual_formula != "relative" and self.settings.stop != "step":
+        if self.settings.chosen["residual_formula"] != "relative" and self.settings.chosen["stop"] != "step":
             return Message(reason, "; ", Remedy({"residual_formula": "relative"}))
         return Message(reason, "; ", self._remedy())
 
@@ -94,39 +90,43 @@ class Judge:
     def _advised(self, outcome: Outcome) -> Outcome:
         """A run that ended far from X, and not for lack of steps, is told what would work."""
         assert outcome.iterate is not None
-        own = self.settings.method.fingerprint  # a user's method is to be mended, not replaced
-        if (
-            own
-            or outcome.status is Status.MAX_ITER
-            or (self.error(outcome.iterate) or 0.0) <= error_limit(self.tolerance)
-        ):
+        # A user's method is to be mended, not replaced.
+        if self.settings.method.is_own or outcome.status is Status.MAX_ITER:
+            return outcome
+        if (self.error(outcome.iterate) or 0.0) <= error_limit(self.tolerance):
             return outcome
         return outcome._replace(message=Message(outcome.message, "; ", self._remedy()))
 
     def _remedy(self) -> Remedy:
         """The equation's remedies, each with what it must undo of the settings that were given."""
-        settings, choices = self.settings, []
+        choices = []
         for choice in self.equation.remedies(self.task, self.tolerance, self.family):
-            undo: dict[str, Any] = {}
             if "method" in choice:
-                undo = (
-                    {"shift": "none"}
-                    if settings.given & {"shift", "eta", "xi"} and settings.shift != "none"
-                    else {}
-                )
-                undo |= {key: 0 for key in ("eta", "xi") if getattr(settings, key)}
-                undo |= {"gamma": None} if settings.gamma else {}
-                undo |= {"options": None} if "options" in settings.given else {}
-                undo |= {"kernel": "auto"} if settings.kernel == "compressed" else {}
-            elif "shift" in choice and settings.given & {"eta", "xi"}:
-                continue  # they are zero, and would stay so
-            elif "stop" not in choice and settings.residual_formula != "relative":
-                undo = {"residual_formula": "relative"}
-            if (
-                "max_iter" in settings.given
-                and settings.max_iter < self.family.max_iter
-                and "method" not in choice
-            ):
-                undo["max_iter"] = self.family.max_iter
-            choices.append(choice | undo)
+                choices.append(choice | self._what_only_this_method_takes())
+            elif not ("shift" in choice and self.settings.given & {"eta", "xi"}):  # which would stay zero
+                choices.append(choice | self._what_would_end_it_early(choice))
         return Remedy(*choices)
+
+    def _what_only_this_method_takes(self) -> Row:
+        chosen, given, undone = self.settings.chosen, self.settings.given, Row()
+        if given & {"shift", "eta", "xi"} and chosen["shift"] != "none":
+            undone["shift"] = "none"
+        if chosen["eta"]:
+            undone["eta"] = 0
+        if chosen["xi"]:
+            undone["xi"] = 0
+        if chosen["gamma"]:
+            undone["gamma"] = None
+        if "options" in given:
+            undone["options"] = None
+        if chosen["kernel"] == "compressed":
+            undone["kernel"] = "auto"
+        return undone
+
+    def _what_would_end_it_early(self, choice: Row) -> Row:
+        chosen, undone = self.settings.chosen, Row()
+        if "stop" not in choice and chosen["residual_formula"] != "relative":
+            undone["residual_formula"] = "relative"
+        if "max_iter" in self.settings.given and chosen["max_iter"] < self.family.max_iter:
+            undone["max_iter"] = self.family.max_iter
+        return undone

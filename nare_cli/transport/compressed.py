@@ -3,14 +3,15 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from ..base import memory
 from ..base.arrays import Array, largest, ratio
-from ..contract import Iterate
+from ..contract.iterate import Iterate
+from ..contract.task import Task
 from .lifted import Lifted
+from .problem import TransportProblem
 from .reduction import Reduction
 from .shifts import Factors, pole_gap, shifted_factors
 from .task import TransportTask
@@ -22,7 +23,7 @@ class CompressedTask(TransportTask):
 
     cubic: bool = False  # a step costs so much that looking at many nodes adds nothing
 
-    def run(self, method: Callable[[Any], Iterator[Iterate]]) -> Iterator[Iterate]:
+    def run(self, method: Callable[[Task[TransportProblem]], Iterator[Iterate]]) -> Iterator[Iterate]:
         gap = pole_gap(self.problem, self.eta, self.xi)
         reduction = Reduction(self.problem, gap, cells=1024 if self.cubic else 16)
         size = reduction.size

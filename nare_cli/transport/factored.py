@@ -6,7 +6,7 @@ import numpy as np
 
 from ..base import memory
 from ..base.arrays import Array, Index, blocks, frozen, unbuffered
-from ..contract import Matrix
+from ..contract.iterate import Matrix
 from . import cauchy
 from .problem import TransportProblem
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Array, reals
+from ..base.columns import PARAMETERS
 from ..base.errors import InputError
 from ..base.expressions import complement
-from ..base.parameters import PARAMETERS
 from .legendre import gauss_legendre
 from .secular import secular_roots
 
@@ -30,7 +30,7 @@ def h_function(mu: ArrayLike, c: ArrayLike = 1.0) -> Array:
     if (outside := points[~(points >= 0)]).size:
         raise InputError(f"{float(outside[0])!r} is out of range: it must satisfy mu >= 0", "mu")
     given = np.asarray(c, dtype=object)
-    albedos = [_ALBEDO.parse(value) for value in given.flat]
+    albedos = [_ALBEDO.number(value) for value in given.flat]
     try:
         points, which = np.broadcast_arrays(points + 0.0, np.arange(given.size).reshape(given.shape))
     except ValueError:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..base import memory
 from ..base.arrays import Array, Index
-from ..contract import Matrix
+from ..contract.iterate import Matrix
 from .factored import Factored, require_room_for_x, vectors_of
 from .reduction import Reduction
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..base import memory
 from ..base.arrays import Array, frozen
+from ..base.columns import PARAMETERS
 from ..base.errors import InputError
-from ..base.expressions import complement, is_finer
-from ..base.parameters import PARAMETERS
+from ..base.expressions import NearOne, complement, is_finer
 from .quadrature import Rule, RuleSource, make_rule
 
 
@@ -29,10 +29,10 @@ class TransportProblem:
         c: float | str = 1.0,
         quadrature: RuleSource = "composite",
     ) -> None:
-        self._alpha: float = PARAMETERS["alpha"].parse(alpha)
-        albedo = PARAMETERS["c"].parse(c)
+        self._alpha = PARAMETERS["alpha"].number(alpha)
+        albedo = PARAMETERS["c"].number(c)
         self._c, self._one_minus_c = float(albedo), complement(albedo)
-        self.rule = make_rule(quadrature, None if n is None else PARAMETERS["n"].parse(n))
+        self.rule = make_rule(quadrature, None if n is None else int(PARAMETERS["n"].number(n)))
         if self.c * (1 - self.alpha) * self.rule.smallest < 1e-306:
             raise InputError(f"{self.c!r} is so small that the coefficients 1/(c*omega) overflow", "c")
 
@@ -116,9 +116,7 @@ class TransportProblem:
 
     def on(self, rule: Rule) -> "TransportProblem":
         """The same α and c with another rule."""
-        other = TransportProblem(quadrature=rule)
-        other._alpha, other._c, other._one_minus_c = self.parameters
-        return other
+        return TransportProblem(None, self.alpha, NearOne.with_complement(self.c, self.one_minus_c), rule)
 
     def matrices(self) -> tuple[Array, Array, Array, Array]:
         """A, B, C and D as dense arrays."""

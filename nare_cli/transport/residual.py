@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from ..base.arrays import Array, Index, RowNorm, Rows, blocks, largest, ratio, row_sums
-from ..contract import Matrix
+from ..contract.iterate import Matrix
 from .factored import Factored, cauchy_matrix, vectors_of
 from .lifted import Lifted
 from .problem import TransportProblem
@@ -20,6 +20,8 @@ from .reduction import Reduction
 # What rounding and interpolation can add to a bound that is taken from signed sums.
 _NOISE = 1e-14
 _STORED_UP_TO = 2048
+# The formulas that are computed here. Any other must fail, and not be taken for one of these.
+_IS_RELATIVE = {"relative": True, "paper": False}
 
 
 def scored_rows(count: int, sampled: bool) -> Index:
@@ -33,7 +35,7 @@ def scored_rows(count: int, sampled: bool) -> Index:
 class Residual:
     def __init__(self, problem: TransportProblem, formula: str, sampled: bool, direct: bool) -> None:
         self.direct = direct
-        self.problem, self.relative, self.sampled = problem, formula == "relative", sampled
+        self.problem, self.relative, self.sampled = problem, _IS_RELATIVE[formula], sampled
         self.index = scored_rows(problem.n, sampled)
         self._norm = RowNorm(self.index, problem.n)
         self._known: tuple[Matrix, float] | None = None

@@ -7,23 +7,26 @@ import numpy as np
 
 from ..base.arrays import Array, RowNorm, frozen, ratio
 from ..base.expressions import EPS
-from ..contract import NOT_MINIMAL, Iterate
+from ..contract.equation import NOT_MINIMAL, HasVectors, Scorer, Sketch
+from ..contract.iterate import Iterate, Vectors
+from ..contract.task import Problem, Task
 from .factored import Factored, vectors_of
 from .lifted import Lifted
 from .panels import accurate_solution
 from .problem import TransportProblem
 from .residual import Residual, sketched_norm
 from .shifts import is_admissible
-from .task import TransportTask
 from .wiener_hopf import integral_solution
 
 # Beyond this size, the O(n) methods are scored on a sample of rows.
 EXACT_UP_TO = 4096
 # Beyond this size an estimate would take far longer than the solve, and the error is left empty.
 INTEGRAL_UP_TO = 100_000
+# What interpolation and rounding can add to an error that is sketched on the small problem.
+_SKETCH_NOISE = 1e-13
 
 
-class TransportScorer:
+class TransportScorer(Scorer, HasVectors):
     """The error of an iteration is measured against ``fast``.
 
     That of a direct method is measured against an integral that shares no code with it, and is an estimate.
@@ -49,8 +52,9 @@ class TransportScorer:
         return self._relative.of(iterate.matrix)
 
     def error(self, iterate: Iterate, enough: float = math.inf) -> float:
-        if enough < math.inf and (sketch := self.sketch(iterate)) and sketch[1] > 2 * enough + 1e-13:
-            return sketch[1] / 2
+        sketch = self.sketch(iterate) if enough < math.inf else None
+        if sketch and sketch.error and sketch.error > 2 * enough + _SKETCH_NOISE:
+            return sketch.error / 2  # a sketch is within that factor
         reference, size = self._reference
         matrix = getattr(iterate.matrix, "factored", None) or iterate.matrix
         if isinstance(matrix, Factored):  # then so is the difference, which halves the work
@@ -61,26 +65,22 @@ class TransportScorer:
             return self._miss.over(Factored(self.problem, left, right).block, size, enough)
         return self._miss.over(lambda i: matrix.block(i) - reference.block(i), size, enough)
 
-    def sketch(self, iterate: Iterate) -> tuple[float, float] | None:
+    def sketch(self, iterate: Iterate) -> Sketch | None:
         if not (self._residual.sampled and isinstance(matrix := iterate.matrix, Lifted)):
             return None
         if self._small_reference is None:
             self._small_reference = accurate_solution(self.problem, matrix.reduction.small).dense()
         miss = sketched_norm(matrix.reduction, matrix.small.dense() - self._small_reference)
-        return self._residual.sketch(matrix), ratio(
-            miss, sketched_norm(matrix.reduction, self._small_reference)
-        )
+        size = sketched_norm(matrix.reduction, self._small_reference)
+        return Sketch(self._residual.sketch(matrix), ratio(miss, size))
 
-    def vectors(self, iterate: Iterate) -> tuple[Array, Array]:
+    def vectors(self, iterate: Iterate) -> Vectors:
         if self.direct and isinstance(iterate.matrix, Factored):
-            return iterate.matrix.left[0], iterate.matrix.right[0]
+            return Vectors(iterate.matrix.left[0], iterate.matrix.right[0])
         u, v = vectors_of(self.problem, iterate.matrix)
-        return frozen(u), frozen(v)
+        return Vectors(frozen(u), frozen(v))
 
-    def unfinished(self, iterate: Iterate, slack: float) -> str:
-        return ""
-
-    def not_minimal(self, iterate: Iterate, task: TransportTask, slack: float) -> str:
+    def not_minimal(self, iterate: Iterate, task: Task[Problem], slack: float) -> str:
         """A positive solution is minimal exactly if Σ q_j v_j/γ_j ≤ 1 and Σ q_j u_j/δ_j ≤ 1.
 
         Near the critical case both sums are near 1, and an iterate's own error, which can be the root of
@@ -102,12 +102,6 @@ class TransportScorer:
         if (error := self.error(iterate)) <= slack:  # outside the theory, only this can tell
             return ""
         return f"the iteration did not reach the minimal solution: its error is {error:.1e}"
-
-    def worst_entry(self, iterate: Iterate) -> float:
-        return 0.0
-
-    def data_warning(self, iterate: Iterate, limit: float) -> str:
-        return ""
 
     @cached_property
     def _reference(self) -> tuple[Factored, float]:

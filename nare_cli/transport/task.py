@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from ..base.arrays import Array, largest, ratio
 from ..base.eigenvalues import Complex, Eigenvalues
 from ..base.expressions import EPS
-from ..contract import Facts, Iterate, Shifted, Task, Triplet
+from ..contract.iterate import Iterate
+from ..contract.task import Facts, Problem, Resolvent, Shifted, Task, Triplet, Yielded
 from .factored import Factored
 from .problem import TransportProblem
 from .secular import Roots, secular_roots
@@ -18,8 +18,7 @@ from .shifts import Factors, central_eigenvalues, is_admissible, shifted_factors
 from .theorems import checks
 
 
-class TransportTask(Task):
-    problem: TransportProblem
+class TransportTask(Task[TransportProblem]):
     low_rank = True
 
     @property
@@ -42,15 +41,9 @@ class TransportTask(Task):
         in_m, in_n = ratio(change_m, size_m), ratio(change_n, size_n)
         return in_n if in_m < in_n or in_n != in_n else in_m  # NaN wins
 
-    def adopt(self, value: Any, last: Iterate | None) -> Iterate:
+    def adopt(self, value: Yielded, last: Iterate | None) -> Iterate:
         """Also a pair (u, v), or (M, N) of a few columns each, which stands for T∘(MNᵀ)."""
-        shapes = [getattr(part, "shape", ()) for part in value] if isinstance(value, tuple) else []
-        if (
-            len(shapes) != 2
-            or shapes[0] != shapes[1]
-            or shapes[0][:1] != (self.problem.n,)
-            or len(shapes[0]) > 2
-        ):
+        if not (isinstance(value, tuple) and self._is_pair(value)):
             return super().adopt(value, last)
         new = Factored(self.problem, np.atleast_2d(value[0].T), np.atleast_2d(value[1].T))
         if last is None:
@@ -58,6 +51,11 @@ class TransportTask(Task):
         if isinstance(old := last.matrix, Factored) and old.left.shape == new.left.shape:
             return Iterate(new, self.relative_step(new.left, new.right, old.left, old.right))
         return Iterate(new, super().adopt(new.dense(), last).step)
+
+    def _is_pair(self, arrays: tuple[Array, ...]) -> bool:
+        if len(arrays) != 2 or arrays[0].shape != arrays[1].shape:
+            return False
+        return arrays[0].ndim in (1, 2) and len(arrays[0]) == self.problem.n
 
     def _expected(self) -> str:
         return f"a pair (u, v) of {self.problem.n} entries each, or {super()._expected()}"
@@ -88,13 +86,13 @@ class TransportTask(Task):
         floors = self.problem.delta[-1] / 64, self.problem.gamma[-1] / 64
         return float(max(np.abs(a).max(), floors[0])), float(max(np.abs(d).max(), floors[1]))
 
-    def resolvent(self, cayley: Array) -> tuple[Array, Array, Array, Array]:
+    def resolvent(self, cayley: Array) -> Resolvent:
         left, right = self.factors.low_rank_part()
         diagonal = np.concatenate([self.problem.gamma, self.problem.delta])
         k = diagonal + cayley
-        return np.diag(diagonal / k), right, left / k, right / k
+        return Resolvent(np.diag(diagonal / k), right, left / k, right / k)
 
-    def facts(self, of: Callable[[str, Task], Eigenvalues]) -> Facts:
+    def facts(self, of: Callable[[str, Task[Problem]], Eigenvalues]) -> Facts:
         problem, eta, xi = self.problem, self.eta, self.xi
         central = central_eigenvalues(problem)
         lambdas, nus = secular_roots(problem.omega, problem.weights, *problem.parameters)

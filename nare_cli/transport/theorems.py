@@ -6,7 +6,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.eigenvalues import Complex, Eigenvalues
-from ..contract import Check
+from ..contract.task import Check
 from .problem import TransportProblem
 from .shifts import default_shifts
 

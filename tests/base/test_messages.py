@@ -7,7 +7,7 @@ from nare_cli import InputError, TransportProblem, solve
 from nare_cli.base.errors import missing_extra
 from nare_cli.base.messages import Message, Remedy, spelled
 from nare_cli.cli.options import FLAGS
-from nare_cli.experiments.storing.encoding import KEYS
+from nare_cli.experiments.row import KEYS
 
 
 def test_one_remedy_in_three_spellings(nare):

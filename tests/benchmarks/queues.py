@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from nare_cli import MatrixProblem, solve
+from nare_cli.general.scoring import GeneralScorer
 from tests.general.models import blocks, sources
 from tests.oracles import entrywise, psi_extended, random_queue
 
@@ -40,7 +41,7 @@ def queues():
         ("on/off", blocks(*sources(500, 0.5, 175.5))),
     ):
         solution = solve(MatrixProblem(*arrays))
-        x, scorer = solution.X, solution._judge.scorer
+        x, scorer = solution.X, GeneralScorer(solution.problem, solution.method == "triplet")
         error = race(5, error=partial(scorer._measure, x, 0.0))["error"]
         yield compared(f"`error` / the solve, {name}", error, solution.seconds, "<=", 0.5)
 

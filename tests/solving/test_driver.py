@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from nare_cli import Status
-from nare_cli.contract import Iterate
+from nare_cli.contract.iterate import Iterate
 from nare_cli.solving.driver import StoppingRule, drive
 from tests.compare import close
 

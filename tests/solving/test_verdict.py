@@ -2,15 +2,16 @@
 
 import shlex
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from nare_cli import AccuracyWarning, MatrixProblem, TransportProblem, solve
-from nare_cli.contract import Iterate
+from nare_cli.contract.iterate import Iterate
 from nare_cli.methods import METHODS
+from nare_cli.solving.attempt import solve_with
 from nare_cli.solving.settings import complete, equation_of
-from nare_cli.solving.solver import solve_with
 from nare_cli.transport.factored import Factored
 from tests.general.models import slow_regimes, sources
 from tests.methods.test_direct import wild_rule
@@ -102,7 +103,9 @@ def test_the_other_positive_solution_fails(point):
 
     equation = equation_of(problem)
     settings = complete(equation, {"method": "si", "tolerance": 1e-12})
-    solution = solve_with(equation, settings._replace(method=settings.method._replace(iterates=other)))
+    solution = solve_with(
+        equation, replace(settings, method=settings.method._replace(iterates=other))
+    ).solution
     assert solution.status == "failed" and "not the minimal one" in solution.message
 
 

@@ -3,21 +3,23 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from ...base.columns import PARAMETERS, canonical
 from ...base.errors import InputError, quoted, suggest
 from ...base.options import OPTION
-from ...base.parameters import PARAMETERS, Parameter, canonical
+from ...base.parameters import Parameter, Value
 from ...files.text import read_text
 from . import yaml_tree
 from .ranges import MAX_CASES
 from .yaml_tree import Node
 
 _SINGLE = {
-    "layout": Parameter("layout", "choice", "How the table is laid out.", choices=("list", "paper")),
-    "caption": Parameter("caption", "text", "Text under the table."),
-    "history": Parameter("history", "switch", "Also record every iterate."),
+    "layout": Parameter("choice", "How the table is laid out.", name="layout", choices=("list", "paper")),
+    "caption": Parameter("text", "Text under the table.", name="caption"),
+    "history": Parameter("switch", "Also record every iterate.", name="history"),
 }
 _LISTS = ("cases", "variants")
 _TOP_LEVEL = ("name", *_SINGLE, "table", *_LISTS)
@@ -37,7 +39,7 @@ class Group(NamedTuple):
 class Config:
     name: str
     path: Path
-    display: dict[str, Any]
+    display: dict[str, object]
     history: bool
     groups: list[Group]
     overrides: dict[str, Node]
@@ -66,7 +68,7 @@ def locate(name: str) -> Path:
     raise InputError(f"{name}: {what}, and no bundled config has that name. {suggest(stem, known)}")
 
 
-def load(source: Path | Mapping[str, Any], assignments: Iterable[str] = ()) -> Config:
+def load(source: Path | Mapping[str, object], assignments: Iterable[str] = ()) -> Config:
     """Read a config. Each ``key=value`` in ``assignments`` replaces that key wherever it stands."""
     if isinstance(source, Path):
         path, root = source, yaml_tree.parse(read_text(source, yaml_tree.MAX_BYTES), str(source))
@@ -79,25 +81,33 @@ def load(source: Path | Mapping[str, Any], assignments: Iterable[str] = ()) -> C
     top = _over(_flat(own), overrides)
     _check_keys(top, (*_SETTINGS, *_TOP_LEVEL))
     name = _name(top.pop("name")) if "name" in top else path.stem
-    display = {
-        key: _single(key, node) for key in _SINGLE if (node := top.pop(key, None)) and node.value is not None
-    }
-    if (table := top.pop("table", None)) and table.value is not None:
-        display["table"] = _table(table)
+    display = _display(top)
+    history = bool(display.pop("history", False))
+    groups = _groups(top, overrides, root, path)
+    return Config(name, path, display, history, groups, overrides)
 
+
+def _display(top: dict[str, Node]) -> dict[str, object]:
+    """Take the keys that are about the whole run out of ``top``."""
+    display: dict[str, object] = {}
+    for key in (*_SINGLE, "table"):
+        node = top.pop(key, None)
+        if node is not None and node.value is not None:
+            display[key] = _table(node) if key == "table" else _single(key, node)
+    return display
+
+
+def _groups(top: dict[str, Node], overrides: dict[str, Node], root: Node, path: Path) -> list[Group]:
     cases, variants = (_entries(key, top.pop(key, None), str(path)) for key in _LISTS)
     if len(cases) * len(variants) > MAX_CASES:
         raise root.error(f"cases and variants multiply to more than the limit of {MAX_CASES} cases")
     fixed = {key: node for key, node in overrides.items() if key not in _TOP_LEVEL}
-    groups = [
-        Group(
-            Node(_over(top, case.value, variant.value, fixed), (variant if variant.value else case).where),
-            (("cases", i), ("variants", j)),
-        )
-        for i, case in enumerate(cases)
-        for j, variant in enumerate(variants)
-    ]
-    return Config(name, path, display, display.pop("history", False), groups, overrides)
+    groups = []
+    for (i, case), (j, variant) in product(enumerate(cases), enumerate(variants)):
+        settings = _over(top, case.value, variant.value, fixed)
+        where = variant.where if variant.value else case.where
+        groups.append(Group(Node(settings, where), (("cases", i), ("variants", j))))
+    return groups
 
 
 def _entries(key: str, node: Node | None, where: str) -> list[Node]:
@@ -187,7 +197,7 @@ def _text(key: str, node: Node) -> str:
     return node.value
 
 
-def _single(key: str, node: Node) -> Any:
+def _single(key: str, node: Node) -> Value:
     text = str(node.value) if isinstance(node.value, bool) else " ".join(_text(key, node).split())
     try:
         return _SINGLE[key].parse(text)

@@ -1,36 +1,37 @@
 """From a config to its cases. Everything is checked here, before any work starts."""
 
 import math
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from functools import cache
 from itertools import product
-from typing import Any
+from typing import NamedTuple
 
-from ...base.errors import CommaError, InputError, NotApplicableError
+from ...base.errors import InputError, NotApplicableError
 from ...base.messages import spelled
 from ...base.options import OPTION
-from ...base.parameters import PARAMETERS
-from ...methods import user
-from ...solving.settings import complete, equation_of, require_applicable, require_memory
-from ...transport.quadrature import is_named, rule_from_file
-from ..case import Case, make_problem, read_matrices
-from ..storing.encoding import KEYS
-from . import ranges
+from ...base.parameters import Variables
+from ...solving.requirements import require_applicable, require_memory
+from ...solving.settings import complete, equation_of
+from ..case import Case, make_problem
+from ..row import KEYS
+from .axes import Files, Point, located, read_axis
 from .config import Config
+from .ranges import MAX_CASES
 from .yaml_tree import Node
 
 # These fix n and omega1, which the other settings may use, so they vary slowest.
 _OUTER = ("matrices", "singular", "quadrature", "n")
 
+# One point of each axis, and the axes themselves, by their keys.
+_Points = Mapping[str, Point]
+_Axes = Mapping[str, list[Point]]
 
-class _Files:
-    """Each input file is read once."""
 
-    def __init__(self) -> None:
-        self.rule, self.matrices = cache(rule_from_file), cache(read_matrices)
-        self.method = cache(user.from_file)
+class _Block(NamedTuple):
+    """The cases of one size."""
+
+    outer: _Points
+    inner: _Axes
 
 
 def plan(config: Config, check_memory: bool = True) -> list[Case]:
@@ -39,152 +40,102 @@ def plan(config: Config, check_memory: bool = True) -> list[Case]:
     A combination that does not apply, such as an inadmissible shift, becomes a skipped case. An entry
     with nothing left to run is a mistake, and is refused.
     """
-    files = _Files()
-    groups = [_Group(config, group.settings, files) for group in config.groups]
+    files = Files()
+    planners = [_Planner(config, group.settings, files) for group in config.groups]
     total = 0
-    for group in groups:
-        total += group.prepare(ranges.MAX_CASES - total)
-    planned = [group.cases(check_memory) for group in groups]
-    at_work = {
-        entry
-        for group, cases in zip(config.groups, planned, strict=True)
-        if not all(case.skip for case in cases)
-        for entry in group.entries
-    }
-    for group, (_, entries) in zip(groups, config.groups, strict=True):
-        if not at_work.issuperset(entries):
-            group.refuse()
+    for planner in planners:
+        total += planner.read_axes(room=MAX_CASES - total)
+    planned = [planner.cases(check_memory) for planner in planners]
+
+    at_work: set[tuple[str, int]] = set()
+    for group, cases in zip(config.groups, planned, strict=True):
+        if not all(case.skip for case in cases):
+            at_work.update(group.entries)
+    for group, planner in zip(config.groups, planners, strict=True):
+        if planner.refusal and not at_work.issuperset(group.entries):
+            raise planner.refusal
     return [case for cases in planned for case in cases]
 
 
-class _Group:
-    def __init__(self, config: Config, node: Node, files: _Files) -> None:
+class _Planner:
+    """For one entry of ``cases`` with one of ``variants``."""
+
+    def __init__(self, config: Config, node: Node, files: Files) -> None:
         self.config, self.node, self.files = config, node, files
         self.settings: dict[str, Node] = {key: item for key, item in node.value.items() if key != "options"}
-        self.refusal: tuple[dict[str, Any], InputError] | None = None
-        self.blocks: list[tuple[dict[str, Any], dict[str, list[Any]]]] = []
-        self.origins: dict[tuple[str, int], tuple[Any, Node]] = {}  # each value, and the item it came from
+        self.blocks: list[_Block] = []
+        self.refusal: InputError | None = None  # why the first case that is skipped does not apply
 
-    @contextmanager
-    def blame(self, given: Mapping[str, Any]) -> Iterator[None]:
-        """Give an error about these settings the file, line and key that it comes from."""
-        try:
-            yield
-        except InputError as error:
-            key = error.key or ""
-            options = [item for name, item in self.settings.items() if name.startswith(OPTION)]
-            default = options[0] if key == "options" and options else self.node
-            raise _located(
-                error, self.origins.get((key, id(given.get(key))), (None, default))[1], key
-            ) from None
-
-    def prepare(self, room: int) -> int:
-        """Read the axes, and count the cases before building any."""
+    def read_axes(self, room: int) -> int:
+        """Returns the number of cases, which is checked against ``room`` before any is built."""
         outer = {key: self._axis(key, {}) for key in _OUTER if key in self.settings}
         inner_keys = [key for key in self.settings if key not in _OUTER]
-        fixed: dict[str, list[Any]] = {}  # axes that are the same at every n
+        same_at_every_size: dict[str, list[Point]] = {}
         for key in inner_keys:
             with suppress(InputError):  # it needs n or omega1, or is wrong and will be reported below
-                fixed[key] = self._axis(key, {})
-        at_least = math.prod(map(len, (*outer.values(), *fixed.values())))
-        count = 0
-        for values in product(*outer.values()):
-            base = dict(zip(outer, values, strict=True))
-            with self.blame(base):
-                names = equation_of(make_problem(base, self.files.matrices)).variables
-            inner = {key: fixed.get(key) or self._axis(key, names) for key in inner_keys}
-            count += math.prod(map(len, inner.values()))
+                same_at_every_size[key] = self._axis(key, {})
+
+        at_least, count = _size(outer) * _size(same_at_every_size), 0
+        for points in _combinations(outer):
+            with self._blaming(points):
+                variables = equation_of(make_problem(_given(points), self.files.matrices)).variables
+            inner = {key: same_at_every_size.get(key) or self._axis(key, variables) for key in inner_keys}
+            count += _size(inner)
             if max(count, at_least) > room:
-                raise self.node.error(f"the axes multiply to more than the limit of {ranges.MAX_CASES} cases")
-            self.blocks.append((base, inner))
+                raise self.node.error(f"the axes multiply to more than the limit of {MAX_CASES} cases")
+            self.blocks.append(_Block(points, inner))
         return count
 
     def cases(self, check_memory: bool) -> list[Case]:
-        cases = []
-        for base, inner in self.blocks:
-            for values in product(*inner.values()):
-                given = base | dict(zip(inner, values, strict=True))
-                options = {
-                    key: value for key, value in given.items() if key.startswith(OPTION) and value is not None
-                }
-                given["options"] = {key.removeprefix(OPTION): value for key, value in options.items()}
-                with self.blame(given):
-                    equation = equation_of(make_problem(given, self.files.matrices))
-                    case = Case(
-                        equation.problem,
-                        complete(equation, given),
-                        given.get("label"),
-                        history=self.config.history,
-                    )
-                    try:
-                        require_applicable(equation, case.settings)
-                        if check_memory:
-                            require_memory(equation, case.settings)
-                    except NotApplicableError as error:
-                        case.skip = f"{error.key}: {spelled(error.reason, KEYS)}"
-                        self.refusal = self.refusal or (given, error.with_traceback(None))
-                cases.append(case)
-        return cases
+        return [
+            self._case({**block.outer, **points}, check_memory)
+            for block in self.blocks
+            for points in _combinations(block.inner)
+        ]
 
-    def refuse(self) -> None:
-        assert self.refusal
-        with self.blame(self.refusal[0]):
-            raise self.refusal[1]
-
-    def _axis(self, key: str, names: Mapping[str, float]) -> list[Any]:
-        node = self.settings[key]
-        if node.value == []:
-            raise node.error("is an empty list, which would leave nothing to run", key)
-        values: list[Any] = []
-        for item in node.value if isinstance(node.value, list) else [node]:
+    def _case(self, points: _Points, check_memory: bool) -> Case:
+        given = _given(points)
+        with self._blaming(points):
+            equation = equation_of(make_problem(given, self.files.matrices))
+            label = None if given.get("label") is None else str(given["label"])
+            case = Case(equation.problem, complete(equation, given), label, history=self.config.history)
             try:
-                found = self._values(key, item, names)
-            except InputError as error:
-                raise _located(error, item, key) from None
-            values += found
-            self.origins |= {(key, id(value)): (value, item) for value in found}
-            if len(values) > ranges.MAX_CASES:
-                raise item.error(f"has more values than the limit of {ranges.MAX_CASES} cases", key)
-        return values
+                require_applicable(equation, case.settings)
+                if check_memory:
+                    require_memory(equation, case.settings)
+            except NotApplicableError as error:
+                case.skip = f"{error.key}: {spelled(error.reason, KEYS)}"
+                self.refusal = self.refusal or self._located(error, points)
+        return case
 
-    def _values(self, key: str, item: Node, names: Mapping[str, float]) -> list[Any]:
-        # An option may be a number, and so a range; its method reads each value.
-        parameter, value = PARAMETERS.get(key), item.value
-        numeric = parameter is None or parameter.kind in ("integer", "real")
-        if value is None or (value == "" and key == "label"):
-            return [None]
-        if isinstance(value, list) or (isinstance(value, dict) and not numeric):
-            raise InputError("must be a value or a list of values. Put text with brackets in quotes")
-        if value == "":
-            raise InputError("has no value")
-        # [32,64] is two sizes, and [0,1e-8] two values; but [0,5] may well be a half, and [1,024] one size.
-        whole = parameter is None or parameter.kind == "integer"
-        doubtful = r"\d+,0\d*" if whole else r"\D?(\d+,\d+|[1-9]\d*,.*)"
-        doubtful += r"|\D?0,\d+" if parameter is None else ""
-        if numeric and re.fullmatch(doubtful, item.joined):
-            raise InputError(
-                f"{item.joined!r} may have a decimal comma or a thousands separator. For one number use a "
-                "decimal point and no grouping; for two, put a space after the comma"
-            )
-        if isinstance(value, dict):
-            if not all(isinstance(part.value, str | int | float) for part in value.values()):
-                raise InputError("each part of a range must be one value")
-            parts: dict[str, str] | None = {name: str(part.value) for name, part in value.items()}
-        else:
-            parts = ranges.from_text(value) if numeric and isinstance(value, str) else None
-        if parts is not None:
-            numbers = ranges.expand(parts, names)
-            return [parameter.parse(x) if parameter else repr(x).removesuffix(".0") for x in numbers]
-        if parameter is None or (key in ("method", "matrices", "quadrature") and not isinstance(value, str)):
-            return [value]
-        if key == "method" and user.names_a_file(value):
-            return [self.files.method(value.strip(), self.config.folder_for(key))]
-        if key == "matrices" or (key == "quadrature" and not is_named(value)):
-            path = str(self.config.folder_for(key) / value)
-            return [path if key == "matrices" else self.files.rule(path)]
-        return [parameter.parse(value, names)]
+    def _axis(self, key: str, variables: Variables) -> list[Point]:
+        return read_axis(key, self.settings[key], variables, self.files, self.config.folder_for(key))
+
+    @contextmanager
+    def _blaming(self, points: _Points) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise self._located(error, points) from None
+
+    def _located(self, error: InputError, points: _Points) -> InputError:
+        key = error.key or ""
+        if key in points:
+            return located(error, points[key].origin, key)
+        options = [item for name, item in self.settings.items() if name.startswith(OPTION)]
+        return located(error, options[0] if key == "options" and options else self.node, key)
 
 
-def _located(error: InputError, node: Node, key: str) -> InputError:
-    hint = ". Several values go in brackets, as [32, 64]" if isinstance(error, CommaError) else ""
-    return node.error(spelled(error.reason, KEYS) + hint, key, type(error))
+def _size(axes: _Axes) -> int:
+    return math.prod(map(len, axes.values()))
+
+
+def _combinations(axes: _Axes) -> Iterator[_Points]:
+    return (dict(zip(axes, points, strict=True)) for points in product(*axes.values()))
+
+
+def _given(points: _Points) -> dict[str, object]:
+    """The values, with the options gathered under one key."""
+    values = {key: point.value for key, point in points.items()}
+    options = {key: x for key, x in values.items() if key.startswith(OPTION) and x is not None}
+    return values | {"options": {key.removeprefix(OPTION): x for key, x in options.items()}}

@@ -14,8 +14,8 @@ from typing import Any
 
 import yaml
 
+from ...base.columns import canonical
 from ...base.errors import InputError, quoted
-from ...base.parameters import canonical
 from ...files.text import UNDECODED
 
 MAX_BYTES = 256_000

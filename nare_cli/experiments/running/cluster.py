@@ -1,24 +1,25 @@
 """Running cases on a Dask cluster whose scheduler and workers have this nare installed."""
 
 import logging
+import math
 import os
 import pickle
 import pkgutil
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...base.errors import InputError, missing_extra
 from ...base.parameters import Parameter
 from ...base.version import __version__
 from ..case import Case
 from ..storing import provenance
-from .dispatch import Dispatcher, GaveUp, Worker
+from .dispatch import Dispatcher, GaveUp, RollCall, Worker
 from .executors import Executor, Results
 
 _CONNECT_SECONDS = 10
-_PATIENCE = Parameter("NARE_WORKER_WAIT", "real", "Seconds to wait for a worker, once all are gone.")
+_PATIENCE = Parameter("real", "Seconds to wait for a worker, once all are gone.", 60, "NARE_WORKER_WAIT")
 
 
 class Cluster(Executor):
@@ -31,14 +32,14 @@ class Cluster(Executor):
         logging.disable()  # Dask logs tracebacks for events that are handled, and reported, here
         self.address, self.note = address, note
         try:
-            self.patience = _PATIENCE.parse(os.environ.get(_PATIENCE.name) or 60)
+            self.patience = _PATIENCE.number(os.environ.get(_PATIENCE.name) or _PATIENCE.default)
         except InputError as error:
             raise InputError(str(error)) from None
         own = {case.settings.method.name: case.settings.method for case in cases}
-        self._own_methods = pickle.dumps([method.iterates for method in own.values() if method.fingerprint])
+        self._own_methods = pickle.dumps([method.iterates for method in own.values() if method.is_own])
         self.workers: dict[str, Worker] = {}
         self._seen: set[str] = set()
-        self._environments: list[dict[str, Any]] = []
+        self._environments: list[Mapping[str, object]] = []
         try:
             get_address_host(address)  # refuses a malformed address at once
             self.client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -51,11 +52,11 @@ class Cluster(Executor):
             self.client.close()
             raise
 
-    def environment(self) -> dict[str, Any]:
+    def environment(self) -> dict[str, object]:
         return provenance.environment() | {"workers": list(self._environments)}
 
-    def has_grown(self, environment: dict[str, Any]) -> bool:
-        return len(self._environments) > len(environment["workers"])
+    def has_grown(self, environment: Mapping[str, object]) -> bool:
+        return self._environments != environment["workers"]
 
     def run(self, cases: Mapping[int, Case]) -> Results:
         try:
@@ -64,8 +65,8 @@ class Cluster(Executor):
         finally:
             self.client.close()
 
-    def roll_call(self) -> tuple[list[Worker], list[str]]:
-        """Take on new workers. Returns those that have gone, and why any new one cannot be used."""
+    def roll_call(self) -> RollCall:
+        """Take on new workers, and drop those that have gone."""
         present, faults = self.client.nthreads(), []
         gone = [self.workers.pop(name) for name in list(self.workers) if name not in present]
         self._seen &= present.keys()  # a worker that comes back at the same address is a new one
@@ -74,7 +75,7 @@ class Cluster(Executor):
                 if fault := self._take_on(name, present[name]):
                     faults.append(f"the worker {name} {fault}")
                 self._seen.add(name)
-        return gone, faults
+        return RollCall(gone, faults)
 
     def _take_on(self, name: str, threads: int) -> str:
         """Check a new worker, and add it. Returns why it cannot be used, if so."""
@@ -93,11 +94,11 @@ class Cluster(Executor):
         if not self.client.nthreads():
             self.note(f"waiting for a worker to join {self.address}")
             self.client.wait_for_workers(1)
-        if faults := self.roll_call()[1]:
+        if faults := self.roll_call().faults:
             raise InputError(faults[0], "scheduler")
 
     @staticmethod
-    def _fault(run: Callable[..., Any]) -> str:
+    def _fault(run: Callable[..., object]) -> str:
         """Asked through the standard library, which is there even if nare is not."""
         try:
             version = run(pkgutil.resolve_name, "nare_cli:__version__")
@@ -121,8 +122,14 @@ class Cluster(Executor):
             raise ConnectionError(f"lost the scheduler at {self.address}") from None
 
 
-def _prepare(methods: bytes, dask_worker: Any) -> tuple[str, float, dict[str, Any]]:
-    """On a worker: why it cannot load a user's method, its free memory, and its set-up."""
+class _Prepared(NamedTuple):
+    fault: str  # why the worker cannot load a user's method
+    room: float  # its free memory
+    environment: Mapping[str, object]
+
+
+def _prepare(methods: bytes, dask_worker: Any) -> _Prepared:
+    """Runs on a worker."""
     import psutil
 
     fault = ""
@@ -132,9 +139,9 @@ def _prepare(methods: bytes, dask_worker: Any) -> tuple[str, float, dict[str, An
     except InputError as error:
         fault = str(error)
     environment, limit = provenance.environment(), dask_worker.memory_manager.memory_limit
-    # Dask's nanny kills a worker at 95% of its limit.
-    return (
-        fault,
-        max(0.95 * limit - psutil.Process().memory_info().rss, 1e6) if limit else float("inf"),
-        environment,
-    )
+    if not limit:
+        return _Prepared(fault, math.inf, environment)
+    room = (
+        0.95 * limit - psutil.Process().memory_info().rss
+    )  # Dask's nanny kills a worker at 95% of its limit
+    return _Prepared(fault, max(room, 1e6), environment)

@@ -26,10 +26,10 @@ _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS
 class Executor:
     """This process. The subclasses run cases elsewhere."""
 
-    def environment(self) -> dict[str, Any]:
+    def environment(self) -> dict[str, object]:
         return provenance.environment()
 
-    def has_grown(self, environment: dict[str, Any]) -> bool:
+    def has_grown(self, environment: Mapping[str, object]) -> bool:
         """Whether workers have joined since ``environment`` was taken."""
         return False
 
@@ -48,7 +48,7 @@ class Pool(Executor):
     def __init__(self, jobs: int) -> None:
         self.jobs = jobs
 
-    def environment(self) -> dict[str, Any]:
+    def environment(self) -> dict[str, object]:
         return provenance.environment(self.jobs)
 
     def run(self, cases: Mapping[int, Case]) -> Results:

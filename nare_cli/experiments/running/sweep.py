@@ -7,14 +7,13 @@ from contextlib import closing
 from itertools import accumulate
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any
 
 from ...base import memory
+from ...base.columns import Row
 from ...base.errors import AccuracyWarning
 from ..case import Case
 from ..planning.config import Config, load, locate
 from ..planning.plan import plan
-from ..storing.encoding import Row
 from ..storing.store import Store, open_store
 from .cluster import Cluster
 from .executors import Executor, Pool
@@ -42,7 +41,7 @@ def run_sweep(
     config: Config, cases: list[Case], executor: Executor, store: Store, on_row: Callable[[int], None]
 ) -> list[Row]:
     """Compute the cases that the store lacks, and return all rows in the config's order."""
-    resolved: dict[str, Any] = {"name": config.name, "source": str(config.path), **config.display}
+    resolved: dict[str, object] = {"name": config.name, "source": str(config.path), **config.display}
     resolved |= {"cases": [case.describe() for case in cases]}
     store.begin(resolved, made_by := executor.environment())
     missing = {position: case for position, case in enumerate(cases) if position not in store.rows}
@@ -56,10 +55,34 @@ def run_sweep(
     return store.finish()
 
 
-def run(config: str | PathLike[str] | Mapping[str, Any], out: str | PathLike[str] | None = None) -> list[Row]:
-    """The rows of a config: a path, a bundled name or a dict. With ``out``, they are also written there.
+def run(
+    config: str | PathLike[str] | Mapping[str, object], out: str | PathLike[str] | None = None
+) -> list[Row]:
+    """Run every case of a config, as ``nare run`` does.
 
-    A case that fails is a row with that status. Each row's warning is also an AccuracyWarning.
+    Parameters
+    ----------
+    config : str, path-like or mapping
+        A YAML file, the name of a bundled config, or a dict with the same keys. In a dict, a method may be a
+        function, and ``matrices`` a `MatrixProblem`.
+    out : str or path-like, optional
+        A folder for NAME.csv, its provenance and any history. Without it, nothing is written.
+
+    Returns
+    -------
+    list of dict
+        One row for each case, in the config's order, with the columns of the CSV. A case that fails is a row
+        with that ``status``.
+
+    Raises
+    ------
+    InputError
+        If the config is faulty. Nothing has been run by then.
+
+    Warns
+    -----
+    AccuracyWarning
+        For each row that has a warning.
     """
     loaded = load(config if isinstance(config, Mapping) else locate(fspath(config)))
     loaded.history = loaded.history and out is not None

@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from pathlib import Path
+from typing import cast
 
+from ...base.columns import HISTORY_COLUMNS, HistoryRow, Row
 from ...files.atomic import append, holds_something, write_text
-from .encoding import HISTORY_COLUMNS, Row, to_csv
+from .encoding import to_csv
 from .results import read
 
 
@@ -15,11 +17,11 @@ def beside(results: Path) -> Path:
 class Histories:
     def __init__(self, results: Path) -> None:
         self.path, self._journal = beside(results), results.with_suffix(".history.partial.csv")
-        self._lines: dict[str, list[Row]] = defaultdict(list)  # by case
+        self._lines: dict[str, list[HistoryRow]] = defaultdict(list)  # by case
 
     def recover(self) -> None:
         for path in filter(holds_something, (self.path, self._journal)):
-            for line in read(path, histories=True).rows:
+            for line in cast(list[HistoryRow], read(path, histories=True).rows):
                 if line["iteration"] == 0:  # a case that was run again
                     self._lines[line["case"]] = []
                 self._lines[line["case"]].append(line)
@@ -34,7 +36,7 @@ class Histories:
     def begin(self, rows: list[Row]) -> None:
         write_text(self._journal, self._text(rows))
 
-    def add(self, row: Row, lines: list[Row]) -> None:
+    def add(self, row: Row, lines: list[HistoryRow]) -> None:
         self._lines[row["case"]] = lines
         append(self._journal, to_csv(lines, HISTORY_COLUMNS, header=False))
 
@@ -43,5 +45,5 @@ class Histories:
         self._journal.unlink()
 
     def _text(self, rows: list[Row]) -> str:
-        lines = (line | {"label": row["label"]} for row in rows for line in self._lines[row["case"]])
+        lines = ({**line, "label": row["label"]} for row in rows for line in self._lines[row["case"]])
         return to_csv(lines, HISTORY_COLUMNS)

@@ -1,31 +1,49 @@
-"""A results file as records of cells, whichever tool saved it last, and whatever was appended to it."""
+"""The first step of reading results: from text to rows of typed cells, whichever tool saved the file last."""
 
 import csv
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from ...base.errors import InputError
-from .encoding import COLUMNS, COLUMNS_OF_FORMAT_1, HISTORY_COLUMNS
+from ...base.columns import COLUMNS, HISTORY_COLUMNS, Column, Row, as_row
+from ...base.errors import InputError, quoted
+from ...base.parameters import Value
+from ...files.text import plain_number
+from ..row import Verbatim
+from . import old_formats
+
+UNNAMED = "column_"
 
 _MOST_LINES_IN_A_CELL = 50
-UNNAMED = "column_"
-_FIRST_COLUMNS = "n,alpha,c,method,"
+# The header may stand below a title, within this many lines.
+_MOST_LINES_ABOVE = 20
+# A line with spaces in its names still has far fewer of them than one that is separated by spaces.
+_SPACES_TO_A_SEPARATOR = 9
+_START_OF_A_HEADER = "n,alpha,c,method,"
+_NEEDED = ("n", "method", "status", "iteration")
+_MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"}
+_TRUTH = dict.fromkeys(("true", "1", "1.0", "wahr", "vrai"), True)
+_TRUTH |= dict.fromkeys(("false", "0", "0.0", "falsch", "faux"), False)
+_GROUPED_BY = {mark: re.compile(rf"(?<=\d)[{mark} '](?=\d{{3}}(?!\d))") for mark in ",."}
 
 
-class Header(NamedTuple):
+@dataclass(frozen=True)
+class Header:
     """``names`` are nare's where a column is one of its own, and else the user's. An index has none."""
 
-    names: list[str]
+    names: tuple[str, ...]
     separator: str
 
     @property
     def is_history(self) -> bool:
         return "iteration" in self.names and "status" not in self.names
 
-    @property
-    def columns(self) -> dict[str, type]:
+    @cached_property
+    def columns(self) -> Mapping[str, Column]:
         return HISTORY_COLUMNS if self.is_history else COLUMNS
 
     @property
@@ -33,21 +51,17 @@ class Header(NamedTuple):
         return [name for name in self.names if name and name not in self.columns]
 
     def split(self, text: str) -> list[str]:
+        reader = csv.reader([text], delimiter=self.separator, skipinitialspace=self.separator != " ")
         try:
-            return next(
-                csv.reader([text], delimiter=self.separator, skipinitialspace=self.separator != " "), []
-            )
+            return next(reader, [])
         except csv.Error:
             return []
 
-    def is_whole(self, cells: list[str]) -> bool:
-        """Whether the row reaches the last of nare's columns, which is never empty."""
-        if (last := next((name for name in ("format", "check") if name in self.names), None)) is None:
-            return True
-        k = self.names.index(last)
-        return len(cells) > k and (
-            len(cells) > k + 1 or len(cells[k].strip()) >= (9 if last == "check" else 1)
-        )
+    @cached_property
+    def closing(self) -> list[tuple[int, Column]]:
+        """The columns that close a format, oldest first, each with its place."""
+        closing = (column for column in self.columns.values() if column.closes and column.name in self.names)
+        return [(self.names.index(column.name), column) for column in closing]
 
 
 class RawRow(NamedTuple):
@@ -56,60 +70,147 @@ class RawRow(NamedTuple):
     cells: list[str]
     header: Header
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether the row reaches the column that closes its format, which is never empty."""
+        for place, column in self.header.closing:
+            if len(self.cells) <= place:
+                return False
+            cell, is_last = self.cells[place].strip(), len(self.cells) == place + 1
+            if is_last and len(cell) < column.closes:
+                return False
+            # Where files of two formats were joined, the older rows are empty from here on.
+            has_all_cells = len(self.cells) >= len(self.header.names)
+            if column.name == "format" and has_all_cells and float(plain_number(cell) or 0) <= column.since:
+                return True
+        return True
+
 
 def header_of(line: str) -> Header | None:
+    """None for a line that is no header of results or of a history."""
     if not re.search(r"(?i)\bmethod", line):
         return None
-    plain = Header(
-        [], max(",;\t| ", key=lambda separator: line.count(separator) / (9 if separator == " " else 1))
-    )
-    words = [word.strip() for word in plain.split(line)]
-    lower, known = [re.sub("[ -]", "_", word.lower()) for word in words], COLUMNS | HISTORY_COLUMNS
-    # A join marks the columns that both tables have, and nare's are taken to be the left one's.
-    lower = [word[:-2] if word[-2:] in ("_x", ".x") and word[:-2] not in lower else word for word in lower]
-    if not {"n", "method"} <= set(lower):
+    counts = {separator: float(line.count(separator)) for separator in ",;\t| "}
+    counts[" "] /= _SPACES_TO_A_SEPARATOR
+    separator = max(counts, key=counts.__getitem__)
+    words = [word.strip() for word in Header((), separator).split(line)]
+    tidy = _as_nare_writes_them(words)
+    if not {"n", "method"} <= set(tidy):
         return None
-    later = [word for word in lower if word in COLUMNS and word not in COLUMNS_OF_FORMAT_1]
-    taken = set(later) if "check" in lower and "format" not in lower and len(later) < 4 else set()
-    names: list[str] = []
-    for k, (word, name) in enumerate(zip(words, lower, strict=True)):
-        name = name if name in known else word or ("" if k == 0 else f"{UNNAMED}{k + 1}")
+
+    taken, names = old_formats.taken_since(tidy), list[str]()
+    for k, (word, name) in enumerate(zip(words, tidy, strict=True)):
+        if name not in COLUMNS and name not in HISTORY_COLUMNS:
+            name = word or (f"{UNNAMED}{k + 1}" if k else "")
         while name and (name in names or name in taken):  # the user's own, under a name that nare has too
             name += "_own"
         names.append(name)
-    return plain._replace(names=names)
+    return Header(tuple(names), separator)
+
+
+def _as_nare_writes_them(words: list[str]) -> list[str]:
+    """A join marks the columns that both tables have. Those of the left one are taken to be nare's."""
+    lower = [re.sub("[ -]", "_", word.lower()) for word in words]
+    unmarked = [re.sub(r"[_.]x$", "", word) for word in lower]
+    return [word if bare in lower else bare for word, bare in zip(lower, unmarked, strict=True)]
 
 
 def raw_rows(text: str, path: Path) -> Iterator[RawRow]:
     """A header that comes again, as it does where files were joined, takes over from there."""
     lines = text.split("\n")
-    start = next((k for k, line in enumerate(lines[:20]) if header_of(line)), None)
-    if start is None:
-        cause = "it has no header with nare's columns" if text.strip() else "it is empty"
-        raise InputError(f"{path}: not a results file: {cause}")
-    header, k = header_of(lines[start]), start + 1
-    assert header
+    header, k = _first_header(lines, path)
     while k < len(lines):
         number, line, k = k + 1, lines[k], k + 1
-        if (glued := line.find(_FIRST_COLUMNS)) > 0 and line[0].isdigit():  # appended to a row that was cut
+        if (glued := line.find(_START_OF_A_HEADER)) > 0 and line[
+            0
+        ].isdigit():  # appended to a row that was cut
             yield RawRow(number, line[:glued], header.split(line[:glued]), header)
             line = line[glued:]
         if again := header_of(line):
             header = again
             continue
-        if line.count('"') % 2:  # a cell that goes on in the next line, or one that a kill cut short
-            ends = (
-                j for j in range(k, min(k + _MOST_LINES_IN_A_CELL, len(lines))) if lines[j].count('"') % 2
-            )
-            if (end := next(ends, None)) is not None and not any(
-                _is_row(header, x) for x in lines[k : end + 1]
-            ):
-                joined = "\n".join(lines[k - 1 : end + 1])
-                if len(header.split(joined)) == len(header.names):
-                    line, k = joined, end + 1
+        if line.count('"') % 2 and (end := _end_of_cell(header, lines, k)):
+            line, k = "\n".join(lines[k - 1 : end]), end
         if any(map(str.strip, cells := header.split(line))):
             yield RawRow(number, line, cells, header)
 
 
-def _is_row(header: Header, line: str) -> bool:
-    return line.count('"') % 2 == 0 and len(header.split(line)) >= len(header.names) - len(header.own)
+def _first_header(lines: list[str], path: Path) -> tuple[Header, int]:
+    """The header, and the index of the line below it."""
+    for k, line in enumerate(lines[:_MOST_LINES_ABOVE]):
+        if header := header_of(line):
+            return header, k + 1
+    cause = "it has no header with nare's columns" if any(map(str.strip, lines)) else "it is empty"
+    raise InputError(f"{path}: not a results file: {cause}")
+
+
+def _end_of_cell(header: Header, lines: list[str], k: int) -> int | None:
+    """Line k − 1 leaves a quote open. The index after the line that closes it, or None if a kill cut it."""
+    for end, line in enumerate(lines[k : k + _MOST_LINES_IN_A_CELL], k + 1):
+        if line.count('"') % 2:
+            whole = header.split("\n".join(lines[k - 1 : end]))
+            return end if len(whole) == len(header.names) else None
+        if len(header.split(line)) >= len(header.names) - len(header.own):  # a row of its own
+            return None
+    return None
+
+
+def marks_missing(raw: RawRow) -> bool:
+    """Whether the row writes NA for a missing number, as R does. Then NA in text is missing too."""
+    columns = raw.header.columns
+    named = zip(raw.header.names, raw.cells, strict=False)
+    return any(cell == "NA" and name in columns and columns[name].type is not str for name, cell in named)
+
+
+def parse_row(raw: RawRow, na_is_missing: bool = False) -> Row:
+    """All of nare's columns, and then the user's own as text. Raises InputError for a faulty cell."""
+    columns = raw.header.columns
+    named = list(zip(raw.header.names, _without_row_name(raw), strict=False))
+    # Whichever of point and comma is not the decimal mark groups the thousands of a whole number.
+    has_decimal_commas = any(
+        "," in cell and name in columns and columns[name].type is float for name, cell in named
+    )
+    grouping = _GROUPED_BY["." if has_decimal_commas else ","]
+
+    values: dict[str, Value] = dict.fromkeys(columns)
+    for name, cell in named:
+        if name not in columns:
+            values |= {name: Verbatim(cell)} if name and cell else {}
+        elif not (na_is_missing and cell == "NA"):
+            column = columns[name]
+            values[name] = _value(
+                column, grouping.sub("", cell.strip()) if column.type is int else cell.strip()
+            )
+    if empty := [name for name in _NEEDED if name in columns and values[name] is None]:
+        raise InputError(f"its cell '{empty[0]}' is empty")
+    row = as_row(values)
+    row["format"] = old_formats.version_of(row)
+    return row
+
+
+def _without_row_name(raw: RawRow) -> list[str]:
+    """R's write.table gives its row names no heading."""
+    names, cells = raw.header.names, raw.cells
+    if len(cells) == len(names) + 1 and raw.text.startswith('"') and cells[-1] and names[0]:
+        return cells[1:]
+    if any(cells[len(names) :]):
+        raise InputError(f"it has {len(cells)} cells, but the header has {len(names)}")
+    return cells
+
+
+def _value(column: Column, cell: str) -> Value:
+    if column.type is str:
+        return cell.removeprefix("'") or None
+    if cell.lower() in _MISSING:
+        return None
+    if column.type is bool:
+        if cell.lower() not in _TRUTH:
+            raise InputError(f"its {column.name}, {quoted(cell)}, is neither true nor false")
+        return _TRUTH[cell.lower()]
+    number = float(plain_number(cell) or "nan")
+    if column.type is float and math.isfinite(number):
+        return number
+    if column.type is int and number.is_integer():
+        return int(number)
+    kind = "whole number" if column.type is int else "number"
+    raise InputError(f"its {column.name}, {quoted(cell)}, is not a {kind}")

@@ -3,19 +3,33 @@
 import json
 import os
 import platform
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import datetime, timezone
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
+from ...base.columns import FORMAT_VERSION
 from ...base.errors import InputError
 from ...base.version import __version__
 from ...files.atomic import write_text
 from ...files.text import read_text
-from .encoding import FORMAT_VERSION
 
 _MAX_BYTES = 500_000_000
+
+JsonObject = Mapping[str, object]
+
+
+class Provenance(NamedTuple):
+    config: JsonObject
+    environments: list[JsonObject]  # each set-up that rows were made under, the latest last
+
+    @property
+    def cases(self) -> list[JsonObject]:
+        """The settings of the cases of a run."""
+        cases = self.config.get("cases")
+        return [case for case in cases if isinstance(case, dict)] if isinstance(cases, list) else []
 
 
 def beside(csv: Path) -> Path:
@@ -24,7 +38,7 @@ def beside(csv: Path) -> Path:
     return csv.with_name((csv.stem if csv.suffix.lower() == ".csv" else csv.name) + ".meta.json")
 
 
-def blas_libraries() -> list[dict[str, Any]]:
+def blas_libraries() -> list[dict[str, object]]:
     import numpy  # noqa: F401  (loads the BLAS, so that it can be found)
     from threadpoolctl import threadpool_info
 
@@ -36,7 +50,9 @@ def blas_libraries() -> list[dict[str, Any]]:
 
 def blas_threads(jobs: int) -> int:
     """Each job's share of the threads that BLAS may use in this process."""
-    threads = max((library["num_threads"] for library in blas_libraries()), default=os.cpu_count() or 1)
+    threads = max(
+        (int(str(library["num_threads"])) for library in blas_libraries()), default=os.cpu_count() or 1
+    )
     return max(1, threads // jobs)
 
 
@@ -48,7 +64,7 @@ def cpu_name() -> str:
     return platform.processor() or platform.machine()
 
 
-def environment(jobs: int = 1) -> dict[str, Any]:
+def environment(jobs: int = 1) -> dict[str, object]:
     """The software and hardware of this process. ``threads`` is for each of the ``jobs``."""
     return {
         "versions": {
@@ -65,46 +81,33 @@ def environment(jobs: int = 1) -> dict[str, Any]:
     }
 
 
-def record(
-    config: dict[str, Any], made_by: dict[str, Any], earlier: dict[str, Any] | None = None
-) -> dict[str, Any]:
-    """``earlier`` is the record of rows that are being kept; other environments in it are carried on."""
-    others = []
-    if earlier:
-        last = {
-            key: value for key, value in earlier.items() if key not in ("format_version", "written", "config")
-        }
-        known = [*last.pop("earlier_environments", []), last]
-        others = [other for other in known if other != made_by]
+def write(csv: Path, config: JsonObject, made_by: JsonObject, earlier: Provenance | None = None) -> None:
+    """``earlier`` is the provenance of rows that are being kept. Its other environments are carried on."""
     written = datetime.now(timezone.utc).isoformat(timespec="seconds")
-    head = {"format_version": FORMAT_VERSION, "written": written}
-    return head | made_by | {"earlier_environments": others, "config": config}
-
-
-def write(csv: Path, content: dict[str, Any]) -> None:
+    others = [other for other in earlier.environments if other != made_by] if earlier else []
+    content = {"format_version": FORMAT_VERSION, "written": written, **made_by}
+    content |= {"earlier_environments": others, "config": config}
     write_text(beside(csv), json.dumps(content, indent=1) + "\n")
 
 
-def read(csv: Path) -> dict[str, Any]:
-    """The record beside a CSV. Rows stand on their own, so a missing or damaged one is just empty."""
+def read(csv: Path) -> Provenance | None:
+    """The provenance beside a CSV. Rows stand on their own, so a missing or damaged one is just None."""
     try:
         content = json.loads(read_text(beside(csv), _MAX_BYTES))
-        newer = content["format_version"] > FORMAT_VERSION
-        whole = isinstance(content["config"], dict) and isinstance(content["earlier_environments"], list)
-    except (ValueError, KeyError, TypeError, RecursionError):
-        return {}
-    if newer:
-        raise InputError(
-            f"{csv} has format version {content['format_version']}, from a newer nare. Upgrade nare"
-        )
-    return content if whole else {}
+        stored_version = content.pop("format_version")
+        is_newer = stored_version > FORMAT_VERSION
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        return None
+    if is_newer:
+        raise InputError(f"{csv} has format version {stored_version}, from a newer nare. Upgrade nare")
+    config, others = content.pop("config", None), content.pop("earlier_environments", None)
+    content.pop("written", None)
+    if isinstance(config, dict) and isinstance(others, list):
+        return Provenance(config, [*others, content])
+    return None
 
 
-def planned(csv: Path) -> dict[str, dict[str, Any]]:
+def planned(csv: Path) -> dict[object, JsonObject]:
     """The settings that the rows of a run were computed with, by their ``case``."""
-    cases = read(csv).get("config", {}).get("cases")
-    return (
-        {case.get("case", ""): case for case in cases if isinstance(case, dict)}
-        if isinstance(cases, list)
-        else {}
-    )
+    found = read(csv)
+    return {case.get("case"): case for case in found.cases} if found else {}

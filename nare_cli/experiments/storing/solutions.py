@@ -1,82 +1,126 @@
 """Saving a solution, and loading it again. docs/formats.md lists the arrays."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import cast
 
+from ...base.arrays import Array
+from ...base.columns import COLUMNS, FORMAT_VERSION, Row, cells
 from ...base.errors import InputError
 from ...base.options import options_text, parse_options
-from ...contract import Iterate
+from ...base.parameters import Value
+from ...contract.iterate import Dual, Matrix, Vectors
 from ...files.archives import read_arrays, write_arrays
 from ...general import equation as general
-from ...methods.user import stand_in
+from ...solving.assessment import NO_VECTORS
+from ...solving.attempt import Attempt
 from ...solving.driver import Status
-from ...solving.settings import complete, equation_of
+from ...solving.settings import AnyProblem, equation_of
 from ...solving.solution import Solution
-from ...solving.verdict import Judge
 from ...transport import equation as transport
-
-FORMAT_VERSION = 2
-
-# Attributes that format 1 lacks. One that is None is left out of the file.
-_GIVEN = ("shift", "eta", "xi", "gamma", "tolerance", "iterations", "seconds")
-_OPTIONAL = ("kernel", "step", "seconds_min", "seconds_max", "cpu_seconds")
-_SCORES = ("residual", "residual_kind", "error", "error_kind", "warning")
+from . import old_formats
 
 
-def save_solution(solution: Solution, path: Path) -> None:
-    """``status`` is among the arrays, so an unfinished X shows."""
-    settings = solution._judge.settings
-    content = {"format_version": FORMAT_VERSION, "method": solution.method, "status": solution.status.value}
-    content |= equation_of(solution.problem).saved(solution) | {"options": options_text(solution.options)}
-    content |= {name: getattr(solution, name) for name in (*_GIVEN, *_OPTIONAL, *_SCORES, "message")}
-    content |= {name: getattr(settings, name) for name in ("stop", "max_iter", "residual_formula", "repeats")}
+def save_solution(attempt: Attempt, row: Row, path: Path) -> None:
+    """Every cell of the row is saved beside the arrays, so an unfinished X shows by its ``status``."""
+    solution = attempt.solution
+    content: dict[str, Array | Value] = {"format_version": FORMAT_VERSION, **cells(row)}
+    # These are as Python has them: remedies as keywords, and options with their defaults.
+    content |= {"warning": solution.warning, "message": solution.message}
+    content |= {"options": options_text(solution.options)}
+    content |= equation_of(solution.problem).saved(attempt.assessment)
     write_arrays(path, {name: value for name, value in content.items() if value is not None})
 
 
 def load(path: str | PathLike[str]) -> Solution:
-    """A solution that ``nare solve`` saved. What its format did not record is None."""
+    """Open a solution that ``nare solve --save`` wrote. No method is run, not even the user's own.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A .npz or .mat file, of this release or an earlier one.
+
+    Returns
+    -------
+    Solution
+        It has no history. An attribute that the file's format did not record is None.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, holds no solution, or comes from a later release.
+    """
     arrays = read_arrays(path)
-    single: dict[str, Any] = {
-        name: array.item() if array.size else "" for name, array in arrays.items() if array.size <= 1
-    }
+    single = {name: array.item() if array.size else "" for name, array in arrays.items() if array.size <= 1}
     if not {"format_version", "method", "status"} <= single.keys():
         raise InputError(
             f"{path}: not a solution that nare saved. It holds: {', '.join(sorted(arrays)[:12])}"
         )
     try:
-        if (version := single["format_version"]) > FORMAT_VERSION:
+        if (version := int(single["format_version"])) > FORMAT_VERSION:
             raise InputError(f"it has format version {version}, from a newer nare. Upgrade nare")
-        return _restored(arrays, single)
+        row = old_formats.upgraded_saved_row(version, single)
+        return _of_transport(arrays, row, version) if "omega" in arrays else _of_general(arrays, row)
     except KeyError as error:
         raise InputError(f"{path}: the saved solution lacks {error}") from None
     except (ValueError, TypeError) as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _restored(arrays: dict[str, Any], single: dict[str, Any]) -> Solution:
-    problem, matrix, known = (transport if "omega" in arrays else general).restored(arrays, single)
-    judge: Any = None
-    dual: Any = None
-    if problem is not None:  # format 1 did not record a general problem
-        equation = equation_of(problem)
-        judge = Judge(equation, complete(equation, {"method": stand_in(single["method"])}))
-        dual = partial(equation.dual, matrix, dual)
-    fields: dict[str, Any] = {name: single.get(name) for name in (*_GIVEN, *_OPTIONAL)}
-    solution = Solution(
-        problem=problem,
-        method=single["method"],
-        status=Status(single["status"]),
-        message=single.get("message", ""),
-        history=[],
-        _iterate=Iterate(matrix),
-        _judge=judge,
-        _dual=dual,
-        options=parse_options(single.get("options")),
-        **fields,
+@dataclass
+class _Saved:
+    """The findings that a file holds."""
+
+    residual: float
+    residual_kind: str
+    error: float | None
+    error_kind: str | None
+    warning: str
+    matrix: Matrix
+    known_dual: Dual | Callable[[], Dual]
+    known_vectors: Vectors | None
+
+    def dense(self) -> Array:
+        return self.matrix.dense()
+
+    def dual(self) -> Dual:
+        return self.known_dual() if callable(self.known_dual) else self.known_dual
+
+    def vectors(self) -> Vectors:
+        if self.known_vectors is None:
+            raise AttributeError(NO_VECTORS)
+        return self.known_vectors
+
+
+def _of_transport(arrays: Mapping[str, Array], row: Row, version: int) -> Solution:
+    restored = transport.restored(arrays, row)
+    problem, matrix, vectors = restored
+    row = old_formats.with_scores(version, row, restored)
+    findings = _findings(row, matrix, partial(transport.dual_of, problem, matrix), vectors)
+    return _solution(problem, problem.shape, row, findings)
+
+
+def _of_general(arrays: Mapping[str, Array], row: Row) -> Solution:
+    problem, matrix, dual = general.restored(arrays)
+    rows, columns = matrix.array.shape
+    return _solution(cast(AnyProblem, problem), (rows, columns), row, _findings(row, matrix, dual, None))
+
+
+def _findings(row: Row, matrix: Matrix, dual: Dual | Callable[[], Dual], vectors: Vectors | None) -> _Saved:
+    residual, kind = cast(float, row["residual"]), cast(str, row["residual_kind"])
+    return _Saved(
+        residual, kind, row["error"], row["error_kind"], row["warning"] or "", matrix, dual, vectors
     )
-    if judge is None or single["format_version"] > 1:
-        known |= {name: single.get(name) for name in _SCORES} | {"warning": single.get("warning", "")}
-    vars(solution).update(known)
-    return solution
+
+
+def _solution(problem: AnyProblem, shape: tuple[int, int], row: Row, findings: _Saved) -> Solution:
+    """Each attribute that has a column of its name is taken from there."""
+    attributes: dict[str, object] = {
+        field.name: cells(row)[field.name] for field in fields(Solution) if field.name in COLUMNS
+    }
+    attributes |= {"status": Status(row["status"]), "message": row["message"] or ""}
+    attributes |= {"options": parse_options(row["options"]), "problem": problem, "history": []}
+    return Solution(**attributes, _matrix=findings.matrix, _shape=shape, _findings=findings)  # type: ignore[arg-type]

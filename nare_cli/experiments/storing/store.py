@@ -12,14 +12,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
-from typing import Any
 
+from ...base.columns import COLUMNS, HistoryRow, Row, as_row, cells
+from ...base.parameters import Value
 from ...files.atomic import append, holds_something, prepare, replacing, write_text
 from ..case import Case
-from . import histories, provenance
-from .encoding import COLUMNS, Row, to_csv
+from . import histories, old_formats, provenance
+from .encoding import to_csv
 from .locking import locked
-from .results import read
+from .provenance import JsonObject
+from .results import Stored, read
+
+# These only name a case, and may have changed since its row was made.
+_NAMES = ("label", "quadrature", "matrices")
+# A written row survives any kill. Syncing guards against power loss, and is too slow for every row.
+_SECONDS_BETWEEN_SYNCS = 1
 
 
 class Store:
@@ -32,10 +39,10 @@ class Store:
         self.journal = self._partial if self._occupied or self._partial.exists() else path
         self.rows: dict[int, Row] = {}
         self.archived: list[Path] = []
-        self._own: dict[int, Row] = defaultdict(dict)  # the cells that the user has added to each case's row
-        self._columns: dict[str, Any] = dict(COLUMNS)
+        self._own: dict[int, dict[str, Value]] = defaultdict(dict)  # the user's cells in each case's row
+        self._columns = list(COLUMNS)
         self._absorbed: Path | None = None  # a file whose every row is among ours
-        self._earlier: dict[str, Any] = {}
+        self._earlier: provenance.Provenance | None = None
         self._synced = time.monotonic()
 
     def recover(self, wanted: list[Case]) -> list[str]:
@@ -50,34 +57,38 @@ class Store:
         for path in filter(holds_something, (self.path, self._partial)):
             stored = read(path)
             matched = _match(wanted, stored.rows)
-            self._columns |= {name: None for row in stored.rows[:1] for name in row if name not in COLUMNS}
-            for position, k in matched.items():
-                own = {name: cell for name, cell in stored.rows[k].items() if name not in COLUMNS and cell}
-                self._own[position] |= own
+            self._keep_own_cells(stored, matched)
             if path == source:
-                notes = stored.notes
-                for position, k in matched.items():
-                    if stored.intact[k] and self._is_result(row := stored.rows[k], wanted[position]):
-                        names = wanted[position].describe()
-                        self.rows[position] = row | {
-                            name: names.get(name) for name in ("label", "quadrature", "matrices")
-                        }
+                self._take_over(stored, matched, wanted)
                 nothing_lost = stored.complete and all(stored.intact) and len(matched) == len(stored.rows)
-                self._absorbed = path if nothing_lost else None
+                self._absorbed, notes = path if nothing_lost else None, stored.notes
         self.rows = {position: self._with_own(position, row) for position, row in self.rows.items()}
-        self._earlier = provenance.read(source) if self.rows else {}
+        self._earlier = provenance.read(source) if self.rows else None
         return notes
 
+    def _keep_own_cells(self, stored: Stored, matched: dict[int, int]) -> None:
+        own = [name for name in stored.rows[0] if name not in COLUMNS] if stored.rows else []
+        self._columns += [name for name in own if name not in self._columns]
+        for position, k in matched.items():
+            row = cells(stored.rows[k])
+            self._own[position] |= {name: row[name] for name in own if row[name]}
+
+    def _take_over(self, stored: Stored, matched: dict[int, int], wanted: list[Case]) -> None:
+        for position, k in matched.items():
+            if stored.intact[k] and self._is_result(stored.rows[k], wanted[position]):
+                described = cells(wanted[position].describe())
+                self.rows[position] = stored.rows[k] | as_row({name: described.get(name) for name in _NAMES})
+
     def _is_result(self, row: Row, case: Case) -> bool:
-        if not case.may_run(row["method"]):  # a second choice gave it, and now the first one is named
-            return False
         died = row["status"] == "failed" and row["iterations"] is None
-        return not died and (self.histories is None or self.histories.covers(row))
+        if died or not case.may_run(row["method"]):  # or a second choice gave it, and now the first is named
+            return False
+        return self.histories is None or self.histories.covers(row)
 
     def _with_own(self, position: int, row: Row) -> Row:
-        return dict.fromkeys(self._columns) | row | self._own[position]
+        return as_row({**dict.fromkeys(self._columns), **cells(row), **self._own[position]})
 
-    def begin(self, config: dict[str, Any], made_by: dict[str, Any]) -> None:
+    def begin(self, config: JsonObject, made_by: JsonObject) -> None:
         if self._partial.exists():
             self._archive(self._partial)
         write_text(self.journal, to_csv(self.rows.values(), self._columns))
@@ -85,15 +96,14 @@ class Store:
             self.histories.begin(list(self.rows.values()))
         self.describe(config, made_by)
 
-    def describe(self, config: dict[str, Any], made_by: dict[str, Any]) -> None:
-        provenance.write(self.journal, provenance.record(config, made_by, self._earlier))
+    def describe(self, config: JsonObject, made_by: JsonObject) -> None:
+        provenance.write(self.journal, config, made_by, self._earlier)
 
-    def add(self, position: int, row: Row, history: list[Row]) -> None:
+    def add(self, position: int, row: Row, history: list[HistoryRow]) -> None:
         if self.histories:
             self.histories.add(row, history)
         row = self._with_own(position, row)
-        # A written row survives any kill. Syncing guards against power loss, and is too slow for every row.
-        if due := time.monotonic() - self._synced > 1:
+        if due := time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
             self._synced = time.monotonic()
         append(self.journal, to_csv([row], self._columns, header=False), sync=due)
         self.rows[position] = row
@@ -128,21 +138,21 @@ class Store:
 
 def _match(wanted: list[Case], rows: list[Row]) -> dict[int, int]:
     """For each case that has a stored row, that row's index."""
-    stored = defaultdict(list)
-    for k, row in reversed(list(enumerate(rows))):
-        stored[row["case"], row["format"] == 1].append(k)
-    any_old, matched = any(old for _, old in stored), {}
+    by_key: dict[str, list[int]] = defaultdict(list)
+    by_earlier_key: dict[str, list[int]] = defaultdict(list)
+    for k, row in enumerate(rows):
+        (by_earlier_key if old_formats.has_earlier_key(row) else by_key)[row["case"]].append(k)
+
+    matched = {}
     for position, case in enumerate(wanted):
         described = case.describe()
-        keys = [
-            (described["case"], False),
-            *((key, True) for key in (case.keys_of_format_1() if any_old else [])),
-        ]
-        if found := next((stored[key] for key in keys if stored.get(key)), None):
+        found = by_key.get(described["case"])
+        if not found and by_earlier_key:
+            found = next(filter(None, map(by_earlier_key.get, old_formats.earlier_keys(case))), None)
+        if found:
             # Cases that differ only in their labels keep their own rows, however the file was sorted.
-            k = next((k for k in reversed(found) if rows[k]["label"] == described["label"]), found[-1])
-            found.remove(k)
-            matched[position] = k
+            matched[position] = next((k for k in found if rows[k]["label"] == described["label"]), found[0])
+            found.remove(matched[position])
     return matched
 
 

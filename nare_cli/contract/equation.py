@@ -1,0 +1,178 @@
+"""What an equation offers to the code that solves it, and the extras that only one of the two has."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from typing import NamedTuple, Protocol, TypeVar
+
+from ..base.arrays import Array
+from ..base.columns import Row
+from ..base.parameters import Value, Variables
+from .iterate import Dual, Iterate, Matrix, Vectors
+from .task import P_co, Problem, Task
+
+# What a method may need of an equation, beyond its being an M-matrix equation.
+TRANSPORT_STRUCTURE = "the transport structure"
+NOT_MINIMAL = "the iteration reached a solution that is not the minimal one"
+
+_Self = TypeVar("_Self")
+
+
+class Traits(Protocol):
+    """What an equation may ask about a method."""
+
+    @property
+    def direct(self) -> bool: ...
+
+    @property
+    def quadratic(self) -> bool: ...
+
+    @property
+    def linear_cost(self) -> bool: ...
+
+    @property
+    def doubles(self) -> bool: ...
+
+    @property
+    def entrywise(self) -> bool: ...
+
+    @property
+    def accepts(self) -> frozenset[str]: ...
+
+
+class Sketch(NamedTuple):
+    residual: float
+    error: float | None
+
+
+class Scorer(Protocol):
+    """Measures the iterates of one run, against the original, unshifted equation."""
+
+    residual_kind: str
+    error_kind: str | None
+
+    def residual(self, iterate: Iterate, enough: float = ...) -> float:
+        """The residual, or any lower bound on it that is at least ``enough``."""
+
+    def error(self, iterate: Iterate, enough: float = ...) -> float:
+        """‖X_k − X‖∞/‖X‖∞, or a lower bound likewise. Only where there is an ``error_kind``."""
+
+    def relative_residual(self, iterate: Iterate) -> float:
+        """The residual by the default formula, whichever one the run stops on."""
+
+    def not_minimal(self, iterate: Iterate, task: Task[Problem], slack: float) -> str:
+        """Why an iterate with a small residual is not the minimal solution, if so."""
+
+    def sketch(self, iterate: Iterate) -> Sketch | None:
+        """The figures for a history, if they can be had far more cheaply than by sampling."""
+        return None
+
+    def unfinished(self, iterate: Iterate, slack: float) -> str:
+        """Why an iterate that meets the stopping rule needs more steps, if so."""
+        return ""
+
+    def worst_entry(self, iterate: Iterate) -> float:
+        """The largest relative error of any entry, or 0 where the norm speaks for all."""
+        return 0.0
+
+    def data_warning(self, iterate: Iterate, limit: float) -> str:
+        """What in the problem's data leaves X in doubt by more than ``limit``, if anything."""
+        return ""
+
+
+class Equation(Protocol[P_co]):
+    """A problem, as the solver sees it. In these methods, a ``Row`` holds settings only."""
+
+    shape: tuple[int, int]
+    offers: frozenset[str]
+    size_key: str  # the setting that decides the size
+    tolerance: float  # the default
+    variables: Variables
+
+    @property
+    def problem(self) -> P_co: ...
+
+    def default_methods(self, given: Row) -> tuple[str, ...]:
+        """For a run that names none: the first choice, and perhaps one to try if that disappoints."""
+
+    def defaults(self, given: Row, traits: Traits) -> Row:
+        """The shift, the stop and perhaps the tolerance that go with the given settings and the method."""
+
+    def doublings(self) -> int:
+        """A step limit within which doubling resolves the slowest rate, even at linear convergence."""
+
+    def check(self, chosen: Row) -> None:
+        """Raise NotApplicableError if the shift or the residual formula does not suit the problem."""
+
+    def task(self, chosen: Row) -> Task[P_co]:
+        """The problem with the shift and the Cayley parameter that are chosen."""
+
+    def scorer(self, task: Task[Problem], formula: str, traits: Traits) -> Scorer: ...
+
+    def zero(self) -> Matrix: ...
+
+    def remedies(self, task: Task[Problem], tolerance: float, traits: Traits) -> list[Row]:
+        """Settings that would make an inaccurate result accurate: each with the same method, or another."""
+
+    def dual(self, x: Matrix, solve: Callable[[P_co], Dual]) -> Dual:
+        """Y, from X or from ``solve``, which gives the X of another problem with its warning."""
+
+
+class Compressible(ABC):
+    """An equation whose iterations can run on a small problem that stands for it."""
+
+    @abstractmethod
+    def compressed(self, task: Task[Problem], traits: Traits) -> Task[Problem]:
+        """The same task, for the compressed kernel."""
+
+    @abstractmethod
+    def compresses_well(self) -> bool: ...
+
+
+class Reinterpretable(ABC):
+    """An equation whose data may be read in more than one way."""
+
+    @abstractmethod
+    def read_as(self: _Self, singular: str) -> _Self:
+        """The same data under another setting of ``singular``."""
+
+    @abstractmethod
+    def under_a_shift(self: _Self) -> _Self:
+        """The equation as it is meant by someone who asks for a shift."""
+
+
+class HasVectors(ABC):
+    """A scorer of an equation whose X is made of two vectors."""
+
+    @abstractmethod
+    def vectors(self, iterate: Iterate) -> Vectors: ...
+
+
+class Description(NamedTuple):
+    """A problem, as a row has it."""
+
+    identity: Row  # the columns that enter the row's ``case``
+    fingerprint: str  # of its data, which enters too
+    names: Row  # the other columns
+
+
+class Solved(Protocol):
+    """The parts of a solution that a file may hold."""
+
+    def dense(self) -> Array: ...
+
+    def dual(self) -> Dual: ...
+
+    def vectors(self) -> Vectors: ...
+
+
+class Storable(Protocol):
+    """An equation, as the code that stores results sees it."""
+
+    largest_saved: int  # entries in the largest array of a saved solution
+
+    def describe(self) -> Description: ...
+
+    def saved(self, solved: Solved) -> Mapping[str, Array | Value]:
+        """The arrays of a saved solution. Each equation's ``restored`` reads them back."""

@@ -1,0 +1,53 @@
+"""What a method yields."""
+
+from typing import NamedTuple, Protocol
+
+from ..base.arrays import Array, Index
+
+
+class Matrix(Protocol):
+    """X, in whatever form a method holds it."""
+
+    def block(self, rows: slice | Index, columns: slice = ...) -> Array: ...
+
+    def dense(self) -> Array: ...
+
+    def apply(self, vectors: Array, transpose: bool = False) -> Array:
+        """X, or Xᵀ, times each row of ``vectors``."""
+
+
+class Dense:
+    """X, stored whole."""
+
+    def __init__(self, array: Array) -> None:
+        self.array = array
+
+    def block(self, rows: slice | Index, columns: slice = slice(None)) -> Array:
+        return self.array[rows, columns]
+
+    def dense(self) -> Array:
+        return self.array
+
+    def apply(self, vectors: Array, transpose: bool = False) -> Array:
+        return vectors @ (self.array if transpose else self.array.T)
+
+
+class Iterate(NamedTuple):
+    """X_k. A method never changes an array that it has yielded."""
+
+    matrix: Matrix
+    step: float | None = None  # the paper's relative step Err; None at k = 0
+
+
+class Vectors(NamedTuple):
+    """u = Xq + e and v = Xᵀq + e, of a transport problem."""
+
+    u: Array
+    v: Array
+
+
+class Dual(NamedTuple):
+    """Y, and why it should not be trusted as it stands, if there is a reason beyond X's own."""
+
+    matrix: Array
+    warning: str = ""
