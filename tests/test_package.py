@@ -1,6 +1,7 @@
 """The wheel, and those rules of the layering that import-linter cannot state."""
 
 import ast
+import inspect
 import json
 import os
 import re
@@ -8,6 +9,10 @@ import subprocess
 import sys
 import zipfile
 from pathlib import Path
+
+import pytest
+
+import nare_cli
 
 ROOT = Path(__file__).parents[1]
 
@@ -61,3 +66,33 @@ def test_the_numerical_layers_spell_no_flag():
         "base/errors.py",  # a flag of uv's, which is the same for every caller
         "base/columns.py",  # the help
     }
+
+
+def public_callables():
+    for name in nare_cli.__all__:
+        thing = getattr(nare_cli, name)
+        if name not in ("Solution", "Status", "AccuracyWarning", "TooLargeError"):  # which users do not call
+            yield name, thing
+        for attribute, member in (
+            inspect.getmembers(thing, inspect.isroutine) if isinstance(thing, type) else ()
+        ):
+            if (
+                attribute in vars(thing)
+                and not attribute.startswith("_")
+                and not inspect.ismethoddescriptor(member)
+            ):
+                yield f"{name}.{attribute}", member
+
+
+@pytest.mark.parametrize(("name", "function"), list(public_callables()))
+def test_a_public_docstring_gives_every_parameter(name, function):
+    documented = re.findall(r"^[*]*([\w, ]+?)(?: : .*)?$", inspect.getdoc(function), re.MULTILINE)
+    wanted = set(inspect.signature(function).parameters) - {"self"}
+    assert wanted <= {word for line in documented for word in line.split(", ")}
+    assert isinstance(function, type) or "Returns\n-------" in inspect.getdoc(function)
+
+
+def test_only_one_module_knows_the_old_formats():
+    knowing = {name for name, tree in MODULES.items() if re.search(r"(?i)format[ _]1\b", ast.unparse(tree))}
+    # Quadrature.digests_of_format_1 is a released attribute.
+    assert knowing == {"experiments/storing/old_formats.py", "transport/quadrature.py"}

@@ -7,7 +7,15 @@ from pathlib import Path
 
 
 class InputError(ValueError):
-    """Bad input. ``key`` names the setting at fault, so that a caller can point to its flag or line."""
+    """Bad input. Both parameters are also attributes.
+
+    Parameters
+    ----------
+    reason : str
+        What is wrong.
+    key : str, optional
+        The setting at fault, so that a caller can point to its flag or line.
+    """
 
     def __init__(self, reason: str, key: str | None = None) -> None:
         super().__init__(reason, key)

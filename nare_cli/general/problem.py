@@ -34,13 +34,38 @@ _REGIMES = {
 
 
 class MatrixProblem:
-    """XCX − XD − AX + B = 0, where M = [D −C; −B A] is an M-matrix with Mv ≥ 0 for some v > 0.
+    """A general equation XCX − XD − AX + B = 0, such as a fluid queue's.
 
-    A is m×m, D is n×n, and X and B are m×n. The arrays are copied; integer, single-precision and sparse
-    ones are accepted. ``singular`` says whether M is a rounded generator: "auto", "yes" or "no".
+    M = [D −C; −B A] must be an M-matrix such that M or its transpose has a v > 0 with Mv ≥ 0. Every
+    nonsingular or irreducible M-matrix is one. See also `from_generator` and `from_file`.
 
-    For a singular M with null vectors u (``left``) and v (``right``), ``drift`` is (u₁ᵀv₁ − u₂ᵀv₂)/uᵀv, where
-    block 1 is D's. Of several recurrent classes, it is the least. It is None for a nonsingular M.
+    Parameters
+    ----------
+    A, B, C, D : array_like
+        Of the shapes m×m, m×n, n×m and n×n. They are copied. Integer, single-precision and sparse arrays are
+        accepted.
+    name : str, default "matrices"
+        What rows and tables call the problem.
+    singular : {"auto", "yes", "no"}, default "auto"
+        Whether M is a generator whose digits were rounded. "auto" judges by those digits.
+
+    Attributes
+    ----------
+    A, B, C, D, M : numpy.ndarray
+        The coefficients as they are solved. They are read-only.
+    shape : tuple of int
+        (m, n), the shape of X.
+    left, right : numpy.ndarray or None
+        For a singular M, its null vectors u and v.
+    drift : float or None
+        For a singular M, (u₁ᵀv₁ − u₂ᵀv₂)/uᵀv, where block 1 is D's. Of several recurrent classes, the least.
+    notes : tuple of str
+        What was done to the input that its owner should know.
+
+    Raises
+    ------
+    InputError
+        If a shape, a sign or an entry is wrong, or if M is no such M-matrix.
     """
 
     def __init__(
@@ -65,17 +90,53 @@ class MatrixProblem:
         name: str = "matrices",
         singular: str = "auto",
     ) -> MatrixProblem:
-        """The fluid queue with generator Q, whose level moves at the net ``rates``.
+        """The equation of a fluid queue, whose X is the first-return matrix Ψ.
 
-        X is Ψ: its rows are the rising states and its columns the falling ones, each in Q's order. States
-        with rate 0 are censored. ``rates`` and ``killing`` are vectors or diagonal matrices, and
-        ``killing`` may be one number.
+        The rows of X are the rising states and its columns the falling ones, each in Q's order.
+
+        Parameters
+        ----------
+        Q : array_like
+            The generator of the background chain.
+        rates : array_like
+            The net rate at which the level moves in each state, as a vector or a diagonal matrix. States of
+            rate 0 are censored.
+        killing : array_like or float, default 0
+            The killing rate of each state, or one for all.
+        name, singular : str
+            As for `MatrixProblem`.
+
+        Returns
+        -------
+        MatrixProblem
+
+        Raises
+        ------
+        InputError
+            If Q is no generator, or if the level never rises or never falls.
         """
         return cls._of(queue_source({"Q": Q, "rates": rates, "killing": killing}, None), name, singular)
 
     @classmethod
     def from_file(cls, path: str | PathLike[str], *, singular: str = "auto") -> MatrixProblem:
-        """Read A, B, C and D, or Q, rates and perhaps killing, from a file or a folder."""
+        """Read A, B, C and D, or else Q, rates and perhaps killing.
+
+        Parameters
+        ----------
+        path : str or path-like
+            A .npz, MATLAB or Octave file, or a folder with a file for each array, such as A.csv.
+        singular : {"auto", "yes", "no"}, default "auto"
+            As for `MatrixProblem`.
+
+        Returns
+        -------
+        MatrixProblem
+
+        Raises
+        ------
+        InputError
+            If the arrays cannot be found or read, or make no valid equation. The message names the place.
+        """
         arrays, digits, notes = read_matrices(path)
         try:
             source = (queue_source if "Q" in arrays else blocks_source)(arrays, digits)
@@ -107,7 +168,22 @@ class MatrixProblem:
         self.drift = min((group.drift for group in self._chain.recurrent), default=None)
 
     def read_as(self, singular: str) -> MatrixProblem:
-        """The same input under another setting of ``singular``."""
+        """The same input under another setting of ``singular``.
+
+        Parameters
+        ----------
+        singular : {"auto", "yes", "no"}
+            As for `MatrixProblem`.
+
+        Returns
+        -------
+        MatrixProblem
+
+        Raises
+        ------
+        InputError
+            If the input cannot be read so.
+        """
         if singular == self.singular:
             return self
         return self._of(self._source, self.name, singular, self._file_notes)
@@ -116,10 +192,22 @@ class MatrixProblem:
         return f"<MatrixProblem {self.shape[0]} x {self.shape[1]}, {self.regime}>"
 
     def matrices(self) -> tuple[Array, Array, Array, Array]:
+        """The coefficients.
+
+        Returns
+        -------
+        A, B, C, D : numpy.ndarray
+        """
         return self.A, self.B, self.C, self.D
 
     def dual(self) -> MatrixProblem:
-        """The equation YBY − YA − DY + C = 0."""
+        """The dual equation YBY − YA − DY + C = 0.
+
+        Returns
+        -------
+        MatrixProblem
+            The problem whose X is this one's Y.
+        """
         return self._of(partial(swapped_source, self._source), self.name, self.singular)
 
     @cached_property
@@ -139,6 +227,7 @@ class MatrixProblem:
 
     @property
     def description(self) -> str:
+        """The regime, as a sentence about M."""
         return _REGIMES[self.regime]
 
     @property
@@ -149,15 +238,40 @@ class MatrixProblem:
         return self.drift >= 0, self.drift <= 0
 
     def implied_shift(self, eta: float | None, xi: float | None) -> str:
-        """The shift that the given values stand for; without any, the fullest valid one."""
+        """The shift that the given values stand for.
+
+        Parameters
+        ----------
+        eta, xi : float or None
+            The shifts that were given. With neither, the fullest valid shift is meant.
+
+        Returns
+        -------
+        {"none", "single", "double"}
+        """
         count = (eta is not None) + (xi is not None)
         return ("none", "single", "double")[count or sum(self._valid)]
 
     def valid_shifts(self, shift: str, eta: float | None, xi: float | None) -> tuple[float, float]:
-        """(η, ξ) for a single or double shift. Raises NotApplicableError if the drift rules it out.
+        """The values of a shift, with their defaults filled in.
 
-        A shift's default size is the smallest diagonal entry of the rows that it changes. A larger one would
-        swamp the slow states' rates, and those states set the number of steps anyway.
+        A default is the smallest diagonal entry of the rows that the shift changes. A larger one would swamp
+        the slow states' rates, and those states set the number of steps anyway.
+
+        Parameters
+        ----------
+        shift : {"single", "double"}
+        eta, xi : float or None
+            The shifts that were given.
+
+        Returns
+        -------
+        eta, xi : float
+
+        Raises
+        ------
+        InputError
+            If the drift rules the shift out, or if a value is not admissible.
         """
         self._require_valid(shift, eta, xi)
         _require_within("eta", eta, 0, self.D.max())
@@ -188,9 +302,19 @@ class MatrixProblem:
             raise InputError("contradicts the shift 'single', given with eta. Use 'double'", "xi")
 
     def shift_factors(self, eta: float, xi: float) -> tuple[Array, Array]:
-        """L and R, of one row a shift, such that the shifted M is M − LᵀR.
+        """The thin factors of a shift.
 
         A zero eigenvalue of H moves to η along v, and one to ξ along u. Neither term changes C.
+
+        Parameters
+        ----------
+        eta, xi : float
+            Valid shifts, or 0.
+
+        Returns
+        -------
+        L, R : numpy.ndarray
+            With one row for each shift, such that the shifted M is M − LᵀR.
         """
         n, u, v = self.shape[1], self.left, self.right
         terms = []
@@ -205,7 +329,18 @@ class MatrixProblem:
         return stacked[:, 0], stacked[:, 1]
 
     def resolvent(self, cayley: Array) -> tuple[Array, Array]:
-        """K⁻¹ and K⁻¹M for K = M + diag(cayley), both free of cancellation."""
+        """Invert K = M + diag(cayley), without cancellation.
+
+        Parameters
+        ----------
+        cayley : numpy.ndarray
+            A positive number for each state.
+
+        Returns
+        -------
+        inverse, product : numpy.ndarray
+            K⁻¹ and K⁻¹M.
+        """
         triplet = self._interpretation.triplet
         rates, killing, scale = triplet.rates, triplet.killing, triplet.scale
         inverse = Elimination(rates, killing + cayley, negated=True).solve(np.eye(len(rates)))
@@ -221,9 +356,18 @@ class MatrixProblem:
         return inverse, product
 
     def balanced(self, x: Array) -> Array:
-        """``x`` with its rows scaled to meet Xv₁ = v₂, if it misses that only by rounding. For drift ≥ 0.
+        """Scale the rows of an iterate to meet Xv₁ = v₂, if it misses that only by rounding.
 
         Rounding errors are alike along a row, so this removes most of them, and Ψ comes out stochastic.
+
+        Parameters
+        ----------
+        x : numpy.ndarray
+            An iterate of a problem whose drift is at least 0.
+
+        Returns
+        -------
+        numpy.ndarray
         """
         assert self.right is not None
         n = self.shape[1]
@@ -231,7 +375,19 @@ class MatrixProblem:
         return x * scale[:, None] if np.abs(scale - 1).max() < 1e-13 else x
 
     def may_be_minimal(self, x: Array, slack: float) -> bool:
-        """X ≥ 0, Xv₁ ≤ v₂ and, for a singular M, u₂ᵀX ≤ u₁ᵀ. The minimal solution passes all three."""
+        """Test what the minimal solution must satisfy: X ≥ 0, Xv₁ ≤ v₂ and, for a singular M, u₂ᵀX ≤ u₁ᵀ.
+
+        Parameters
+        ----------
+        x : numpy.ndarray
+            An approximate solution.
+        slack : float
+            By how much, relatively, it may miss each.
+
+        Returns
+        -------
+        bool
+        """
         if x.min() < -slack * norm(x) or self._chain.probabilities(x).sum(axis=1).max() > 1 + slack:
             return False
         if self.left is None or self.right is None:
@@ -240,9 +396,17 @@ class MatrixProblem:
         return bool(u2 @ x @ v1 <= (1 + slack) * min(u1 @ v1, u2 @ v2))
 
     def newton_correction(self, x: Array) -> Array:
-        """To first order, the exact solution minus ``x``.
+        """One Newton step on the fully shifted equation, whose Jacobian is regular even at zero drift.
 
-        It is taken on the fully shifted equation, whose Jacobian is regular even at zero drift.
+        Parameters
+        ----------
+        x : numpy.ndarray
+            An approximate solution.
+
+        Returns
+        -------
+        numpy.ndarray
+            To first order, the exact solution minus `x`.
         """
         shift, n = self.implied_shift(None, None), self.shape[1]
         matrix = self.M.astype(np.longdouble if max(self.shape) <= _EXTENDED_UP_TO else float)

@@ -21,7 +21,21 @@ _VALLEYS = 2
 
 
 class Status(str, Enum):
-    """How a case ended. Each member equals its text."""
+    """How a case ended. Each member equals its text, such as "converged".
+
+    Attributes
+    ----------
+    CONVERGED
+        The stopping rule was met.
+    MAX_ITER
+        The step limit came first.
+    BREAKDOWN
+        A system was singular, or values were not finite.
+    SKIPPED
+        A case of a sweep was not run, because its settings do not apply.
+    FAILED
+        The tolerance cannot be reached, the limit is wrong, or the method raised an exception.
+    """
 
     CONVERGED = "converged"
     MAX_ITER = "max_iter"

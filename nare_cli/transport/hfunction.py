@@ -21,10 +21,26 @@ _ALBEDO = replace(PARAMETERS["c"], bounds="0 <= c <= 1")
 
 
 def h_function(mu: ArrayLike, c: ArrayLike = 1.0) -> Array:
-    """H(μ) for μ ≥ 0 and albedos 0 ≤ c ≤ 1, broadcast against each other.
+    """Evaluate Chandrasekhar's H-function for isotropic scattering.
 
     H solves 1/H(μ) = 1 − (cμ/2) ∫₀¹ H(t)/(μ + t) dt. It is the u of the transport problem at α = 0.
-    An albedo may be text, such as "1-1e-20", which keeps 1 − c exact.
+
+    Parameters
+    ----------
+    mu : array_like
+        Any numbers that are at least 0.
+    c : array_like, default 1
+        Albedos in [0, 1]. An albedo may be text, such as "1-1e-20", which keeps 1 − c exact.
+
+    Returns
+    -------
+    numpy.ndarray or float
+        H, in the shape to which `mu` and `c` broadcast.
+
+    Raises
+    ------
+    InputError
+        If a number is out of range, or the shapes do not broadcast.
     """
     points = reals(mu, "mu")
     if (outside := points[~(points >= 0)]).size:

@@ -13,13 +13,33 @@ from .quadrature import Rule, RuleSource, make_rule
 
 
 class TransportProblem:
-    """XCX − XD − AX + B = 0 with A = Δ − eqᵀ, B = eeᵀ, C = qqᵀ and D = Γ − qeᵀ.
+    """The equation of transport theory: XCX − XD − AX + B = 0 with A = Δ − eqᵀ, B = eeᵀ, C = qqᵀ, D = Γ −
+    qeᵀ.
 
-    For descending nodes ω_i and weights w_i: q_i = w_i/(2ω_i), δ_i = 1/(cω_i(1 + α)) and
-    γ_i = 1/(cω_i(1 − α)), where 0 ≤ α < 1 and 0 < c ≤ 1. The weights count as summing to 1 exactly.
+    For descending nodes ω_i and weights w_i, q_i = w_i/(2ω_i), δ_i = 1/(cω_i(1 + α)) and
+    γ_i = 1/(cω_i(1 − α)). Δ and Γ are diagonal, and e is all ones. The weights count as summing to 1 exactly.
 
-    ``quadrature`` is "composite" (4-point Gauss–Legendre on n/4 equal panels), "gauss", the path of a
-    file, a pair (nodes, weights) or a ``Quadrature``. Arrays are built on first use and are read-only.
+    Parameters
+    ----------
+    n : int, optional
+        The number of nodes. The composite rule needs a multiple of 4. Leave it out with a rule of your own.
+    alpha : float or str, default 0
+        The angular shift, with 0 ≤ α < 1.
+    c : float or str, default 1
+        The albedo, with 0 < c ≤ 1. Text such as "1-1e-20" keeps 1 − c exact.
+    quadrature : str, path-like, Quadrature or pair of arrays, default "composite"
+        "composite" is 4-point Gauss–Legendre on n/4 equal panels, and "gauss" is n-point Gauss–Legendre. A
+        rule of your own is a file, a `Quadrature`, or (nodes, weights).
+
+    Attributes
+    ----------
+    omega, weights, q, delta, gamma : numpy.ndarray
+        The vectors above. They are built on first use, and are read-only.
+
+    Raises
+    ------
+    InputError
+        If a number is out of range, or the rule is faulty.
     """
 
     def __init__(
@@ -94,12 +114,45 @@ class TransportProblem:
 
     # These three take a part, and are not cached, so that a large problem holds only its rule.
     def q_at(self, part: slice | np.ndarray) -> Array:
+        """Some entries of q, without building the whole vector.
+
+        Parameters
+        ----------
+        part : slice or numpy.ndarray
+            Their indices.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
         return self.weights[part] / (2 * self.omega[part])
 
     def delta_at(self, part: slice | np.ndarray) -> Array:
+        """Some entries of δ, without building the whole vector.
+
+        Parameters
+        ----------
+        part : slice or numpy.ndarray
+            Their indices.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
         return 1 / (self.c * (1 + self.alpha) * self.omega[part])
 
     def gamma_at(self, part: slice | np.ndarray) -> Array:
+        """Some entries of γ, without building the whole vector.
+
+        Parameters
+        ----------
+        part : slice or numpy.ndarray
+            Their indices.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
         return 1 / (self.c * (1 - self.alpha) * self.omega[part])
 
     @cached_property
@@ -115,11 +168,30 @@ class TransportProblem:
         return frozen(self.gamma_at(slice(None)))
 
     def on(self, rule: Rule) -> "TransportProblem":
-        """The same α and c with another rule."""
+        """The same α and c on another rule.
+
+        Parameters
+        ----------
+        rule : Quadrature
+
+        Returns
+        -------
+        TransportProblem
+        """
         return TransportProblem(None, self.alpha, NearOne.with_complement(self.c, self.one_minus_c), rule)
 
     def matrices(self) -> tuple[Array, Array, Array, Array]:
-        """A, B, C and D as dense arrays."""
+        """The coefficients, as dense arrays.
+
+        Returns
+        -------
+        A, B, C, D : numpy.ndarray
+
+        Raises
+        ------
+        TooLargeError
+            If they would not fit in memory.
+        """
         memory.require(40 * self.n**2, f"forming A, B, C and D at n = {self.n}")
         q = self.q
         return np.diag(self.delta) - q, np.ones(self.shape), np.outer(q, q), np.diag(self.gamma) - q[:, None]

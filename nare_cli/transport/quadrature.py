@@ -71,10 +71,34 @@ class NamedRule:
 
 
 class Quadrature:
-    """The user's own rule: distinct nodes in (0, 1] and positive weights that sum to 1, in any order.
+    """A quadrature rule of your own, for `TransportProblem`.
 
-    Weights whose sum is within ``rounding`` of 1 are rescaled, and ``notes`` says so. ``lines`` are the
-    entries' line numbers in a file, for messages.
+    Parameters
+    ----------
+    nodes : array_like
+        Distinct numbers in (0, 1], in any order.
+    weights : array_like
+        Positive numbers that sum to 1.
+    name : str, default "custom"
+        What rows and messages call the rule.
+    rounding : float, default 1e-6
+        Weights whose sum misses 1 by no more than this are rescaled, and ``notes`` says so.
+    lines : sequence of int, optional
+        The entries' line numbers in a file, for messages.
+
+    Attributes
+    ----------
+    nodes, weights : numpy.ndarray
+        The rule, with its nodes descending.
+    n : int
+        The number of nodes.
+    omega1, smallest : float
+        The largest node and the smallest.
+
+    Raises
+    ------
+    InputError
+        If a node or a weight is not allowed, or the weights miss 1 by more than `rounding`.
     """
 
     def __init__(
@@ -130,12 +154,18 @@ class Quadrature:
 
     @cached_property
     def digests_of_format_1(self) -> list[str]:
-        """That format divided the weights by NumPy's sum, whose last bits depend on the version."""
+        """The fingerprints that the rule has if its weights are divided by a sum with other last bits."""
         near = self._total + EPS / 2 * np.arange(-12, 13)
         totals = dict.fromkeys([self._total, float(self._given.sum()), *near.tolist()])
         return [digest(self.nodes.tobytes(), (self._given / total).tobytes()) for total in totals]
 
     def build(self) -> tuple[Array, Array]:
+        """The rule.
+
+        Returns
+        -------
+        nodes, weights : numpy.ndarray
+        """
         return self.nodes, self.weights
 
     def _vector(self, values: ArrayLike, noun: str) -> Array:

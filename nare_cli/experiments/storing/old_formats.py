@@ -107,6 +107,7 @@ def _defaults_of_format_1(equation: AnyEquation, fingerprint: str) -> tuple[dict
     """Those that differ from today's, and the fingerprints that the problem's data may have had."""
     if isinstance(equation, GeneralEquation):
         return {"method": "adda"}, [fingerprint]
+    # That format divided a rule's weights by NumPy's sum, whose last bits depend on NumPy's version.
     rule = equation.problem.rule
     return {"tolerance": min(rule.n**2 * EPS, 1e-10)}, rule.digests_of_format_1 or [fingerprint]
 
