@@ -1,0 +1,117 @@
+"""The table of columns: whatever it declares reaches every output."""
+
+import csv
+import json
+import shutil
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import nare_cli
+from nare_cli.base.columns import COLUMNS, FORMAT_VERSION, HISTORY_COLUMNS, PARAMETERS
+from tests.general.models import FOUR
+
+RUNS = [
+    "--n 8 --method sda --shift double --repeats 1 --label mine",
+    "--n 8 --method sda",  # a warning
+    "--n 8 --method anderson --max-iter 1",  # options and a message
+    "--matrices queue.npz",
+]
+
+
+def test_the_declarations_are_consistent():
+    columns = list(COLUMNS.values())
+    assert all(a.since <= b.since for a, b in pairwise(columns)) and columns[-1].since == FORMAT_VERSION
+    checked = sorted((column for column in columns if column.checked), key=lambda column: column.checked)
+    assert [column.checked for column in checked] == list(range(1, len(checked) + 1))
+    assert all(a.since <= b.since for a, b in pairwise(checked))
+    assert columns[-1].closes and list(HISTORY_COLUMNS.values())[-1].closes
+
+
+def test_every_column_reaches_the_csv_the_json_and_a_saved_solution(nare):
+    np.savez("queue.npz", Q=FOUR, rates=[1, -1, -2, -1])
+    filled = set()
+    for flags in RUNS:
+        outputs = ("--csv", "rows.csv", "--save", "x.npz", "--format", "json")
+        row = json.loads(nare.inside("solve", *flags.split(), *outputs, code=None).stdout)
+        stored, saved = nare.rows("rows.csv")[-1], np.load("x.npz")
+        assert list(row) == list(stored) == list(COLUMNS)
+        for name, value in row.items():
+            if value is not None:
+                filled.add(name)
+                assert type(value) is COLUMNS[name].type and stored[name].lower() == str(value).lower()
+                assert saved[name] == value or name in ("warning", "options")  # which are spelled for Python
+    assert filled == set(COLUMNS)
+
+
+def test_every_setting_is_a_flag_and_a_config_key(nare):
+    shown = nare.inside("solve", "--help").stdout
+    assert all(flag in shown for setting in PARAMETERS.values() for flag in setting.flags)
+    assert len(nare_cli.run(dict.fromkeys(PARAMETERS) | {"n": 4})) == 1
+
+
+NEW = """
+    damping: Annotated[
+        float | None,
+        Column(Role.METHOD, since=FORMAT_VERSION + 1),
+        Parameter("real", "A new setting.", 1.0, bounds="damping > 0"),
+    ]
+    effort: Annotated[int | None, Column(Role.COST, since=FORMAT_VERSION + 1, format="d")]
+
+
+class HistoryRow("""
+
+
+@pytest.fixture
+def extended(nare):
+    """A copy of the package with a new setting and a new column, added as docs/development.md says."""
+    shutil.copytree(Path(nare_cli.__file__).parent, "nare_cli")  # which `python -m` finds first
+
+    def edit(name, old, new):
+        text = Path("nare_cli", name).read_text(encoding="utf-8")
+        assert old in text
+        Path("nare_cli", name).write_text(text.replace(old, new, 1), encoding="utf-8")
+
+    edit(
+        "base/columns.py",
+        "\n\n\nclass HistoryRow(",
+        NEW.replace("FORMAT_VERSION + 1", str(FORMAT_VERSION + 1)),
+    )
+    edit("base/columns.py", f"FORMAT_VERSION = {FORMAT_VERSION}", f"FORMAT_VERSION = {FORMAT_VERSION + 1}")
+    edit(
+        "solving/solution.py",
+        "    step: float | None = None\n",
+        "    step: float | None = None\n    effort: int | None = None\n",
+    )
+    edit(
+        "solving/attempt.py",
+        "step=iterate.step,",
+        'step=iterate.step, effort=int(700 * settings.chosen["damping"]),',
+    )
+
+
+def test_a_new_column_or_setting_takes_only_its_declaration_and_its_use(nare, extended):
+    files = ("--save", "x.npz", "--csv", "x.csv", "--history", "h.csv")
+    [row] = nare.json("solve", "--n", 8, "--method", "sda", "--damping", 0.5, *files)
+    assert (row["damping"], row["effort"]) == (0.5, 350) and nare.json("report", "x.csv") == [row]
+    assert (np.load("x.npz")["damping"], np.load("x.npz")["effort"]) == (0.5, 350)
+    assert nare.rows("h.csv")[0]["damping"] == "0.5"
+    assert "--damping: 0.0 is out of range" in nare("solve", "--n", 8, "--damping", 0, code=2).stderr
+    shown = nare(
+        "run", nare.config("n: 8\ndamping: [0.5, 2]\ntable: {columns: method, cells: effort}")
+    ).stdout
+    assert all(text in shown for text in ("damping", "350", "1400"))
+
+    # Rows from before the change are resumed, and a row is known to be cut wherever that happened.
+    nare.inside("run", nare.config("n: [4, 8]"))
+    assert "2 of 2" in nare("run", "sweep.yaml", "--resume").stderr
+    header, line = Path("x.csv").read_text().splitlines()
+    tail = len(",".join(next(csv.reader([line]))[list(row).index("format") :]))
+    Path("cut.csv").write_text("\n".join([header, line, *(line[:-k] for k in range(1, tail + 1))]) + "\n")
+    result = nare("report", "cut.csv", "--format", "json")
+    assert (
+        len(result.stdout.splitlines()) == 1
+        and f"lines 3-{tail + 2}: a row that was cut short" in result.stderr
+    )
