@@ -124,3 +124,27 @@ def test_set_overrides_everywhere_and_dry_run_writes_nothing(nare):
 @pytest.mark.parametrize("name", config.bundled())
 def test_bundled_configs_are_valid(name):
     assert len(plan.plan(config.load(config.locate(name)), check_memory=False)) >= 24
+
+
+@pytest.mark.parametrize("factor", [2, 3, 10])
+def test_a_geometric_range_reaches_its_end(factor):
+    for steps in range(1, 13):
+        values = ranges.expand(ranges.from_text(f"32 to {32 * factor**steps} times {factor}"), {})
+        assert values == [32 * factor**k for k in range(steps + 1)]
+
+
+def test_a_range_through_zero_holds_zero():
+    assert ranges.expand({"from": "-1", "to": "1", "points": "7"}, {})[3] == 0
+
+
+def test_a_variant_overrides_a_case_and_a_case_the_top(nare):
+    found = cases(nare, "n: 4\nc: 0.1\ncases: [{}, {c: 0.2}]\nvariants: [{}, {c: 0.3}]")
+    assert [case["c"] for case in found] == [0.1, 0.3, 0.2, 0.3]
+
+
+def test_a_path_after_set_is_relative_to_the_working_folder(nare):
+    os.mkdir("study")
+    nare.config("0.25,0.5\n0.75,0.5\n", "rule.csv")
+    nare.config("0.5,1\n", "study/rule.csv")
+    command = ("run", nare.config("quadrature: rule.csv", "study/sweep.yaml"), "--dry-run")
+    assert [nare.json(*command, *flags)[0]["n"] for flags in ((), ("--set", "quadrature=rule.csv"))] == [1, 2]

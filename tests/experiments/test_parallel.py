@@ -8,6 +8,9 @@ from pathlib import Path
 import psutil
 import pytest
 
+from nare_cli.experiments.planning.config import load
+from nare_cli.experiments.planning.plan import plan
+from nare_cli.experiments.running.sweep import choose_executor
 from tests.compare import close
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
@@ -69,3 +72,12 @@ def test_no_worker_outlives_the_run(nare, how):
     os.killpg(process.pid, how) if how == signal.SIGINT else process.kill()
     assert "Traceback" not in process.communicate(timeout=60)[1]  # returns only once the workers are gone
     assert len(children) == 2 and process.returncode == (130 if how == signal.SIGINT else -9)
+
+
+def test_no_more_workers_start_than_fit_in_memory_together(monkeypatch):
+    cases = plan(
+        load({"n": 2000, "c": [0.5, 0.6, 0.7], "method": "sda", "kernel": "dense"}), check_memory=False
+    )
+    monkeypatch.setattr("nare_cli.base.memory.shared_room", lambda: 2.5 * cases[0].memory_need)
+    notes = []
+    assert choose_executor(cases, 3, None, notes.append).jobs == 2 and "--jobs 2" in notes[0]

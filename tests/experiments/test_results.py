@@ -2,11 +2,14 @@
 
 import csv
 import json
+import math
 import re
 import shutil
 from pathlib import Path
 
 import pytest
+
+from nare_cli.experiments.row import sealed
 
 RESULTS = Path("results/sweep.csv")
 SWEEP = "n: [8, 12]\nc: [0.5, 1-1e-14]\nmethod: [sda, fast]\nshift: [none, double]\nlabel: 'é, b'"
@@ -140,3 +143,35 @@ def test_a_row_cut_anywhere_costs_that_row_alone(nare, original):
     Path("cut.csv").write_bytes(start.rpartition("é".encode())[0] + b"\xc3")
     nare("solve", "--n", 4, "--csv", "cut.csv", "--label", 'a "b"')
     assert report(nare, "cut.csv")[0][2]["label"] == 'a "b"'
+
+
+def test_cases_that_differ_only_in_their_labels_keep_their_own_rows(nare):
+    nare.inside("run", nare.config("n: 8\nlabel: [first, second]"))
+    before = {row["label"]: row["seconds"] for row in nare.rows()}
+    nare.inside("run", "sweep.yaml", "--resume", "--set", "label=second")
+    assert [row["seconds"] for row in nare.rows()] == [before["second"]]
+
+
+def test_a_file_that_held_more_than_its_rows_is_kept_on_resuming(nare, original):
+    RESULTS.write_bytes(b"Notes of my own\n" + RESULTS.read_bytes())
+    assert "16 of 16" in nare.inside("run", "sweep.yaml", "--resume").stderr
+    assert Path("results/previous/sweep.1.csv").read_bytes().startswith(b"Notes of my own")
+
+
+def test_the_provenance_lists_each_other_environment_once(nare, original):
+    meta = Path("results/sweep.meta.json")
+    meta.write_text(json.dumps(json.loads(meta.read_text()) | {"system": "another"}))
+    for _ in range(2):
+        nare.inside("run", "sweep.yaml", "--resume")
+    assert [other["system"] for other in json.loads(meta.read_text())["earlier_environments"]] == ["another"]
+
+
+def test_an_alpha_that_was_rounded_to_zero_is_put_back(nare):
+    nare.inside("run", nare.config("n: 8\nalpha: 1e-9"))
+    [row], notes = report(nare, save(RESULTS, lambda c: f"{float(c):.4f}"))
+    assert row["alpha"] == 1e-9 and "changed alpha to 0" in notes
+
+
+def test_a_number_that_is_not_finite_is_an_empty_cell():
+    row = sealed({"n": 4, "residual": math.nan, "error": math.inf, "step": -0.0})
+    assert (row["residual"], row["error"], repr(row["step"])) == (None, None, "0.0")

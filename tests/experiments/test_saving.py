@@ -51,3 +51,25 @@ def test_what_is_no_saved_solution_is_refused(nare):
     }.items():
         with pytest.raises(InputError, match=cause):
             nare_cli.load(name)
+
+
+def test_the_stopping_rule_is_saved(nare):
+    nare.inside(
+        "solve",
+        *[
+            "--n",
+            "8",
+            "--method",
+            "sda",
+            "--stop",
+            "residual",
+            "--max-iter",
+            "40",
+            "--residual",
+            "paper",
+            "--save",
+            "x.npz",
+        ],
+    )
+    saved = np.load("x.npz")
+    assert (saved["stop"], saved["max_iter"], saved["residual_formula"]) == ("residual", 40, "paper")

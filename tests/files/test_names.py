@@ -114,3 +114,16 @@ def test_a_sound_file_without_a_queue_is_not_called_damaged(nare):
         file.write(b"MATLAB 7.0 MAT-file, Platform: GLNX86, HDF5 schema 0.05 .")
     message = nare.refused("solve", "--matrices", "early.mat")
     assert "it has no queue" in message and "It holds: angles" in message and "damaged" not in message
+
+
+def test_an_octave_range_reaches_a_limit_that_rounding_just_misses(tmp_path):
+    text = "# name: killing\n# type: double_range\n# base, limit, increment\n0.1 0.3 0.1\n\n"
+    problem = from_octave(tmp_path, octave("Q", Q) + octave("rates", RATES) + text)
+    assert problem.digest == MatrixProblem.from_generator(Q, RATES, 0.1 + 0.1 * np.arange(3)).digest
+
+
+def test_plain_hdf5_is_stored_by_rows(tmp_path):
+    h5py = pytest.importorskip("h5py")
+    with h5py.File(tmp_path / "q.h5", "w") as file:
+        file["Q"], file["rates"] = Q, RATES
+    assert MatrixProblem.from_file(tmp_path / "q.h5").digest == DIGEST

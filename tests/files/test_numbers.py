@@ -13,6 +13,7 @@ from nare_cli.files.text import read_text
     ("text", "values"),
     [
         ("0.5 1.0+000\n0.25 1.0-100\n", [[0.5, 1], [0.25, 1e-100]]),
+        ("1,250;2,500\n", [[1.25, 2.5]]),
         ("5.0D-01 2.5Q+00\n", [[0.5, 2.5]]),
         ("state,rate,note\nup,1,filling\ndown,-1,draining\n", [[1], [-1]]),
         ("state,note,rate\nup,2nd try,1\ndown,,-1\n", [[1], [-1]]),
@@ -46,6 +47,7 @@ def test_what_is_read(text, values):
         ("1,2\n#NV,3\n", "line 2, column 1"),
         ("1,2\n#####,3\n", "line 2, column 1"),
         ("5 ms\n6 ms\n", "line 1, column 2"),
+        ("1,250 2,500\n", "thousands separator"),
         ("1-2\n", "not a finite number"),
         ("1.5e\n", "not a finite number"),
     ],

@@ -64,6 +64,7 @@ def test_rounded_weights_are_rescaled_with_a_note(tmp_path):
     [
         ("0.2,0.5\n0.7,0.4\n", "sum to 0.9"),
         ("0.2,0.50000000\n0.7,0.49990000\n", "sum to 0.9999"),
+        ("0.2,0.3333\n0.5,0.3333\n0.8,0.3331\n", "sum to 0.9997"),  # three half units explain 0.00015
         ("x,w\n0.2,0.5\n\n1.7,0.5\n", "line 4: the node 1.7"),
         ("0.2,0.5\n0.2,0.5\n", "line 2: the node 0.2 repeats line 1"),
         ("n/a,0.5\n0.7,0.5\n", "line 1, column 1: 'n/a'"),

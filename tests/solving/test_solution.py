@@ -119,3 +119,24 @@ def test_a_forced_shift_never_passes_off_another_solution():
 
 def test_errors_survive_pickling():
     assert str(pickle.loads(pickle.dumps(InputError("bad", "n")))) == "n: bad"
+
+
+def test_the_first_row_has_a_negative_index_too():
+    solution = solve(TransportProblem(8))
+    assert np.array_equal(solution.row(-8), solution.X[0])
+
+
+def test_tol_is_the_tolerance_and_an_unknown_keyword_is_refused():
+    assert solve(TransportProblem(8, c=0.5), "nbgs", tol=1e-6).tolerance == 1e-6
+    with pytest.raises(InputError, match="given twice"):
+        solve(TransportProblem(8), tol=1e-6, tolerance=1e-6)
+    with pytest.raises(TypeError, match="tolerence"):
+        solve(TransportProblem(8), tolerence=1e-6)
+
+
+def test_the_kernel_auto_is_the_default():
+    assert solve(TransportProblem(1024, c=0.5), "nbgs", kernel="auto").kernel == "compressed"
+
+
+def test_an_estimate_never_claims_less_than_rounding():
+    assert solve(nare_cli.MatrixProblem(1, 0, 1, 2), "sda").error == EPS / 2

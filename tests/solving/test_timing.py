@@ -38,3 +38,8 @@ def test_stopping_on_the_error_ends_at_the_first_accurate_iterate(problem, metho
     assert solution.history[-2].error >= 1e-9 > solution.error and solution.step == solution.history[-1].step
     times = [record.seconds for record in solution.history]
     assert times == sorted(times) and 0 < times[-1] <= solution.seconds
+
+
+def test_the_median_of_an_even_count_lies_between_the_middle_two():
+    solution = solve(TransportProblem(8, c=0.5), "nbgs", repeats=2)
+    assert solution.seconds == (solution.seconds_min + solution.seconds_max) / 2
