@@ -58,7 +58,7 @@ class Scorer(Protocol):
     def error(self, iterate: Iterate, enough: float = ...) -> float:
         """‖X_k − X‖∞/‖X‖∞, or a lower bound likewise. Only where there is an ``error_kind``."""
 
-    def relative_residual(self, iterate: Iterate) -> float:
+    def relative_residual(self, iterate: Iterate, enough: float = ...) -> float:
         """The residual by the default formula, whichever one the run stops on."""
 
     def not_minimal(self, iterate: Iterate, task: Task[Problem], slack: float) -> str:

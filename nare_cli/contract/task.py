@@ -10,6 +10,7 @@ from typing import ClassVar, Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from ..base.arrays import Array, norm, power_of_two, ratio
+from ..base.clock import untimed
 from ..base.eigenvalues import Complex, Eigenvalues
 from ..base.errors import MethodError
 from .iterate import Dense, Iterate, Matrix
@@ -117,6 +118,7 @@ class Task(ABC, Generic[P_co]):
     def coefficients(self) -> Shifted:
         return Shifted(self)
 
+    @untimed
     def step(self, change: Array, new: Array, dual: bool = False) -> float:
         """The size of a change in X, or in Y, relative to the new value."""
         return ratio(norm(change), norm(new))

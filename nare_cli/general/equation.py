@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.clock import untimed
 from ..base.columns import Row
 from ..base.eigenvalues import Eigenvalues
 from ..base.errors import NotApplicableError
@@ -32,6 +33,7 @@ class GeneralTask(Task[MatrixProblem]):
     def triplet(self) -> Triplet:
         return structure_of(self.problem).chain.triplet
 
+    @untimed
     def step(self, change: Array, new: Array, dual: bool = False) -> float:
         """Row by row, so that a slow state counts as much as a fast one."""
         return float((np.abs(change).sum(axis=1) / (np.abs(new).sum(axis=1) + SMALLEST)).max())

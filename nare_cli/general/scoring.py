@@ -51,8 +51,8 @@ class GeneralScorer(Scorer):
         scale = size @ (c @ sums + np.abs(d).sum(axis=1)) + np.abs(a) @ sums + b.sum(axis=1)
         return self._norm.over(lambda i: (x[i] @ c - a[i]) @ x - x[i] @ d + b[i], float(scale.max()), enough)
 
-    def relative_residual(self, iterate: Iterate) -> float:
-        return self.residual(iterate)
+    def relative_residual(self, iterate: Iterate, enough: float = math.inf) -> float:
+        return self.residual(iterate, enough)
 
     def error(self, iterate: Iterate, enough: float = math.inf) -> float:
         return self._errors(iterate).in_norm

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.clock import untimed
 from ..base.errors import InputError, MethodError, quoted, suggest
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task, Yielded
@@ -138,13 +139,18 @@ class _Adapter:
             for value in values:
                 if frame := getattr(values, "gi_frame", None):
                     path, line = frame.f_code.co_filename, frame.f_lineno
-                last, count = task.adopt(_copied(value), last), count + 1
+                last, count = _adopted(task, value, last), count + 1
                 yield last
             raise MethodError(f"the generator ended after {count} iterates, before the stopping rule was met")
         except MethodError as error:
             raise MethodError(f"{path}, line {line}: {error}") from None
         except (Exception, SystemExit) as error:
             raise MethodError(_located(error, path)) from error
+
+
+@untimed
+def _adopted(task: Task[Problem], value: object, last: Iterate | None) -> Iterate:
+    return task.adopt(_copied(value), last)
 
 
 def _copied(value: object) -> Yielded:

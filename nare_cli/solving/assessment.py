@@ -53,7 +53,7 @@ class Assessment:
     @cached_property
     def residual(self) -> float:
         with np.errstate(all="ignore"):
-            return self.judge.scorer.residual(self.iterate)
+            return self.judge.residual(self.iterate)
 
     @cached_property
     def error(self) -> float | None:

@@ -4,16 +4,17 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple, cast
 
+from ..base.arrays import ratio
 from ..base.errors import TooLargeError
 from ..base.limits import error_limit
 from ..base.messages import Message
-from ..contract.equation import Equation, Sketch
+from ..contract.equation import Equation
 from ..contract.iterate import Dual, Iterate
 from ..contract.task import Problem
 from ..methods.doubling import cayley_parameter
 from ..methods.method import Method
 from .assessment import Assessment
-from .driver import Outcome, Status, StoppingRule, drive
+from .driver import Observer, Outcome, Status, drive
 from .requirements import require_applicable, require_memory
 from .settings import AnyEquation, AnyProblem, Settings, complete, equation_of
 from .solution import ConvergenceError, HistoryLine, Solution
@@ -63,18 +64,18 @@ def _is_better(second: Assessment, first: Assessment) -> bool:
 def _attempt(equation: AnyEquation, settings: Settings, history: bool, on_step: OnStep | None) -> Attempt:
     require_memory(equation, settings)
     require_applicable(equation, settings)
-    # With repeats, the first run only warms up. The last one is the result.
-    seconds, cpu_seconds = [], []
-    for k in range(settings.chosen["repeats"] or 0):
-        earlier = _run(Judge(equation, settings))
-        if k > 0:
-            seconds.append(earlier.seconds)
-            cpu_seconds.append(earlier.cpu_seconds)
-        del earlier  # with its iterates
-    judge, lines = Judge(equation, settings), list[HistoryLine]()
-    outcome = judge.review(_run(judge, lines if history else None, on_step))
-    seconds.append(outcome.seconds)
-    cpu_seconds.append(outcome.cpu_seconds)
+    judge = Judge(equation, settings)
+    recorder = _Recorder(judge, history, on_step)
+    outcome = judge.review(_run(judge, recorder if history or on_step else None, history))
+    # With repeats, that run was the warm-up. Those that are timed are alike, whatever was recorded of it.
+    repeats = range(settings.chosen["repeats"] or 0)
+    timings = [_Timing.of(_run(Judge(equation, settings), None, history)) for _ in repeats] or [
+        _Timing.of(outcome)
+    ]
+    seconds = [timing.seconds for timing in timings]
+    lines = recorder.lines
+    for line, time in zip(lines, _times_of_steps(outcome, timings), strict=True):
+        line.at(time)
 
     assert outcome.iterate is not None
     iterate, converged = outcome.iterate, outcome.status is Status.CONVERGED
@@ -106,34 +107,53 @@ def _attempt(equation: AnyEquation, settings: Settings, history: bool, on_step: 
         step=iterate.step,
         seconds_min=min(seconds),
         seconds_max=max(seconds),
-        cpu_seconds=_median(cpu_seconds),
+        cpu_seconds=_median([timing.cpu_seconds for timing in timings]),
     )
     return Attempt(solution, settings, assessment)
 
 
-def _run(judge: Judge, lines: list[HistoryLine] | None = None, on_step: OnStep | None = None) -> Outcome:
-    settings, family, scorer = judge.settings, judge.family, judge.scorer
-    rule = StoppingRule(
-        judge.tolerance, settings.chosen["stop"], settings.chosen["max_iter"], family.patience
-    )
-    if family.direct:  # one iterate and no step: it is tested only against a tolerance that was given
-        by_error = rule.stop == "error" and scorer.error_kind is not None
-        rule = rule._replace(stop="error" if by_error else "residual", max_iter=1)
+class _Recorder:
+    """Observes a run, for its history and for the caller."""
 
-    def observe(k: int, iterate: Iterate, seconds: float) -> bool:
-        if lines is not None:
-            scores = scorer.sketch(iterate) or Sketch(scorer.residual(iterate), judge.error(iterate))
-            lines.append(HistoryLine(k, iterate.step, scores.residual, scores.error).at(seconds))
-        if on_step:
-            on_step(k)
-        return rule.stop == "error" and (judge.error(iterate, rule.tolerance) or 0.0) < rule.tolerance
+    def __init__(self, judge: Judge, history: bool, on_step: OnStep | None) -> None:
+        self._judge, self._history, self._on_step = judge, history, on_step
+        self.lines: list[HistoryLine] = []
 
-    start = partial(judge.task.run, partial(settings.method.iterates, **settings.options))
-    watched = lines is not None or on_step or rule.stop == "error"
-    is_tested = not family.direct or "tolerance" in settings.given
-    return drive(
-        start, rule, scorer.residual if is_tested else None, observe if watched else None, judge.unfinished
-    )
+    def __call__(self, k: int, iterate: Iterate) -> float | None:
+        error = None
+        if self._history:
+            residual, error = self._judge.figures(iterate)
+            self.lines.append(HistoryLine(k, iterate.step, residual, error))
+        if self._on_step:
+            self._on_step(k)
+        return error
+
+
+def _run(judge: Judge, observe: Observer | None, keep_times: bool) -> Outcome:
+    method = judge.settings.method
+    start = partial(judge.task.run, partial(method.iterates, **judge.settings.options))
+    return drive(start, judge.rule, judge, observe, keep_times)
+
+
+class _Timing(NamedTuple):
+    """What is kept of a run that is only timed."""
+
+    seconds: float
+    cpu_seconds: float
+    times: list[float]
+
+    @classmethod
+    def of(cls, outcome: Outcome) -> "_Timing":
+        return cls(outcome.seconds, outcome.cpu_seconds, outcome.times)
+
+
+def _times_of_steps(recorded: Outcome, timings: list[_Timing]) -> list[float]:
+    """The median time up to each iterate, so that a history ends at its row's ``seconds``."""
+    if all(len(timing.times) == len(recorded.times) for timing in timings):
+        return [_median(times) for times in zip(*(timing.times for timing in timings), strict=True)]
+    # The runs of a randomized method differ in length, so the recorded one's times are scaled.
+    factor = ratio(_median([timing.seconds for timing in timings]), recorded.seconds)
+    return [factor * time for time in recorded.times]
 
 
 def _median(values: Sequence[float]) -> float:

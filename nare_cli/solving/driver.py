@@ -3,21 +3,23 @@
 import math
 from collections.abc import Callable, Iterator
 from enum import Enum
-from time import perf_counter, process_time
 from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import unbuffered
+from ..base.clock import Stopwatch
 from ..base.errors import MethodError
 from ..base.expressions import EPS
 from ..contract.iterate import Iterate
+from .progress import Progress
+from .rule import Gauges, StoppingRule
 
 # A computed step or residual below this only says that rounding hides the true one.
 RESOLUTION = EPS / 2
-# Rounding can hold the step as high as √ε, as it does in the critical case.
-_NOISE = 1e-6
-_VALLEYS = 2
+
+# It is called with each iterate and its number, and returns the iterate's error if it has measured that.
+Observer = Callable[[int, Iterate], float | None]
 
 
 class Status(str, Enum):
@@ -47,13 +49,6 @@ class Status(str, Enum):
         return self.value
 
 
-class StoppingRule(NamedTuple):
-    tolerance: float
-    stop: str  # either, residual, step or error
-    max_iter: int
-    patience: int
-
-
 class Outcome(NamedTuple):
     iterate: Iterate | None  # the last finite one
     iterations: int
@@ -61,90 +56,108 @@ class Outcome(NamedTuple):
     message: str
     seconds: float
     cpu_seconds: float
-    earlier: dict[int, Iterate]  # those at which the steps were least before they grew again
+    times: list[float]  # the seconds up to each iterate, if they were asked for
+    earlier: dict[int, Iterate]  # those that may have been better than the last
 
 
 def drive(
     start: Callable[[], Iterator[Iterate]],
     rule: StoppingRule,
-    residual: Callable[[Iterate, float], float] | None,
-    observe: Callable[[int, Iterate, float], bool | None] | None = None,
-    unfinished: Callable[[Iterate], str] = lambda iterate: "",
+    gauges: Gauges,
+    observe: Observer | None = None,
+    keep_times: bool = False,
 ) -> Outcome:
-    """Run a method until the rule ends it. Time spent in ``observe`` is not counted.
+    """Run a method until the rule ends it.
 
-    ``observe`` is also given the seconds so far. To stop on the error, it says whether that is small enough.
-    Without ``residual`` the first iterate is accepted, as a direct method's is. ``unfinished`` may object
-    to an iterate that meets the rule, and then the run goes on.
+    The clock runs only while the method is making its next iterate.
     """
-    began, cpu_began = perf_counter(), process_time()
-    last, done, objection = None, 0, ""
-    progress = _Progress(rule.patience)
-    by_residual, by_step = rule.stop in ("either", "residual"), rule.stop in ("either", "step")
-    tolerance = rule.tolerance if rule.tolerance > RESOLUTION else 0.0
-
-    def end(status: Status, message: str = "") -> Outcome:
-        seconds = perf_counter() - began, process_time() - cpu_began
-        return Outcome(last, done, status, message, *seconds, progress.valleys)
-
-    with np.errstate(all="ignore"), unbuffered():
+    run = _Run(rule, gauges, observe, keep_times)
+    with np.errstate(all="ignore"), unbuffered(), run.watch.current():
         try:
-            for k, iterate in enumerate(start()):
-                step = iterate.step
-                # No step exists at k = 0, so there the residual also serves to detect NaN.
-                needed = by_residual or step is None
-                size = residual(iterate, rule.tolerance) if residual and needed else 0.0
-                if not (math.isfinite(size) and math.isfinite(step or 0.0)):
-                    return end(Status.BREAKDOWN, f"step {k} gave values that are not finite")
-                last, done = iterate, k
-                met = (by_residual and size < tolerance) or (
-                    by_step and step is not None and step < tolerance
-                )
-                objection = unfinished(iterate) if met else ""
-                if observe:
-                    paused, cpu_paused = perf_counter(), process_time()
-                    met = bool(observe(k, iterate, paused - began)) or met
-                    cpu_began += process_time() - cpu_paused
-                    began += perf_counter() - paused
-                if residual is None or (met and not objection):
-                    return end(Status.CONVERGED)
-                if k >= rule.max_iter:
-                    hopeless = ", which is below rounding level" if rule.tolerance <= RESOLUTION else ""
-                    limit = f"reached the step limit of {k} before the tolerance {rule.tolerance:.3g}"
-                    return end(Status.MAX_ITER, limit + hopeless)
-                if step is not None and progress.stalled(k, iterate, step):
-                    break
+            return run.through(_timed(start, run.watch))
         except MethodError as error:
-            return end(Status.FAILED, str(error))
+            return run.ended(Status.FAILED, error.args[0])
         except (np.linalg.LinAlgError, FloatingPointError, ZeroDivisionError) as error:
-            return end(Status.BREAKDOWN, f"step {done + (last is not None)} broke down: {str(error).lower()}")
-    stalled = f"the tolerance {rule.tolerance:.3g} cannot be reached: progress stalled at rounding level"
-    return end(Status.FAILED, f"the iteration settled, although {objection}" if objection else stalled)
+            failing = run.done + (run.last is not None)
+            return run.ended(Status.BREAKDOWN, f"step {failing} broke down: {str(error).lower()}")
 
 
-class _Progress:
-    """Tells when rounding has ended progress, and keeps the iterates that may have been the best."""
+def _timed(start: Callable[[], Iterator[Iterate]], watch: Stopwatch) -> Iterator[Iterate]:
+    watch.start()
+    try:
+        for iterate in start():
+            watch.stop()
+            yield iterate
+            watch.start()
+    finally:
+        if watch.running:
+            watch.stop()
 
-    def __init__(self, patience: int) -> None:
-        self.patience = patience
-        self.last = self.best = math.inf
-        self.since_best = self.negligible = self.growing = 0
-        self.valleys: dict[int, Iterate] = {}
-        self._falling: tuple[int, Iterate] | None = None
 
-    def stalled(self, k: int, iterate: Iterate, step: float) -> bool:
-        self.growing = self.growing + 1 if step > 1.5 * self.last else 0
-        self.negligible = self.negligible + 1 if step <= EPS and not self.growing else 0
-        if step < self.best:
-            self._falling = k, iterate
-        elif self._falling:
-            kept = sorted([*self.valleys.items(), self._falling], key=lambda item: item[1].step or 0.0)
-            self.valleys, self._falling = dict(kept[:_VALLEYS]), None
-        self.last = step
-        # Steadily growing steps are no noise: a slow mode is emerging after the fast ones have settled.
-        if step < self.best or self.growing >= 3:
-            self.best, self.since_best = step, 0
-        else:
-            self.since_best += 1
-        stuck = self.since_best >= self.patience and self.best <= _NOISE
-        return stuck or self.negligible >= self.patience // 4
+class _Run:
+    def __init__(
+        self, rule: StoppingRule, gauges: Gauges, observe: Observer | None, keep_times: bool
+    ) -> None:
+        self.rule, self.gauges, self.observe, self.keep_times = rule, gauges, observe, keep_times
+        self.watch, self.progress, self.times = Stopwatch(), Progress(rule, gauges), list[float]()
+        self.last: Iterate | None = None
+        self.done = 0
+        # Unless the user has named the rule, a figure that rounding has made zero does not meet it.
+        self.tolerance = rule.tolerance if rule.to_the_letter or rule.tolerance > RESOLUTION else 0.0
+
+    def through(self, iterates: Iterator[Iterate]) -> Outcome:
+        rule, objection = self.rule, ""
+        for k, iterate in enumerate(iterates):
+            residual = self._residual(iterate)
+            if not (math.isfinite(residual) and math.isfinite(iterate.step or 0.0)):
+                return self.ended(Status.BREAKDOWN, f"step {k} gave values that are not finite")
+            error = self._accept(k, iterate, residual)
+
+            met = self._meets_the_rule(residual, iterate.step, error)
+            objection = self.gauges.unfinished(iterate) if met and not rule.to_the_letter else ""
+            if met and not objection:
+                return self.ended(Status.CONVERGED)
+            if k >= rule.max_iter:
+                hopeless = ", which is below rounding level" if rule.tolerance <= RESOLUTION else ""
+                limit = f"reached the step limit of {k} before the tolerance {rule.tolerance:.3g}"
+                return self.ended(Status.MAX_ITER, limit + hopeless)
+            if iterate.step is not None and self.progress.stalled(k, iterate, iterate.step):
+                break
+        stalled = f"the tolerance {rule.tolerance:.3g} cannot be reached: progress stalled at rounding level"
+        return self.ended(
+            Status.FAILED, f"the iteration settled, although {objection}" if objection else stalled
+        )
+
+    def _residual(self, iterate: Iterate) -> float:
+        """0 where the rule does not need it. The start has no step, so there it also serves to detect NaN."""
+        if self.rule.by_residual:
+            return self.gauges.residual(iterate, self.rule.tolerance)
+        if iterate.step is None and self.rule.stop != "nothing":
+            return self.gauges.relative_residual(iterate, self.rule.tolerance)
+        return 0.0
+
+    def _accept(self, k: int, iterate: Iterate, residual: float) -> float | None:
+        """Make it the last iterate. Returns its error, if the rule or the observer has measured that."""
+        self.last, self.done = iterate, k
+        if self.keep_times:
+            self.times.append(self.watch.seconds)
+        observed = self.observe(k, iterate) if self.observe else None
+        error = self.gauges.error(iterate, self.rule.tolerance) if self.rule.stop == "error" else observed
+        if error is not None:
+            self.progress.note(k, iterate, error if observed is None else observed)
+        elif self.rule.by_residual:
+            self.progress.note(k, iterate, residual)
+        return error
+
+    def _meets_the_rule(self, residual: float, step: float | None, error: float | None) -> bool:
+        rule = self.rule
+        if rule.stop in ("error", "nothing"):
+            return rule.stop == "nothing" or (error or 0.0) < rule.tolerance
+        by_step = rule.by_step and step is not None and step < self.tolerance
+        return by_step or (rule.by_residual and residual < self.tolerance)
+
+    def ended(self, status: Status, message: str = "") -> Outcome:
+        seconds, cpu_seconds = self.watch.seconds, self.watch.cpu_seconds
+        return Outcome(
+            self.last, self.done, status, message, seconds, cpu_seconds, self.times, self.progress.candidates
+        )

@@ -7,21 +7,49 @@ import numpy as np
 from ..base.columns import Row
 from ..base.limits import error_limit, too_large
 from ..base.messages import Message, Remedy
-from ..contract.equation import Equation
+from ..contract.equation import Equation, Sketch
 from ..contract.iterate import Iterate
 from ..contract.task import Problem
 from .driver import RESOLUTION, Outcome, Status
+from .rule import StoppingRule
 from .settings import Settings
+
+# A relative residual above this is no solution's, whatever the tolerance.
+_FAR = 1e-4
+# An error that has grown by this factor since an earlier iterate has blown up.
+_BLOW_UP = 100
 
 
 class Judge:
-    """Scores one run. Nothing here is part of its timed section, except ``unfinished``."""
+    """Scores one run. None of this is timed."""
 
     def __init__(self, equation: Equation[Problem], settings: Settings) -> None:
         self.equation, self.settings, self.family = equation, settings, settings.method.family
         self.task = settings.task(equation)
         self.tolerance = settings.chosen["tolerance"]
         self.scorer = equation.scorer(self.task, settings.chosen["residual_formula"], self.family)
+
+    @property
+    def rule(self) -> StoppingRule:
+        chosen, given = self.settings.chosen, self.settings.given
+        if not self.family.direct:
+            stop, max_iter = chosen["stop"], chosen["max_iter"]
+            is_own = self.settings.method.is_own
+            return StoppingRule(self.tolerance, stop, max_iter, self.family.patience, "stop" in given, is_own)
+        # A direct method has one iterate and no step. It is tested only against a tolerance that was given.
+        by_error = chosen["stop"] == "error" and self.scorer.error_kind is not None
+        stop = "nothing" if "tolerance" not in given else "error" if by_error else "residual"
+        return StoppingRule(self.tolerance, stop, 1, self.family.patience)
+
+    def residual(self, iterate: Iterate, enough: float = math.inf) -> float:
+        return self.scorer.residual(iterate, enough)
+
+    def relative_residual(self, iterate: Iterate, enough: float = math.inf) -> float:
+        return self.scorer.relative_residual(iterate, enough)
+
+    def figures(self, iterate: Iterate) -> Sketch:
+        """The residual and the error, for a history."""
+        return self.scorer.sketch(iterate) or Sketch(self.residual(iterate), self.error(iterate))
 
     def error(self, iterate: Iterate, enough: float = math.inf) -> float | None:
         if self.scorer.error_kind is None:
@@ -33,6 +61,8 @@ class Judge:
 
     def unfinished(self, iterate: Iterate) -> str:
         """In the critical case, an iterate that meets the rule can still be off by the tolerance's root."""
+        if self.settings.chosen["stop"] == "error":  # which cannot be met too early
+            return ""
         return self.scorer.unfinished(iterate, min(100 * math.sqrt(self.tolerance), 0.1))
 
     def review(self, outcome: Outcome) -> Outcome:
@@ -42,8 +72,8 @@ class Judge:
         with np.errstate(all="ignore"):
             if outcome.status is not Status.CONVERGED:
                 return self._advised(self._best(outcome, outcome.iterate))
-            reason = "" if self.family.direct else self._wrong_limit(outcome.iterate)
-            if reason:  # a blow-up can settle again, on anything
+            reason = "" if self.family.direct else self._wrong_limit(outcome, outcome.iterate)
+            if reason:
                 return self._best(outcome._replace(status=Status.FAILED, message=reason), outcome.iterate)
         return outcome
 
@@ -61,11 +91,15 @@ class Judge:
             return doubt
         return Message(found, "; ", self._remedy(), ". Besides, " if doubt else "", doubt)
 
-    def _wrong_limit(self, iterate: Iterate) -> str:
-        """A small step only shows that the iteration has settled, and a small residual that it has
-        settled on some solution."""
-        far = max(1e-4, 10 * math.sqrt(self.tolerance))
-        if (residual := self.scorer.relative_residual(iterate)) <= far:
+    def _wrong_limit(self, outcome: Outcome, iterate: Iterate) -> str:
+        """Why an iterate that meets the rule is not X, if so.
+
+        A small step only shows that the iteration has settled, and a small residual that it has settled on
+        some solution. Under a rule that the user has named, an iterate that is merely far off gets a warning.
+        """
+        far = max(_FAR, 10 * math.sqrt(self.tolerance))
+        residual = self.relative_residual(iterate)
+        if residual <= far or ("stop" in self.settings.given and not self._has_blown_up(outcome, iterate)):
             return self.scorer.not_minimal(iterate, self.task, far)
         reason = (
             f"the iteration stopped at a matrix that is no solution: its relative residual is {residual:.1e}"
@@ -74,18 +108,26 @@ class Judge:
             return Message(reason, "; ", Remedy({"residual_formula": "relative"}))
         return Message(reason, "; ", self._remedy())
 
+    def _has_blown_up(self, outcome: Outcome, last: Iterate) -> bool:
+        """Whether rounding has thrown one of nare's methods off X. It can then settle again, on anything."""
+        if self.settings.method.is_own:
+            return False
+        least = min(map(self._finite_error, outcome.earlier.values()), default=math.inf)
+        return _BLOW_UP * least < self._finite_error(last)
+
+    def _finite_error(self, iterate: Iterate) -> float:
+        return float(np.nan_to_num(self.error(iterate) or 0.0, nan=np.inf))
+
     def _best(self, outcome: Outcome, last: Iterate) -> Outcome:
-        if not outcome.earlier:
+        earlier = {k: iterate for k, iterate in outcome.earlier.items() if iterate is not last}
+        if not earlier:
             return outcome
-
-        def score(iterate: Iterate) -> float:
-            return float(np.nan_to_num(self.error(iterate) or 0.0, nan=np.inf))
-
-        error, k = min((score(iterate), k) for k, iterate in outcome.earlier.items())
-        if not error < score(last) / 2:
+        error, k = min((self._finite_error(iterate), k) for k, iterate in earlier.items())
+        # At the step limit, the count should not change for a gain that is only rounding.
+        if not error < self._finite_error(last) / (2 if outcome.status is Status.MAX_ITER else 1):
             return outcome
         message = Message(f"step {k} is the best of {outcome.iterations}, and is returned: ", outcome.message)
-        return outcome._replace(iterate=outcome.earlier[k], iterations=k, message=message)
+        return outcome._replace(iterate=earlier[k], iterations=k, message=message)
 
     def _advised(self, outcome: Outcome) -> Outcome:
         """A run that ended far from X, and not for lack of steps, is told what would work."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..base import memory
 from ..base.arrays import Array, largest, ratio
+from ..base.clock import untimed
 from ..contract.iterate import Iterate
 from ..contract.task import Task
 from .lifted import Lifted
@@ -50,6 +51,7 @@ class _SmallTask(TransportTask):
         probed, rank = self.reduction.probe(np.concatenate(factors)), len(factors[0])
         return [largest(probed[k : k + rank]) for k in range(0, len(probed), rank)]
 
+    @untimed
     def step(self, change: Array, new: Array, dual: bool = False) -> float:
         """Exact where each row has one sign on each panel, as it has for every admissible shift."""
         reduction, q = self.reduction, self.problem.q

@@ -48,8 +48,8 @@ class TransportScorer(Scorer, HasVectors):
     def residual(self, iterate: Iterate, enough: float = math.inf) -> float:
         return self._residual.of(iterate.matrix, enough)
 
-    def relative_residual(self, iterate: Iterate) -> float:
-        return self._relative.of(iterate.matrix)
+    def relative_residual(self, iterate: Iterate, enough: float = math.inf) -> float:
+        return self._relative.of(iterate.matrix, enough)
 
     def error(self, iterate: Iterate, enough: float = math.inf) -> float:
         sketch = self.sketch(iterate) if enough < math.inf else None

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..base.arrays import Array, largest, ratio
+from ..base.clock import untimed
 from ..base.eigenvalues import Complex, Eigenvalues
 from ..base.expressions import EPS
 from ..contract.iterate import Iterate
@@ -33,6 +34,7 @@ class TransportTask(Task[TransportProblem]):
         """The ∞-norms of M, N or their changes, each stored as one row or two."""
         return [largest(factor) for factor in factors]
 
+    @untimed
     def relative_step(self, m: Array, n: Array, old_m: Array, old_n: Array) -> float:
         """The paper's relative step in (M, N)."""
         if m is n:

@@ -2,23 +2,33 @@
 
 import itertools
 import math
-import time
 
 import numpy as np
 import pytest
 
 from nare_cli import Status
+from nare_cli.base.clock import untimed
 from nare_cli.contract.iterate import Iterate
-from nare_cli.solving.driver import StoppingRule, drive
-from tests.compare import close
+from nare_cli.solving.driver import drive
+from nare_cli.solving.rule import StoppingRule
 
 
-def run(script, tolerance=1e-8, stop="either", max_iter=1000, observe=None):
+class Gauges:
+    """An iterate's "matrix" is its residual and its error."""
+
+    def residual(self, iterate, enough=math.inf):
+        return iterate.matrix
+
+    relative_residual = error = residual
+
+    def unfinished(self, iterate):
+        return ""
+
+
+def run(script, tolerance=1e-8, stop="either", max_iter=1000, observe=None, **rule):
     """``script`` holds (residual, step) pairs."""
-    rule = StoppingRule(tolerance, stop, max_iter, patience=8)
-    return drive(
-        lambda: (Iterate(*pair) for pair in script), rule, lambda iterate, enough: iterate.matrix, observe
-    )
+    rule = StoppingRule(tolerance, stop, max_iter, patience=8, **rule)
+    return drive(lambda: (Iterate(*pair) for pair in script), rule, Gauges(), observe)
 
 
 SCRIPT = [(1, None), (1e-3, 1e-9), (1e-9, 1e-2), (1e-10, 1e-10)]
@@ -53,7 +63,9 @@ def test_a_singular_system_is_a_breakdown():
 @pytest.mark.parametrize("steps", [[0.0], [1e-9, 3e-9, 2e-9]])
 def test_a_stall_ends_promptly(steps):
     outcome = run(((1e-15, step) for step in itertools.cycle(steps)), tolerance=1e-30)
-    assert outcome.status is Status.FAILED and outcome.iterations < 12
+    assert (
+        outcome.status is Status.FAILED and outcome.iterations < 14
+    )  # the patience, and a quarter of it to be sure
     assert "cannot be reached" in outcome.message
 
 
@@ -62,12 +74,32 @@ def test_a_slow_mode_emerging_is_no_stall():
     assert run([(1, step) for step in steps], tolerance=1e-14).status is Status.CONVERGED
 
 
-def test_observing_is_not_timed(monkeypatch):
-    now = [time.perf_counter()]
-    monkeypatch.setattr("nare_cli.solving.driver.perf_counter", lambda: now[0])
-    assert run(SCRIPT, observe=lambda k, iterate, seconds: now.insert(0, now[0] + 64)).seconds == close(
-        0, abs=1e-6
-    )
+def test_only_the_methods_own_work_is_timed(monkeypatch):
+    now = [0]
+    monkeypatch.setattr("nare_cli.base.clock.perf_counter", lambda: now[0])
+
+    def takes(seconds):
+        now[0] += seconds
+
+    def script():
+        for pair in SCRIPT:
+            takes(1)
+            untimed(takes)(10)
+            yield pair
+
+    monkeypatch.setattr(Gauges, "residual", lambda self, iterate, enough: takes(100) or iterate.matrix)
+    assert run(script(), stop="residual", observe=lambda k, iterate: takes(1000)).seconds == 3
+
+
+def test_tiny_steps_are_no_stall_while_what_the_run_stops_on_is_falling():
+    script = [(1e-11 * 0.99**k, 0.0) for k in range(300)]
+    assert run(script, tolerance=1e-12, stop="residual").iterations == 230
+
+
+def test_nor_are_they_above_rounding_level_if_the_method_is_unknown():
+    script = [(1e-3, 0.0)] * 500 + [(1e-9, 0.5)]
+    assert run(script, stop="residual", any_method=True).status is Status.CONVERGED
+    assert run(script, stop="residual").status is Status.FAILED
 
 
 def test_the_iterate_before_a_blow_up_is_kept():

@@ -2,17 +2,46 @@
 
 import itertools
 
+import numpy as np
 import pytest
 
 from nare_cli import MatrixProblem, TransportProblem, solve
+from tests.compare import close
+from tests.methods.test_user import in_place
 
 
-def test_repeats_warm_up_and_report_the_median(monkeypatch):
-    ticks = itertools.chain.from_iterable((0, seconds) for seconds in (100, 3, 9, 1))
-    monkeypatch.setattr("nare_cli.solving.driver.perf_counter", lambda: next(ticks))
-    solution = solve(TransportProblem(8, c=0.5), "nbgs", repeats=3)
-    assert (solution.seconds, solution.seconds_min, solution.seconds_max) == (3, 1, 9)
+@pytest.fixture
+def slowed(monkeypatch):
+    """NBGS, on a clock that only it moves. Its first run takes 100 s a step, and the next ones 3, 9 and 1."""
+    now, paces = [0], iter((100, 3, 9, 1))
+    monkeypatch.setattr("nare_cli.base.clock.perf_counter", lambda: now[0])
+
+    def method(problem):
+        pace = next(paces)
+        for pair in in_place(problem):
+            now[0] += pace
+            yield pair
+
+    return method
+
+
+def test_repeats_warm_up_and_report_the_median(slowed):
+    solution = solve(TransportProblem(8, c=0.5), slowed, repeats=3, history=True)
+    count = solution.iterations + 1
+    assert (solution.seconds, solution.seconds_min, solution.seconds_max) == (3 * count, count, 9 * count)
+    assert [line.seconds for line in solution.history] == [3 * (k + 1) for k in range(count)]
     assert 0 <= solution.cpu_seconds < 3
+
+
+def test_a_history_ends_at_its_rows_time_when_the_runs_differ_in_length():
+    delays = itertools.count()
+
+    def varying(problem):
+        yield from itertools.repeat(np.zeros(problem.shape), next(delays) + 1)
+        yield from in_place(problem)
+
+    solution = solve(TransportProblem(8, c=0.5), varying, repeats=3, stop="residual", history=True)
+    assert solution.history[-1].seconds == close(solution.seconds, rel=1e-12)
 
 
 def test_rows_and_tables_carry_the_range(nare):

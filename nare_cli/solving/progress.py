@@ -1,0 +1,106 @@
+"""Whether rounding has ended a run's progress, and which of its iterates may have been the best."""
+
+import math
+
+from ..base.expressions import EPS
+from ..contract.iterate import Iterate
+from .rule import Gauges, StoppingRule
+
+# Rounding can hold the step as high as √ε, as it does in the critical case.
+_NOISY_STEP = 1e-6
+# Above this relative residual, more than rounding is left, even for a method that loses some digits.
+_ROUNDING_RESIDUAL = 1e-10
+# This many iterates are kept for each way of judging them. Each may be an n×n array.
+_KEPT = 2
+
+
+class Progress:
+    """A run has stalled when what it stops on has stopped falling, at rounding level.
+
+    Measuring that exactly can cost more than a step. So the steps are watched first, which is free. Only once
+    they have settled, with the residual at rounding level, is the figure itself watched.
+    """
+
+    def __init__(self, rule: StoppingRule, gauges: Gauges) -> None:
+        self._rule, self._gauges = rule, gauges
+        self._steps = _Steps(rule.patience)
+        self._next_look = 0
+        self._watching = False
+        self._least, self._least_at = math.inf, 0
+        self._measured: list[tuple[float, int, Iterate]] = []  # those with the least figures, in order
+
+    @property
+    def candidates(self) -> dict[int, Iterate]:
+        """The iterates that may have been the best, by their numbers."""
+        return self._steps.valleys | {k: iterate for _, k, iterate in self._measured}
+
+    def note(self, k: int, iterate: Iterate, figure: float) -> None:
+        """``figure`` is the iterate's error if that was measured, and otherwise its residual."""
+        if len(self._measured) < _KEPT or figure < self._measured[-1][0]:
+            self._measured.append((figure, k, iterate))
+            self._measured.sort()  # the numbers differ, so no iterates are compared
+            del self._measured[_KEPT:]
+
+    def stalled(self, k: int, iterate: Iterate, step: float) -> bool:
+        settled = self._steps.have_settled(k, iterate, step)
+        if not self._watching:
+            self._watching = settled and self._is_at_rounding_level(k, iterate)
+        if not self._watching:
+            return False
+        if (figure := self._figure(iterate, step)) < self._least:
+            self._least, self._least_at = figure, k
+        return settled and k - self._least_at >= self._window(k)
+
+    def _is_at_rounding_level(self, k: int, iterate: Iterate) -> bool:
+        if self._steps.are_negligible and not self._rule.any_method:  # a fixed point, wherever it is
+            return True
+        if k < self._next_look:
+            return False
+        self._next_look = k + self._rule.patience
+        return self._gauges.relative_residual(iterate) <= _ROUNDING_RESIDUAL
+
+    def _figure(self, iterate: Iterate, step: float) -> float:
+        """Exact only if it is the least so far."""
+        if self._rule.stop == "error":
+            return self._gauges.error(iterate, self._least) or 0.0
+        return self._gauges.residual(iterate, self._least) if self._rule.by_residual else step
+
+    def _window(self, k: int) -> int:
+        """The steps in which the figure must have fallen.
+
+        A method that works through the entries has made a few passes by now, so half its steps hold a whole
+        one.
+        """
+        return max(self._rule.patience, k // 2) if self._rule.any_method else self._rule.patience // 4
+
+
+class _Steps:
+    """The relative steps of a run."""
+
+    def __init__(self, patience: int) -> None:
+        self._patience = patience
+        self._last = self._least = math.inf
+        self._since_least = self._negligible = self._growing = 0
+        self.valleys: dict[int, Iterate] = {}  # where the steps were least before they grew again
+        self._falling: tuple[int, Iterate] | None = None
+
+    @property
+    def are_negligible(self) -> bool:
+        return self._negligible >= self._patience // 4
+
+    def have_settled(self, k: int, iterate: Iterate, step: float) -> bool:
+        self._growing = self._growing + 1 if step > 1.5 * self._last else 0
+        self._negligible = self._negligible + 1 if step <= EPS and not self._growing else 0
+        if step < self._least:
+            self._falling = k, iterate
+        elif self._falling:
+            kept = sorted([*self.valleys.items(), self._falling], key=lambda item: item[1].step or 0.0)
+            self.valleys, self._falling = dict(kept[:_KEPT]), None
+        self._last = step
+        # Steadily growing steps are no noise: a slow mode is emerging after the fast ones have settled.
+        if step < self._least or self._growing >= 3:
+            self._least, self._since_least = step, 0
+        else:
+            self._since_least += 1
+        stuck = self._since_least >= self._patience and self._least <= _NOISY_STEP
+        return stuck or self.are_negligible

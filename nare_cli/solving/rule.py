@@ -1,0 +1,36 @@
+"""When to stop, and what is measured to know."""
+
+from typing import NamedTuple, Protocol
+
+from ..contract.iterate import Iterate
+
+
+class StoppingRule(NamedTuple):
+    tolerance: float
+    stop: str  # either, residual, step or error; or nothing, which accepts the first iterate
+    max_iter: int
+    patience: int  # steps without progress that raise the suspicion of a stall
+    to_the_letter: bool = False  # the user named it, so the first iterate that meets it ends the run
+    any_method: bool = False  # nothing is known of the method: a step may touch one entry, or be random
+
+    @property
+    def by_residual(self) -> bool:
+        return self.stop in ("either", "residual")
+
+    @property
+    def by_step(self) -> bool:
+        return self.stop in ("either", "step")
+
+
+class Gauges(Protocol):
+    """With ``enough``, any lower bound that is at least that much may stand for the figure."""
+
+    def residual(self, iterate: Iterate, enough: float = ...) -> float: ...
+
+    def error(self, iterate: Iterate, enough: float = ...) -> float | None: ...
+
+    def relative_residual(self, iterate: Iterate, enough: float = ...) -> float:
+        """By the default formula, whichever one the run stops on."""
+
+    def unfinished(self, iterate: Iterate) -> str:
+        """Why an iterate that meets the rule needs more steps, if so."""

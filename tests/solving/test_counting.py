@@ -1,0 +1,107 @@
+"""A count is the author's own: the first step that meets the rule, however the method moves."""
+
+import numpy as np
+import pytest
+
+from nare_cli import MatrixProblem, TransportProblem, solve
+from tests.general.models import blocks, generator
+from tests.oracles import distance, exact_solution
+
+STIFF = blocks(generator(0.001 + np.diag([0, 0, 99.999], 1) + np.diag([0, 0, 99.999], -1)), [-1, -1, 1, 1])
+
+
+def cauchy(problem):
+    return 1 / np.add.outer(problem.delta, problem.gamma)
+
+
+def coordinates(problem, seed=None):
+    """One entry of u and of v a step: in turn, or at random."""
+    t, (u, v), rng = cauchy(problem), np.ones((2, problem.n)), np.random.default_rng(seed)
+    while True:
+        for i in range(problem.n) if seed is None else rng.integers(problem.n, size=problem.n):
+            yield u, v
+            u[i] = 1 / (1 - t[i] @ (problem.q * v))
+            v[i] = 1 / (1 - (problem.q * u) @ t[:, i])
+
+
+def heavy_ball(problem, momentum=0.97):
+    """Its steps swing, with a period of hundreds."""
+    t, x = cauchy(problem), np.ones((2, problem.n))
+    change = 0 * x
+    while True:
+        yield x[0], x[1]
+        plain = 1 + x * [t @ (problem.q * x[1]), (problem.q * x[0]) @ t]
+        change = momentum * change + 4e-4 * (plain - x)
+        x = x + change
+
+
+def alternating(problem):
+    a, b, c, d = problem.matrices()
+    left, right, x = d.max() * np.eye(len(a)), a.max() * np.eye(len(d)), np.zeros(problem.shape)
+    while True:
+        yield x
+        x = np.linalg.solve((right + d).T, (x @ right + (x @ c - a) @ x + b).T).T
+        x = np.linalg.solve(left + a, left @ x + x @ (c @ x - d) + b)
+
+
+@pytest.mark.parametrize(
+    ("method", "n", "options", "known"),
+    [(coordinates, 64, {}, 425), (coordinates, 64, {"seed": 1}, None), (heavy_ball, 8, {}, None)],
+)
+def test_coordinate_randomized_and_momentum_methods_run_on(method, n, options, known):
+    problem, exact = TransportProblem(n, 0.5, 0.5), exact_solution(n, 0.5, 0.5)
+    errors = (distance(cauchy(problem) * np.outer(*pair), exact) for pair in method(problem, **options))
+    count = next(k for k, error in enumerate(errors) if error < 1e-10)
+    assert solve(problem, method, options=options, stop="error", tol=1e-10).iterations == count
+    assert known in (None, count)
+
+
+def test_such_a_method_still_stalls_at_rounding_level():
+    solution = solve(
+        TransportProblem(16, 0.5, 0.5), coordinates, stop="error", tol=1e-20, raise_on_failure=False
+    )
+    assert "stalled" in solution.message and solution.error < 1e-14 and solution.iterations < 1000
+
+
+def test_a_named_rule_ends_the_run_however_far_off_it_is():
+    solution = solve(MatrixProblem(*STIFF), alternating, stop="residual", tol=1e-6, history=True)
+    assert solution.iterations == 6 and solution.history[5].residual >= 1e-6 > solution.residual
+    assert (
+        solution.converged
+        and f"the error {distance(solution.X, np.full((2, 2), 0.5)):.1e} is far" in solution.warning
+    )
+
+
+def test_the_minimality_test_stays():
+    def stochastic(problem):
+        while True:
+            yield np.ones((1, 1))
+
+    solution = solve(MatrixProblem(2, 2, 3, 3), stochastic, stop="residual", raise_on_failure=False)
+    assert solution.status == "failed" and "not the minimal one" in solution.message
+
+
+@pytest.mark.parametrize("history", [False, True])
+def test_the_best_iterate_is_the_best_of_those_that_were_measured(history):
+    errors = [
+        1,
+        1e-3,
+        1e-8,
+        7e-12,
+        *[2e-8, 2.1e-8, 2.05e-8] * 100,
+    ]  # the least step comes long after the best
+
+    def wandering(problem):
+        for error in errors:
+            yield exact_solution(8, 0, 1) * (1 - error)
+
+    solution = solve(TransportProblem(8), wandering, stop="error", history=history, raise_on_failure=False)
+    assert solution.iterations == 3 and "step 3 is the best" in solution.message
+
+
+def test_and_so_for_newton_in_the_critical_case():
+    problem = TransportProblem(20, quadrature="gauss")
+    plain, recorded = (
+        solve(problem, "newton", stop="error", history=h, raise_on_failure=False) for h in (0, 1)
+    )
+    assert plain.error == recorded.error == min(line.error for line in recorded.history)
