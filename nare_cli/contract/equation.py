@@ -76,6 +76,10 @@ class Scorer(Protocol):
         """The largest relative error of any entry, or 0 where the norm speaks for all."""
         return 0.0
 
+    def least_entry(self, iterate: Iterate) -> float:
+        """The least entry, or 0 where a negative one could not pass for the minimal solution."""
+        return 0.0
+
     def data_warning(self, iterate: Iterate, limit: float) -> str:
         """What in the problem's data leaves X in doubt by more than ``limit``, if anything."""
         return ""

@@ -60,6 +60,9 @@ class GeneralScorer(Scorer):
     def worst_entry(self, iterate: Iterate) -> float:
         return self._errors(iterate).worst_entry
 
+    def least_entry(self, iterate: Iterate) -> float:
+        return float(iterate.matrix.dense().min())
+
     def unfinished(self, iterate: Iterate, slack: float) -> str:
         if (miss := self._missing(iterate.matrix.dense())) > slack:
             return f"the solution must be stochastic, but a row's sum misses 1 by {miss:.1e}"

@@ -56,7 +56,7 @@ def _takes_no_shift(settings: Settings) -> NotApplicableError:
         )
         why += f" the critical case as it is. Drop the shift, or choose an iterative method such as {other}"
     elif method.is_own:
-        why = f", which has no parameter 'shifted'. Drop the shift, or choose a method such as {other}"
+        why = ", which has no parameter 'shifted'. Drop the shift, or give the function that parameter"
     else:
         why = f", which takes none. Drop the shift, or choose a method such as {other}"
     key = "eta" if chosen["eta"] is not None else "xi" if chosen["xi"] is not None else "shift"

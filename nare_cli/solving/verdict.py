@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from ..base.columns import Row
 from ..base.limits import error_limit, too_large
 from ..base.messages import Message, Remedy
 from ..contract.equation import Equation, Sketch
 from ..contract.iterate import Iterate
 from ..contract.task import Problem
 from .driver import RESOLUTION, Outcome, Status
+from .remedies import with_remedy
 from .rule import StoppingRule
 from .settings import Settings
 
@@ -81,15 +81,23 @@ class Judge:
         """For a converged result: one line, with the remedy, if it should not be trusted as it stands."""
         limit = error_limit(self.tolerance)
         with np.errstate(all="ignore"):
-            doubt, worst = self.scorer.data_warning(iterate, limit), self.scorer.worst_entry(iterate)
-        found = too_large(error or 0.0, self.tolerance)
-        if worst > max(limit, 10 * (error or 0.0)):
-            cause = ", as they can be under a shift" if self.task.eta or self.task.xi else ""
-            small = f"small entries are wrong{cause}: the worst is off by {min(worst, 1):.0e}, relatively"
-            found = f"{found}, and {small}" if found else small
-        if not found or (doubt and self.family.entrywise and self.tolerance <= self.equation.tolerance):
+            doubt = self.scorer.data_warning(iterate, limit)
+            of_entries = self._about_entries(iterate, max(limit, 10 * (error or 0.0)))
+        found = ", and ".join(filter(None, [too_large(error or 0.0, self.tolerance), of_entries]))
+        data_are_to_blame = doubt and self.family.entrywise and self.tolerance <= self.equation.tolerance
+        if not found or data_are_to_blame:
             return doubt
-        return Message(found, "; ", self._remedy(), ". Besides, " if doubt else "", doubt)
+        return Message(self._with_remedy(found), ". Besides, ", doubt) if doubt else self._with_remedy(found)
+
+    def _about_entries(self, iterate: Iterate, limit: float) -> str:
+        """A tolerance that the user gives is about the norm. Then only an entry of the wrong sign is told."""
+        cause = ", as they can be under a shift" if self.task.eta or self.task.xi else ""
+        if "tolerance" in self.settings.given:
+            least = self.scorer.least_entry(iterate)
+            return f"some entries are negative{cause}: the least is {least:.1e}" if least < 0 else ""
+        if not (worst := self.scorer.worst_entry(iterate)) > limit:
+            return ""
+        return f"small entries are wrong{cause}: the worst is off by {min(worst, 1):.0e}, relatively"
 
     def _wrong_limit(self, outcome: Outcome, iterate: Iterate) -> str:
         """Why an iterate that meets the rule is not X, if so.
@@ -106,7 +114,7 @@ class Judge:
         )
         if self.settings.chosen["residual_formula"] != "relative" and self.settings.chosen["stop"] != "step":
             return Message(reason, "; ", Remedy({"residual_formula": "relative"}))
-        return Message(reason, "; ", self._remedy())
+        return reason if self.settings.method.is_own else self._with_remedy(reason)
 
     def _has_blown_up(self, outcome: Outcome, last: Iterate) -> bool:
         """Whether rounding has thrown one of nare's methods off X. It can then settle again, on anything."""
@@ -137,38 +145,7 @@ class Judge:
             return outcome
         if (self.error(outcome.iterate) or 0.0) <= error_limit(self.tolerance):
             return outcome
-        return outcome._replace(message=Message(outcome.message, "; ", self._remedy()))
+        return outcome._replace(message=self._with_remedy(outcome.message))
 
-    def _remedy(self) -> Remedy:
-        """The equation's remedies, each with what it must undo of the settings that were given."""
-        choices = []
-        for choice in self.equation.remedies(self.task, self.tolerance, self.family):
-            if "method" in choice:
-                choices.append(choice | self._what_only_this_method_takes())
-            elif not ("shift" in choice and self.settings.given & {"eta", "xi"}):  # which would stay zero
-                choices.append(choice | self._what_would_end_it_early(choice))
-        return Remedy(*choices)
-
-    def _what_only_this_method_takes(self) -> Row:
-        chosen, given, undone = self.settings.chosen, self.settings.given, Row()
-        if given & {"shift", "eta", "xi"} and chosen["shift"] != "none":
-            undone["shift"] = "none"
-        if chosen["eta"]:
-            undone["eta"] = 0
-        if chosen["xi"]:
-            undone["xi"] = 0
-        if chosen["gamma"]:
-            undone["gamma"] = None
-        if "options" in given:
-            undone["options"] = None
-        if chosen["kernel"] == "compressed":
-            undone["kernel"] = "auto"
-        return undone
-
-    def _what_would_end_it_early(self, choice: Row) -> Row:
-        chosen, undone = self.settings.chosen, Row()
-        if "stop" not in choice and chosen["residual_formula"] != "relative":
-            undone["residual_formula"] = "relative"
-        if "max_iter" in self.settings.given and chosen["max_iter"] < self.family.max_iter:
-            undone["max_iter"] = self.family.max_iter
-        return undone
+    def _with_remedy(self, finding: str) -> str:
+        return with_remedy(finding, self.equation, self.task, self.settings)

@@ -15,7 +15,9 @@ from nare_cli.solving.settings import complete, equation_of
 from nare_cli.transport.factored import Factored
 from tests.general.models import slow_regimes, sources
 from tests.methods.test_direct import wild_rule
-from tests.oracles import distance, tanh_sinh
+from tests.methods.test_user import in_place
+from tests.oracles import distance, entrywise, tanh_sinh
+from tests.solving.test_counting import STIFF, alternating
 
 ITERATIVE = [name for name, method in METHODS.items() if not method.family.direct]
 
@@ -139,3 +141,34 @@ def test_the_defaults_can_be_met_on_small_and_wild_rules(method, rng):
 @pytest.mark.parametrize("method", ["sda", "adda"])
 def test_a_shift_that_cancels_the_diagonal(method):
     assert solve(TransportProblem(1, quadrature="gauss"), method, eta="1/omega1").error < 1e-14
+
+
+RING = 3 * np.eye(32) - np.roll(np.eye(32), 1, axis=1)
+CIRCULANT = MatrixProblem(RING, np.eye(32), 0.2 * np.eye(32), RING)
+
+
+def test_a_tolerance_that_is_given_is_about_the_norm():
+    solution = solve(CIRCULANT, "sda", stop="residual", tol=1e-6)
+    assert solution.warning == "" and solution.error < 1e-10
+    assert entrywise(solution.X, solve(CIRCULANT).X) > 1e-4  # which would be told of under the default
+
+
+def test_negative_entries_still_warn():
+    def slightly_negative(problem):
+        yield solve(problem).X - 1e-12
+
+    assert (
+        "some entries are negative" in solve(CIRCULANT, slightly_negative, stop="residual", tol=1e-6).warning
+    )
+
+
+def test_a_remedy_names_only_what_would_change():
+    warning = solve(TransportProblem(32, 1e-5, "1-1e-5"), "nbgs", stop="step", tol=1e-13).warning
+    assert warning.endswith("use shift='double', tolerance=1e-14, or method='fast'")
+
+
+@pytest.mark.parametrize("problem", [TransportProblem(32, 1e-5, "1-1e-5"), MatrixProblem(*STIFF)])
+def test_an_author_is_never_told_to_use_another_method(problem):
+    method = alternating if problem.shape == (2, 2) else in_place
+    warning = solve(problem, method, stop="residual", tol=1e-6).warning
+    assert warning.endswith("; use stop='error'") and "method" not in warning
