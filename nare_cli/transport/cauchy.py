@@ -9,6 +9,8 @@ exceeds twice the entry, so the sum is stable. About 50 terms reach rounding lev
 as many if the ranges of x and y do not overlap, and the number grows like log n.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..base.arrays import Array, blocks
@@ -17,12 +19,12 @@ _REMAINDER = 2e-17
 _GRID = 2048
 
 
-def choose_poles(x: Array, y: Array) -> Array:
+def choose_poles(x: Array, y: Array, negligible: float = _REMAINDER) -> Array:
     """Place each p where the remainder is largest, until it is negligible. x and y ascend."""
     sides = [_stand_in(x), _stand_in(y)]
     remainders = [np.ones(side.size) for side in sides]
     poles = []
-    while (worst := [remainder.max() for remainder in remainders])[0] * worst[1] > _REMAINDER:
+    while (worst := [remainder.max() for remainder in remainders])[0] * worst[1] > negligible:
         larger = int(worst[1] > worst[0])
         poles.append(sides[larger][remainders[larger].argmax()])
         for side, remainder in zip(sides, remainders, strict=True):
@@ -42,12 +44,18 @@ def _stand_in(points: Array) -> Array:
 def basis(points: Array, poles: Array) -> Array:
     """One row a pole, such that T = basis(x)ᵀ basis(y)."""
     rows = np.empty((poles.size, points.size))
-    remainder = np.ones(points.size)
-    for row, pole in zip(rows, poles, strict=True):
-        remainder /= points + pole
-        np.multiply(remainder, np.sqrt(2 * pole), out=row)
-        remainder *= points - pole
+    for row, values in zip(rows, basis_rows(points, poles), strict=True):
+        row[:] = values
     return rows
+
+
+def basis_rows(points: Array, poles: Array) -> Iterator[Array]:
+    """The rows of ``basis`` one at a time, in O(n) memory."""
+    remainder = np.ones(points.size)
+    for pole in poles:
+        remainder /= points + pole
+        yield remainder * np.sqrt(2 * pole)
+        remainder *= points - pole
 
 
 def multiply(x: Array, y: Array, vectors: Array) -> Array:
