@@ -151,10 +151,10 @@ class Row(TypedDict, total=False):
         Column(Role.RULE, since=1),
         Parameter(
             "choice",
-            "'relative' reproduces the paper's table; 'paper' is the formula that it prints.",
+            "How the residual is scaled; see docs/methods.md. Naming one of the last four also stops on it.",
             "relative",
             aliases=("residual",),
-            choices=("relative", "paper"),
+            choices=("relative", "paper", "terms", "initial", "absolute", "vector"),
         ),
     ]
     force_shift: Annotated[

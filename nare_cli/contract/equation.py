@@ -10,7 +10,7 @@ from ..base.arrays import Array
 from ..base.columns import Row
 from ..base.parameters import Value, Variables
 from .iterate import Dual, Iterate, Matrix, Vectors
-from .task import P_co, Problem, Task
+from .task import P_co, Problem, Task, Yielded
 
 # What a method may need of an equation, beyond its being an M-matrix equation.
 TRANSPORT_STRUCTURE = "the transport structure"
@@ -38,6 +38,9 @@ class Traits(Protocol):
     def entrywise(self) -> bool: ...
 
     @property
+    def own(self) -> bool: ...
+
+    @property
     def accepts(self) -> frozenset[str]: ...
 
 
@@ -46,23 +49,36 @@ class Sketch(NamedTuple):
     error: float | None
 
 
+class Kinds(NamedTuple):
+    """How the figures of an iterate are measured: exact, sampled or estimate."""
+
+    residual: str
+    error: str | None
+
+
 class Scorer(Protocol):
     """Measures the iterates of one run, against the original, unshifted equation."""
 
-    residual_kind: str
-    error_kind: str | None
+    has_error: bool  # False where measuring it would cost too much
+    error_is_estimate: bool
+
+    def kinds(self, iterate: Iterate) -> Kinds: ...
 
     def residual(self, iterate: Iterate, enough: float = ...) -> float:
         """The residual, or any lower bound on it that is at least ``enough``."""
 
     def error(self, iterate: Iterate, enough: float = ...) -> float:
-        """‖X_k − X‖∞/‖X‖∞, or a lower bound likewise. Only where there is an ``error_kind``."""
+        """‖X_k − X‖∞/‖X‖∞, or a lower bound likewise. Only with ``has_error``."""
 
     def relative_residual(self, iterate: Iterate, enough: float = ...) -> float:
         """The residual by the default formula, whichever one the run stops on."""
 
     def not_minimal(self, iterate: Iterate, task: Task[Problem], slack: float) -> str:
         """Why an iterate with a small residual is not the minimal solution, if so."""
+
+    def as_yielded(self, iterate: Iterate, shifted: bool) -> Yielded:
+        """A copy of the iterate, in the form in which a user's method would have yielded it."""
+        return iterate.matrix.dense().copy()
 
     def sketch(self, iterate: Iterate) -> Sketch | None:
         """The figures for a history, if they can be had far more cheaply than by sampling."""

@@ -18,7 +18,7 @@ from ..contract.equation import Description, Reinterpretable, Solved, Traits
 from ..contract.iterate import Dense, Dual, Matrix
 from ..contract.task import Facts, Problem, Resolvent, Task, Triplet
 from .problem import MatrixProblem, structure_of, under_a_shift
-from .scoring import GeneralScorer
+from .scoring import SCALES, GeneralScorer
 from .triplet import SMALLEST
 
 # From this order of M on, the time that a shift saves is worth testing for.
@@ -103,8 +103,11 @@ class GeneralEquation(Reinterpretable):
         return 64 + 2 * math.ceil(math.log2(fastest) - math.log2(slowest))
 
     def check(self, chosen: Row) -> None:
-        if chosen["residual_formula"] == "paper":
-            raise NotApplicableError("the paper's formula needs the transport structure", "residual_formula")
+        if (formula := chosen["residual_formula"]) in ("paper", "vector"):
+            reason = (
+                f"the formula '{formula}' needs the transport structure. Choose from: {', '.join(SCALES)}"
+            )
+            raise NotApplicableError(reason, "residual_formula")
         self.task(chosen)
 
     def task(self, chosen: Row) -> GeneralTask:
@@ -114,7 +117,7 @@ class GeneralEquation(Reinterpretable):
         return GeneralTask(self.problem, eta, xi, chosen["gamma"])
 
     def scorer(self, task: Task[Problem], formula: str, traits: Traits) -> GeneralScorer:
-        return GeneralScorer(self.problem, traits.entrywise)
+        return GeneralScorer(self.problem, traits.entrywise, formula)
 
     def zero(self) -> Matrix:
         return Dense(np.zeros(self.shape))

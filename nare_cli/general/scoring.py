@@ -5,6 +5,7 @@ where the entries' own residuals bound it: for ``triplet`` itself, and for an ev
 """
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ import numpy as np
 from ..base.arrays import Array, RowNorm, norm, ratio
 from ..base.expressions import EPS
 from ..base.messages import Message, Remedy
-from ..contract.equation import NOT_MINIMAL, Scorer
+from ..contract.equation import NOT_MINIMAL, Kinds, Scorer
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
 from . import triplet
@@ -28,31 +29,50 @@ _SETTLED = 1e-13
 _SURELY_POSITIVE = 4 * EPS
 
 
+def _absolute_terms(a: Array, b: Array, c: Array, d: Array, x: Array) -> float:
+    """‖ |X||C||X| + |X||D| + |A||X| + |B| ‖∞, in O(n²)."""
+    size = np.abs(x)
+    sums = size.sum(axis=1)
+    return float((size @ (c @ sums + np.abs(d).sum(axis=1)) + np.abs(a) @ sums + b.sum(axis=1)).max())
+
+
+# What each formula divides the residual's norm by, from A, B, C, D and X.
+SCALES: dict[str, Callable[[Array, Array, Array, Array, Array], float]] = {
+    "relative": _absolute_terms,
+    "terms": lambda a, b, c, d, x: norm(x @ c @ x) + norm(x @ d) + norm(a @ x) + norm(b),
+    "initial": lambda a, b, c, d, x: norm(b),
+    "absolute": lambda a, b, c, d, x: 1.0,
+}
+
+
 class _Errors(NamedTuple):
     in_norm: float
     worst_entry: float
 
 
 class GeneralScorer(Scorer):
-    residual_kind = "exact"
-    error_kind: str | None = "estimate"
+    has_error = error_is_estimate = True
 
-    def __init__(self, problem: MatrixProblem, entrywise: bool) -> None:
-        self.problem, self.entrywise = problem, entrywise
+    def __init__(self, problem: MatrixProblem, entrywise: bool, formula: str = "relative") -> None:
+        self.problem, self.entrywise, self.formula = problem, entrywise, formula
         self.interpretation, self.chain = structure_of(problem)
         self._norm = RowNorm(np.arange(problem.shape[0]), problem.shape[1])
         self._known: tuple[Iterate, _Errors] | None = None
 
+    def kinds(self, iterate: Iterate) -> Kinds:
+        return Kinds("exact", "estimate")
+
     def residual(self, iterate: Iterate, enough: float = math.inf) -> float:
-        """‖XCX − XD − AX + B‖∞ / ‖ |X||C||X| + |X||D| + |A||X| + |B| ‖∞."""
-        a, b, c, d = self.problem.matrices()
-        size = np.abs(x := iterate.matrix.dense())
-        sums = size.sum(axis=1)
-        scale = size @ (c @ sums + np.abs(d).sum(axis=1)) + np.abs(a) @ sums + b.sum(axis=1)
-        return self._norm.over(lambda i: (x[i] @ c - a[i]) @ x - x[i] @ d + b[i], float(scale.max()), enough)
+        return self._residual(self.formula, iterate.matrix.dense(), enough)
 
     def relative_residual(self, iterate: Iterate, enough: float = math.inf) -> float:
-        return self.residual(iterate, enough)
+        return self._residual("relative", iterate.matrix.dense(), enough)
+
+    def _residual(self, formula: str, x: Array, enough: float) -> float:
+        """‖XCX − XD − AX + B‖∞, divided by the formula's scale."""
+        a, b, c, d = self.problem.matrices()
+        scale = SCALES[formula](a, b, c, d, x)
+        return self._norm.over(lambda i: (x[i] @ c - a[i]) @ x - x[i] @ d + b[i], scale, enough)
 
     def error(self, iterate: Iterate, enough: float = math.inf) -> float:
         return self._errors(iterate).in_norm

@@ -36,6 +36,7 @@ class Family(NamedTuple):
     linear_cost: bool = False  # O(n) work, so that scoring must not be O(n²) either
     doubles: bool = False  # the steps needed grow with the logarithm of the range of the rates
     entrywise: bool = False  # accurate in every entry, with a step that looks at every entry
+    own: bool = False  # the user's, of which nothing may be assumed
     compressed_from: int | None = None  # the size from which that kernel is the quicker, if it has one
 
     @property
@@ -70,7 +71,7 @@ class Method(NamedTuple):
     @property
     def is_own(self) -> bool:
         """Whether it is the user's."""
-        return bool(self.fingerprint)
+        return self.family.own
 
     def read_options(self, given: Mapping[str, object], variables: Variables) -> dict[str, object]:
         """The given options beside the defaults. One that the method lacks stays, for ``require_options``."""

@@ -25,7 +25,7 @@ _MAX_BYTES = 10_000_000
 # A method with a parameter of this name takes shifts, and is given the shifted coefficients there.
 _SHIFTED = "shifted"
 _FAMILY = Family(
-    "", "", "", Storage(vectors=20), frozenset(), frozenset(), 10_000, patience=50, linear_cost=True
+    "", "", "", Storage(vectors=20), frozenset(), frozenset(), 10_000, patience=50, linear_cost=True, own=True
 )
 
 

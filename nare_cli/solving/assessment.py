@@ -46,7 +46,6 @@ class Assessment:
         self, judge: Judge, iterate: Iterate, converged: bool, message: str, solve_dual: Callable[[], Dual]
     ) -> None:
         self.judge, self.iterate, self.converged, self.message = judge, iterate, converged, message
-        self.residual_kind, self.error_kind = judge.scorer.residual_kind, judge.scorer.error_kind
         self._solve_dual = solve_dual
         self.known_dual: Dual | None = None
 
@@ -58,6 +57,14 @@ class Assessment:
     @cached_property
     def error(self) -> float | None:
         return self.judge.error(self.iterate)
+
+    @property
+    def residual_kind(self) -> str:
+        return self.judge.kinds(self.iterate).residual
+
+    @property
+    def error_kind(self) -> str | None:
+        return self.judge.kinds(self.iterate).error
 
     @cached_property
     def worst_error(self) -> float:

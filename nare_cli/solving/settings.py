@@ -23,6 +23,8 @@ AnyEquation = TransportEquation | GeneralEquation
 Given = Mapping[str, object]
 
 NAMES = [name for name in having_role(*HOW_TO_SOLVE) if name in PARAMETERS]
+# To name any other residual is to ask for it as the stopping rule.
+_LEAVE_THE_STOP_ALONE = ("relative", "paper")
 
 
 def equation_of(problem: AnyProblem) -> AnyEquation:
@@ -90,6 +92,8 @@ def complete(equation: Equation[Problem], given: Given) -> Settings:
     known = as_row({name: PARAMETERS[name].parse(given[name], equation.variables) for name in named})
     if known.get("kernel") == "auto":
         del known["kernel"]
+    if "stop" not in known and known.get("residual_formula", "relative") not in _LEAVE_THE_STOP_ALONE:
+        known["stop"], given = "residual", {**given, "stop": "residual"}
     if given.get("method") is not None:
         return _for_method(equation, methods.find(given["method"]), known, given)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..base.limits import error_limit, too_large
 from ..base.messages import Message, Remedy
-from ..contract.equation import Equation, Sketch
+from ..contract.equation import Equation, Kinds, Sketch
 from ..contract.iterate import Iterate
 from ..contract.task import Problem
 from .driver import RESOLUTION, Outcome, Status
@@ -37,7 +37,7 @@ class Judge:
             is_own = self.settings.method.is_own
             return StoppingRule(self.tolerance, stop, max_iter, self.family.patience, "stop" in given, is_own)
         # A direct method has one iterate and no step. It is tested only against a tolerance that was given.
-        by_error = chosen["stop"] == "error" and self.scorer.error_kind is not None
+        by_error = chosen["stop"] == "error" and self.scorer.has_error
         stop = "nothing" if "tolerance" not in given else "error" if by_error else "residual"
         return StoppingRule(self.tolerance, stop, 1, self.family.patience)
 
@@ -47,17 +47,20 @@ class Judge:
     def relative_residual(self, iterate: Iterate, enough: float = math.inf) -> float:
         return self.scorer.relative_residual(iterate, enough)
 
+    def kinds(self, iterate: Iterate) -> Kinds:
+        return self.scorer.kinds(iterate)
+
     def figures(self, iterate: Iterate) -> Sketch:
         """The residual and the error, for a history."""
         return self.scorer.sketch(iterate) or Sketch(self.residual(iterate), self.error(iterate))
 
     def error(self, iterate: Iterate, enough: float = math.inf) -> float | None:
-        if self.scorer.error_kind is None:
+        if not self.scorer.has_error:
             return None
         with np.errstate(all="ignore"):
             error = self.scorer.error(iterate, enough)
         # An estimate is itself computed in floating point, and cannot vouch for less.
-        return max(error, RESOLUTION) if self.scorer.error_kind == "estimate" else error
+        return max(error, RESOLUTION) if self.scorer.error_is_estimate else error
 
     def unfinished(self, iterate: Iterate) -> str:
         """In the critical case, an iterate that meets the rule can still be off by the tolerance's root."""

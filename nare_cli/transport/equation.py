@@ -90,7 +90,8 @@ class TransportEquation(Compressible):
 
     def scorer(self, task: Task[Problem], formula: str, traits: Traits) -> TransportScorer:
         linear_cost = traits.linear_cost or isinstance(task, CompressedTask)
-        return TransportScorer(self.problem, formula, traits.direct, linear_cost)
+        sampled = linear_cost and self.problem.n > EXACT_UP_TO
+        return TransportScorer(self.problem, formula, traits, bool(task.eta or task.xi), sampled)
 
     def zero(self) -> Matrix:
         return Factored.of(self.problem, *np.zeros((2, self.problem.n)))

@@ -5,16 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Array, RowNorm, frozen, ratio
+from ..base.arrays import Array, frozen, ratio
 from ..base.expressions import EPS
-from ..contract.equation import NOT_MINIMAL, HasVectors, Scorer, Sketch
-from ..contract.iterate import Iterate, Vectors
-from ..contract.task import Problem, Task
+from ..contract.equation import NOT_MINIMAL, HasVectors, Kinds, Scorer, Sketch, Traits
+from ..contract.iterate import Dense, Iterate, Matrix, Vectors
+from ..contract.task import Problem, Task, Yielded
 from .factored import Factored, vectors_of
 from .lifted import Lifted
+from .norms import LowRank, Norm, is_found_exactly, sketched_norm
 from .panels import accurate_solution
 from .problem import TransportProblem
-from .residual import Residual, sketched_norm
+from .residual import Residual, VectorResidual
 from .shifts import is_admissible
 from .wiener_hopf import integral_solution
 
@@ -32,18 +33,33 @@ class TransportScorer(Scorer, HasVectors):
     That of a direct method is measured against an integral that shares no code with it, and is an estimate.
     """
 
-    def __init__(self, problem: TransportProblem, formula: str, direct: bool, linear_cost: bool) -> None:
-        self.problem, self.formula, self.direct = problem, formula, direct
-        sampled = linear_cost and problem.n > EXACT_UP_TO
-        self.residual_kind = "sampled" if sampled else "exact"
-        estimate = "estimate" if problem.n <= INTEGRAL_UP_TO else None
-        self.error_kind = estimate if direct else self.residual_kind
-        self._residual = Residual(problem, formula, sampled, direct)
-        self._relative = (
-            self._residual if formula == "relative" else Residual(problem, "relative", sampled, direct)
-        )
-        self._miss = RowNorm(self._residual.index, problem.n)
+    def __init__(
+        self, problem: TransportProblem, formula: str, traits: Traits, shifted: bool, sampled: bool
+    ) -> None:
+        self.problem, self.formula, self.direct = problem, formula, traits.direct
+        self._sampled, self._smooth = sampled, not traits.own
+        self.has_error = not self.direct or problem.n <= INTEGRAL_UP_TO
+        self.error_is_estimate = self.direct
+        self._relative = Residual(problem, "relative", sampled, self.direct, self._smooth)
+        self._residual: Residual | VectorResidual = self._relative
+        if formula == "vector":
+            self._residual = VectorResidual(self._relative, shifted)
+        elif formula != "relative":
+            self._residual = Residual(problem, formula, sampled, self.direct, self._smooth)
+        self._miss = Norm(problem.n, sampled, self._smooth)
         self._small_reference: Array | None = None
+
+    def kinds(self, iterate: Iterate) -> Kinds:
+        matrix = _as_factors(iterate.matrix) or iterate.matrix
+        if isinstance(matrix, Factored):
+            all_rows_count = is_found_exactly(self.problem.n, len(matrix.left) + 1)
+        else:
+            all_rows_count = isinstance(matrix, Dense)
+        of_norms = "exact" if not self._sampled or (all_rows_count and not self._smooth) else "sampled"
+        of_residual = "exact" if self.formula == "vector" else of_norms
+        if self.direct:
+            return Kinds(of_residual, "estimate" if self.has_error else None)
+        return Kinds(of_residual, of_norms)
 
     def residual(self, iterate: Iterate, enough: float = math.inf) -> float:
         return self._residual.of(iterate.matrix, enough)
@@ -56,17 +72,22 @@ class TransportScorer(Scorer, HasVectors):
         if sketch and sketch.error and sketch.error > 2 * enough + _SKETCH_NOISE:
             return sketch.error / 2  # a sketch is within that factor
         reference, size = self._reference
-        matrix = getattr(iterate.matrix, "factored", None) or iterate.matrix
+        matrix = _as_factors(iterate.matrix) or iterate.matrix
         if isinstance(matrix, Factored):  # then so is the difference, which halves the work
             left, right = (
                 np.vstack([matrix.left, -reference.left]),
                 np.vstack([matrix.right, reference.right]),
             )
-            return self._miss.over(Factored(self.problem, left, right).block, size, enough)
-        return self._miss.over(lambda i: matrix.block(i) - reference.block(i), size, enough)
+            rows, factors = Factored(self.problem, left, right).block, LowRank(left, right, self.problem)
+            return self._miss.over(rows, size, enough, factors, stored=False)
+        stored = isinstance(matrix, Dense)
+        error = self._miss.over(lambda i: matrix.block(i) - reference.block(i), size, enough, None, stored)
+        if not self._smooth and (sketch := self.sketch(iterate)):  # a fault may lie in any panel
+            return max(error, sketch.error or 0.0)
+        return error
 
     def sketch(self, iterate: Iterate) -> Sketch | None:
-        if not (self._residual.sampled and isinstance(matrix := iterate.matrix, Lifted)):
+        if not (self._sampled and isinstance(matrix := iterate.matrix, Lifted)):
             return None
         if self._small_reference is None:
             self._small_reference = accurate_solution(self.problem, matrix.reduction.small).dense()
@@ -79,6 +100,14 @@ class TransportScorer(Scorer, HasVectors):
             return Vectors(iterate.matrix.left[0], iterate.matrix.right[0])
         u, v = vectors_of(self.problem, iterate.matrix)
         return Vectors(frozen(u), frozen(v))
+
+    def as_yielded(self, iterate: Iterate, shifted: bool) -> Yielded:
+        factors = _as_factors(iterate.matrix)
+        if factors is None:
+            return iterate.matrix.dense().copy()
+        if len(factors.left) == 1 and not shifted:
+            return factors.left[0].copy(), factors.right[0].copy()
+        return factors.left.T.copy(), factors.right.T.copy()
 
     def not_minimal(self, iterate: Iterate, task: Task[Problem], slack: float) -> str:
         """A positive solution is minimal exactly if Σ q_j v_j/γ_j ≤ 1 and Σ q_j u_j/δ_j ≤ 1.
@@ -97,8 +126,8 @@ class TransportScorer(Scorer, HasVectors):
             return f"{NOT_MINIMAL}: its test sum is {largest:.9g} > 1"
         if task.gamma is None and is_admissible(self.problem, task.eta, task.xi):
             return ""
-        if self.formula == "paper":
-            slack = max(slack, 1e-2)  # that residual is met long before the error is small
+        if self.formula in ("paper", "terms"):
+            slack = max(slack, 1e-2)  # those residuals are met long before the error is small
         if (error := self.error(iterate)) <= slack:  # outside the theory, only this can tell
             return ""
         return f"the iteration did not reach the minimal solution: its error is {error:.1e}"
@@ -108,3 +137,9 @@ class TransportScorer(Scorer, HasVectors):
         reference = (integral_solution if self.direct else accurate_solution)(self.problem)
         first = np.zeros(1, dtype=np.intp)  # X is positive, and its rows descend with the nodes
         return reference, float(reference.block(first).sum())
+
+
+def _as_factors(matrix: Matrix) -> Factored | None:
+    if isinstance(matrix, Lifted):
+        return matrix.factored
+    return matrix if isinstance(matrix, Factored) else None

@@ -80,14 +80,14 @@ def test_arrays_serve_both_equations():
     assert solution.options == {"scale": 1.5} and distance(solution.X, psi_mp(*queue)) < 1e-12
 
 
-def test_a_large_problem_is_sampled():
+def test_a_large_problem_is_scored_in_linear_time():
     def given(problem):
         exact = solve(problem)
         yield np.zeros((2, problem.n))[0], np.zeros(problem.n)
         yield exact.u, exact.v
 
     solution = solve(TransportProblem(50_000, 0.1, 0.9), given)
-    assert (solution.iterations, solution.error_kind) == (1, "sampled") and solution.residual < 1e-13
+    assert (solution.iterations, solution.error_kind) == (1, "exact") and solution.residual < 1e-13
 
 
 def test_options_are_axes_and_keep_their_spelling_and_type(nare):

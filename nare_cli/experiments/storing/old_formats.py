@@ -128,8 +128,9 @@ def with_scores(version: int, row: Row, restored: RestoredTransport) -> Row:
     # Any iteration that is scored in O(n) stands in for the method, whose settings are not known.
     settings = complete(equation, {"method": "newton"})
     judge, iterate = Judge(equation, settings), Iterate(restored.matrix)
-    error, scorer = judge.error(iterate), judge.scorer
-    scores = Row(residual=scorer.residual(iterate), residual_kind=scorer.residual_kind)
-    scores |= Row(error=error, error_kind=scorer.error_kind)
+    error, kinds = judge.error(iterate), judge.kinds(iterate)
+    scores = Row(
+        residual=judge.residual(iterate), residual_kind=kinds.residual, error=error, error_kind=kinds.error
+    )
     warning = str(judge.warning(iterate, error)) if row["status"] == "converged" else ""
     return row | scores | Row(warning=warning)

@@ -1,0 +1,139 @@
+"""Each residual formula gives the count of a plain loop, and a user's iterate is never assumed smooth."""
+
+import numpy as np
+import pytest
+
+from nare_cli import InputError, MatrixProblem, TransportProblem, solve
+from tests.compare import close
+from tests.methods.test_user import fixed_point, in_place
+from tests.oracles import distance, random_queue
+from tests.solving.test_counting import STIFF, alternating, cauchy
+
+
+def norm(x):
+    return np.linalg.norm(x, np.inf)
+
+
+def plain_residual(formula, problem, iterate):
+    a, b, c, d = problem.matrices()
+    x = iterate if isinstance(iterate, np.ndarray) else cauchy(problem) * np.outer(*iterate)
+    if formula == "vector":
+        t, q = cauchy(problem), problem.q
+        u, v = (x @ q + 1, q @ x + 1) if iterate is x else iterate
+        return max(norm(u - u * (t @ (q * v)) - 1), norm(v - v * (t.T @ (q * u)) - 1))
+    terms = norm(x @ c @ x) + norm(x @ d) + norm(a @ x) + norm(b)
+    return norm(x @ c @ x - x @ d - a @ x + b) / {"terms": terms, "initial": norm(b), "absolute": 1}[formula]
+
+
+def plain_count(formula, problem, iterates, tolerance):
+    for k, iterate in enumerate(iterates):
+        if (residual := plain_residual(formula, problem, iterate)) < tolerance:
+            return k, residual
+
+
+def plain_sda(problem):
+    a, b, c, d = problem.matrices()
+    cayley, n = max(a.diagonal().max(), d.diagonal().max()), len(d)
+    m = np.block([[d, -c], [-b, a]])
+    start = np.linalg.solve(cayley * np.eye(len(m)) + m, cayley * np.eye(len(m)) - m)
+    e, g, h, f = start[:n, :n], start[:n, n:], start[n:, :n], start[n:, n:]
+    while True:
+        yield h
+        left, right = e @ np.linalg.inv(np.eye(n) - g @ h), f @ np.linalg.inv(np.eye(len(a)) - h @ g)
+        e, f, g, h = left @ e, right @ f, g + left @ g @ f, h + right @ h @ e
+
+
+@pytest.mark.parametrize("formula", ["terms", "initial", "absolute", "vector"])
+@pytest.mark.parametrize(
+    ("method", "plain", "kernel"),
+    [
+        ("nbgs", in_place, "dense"),
+        ("nbgs", in_place, "compressed"),
+        (in_place, in_place, "dense"),
+        (fixed_point, fixed_point, "dense"),
+        ("sda", plain_sda, "dense"),
+        ("sda", plain_sda, "compressed"),
+    ],
+)
+def test_transport_counts_are_a_plain_loops(formula, method, plain, kernel):
+    problem = TransportProblem(96, 0.1, 0.95)
+    for tolerance in (1e-2, 1e-7):
+        solution = solve(
+            problem, method, residual_formula=formula, stop="residual", tol=tolerance, kernel=kernel
+        )
+        count, residual = plain_count(formula, problem, plain(problem), tolerance)
+        assert solution.iterations == count and solution.residual == close(residual, rel=1e-6, abs=1e-10)
+
+
+@pytest.mark.parametrize("formula", ["terms", "initial", "absolute"])
+@pytest.mark.parametrize(("method", "plain"), [(alternating, alternating), ("sda", plain_sda)])
+def test_general_counts_are_a_plain_loops(formula, method, plain, rng):
+    problem = MatrixProblem(*random_queue(rng, 4, 3, "transient"))
+    for tolerance in (1e-2, 1e-9):
+        solution = solve(problem, method, "none", residual_formula=formula, stop="residual", tol=tolerance)
+        assert solution.iterations == plain_count(formula, problem, plain(problem), tolerance)[0]
+
+
+def test_the_choice_matters_and_naming_a_formula_stops_on_it():
+    problem = MatrixProblem(*STIFF)
+    counts = [
+        solve(problem, alternating, residual_formula=name, tol=1e-6).iterations
+        for name in ("terms", "initial")
+    ]
+    assert counts == [1243, 2491]
+
+
+def test_the_vector_formula_needs_the_transport_structure():
+    with pytest.raises(InputError, match="'vector' needs the transport structure"):
+        solve(MatrixProblem(*STIFF), residual_formula="vector")
+
+
+@pytest.mark.parametrize("formula", ["terms", "initial", "absolute", "vector"])
+def test_each_formula_at_a_size_where_rows_are_sampled(formula):
+    problem = TransportProblem(4400, 0.5, 0.5)
+    sampled, whole = (
+        solve(problem, "nbgs", residual_formula=formula, tol=1e-5, kernel=kernel)
+        for kernel in ("compressed", "dense")
+    )
+    assert sampled.iterations == whole.iterations and sampled.residual == close(whole.residual, rel=1e-2)
+    assert solve(problem, residual_formula=formula).residual < 1e-14 * (
+        10 * problem.n if formula == "absolute" else 10
+    )
+
+
+SPOILT = {
+    "an entry of u": lambda u, v, spike, noise: (u * spike, v),
+    "an entry of v": lambda u, v, spike, noise: (u, v * spike),
+    "noise, and factors that trade a scale": lambda u, v, spike, noise: (3 * u * noise, v / 3 * noise[::-1]),
+    "two columns": lambda u, v, spike, noise: (np.c_[u * spike, u] / 2, np.c_[v, v * noise]),
+}
+
+
+@pytest.mark.parametrize("spoil", SPOILT.values(), ids=SPOILT)
+def test_a_users_iterate_is_never_assumed_to_be_smooth(spoil, rng):
+    problem = TransportProblem(4100, 0.5, 0.5)
+    exact, spike = solve(problem), np.where(np.arange(4100) == 100, 1 + 1e-5, 1)
+    left, right = spoil(exact.u, exact.v, spike, 1 + 1e-8 * rng.standard_normal(4100))
+
+    def settled(problem):
+        while True:
+            yield left, right
+
+    solution = solve(problem, settled)
+    x = cauchy(problem) * (np.c_[left] @ np.c_[right].T)
+    assert solution.error == close(distance(x, exact.X), rel=1e-4) and solution.error_kind == "exact"
+    u, v = x @ problem.q + 1, problem.q @ x + 1
+    miss = np.c_[left] @ np.c_[right].T - np.outer(u, v)
+    assert solution.residual == close(norm(miss) / (u.max() * v.sum()), rel=1e-4)
+
+
+def test_one_entry_shows_at_any_size_and_in_an_array():
+    def one_entry_off(problem, as_array=False):
+        exact = solve(problem)
+        u = exact.u * np.where(np.arange(problem.n) == 100, 1 + 1e-5, 1)
+        while True:
+            yield cauchy(problem) * np.outer(u, exact.v) if as_array else (u, exact.v)
+
+    for n, as_array in ((4096, False), (4100, True), (100_000, False)):
+        solution = solve(TransportProblem(n, 0.5, 0.5), one_entry_off, options={"as_array": as_array})
+        assert 0.9e-5 < solution.error <= 1e-5 and "far above" in solution.warning
