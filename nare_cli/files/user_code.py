@@ -1,0 +1,203 @@
+"""A function of the user's own, from a file or from Python.
+
+A method, a residual and a problem all load so.
+"""
+
+from __future__ import annotations
+
+import builtins
+import importlib
+import inspect
+import os
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from types import ModuleType
+from typing import NamedTuple
+
+from ..base.clock import untimed
+from ..base.errors import InputError, quoted, suggest
+from .digest import digest
+from .text import UNDECODED, read_text
+from .workspace import Workspace, file_digest
+
+Function = Callable[..., object]
+
+_MAX_BYTES = 10_000_000
+# The files that have been run and are kept, for a long Python program that edits them again and again.
+_MOST_KEPT = 64
+
+
+def names_a_file(text: str) -> bool:
+    return ":" in text or text.lower().endswith(".py")
+
+
+class _Script(NamedTuple):
+    """Its text travels with it, so a worker needs no copy."""
+
+    shown: str  # the path as the user gave it
+    path: Path
+    code: str
+
+
+class _Loaded(NamedTuple):
+    workspace: Workspace
+    module: ModuleType
+
+
+_LOADED: dict[tuple[Path, str], _Loaded] = {}
+
+
+def any_file_has_run() -> bool:
+    return bool(_LOADED)
+
+
+class UserCode:
+    """``name`` is what rows call it. ``fingerprint`` changes with its text."""
+
+    def __init__(self, name: str, source: Function | tuple[_Script, str], fingerprint: str) -> None:
+        self.name, self._source, self.fingerprint = name, source, fingerprint
+
+    @classmethod
+    def of_function(cls, function: Function) -> UserCode:
+        inner, code = getattr(function, "func", function), ""  # of a partial
+        with suppress(OSError, TypeError):
+            code = inspect.getsource(inner)
+        return cls(getattr(inner, "__name__", type(inner).__name__), function, digest(code.encode()))
+
+    @classmethod
+    def of_file(cls, text: str, key: str, folder: Path = Path()) -> UserCode:
+        """Run the file of FILE.py:NAME. ``key`` is the setting that names it."""
+        file, colon, name = text.rpartition(":")
+        if not colon or text.lower().endswith(".py"):
+            file, name = text, ""
+        path = folder / file.strip()
+        try:
+            script = _Script(str(path), path.resolve(), read_text(path, _MAX_BYTES))
+            loaded = _load(script)
+            _require_function(script, loaded.module, name.strip())
+        except InputError as error:
+            raise InputError(error.reason, key) from None
+        texts = [script.code, *_texts_beside(loaded)]
+        return cls(text, (script, name.strip()), digest(*(text.encode() for text in texts)))
+
+    @contextmanager
+    def running(self) -> Iterator[Function]:
+        """The function, with its file's modules in place. Afterwards the working folder is nare's again."""
+        with ExitStack() as stack:
+            stack.enter_context(_untimed_imports())
+            if callable(self._source):
+                stack.callback(os.chdir, os.getcwd())
+                yield self._source
+            else:
+                script, name = self._source
+                workspace, module = _load(script)
+                stack.enter_context(workspace.entered())
+                yield getattr(module, name)
+
+    def function(self) -> Function:
+        """For a look at it, or for calls inside ``running``."""
+        if callable(self._source):
+            return self._source
+        script, name = self._source
+        return getattr((_LOADED.get((script.path, script.code)) or _load(script)).module, name)
+
+    def modules(self) -> dict[str, str]:
+        """The fingerprint of each other file of the user's that it has run so far, by its path from the
+        folder.
+        """
+        if callable(self._source) or not (
+            loaded := _LOADED.get((self._source[0].path, self._source[0].code))
+        ):
+            return {}
+        folder, files = loaded.workspace.folder, loaded.workspace.loaded
+        return {Path(os.path.relpath(path, folder)).as_posix(): files[path] for path in sorted(files)}
+
+    def module_is_unchanged(self, path: str, fingerprint: str) -> bool:
+        return not callable(self._source) and file_digest(self._source[0].path.parent / path) == fingerprint
+
+    def place(self, file: str, line: int) -> str:
+        """A line of some file, as a message names it."""
+        is_the_script = not callable(self._source) and file == str(self._source[0].path)
+        return f"{self._source[0].shown if is_the_script else file}, line {line}"  # type: ignore[index]
+
+    def located(self, error: BaseException) -> str:
+        """An exception that the function raised, at the innermost line of its own file."""
+        if not callable(self._source):
+            return _located(error, str(self._source[0].path), self._source[0].shown)
+        code = getattr(getattr(self._source, "func", self._source), "__code__", None)
+        file = code.co_filename if code else repr(self._source)
+        return _located(error, file, file)
+
+
+def _load(script: _Script) -> _Loaded:
+    """As ``python FILE.py`` would, except that the module has the name that ``import`` would give it.
+
+    It is run again only if it has changed, or a module that it loaded has.
+    """
+    key = script.path, script.code
+    if key in _LOADED and _LOADED[key].workspace.is_current:
+        return _LOADED[key]
+    workspace, module = Workspace(script.path), ModuleType(script.path.stem)
+    module.__file__ = str(script.path)
+    try:
+        with workspace.entered():
+            sys.modules.setdefault(module.__name__, module)
+            exec(compile(script.code, script.path, "exec", dont_inherit=True), vars(module))
+    except SyntaxError as error:
+        file = script.shown if error.filename == str(script.path) else error.filename
+        hint = ". Save the file as UTF-8" if UNDECODED in (error.text or "") else ""
+        raise InputError(f"{file}, line {error.lineno}: {error.msg}{hint}") from None
+    except (Exception, SystemExit) as error:
+        raise InputError(_located(error, str(script.path), script.shown)) from None
+    if len(_LOADED) >= _MOST_KEPT:
+        del _LOADED[next(iter(_LOADED))]
+    _LOADED[key] = _Loaded(workspace, module)
+    return _LOADED[key]
+
+
+def _require_function(script: _Script, module: ModuleType, name: str) -> None:
+    if callable(getattr(module, name, None)):
+        return
+    functions = {key: value for key, value in vars(module).items() if inspect.isfunction(value)}
+    known = [key for key, value in functions.items() if value.__module__ == module.__name__]
+    lack = f"has no function {quoted(name)}" if name else "needs a function's name, as in FILE.py:NAME"
+    raise InputError(f"{script.shown} {lack}. {suggest(name, known) if known else 'It holds no function'}")
+
+
+def _texts_beside(loaded: _Loaded) -> list[str]:
+    """Those of the modules beside the file that its names come from. They are part of a case's key.
+
+    A module that is loaded in any other way is known only after a run, and is recorded in the row instead.
+    """
+    workspace, module = loaded
+    with workspace.entered():
+        used = {getattr(inspect.getmodule(value), "__file__", None) for value in list(vars(module).values())}
+    files = sorted(file for file in used - {module.__file__} if file and file.endswith(".py"))
+    return [read_text(file, _MAX_BYTES) for file in files if Path(file).resolve().parent == workspace.folder]
+
+
+def _located(error: BaseException, file: str, shown: str) -> str:
+    lines = [
+        line for frame, line in traceback.walk_tb(error.__traceback__) if frame.f_code.co_filename == file
+    ]
+    place = f"{shown}, line {lines[-1]}" if lines else shown
+    return f"{place}: {type(error).__name__}: {error}"
+
+
+@contextmanager
+def _untimed_imports() -> Iterator[None]:
+    """An import inside a method, or one that a library puts off until its first use, is no part of the
+    method.
+    """
+    plain = builtins.__import__, importlib.import_module
+    if hasattr(builtins.__import__, "__wrapped__"):  # another run has seen to it
+        yield
+        return
+    builtins.__import__, importlib.import_module = untimed(plain[0]), untimed(plain[1])
+    try:
+        yield
+    finally:
+        builtins.__import__, importlib.import_module = plain
