@@ -11,7 +11,7 @@ from typing import Annotated, TypedDict, cast, get_args, get_type_hints
 
 from .parameters import Parameter, Value
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class Role(Enum):
@@ -231,6 +231,8 @@ class Row(TypedDict, total=False):
     seconds_max: Annotated[float | None, Column(Role.TIME, since=2, format=".4f")]
     cpu_seconds: Annotated[float | None, Column(Role.TIME, since=2, format=".4f")]
     format: Annotated[int, Column(Role.RECORD, since=2, closes=1)]
+
+    modules: Annotated[str | None, Column(Role.RECORD, since=3)]
 
 
 class HistoryRow(Row, total=False):

@@ -1,12 +1,15 @@
 """Results go to stdout; notes go to stderr."""
 
+import atexit
 import errno
 import io
 import os
 import sys
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
 from typing import TextIO
+
+_STDOUT, _STDERR = 1, 2
 
 
 def tolerate_any_console() -> None:
@@ -36,3 +39,40 @@ def note(message: str) -> None:
 def notes(messages: Iterable[str]) -> None:
     for message in dict.fromkeys(messages):
         note(f"Note: {message}")
+
+
+@contextmanager
+def diverting_what_is_printed() -> Iterator[None]:
+    """While a user's code runs, what it prints goes to standard error, whether from Python or from C."""
+    from ..files.user_code import any_file_has_run
+
+    kept = _divert()
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        if kept is not None:
+            _flush()
+            os.dup2(kept, _STDOUT)
+            os.close(kept)
+        if (
+            any_file_has_run()
+        ):  # C and Fortran keep what they print in buffers, and empty those at the very end
+            atexit.unregister(_divert)
+            atexit.register(_divert)
+
+
+def _divert() -> int | None:
+    """Returns a descriptor for the true standard output, or None if either stream is closed."""
+    if sys.__stdout__ is None or sys.__stderr__ is None:
+        return None
+    _flush()
+    kept = os.dup(_STDOUT)
+    os.dup2(_STDERR, _STDOUT)
+    return kept
+
+
+def _flush() -> None:
+    with suppress(OSError, ValueError):
+        if sys.__stdout__:
+            sys.__stdout__.flush()

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import sys
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,7 +11,7 @@ from ..base import memory
 from ..base.columns import COLUMNS, MEASURED, Row, as_row, canonical, cells, having_role
 from ..base.errors import InputError
 from .options import PATH, Subcommand, format_option, pairs
-from .output import note, notes
+from .output import diverting_what_is_printed, note, notes
 from .progress import progress
 
 if TYPE_CHECKING:
@@ -69,7 +67,7 @@ def command(
         raise InputError("is for this machine, and cannot be combined with --scheduler", "jobs")
     pairs("set", assignments, canonical)
     config = load(locate(name), [*assignments, "force_shift=true"] if force_shift else assignments)
-    with redirect_stdout(sys.stderr):  # what a user's method prints is no part of the results
+    with diverting_what_is_printed():
         cases = plan(config, check_memory=not dry_run and scheduler is None)
     _check_table(config, cases)
     notes(message for case in cases for message in case.problem.notes)
@@ -113,7 +111,7 @@ def _run_with_progress(config: Config, cases: list[Case], executor: Executor, st
     from ..experiments.running.sweep import run_sweep
 
     try:
-        with progress("cases", len(cases)) as advance, redirect_stdout(sys.stderr):
+        with progress("cases", len(cases)) as advance, diverting_what_is_printed():
             return run_sweep(config, cases, executor, store, advance)
     except (KeyboardInterrupt, OSError):
         if store.rows:

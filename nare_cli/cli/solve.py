@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import sys
-from contextlib import ExitStack, redirect_stdout
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,7 +14,7 @@ from ..base.memory import size_text
 from ..base.messages import spelled
 from ..files.atomic import prepare
 from .options import FLAGS, PATH, Subcommand, format_option, pairs, parameter_options
-from .output import note, notes
+from .output import diverting_what_is_printed, note, notes
 from .progress import progress
 
 if TYPE_CHECKING:
@@ -61,7 +60,7 @@ def command(
     from .showing import show
 
     given: dict[str, object] = {**flags, "options": pairs("options", options)}
-    with redirect_stdout(sys.stderr):  # what a user's method prints is no part of the result
+    with diverting_what_is_printed():
         equation = equation_of(make_problem(given))
         label = flags["label"] and PARAMETERS["label"].word(_as_typed(flags["label"]))
         case = Case(equation.problem, complete(equation, given), label)
@@ -69,7 +68,7 @@ def command(
         _check_outputs({"save": save, "csv": csv, "history": history}, flags, equation.largest_saved)
     notes(equation.problem.notes)
     unit = "" if case.settings.method.family.direct else "steps"
-    with progress(unit) as advance, redirect_stdout(sys.stderr):
+    with progress(unit) as advance, diverting_what_is_printed():
         attempt = solve_with(equation, case.settings, history is not None, advance)
         row = case.row(attempt)
 

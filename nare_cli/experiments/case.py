@@ -15,6 +15,7 @@ from ..solving.requirements import memory_need
 from ..solving.settings import AnyProblem, Given, Settings, as_meant, equation_of
 from ..solving.solution import Solution
 from ..transport.problem import TransportProblem
+from .modules import are_unchanged, modules_text
 from .row import case_key, finite, one_line, sealed
 
 # The columns that are taken from a Solution's attributes of the same names.
@@ -72,23 +73,27 @@ class Case:
     def memory_need(self) -> float:
         return 0 if self.skip else memory_need(equation_of(self.problem), self.settings)
 
-    def may_run(self, method: str) -> bool:
-        """Whether a row of this case can have come from the method of that name."""
+    def is_served_by(self, row: Row) -> bool:
+        """For a stored row with this case's key: whether it is the same experiment as a run now would be."""
+        # The key is the first choice's, also in a row that the second choice gave.
         choices = self.settings, self.settings.second_choice
-        return any(choice.method.name == method for choice in choices if choice)
+        is_its_method = any(choice.method.name == row["method"] for choice in choices if choice)
+        return is_its_method and are_unchanged(row["modules"], self.settings.user_code)
 
     def describe(self) -> Row:
         """The settings as requested. ``case`` identifies them: by a file's content, and without the label."""
         equation = equation_of(self.problem)
         identity, fingerprint, names = equation.describe()
         requested = self.settings.chosen | identity
-        key = case_key(requested, fingerprint + self.settings.method.fingerprint)
+        key = case_key(
+            requested, fingerprint + "".join(code.fingerprint for code in self.settings.user_code.values())
+        )
         return requested | names | Row(kernel=self.settings.kernel(equation), label=self.label, case=key)
 
     def row(self, attempt: Attempt) -> Row:
         solution, used, assessment = attempt
         measured = as_row({name: getattr(solution, name) for name in _FROM_THE_SOLUTION})
-        verdict = Row(warning=one_line(assessment.warning))
+        verdict = Row(warning=one_line(assessment.warning), modules=modules_text(used.user_code))
         return self._row(solution.status, assessment.message, used.chosen | measured | verdict)
 
     def failure(self, reason: str) -> Result:

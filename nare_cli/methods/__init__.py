@@ -6,6 +6,7 @@ from ..base.errors import InputError, quoted, suggest
 from ..base.parameters import Parameter
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
+from ..files.user_code import UserCode, names_a_file
 from . import cyclic, direct, doubling, extrapolation, newton, user, vector
 from .method import Family, Method, Storage, options_of
 
@@ -87,10 +88,12 @@ def find(method: object) -> Method:
     """By its name, as FILE.py:NAME, or as a user's function."""
     if isinstance(method, Method):
         return method
+    if isinstance(method, UserCode):
+        return user.method_of(method)
     if callable(method):
-        return user.from_function(method)
-    if user.names_a_file(text := str(method).strip()):
-        return user.from_file(text)
+        return user.method_of(UserCode.of_function(method))
+    if names_a_file(text := str(method).strip()):
+        return user.method_of(UserCode.of_file(text, "method"))
     if text.lower() not in METHODS:
         raise InputError(f"{quoted(text)} is unknown. {suggest(text, METHODS)}, or FILE.py:NAME", "method")
     return METHODS[text.lower()]

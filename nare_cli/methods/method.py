@@ -11,6 +11,7 @@ from ..base.parameters import Parameter, Value, Variables
 from ..contract.equation import TRANSPORT_STRUCTURE
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
+from ..files.user_code import UserCode
 
 REQUIRED = inspect.Parameter.empty
 
@@ -66,7 +67,7 @@ class Method(NamedTuple):
     source: str = ""
     declared: Mapping[str, Parameter] = {}  # those options whose values are checked
     check_gamma: Callable[[Task[Problem]], None] | None = None
-    fingerprint: str = ""  # of a user's code
+    code: UserCode | None = None  # for the user's own
 
     @property
     def is_own(self) -> bool:

@@ -1,6 +1,7 @@
 """From an equation and complete settings to a solution: one attempt, or two where no method was named."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from functools import partial
 from typing import NamedTuple, cast
 
@@ -132,7 +133,8 @@ class _Recorder:
 def _run(judge: Judge, observe: Observer | None, keep_times: bool) -> Outcome:
     method = judge.settings.method
     start = partial(judge.task.run, partial(method.iterates, **judge.settings.options))
-    return drive(start, judge.rule, judge, observe, keep_times)
+    with method.code.running() if method.code else nullcontext():
+        return drive(start, judge.rule, judge, observe, keep_times)
 
 
 class _Timing(NamedTuple):

@@ -11,6 +11,7 @@ from ..base.errors import InputError
 from ..base.options import options_text
 from ..contract.equation import Compressible, Equation, Reinterpretable
 from ..contract.task import Problem, Task
+from ..files.user_code import UserCode
 from ..general.equation import GeneralEquation
 from ..general.problem import MatrixProblem
 from ..methods.method import Method
@@ -64,6 +65,11 @@ class Settings:
     options: Mapping[str, object]  # the method's own, with their defaults
     given: frozenset[str]  # the names of the settings that the caller chose
     second_choice: Settings | None = None  # where no method was named: what to try if this one disappoints
+
+    @property
+    def user_code(self) -> dict[str, UserCode]:
+        """The user's own functions, by the setting that names each."""
+        return {"method": self.method.code} if self.method.code else {}
 
     def task(self, equation: Equation[Problem]) -> Task[Problem]:
         task = equation.task(self.chosen)

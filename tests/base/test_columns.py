@@ -12,12 +12,14 @@ import pytest
 import nare_cli
 from nare_cli.base.columns import COLUMNS, FORMAT_VERSION, HISTORY_COLUMNS, PARAMETERS
 from tests.general.models import FOUR
+from tests.methods.test_user import DAMPED
 
 RUNS = [
     "--n 8 --method sda --shift double --repeats 1 --label mine",
     "--n 8 --method sda",  # a warning
     "--n 8 --method anderson --max-iter 1",  # options and a message
     "--matrices queue.npz",
+    "--n 8 --c 0.5 --method mine.py:damped",  # modules
 ]
 
 
@@ -32,6 +34,8 @@ def test_the_declarations_are_consistent():
 
 def test_every_column_reaches_the_csv_the_json_and_a_saved_solution(nare):
     np.savez("queue.npz", Q=FOUR, rates=[1, -1, -2, -1])
+    nare.config("import helper\n" + DAMPED, "mine.py")
+    nare.config("", "helper.py")
     filled = set()
     for flags in RUNS:
         outputs = ("--csv", "rows.csv", "--save", "x.npz", "--format", "json")
@@ -108,7 +112,7 @@ def test_a_new_column_or_setting_takes_only_its_declaration_and_its_use(nare, ex
     nare.inside("run", nare.config("n: [4, 8]"))
     assert "2 of 2" in nare("run", "sweep.yaml", "--resume").stderr
     header, line = Path("x.csv").read_text().splitlines()
-    tail = len(",".join(next(csv.reader([line]))[list(row).index("format") :]))
+    tail = len(",".join(next(csv.reader([line]))[list(row).index("damping") - 1 :]))
     Path("cut.csv").write_text("\n".join([header, line, *(line[:-k] for k in range(1, tail + 1))]) + "\n")
     result = nare("report", "cut.csv", "--format", "json")
     assert (

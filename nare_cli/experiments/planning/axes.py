@@ -9,7 +9,7 @@ from ...base.columns import PARAMETERS
 from ...base.errors import CommaError, InputError
 from ...base.messages import spelled
 from ...base.parameters import Parameter, Variables
-from ...methods import user
+from ...files.user_code import UserCode, names_a_file
 from ...transport.quadrature import is_named, rule_from_file
 from ..case import open_matrices
 from ..row import KEYS
@@ -23,8 +23,9 @@ _DOUBTFUL = {
     "real": re.compile(r"\D?(\d+,\d+|[1-9]\d*,.*)"),
     "option": re.compile(r"\d+,0\d*|\D?0,\d+"),
 }
+_MAY_BE_CODE = ("method",)
 # In a config from Python, these may hold a function, a problem or a rule.
-_MAY_BE_OBJECTS = ("method", "matrices", "quadrature")
+_MAY_BE_OBJECTS = (*_MAY_BE_CODE, "matrices", "quadrature")
 
 
 class Files:
@@ -32,7 +33,7 @@ class Files:
 
     def __init__(self) -> None:
         self.rule, self.matrices = cache(rule_from_file), cache(open_matrices)
-        self.method = cache(user.from_file)
+        self.code = cache(UserCode.of_file)
 
 
 class Point(NamedTuple):
@@ -97,8 +98,8 @@ def _range(parameter: Parameter | None, item: Node, variables: Variables) -> lis
 
 def _file(key: str, text: str, files: Files, folder: Path) -> object:
     """What a value stands for if it names a file, and otherwise None."""
-    if key == "method" and user.names_a_file(text):
-        return files.method(text.strip(), folder)
+    if key in _MAY_BE_CODE and names_a_file(text):
+        return files.code(text.strip(), key, folder)
     if key == "quadrature" and not is_named(text):
         return files.rule(str(folder / text))
     return str(folder / text) if key == "matrices" else None

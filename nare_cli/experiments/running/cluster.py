@@ -35,8 +35,8 @@ class Cluster(Executor):
             self.patience = _PATIENCE.number(os.environ.get(_PATIENCE.name) or _PATIENCE.default)
         except InputError as error:
             raise InputError(str(error)) from None
-        own = {case.settings.method.name: case.settings.method for case in cases}
-        self._own_methods = pickle.dumps([method.iterates for method in own.values() if method.is_own])
+        own = {code.name: (key, code) for case in cases for key, code in case.settings.user_code.items()}
+        self._own_code = pickle.dumps(list(own.values()))
         self.workers: dict[str, Worker] = {}
         self._seen: set[str] = set()
         self._environments: list[Mapping[str, object]] = []
@@ -81,9 +81,9 @@ class Cluster(Executor):
         """Check a new worker, and add it. Returns why it cannot be used, if so."""
         if fault := self._fault(lambda *call: self.client.run(*call, workers=[name])[name]):
             return fault
-        fault, room, environment = self.client.run(_prepare, self._own_methods, workers=[name])[name]
+        fault, room, environment = self.client.run(_prepare, self._own_code, workers=[name])[name]
         if fault:
-            return f"cannot load your method: {fault}"
+            return fault
         self.workers[name] = Worker(threads, room)
         self._environments.append(environment)
         return ""
@@ -128,16 +128,17 @@ class _Prepared(NamedTuple):
     environment: Mapping[str, object]
 
 
-def _prepare(methods: bytes, dask_worker: Any) -> _Prepared:
+def _prepare(own_code: bytes, dask_worker: Any) -> _Prepared:
     """Runs on a worker."""
     import psutil
 
     fault = ""
-    try:
-        for method in pickle.loads(methods):
-            method.load()
-    except InputError as error:
-        fault = str(error)
+    for key, code in pickle.loads(own_code):
+        try:
+            with code.running():
+                pass
+        except InputError as error:
+            fault = fault or f"cannot load your {key.removesuffix('_formula')}: {error}"
     environment, limit = provenance.environment(), dask_worker.memory_manager.memory_limit
     if not limit:
         return _Prepared(fault, math.inf, environment)

@@ -115,7 +115,10 @@ def _serve(pipe: Any, threads: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # which only POSIX systems hand down
     # NumPy is not loaded until the first case arrives, so its BLAS will read these.
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, str(threads)))
-    sys.stdout = sys.stderr  # what a user's method prints is no part of the results
+    # What a user's method prints is no part of the results, whether from Python or from C.
+    sys.stdout = sys.stderr
+    with suppress(OSError):
+        os.dup2(2, 1)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:

@@ -1,6 +1,6 @@
 """Everything that is known about earlier formats. What is read in one is upgraded here, and nowhere else.
 
-Format 1 is that of the release cdf2b24. docs/formats.md says how it differs.
+Format 1 is that of the release cdf2b24, and format 2 that of e3c8464. docs/formats.md says how they differ.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -64,6 +64,8 @@ def version_of(row: Row) -> int:
 
 def upgraded_row(row: Row) -> Row:
     """A stored row, with what today's would have and its format did not record."""
+    if "end" in row:
+        row = row | as_row({"end": 1})
     if row["format"] == 1 and row.get("status") == "converged" and row["error"] and row["tolerance"]:
         return row | Row(warning=too_large(row["error"], row["tolerance"]) or None)
     return row

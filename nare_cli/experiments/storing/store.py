@@ -81,7 +81,7 @@ class Store:
 
     def _is_result(self, row: Row, case: Case) -> bool:
         died = row["status"] == "failed" and row["iterations"] is None
-        if died or not case.may_run(row["method"]):  # or a second choice gave it, and now the first is named
+        if died or not case.is_served_by(row):
             return False
         return self.histories is None or self.histories.covers(row)
 
