@@ -77,7 +77,8 @@ class Row(TypedDict, total=False):
         Parameter(
             "text",
             "Such as sda (see 'nare methods'), or your own generator. Default: fast; triplet for --matrices.",
-            metavar="NAME|FILE.py:NAME",
+            metavar="NAME",
+            takes_code=True,
         ),
     ]
     shift: Annotated[
@@ -151,10 +152,11 @@ class Row(TypedDict, total=False):
         Column(Role.RULE, since=1),
         Parameter(
             "choice",
-            "How the residual is scaled; see docs/methods.md. Naming one of the last four also stops on it.",
+            "The formula, or your own function. All but 'relative' and 'paper' also imply --stop residual.",
             "relative",
             aliases=("residual",),
             choices=("relative", "paper", "terms", "initial", "absolute", "vector"),
+            takes_code=True,
         ),
     ]
     force_shift: Annotated[

@@ -39,7 +39,7 @@ class TooLargeError(InputError, MemoryError):
 
 
 class MethodError(Exception):
-    """A user's method raised, ended, or yielded something that is no iterate."""
+    """A user's method or residual raised, ended, or gave something that cannot be used."""
 
 
 class AccuracyWarning(UserWarning):

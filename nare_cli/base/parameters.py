@@ -36,6 +36,7 @@ class Parameter:
     choices: tuple[str, ...] = ()
     bounds: str = ""  # such as "0 <= alpha < 1"
     metavar: str = "X"
+    takes_code: bool = False  # whether a function of the user's may stand for it, as FILE.py:NAME
     near_one: bool = False  # whether its distance from 1 must be kept exactly
 
     @property

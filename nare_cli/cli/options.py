@@ -83,6 +83,7 @@ def parameter_options(*names: str) -> Callable[[Command], Command]:
                     text += f" Range: {parameter.bounds}."
                 text += f" Default: {parameter.default}." if parameter.default is not None else ""
                 metavar = "|".join(parameter.choices) or parameter.metavar
+                metavar += "|FILE.py:NAME" if parameter.takes_code else ""
                 option = click.option(*parameter.flags, name, metavar=metavar, help=text)
             command = option(command)
         return command

@@ -132,6 +132,16 @@ class UserCode:
         return _located(error, file, file)
 
 
+def user_code(value: object, key: str) -> UserCode | None:
+    """The user's function, if the value of the setting ``key`` is one or names one."""
+    if isinstance(value, UserCode):
+        return value
+    if callable(value):
+        return UserCode.of_function(value)
+    text = str(value).strip()
+    return UserCode.of_file(text, key) if names_a_file(text) else None
+
+
 def _load(script: _Script) -> _Loaded:
     """As ``python FILE.py`` would, except that the module has the name that ``import`` would give it.
 

@@ -6,7 +6,7 @@ from ..base.errors import InputError, quoted, suggest
 from ..base.parameters import Parameter
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
-from ..files.user_code import UserCode, names_a_file
+from ..files.user_code import user_code
 from . import cyclic, direct, doubling, extrapolation, newton, user, vector
 from .method import Family, Method, Storage, options_of
 
@@ -88,12 +88,9 @@ def find(method: object) -> Method:
     """By its name, as FILE.py:NAME, or as a user's function."""
     if isinstance(method, Method):
         return method
-    if isinstance(method, UserCode):
-        return user.method_of(method)
-    if callable(method):
-        return user.method_of(UserCode.of_function(method))
-    if names_a_file(text := str(method).strip()):
-        return user.method_of(UserCode.of_file(text, "method"))
+    if code := user_code(method, "method"):
+        return user.method_of(code)
+    text = str(method).strip()
     if text.lower() not in METHODS:
         raise InputError(f"{quoted(text)} is unknown. {suggest(text, METHODS)}, or FILE.py:NAME", "method")
     return METHODS[text.lower()]

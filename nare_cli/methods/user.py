@@ -1,7 +1,8 @@
-"""A user's own method: a generator of pairs (u, v) or of arrays, which needs nothing from nare."""
+"""A user's own method, which is a generator of pairs (u, v) or of arrays, and a user's own residual."""
 
 from collections.abc import Iterator
 from contextlib import suppress
+from numbers import Real
 
 import numpy as np
 
@@ -83,6 +84,21 @@ class _Source:
         self._last = task.adopt(_copied(value), self._last)
         self.count += 1
         return self._last
+
+
+def own_residual(code: UserCode, problem: Problem, iterate: Yielded) -> float:
+    """Call the user's own residual."""
+    try:
+        with code.running() as function:
+            value = function(problem, iterate)
+    except (Exception, SystemExit) as error:
+        raise MethodError(code.located(error)) from error
+    number = np.asarray(value if isinstance(value, np.ndarray | Real) else None)
+    if number.size != 1 or number.dtype.kind not in "fiu" or number.item() < 0:
+        raise MethodError(
+            f"the residual {code.name} returns {quoted(value)}, and not one number that is at least 0"
+        )
+    return float(number.item())
 
 
 def _copied(value: object) -> Yielded:

@@ -1,12 +1,15 @@
 """What is known of the iterate that a run ended with. Each figure is computed when it is first asked for."""
 
+import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.errors import MethodError
 from ..contract.equation import HasVectors
 from ..contract.iterate import Dual, Iterate, Vectors
 from .verdict import Judge
@@ -51,8 +54,9 @@ class Assessment:
 
     @cached_property
     def residual(self) -> float:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), suppress(MethodError):  # of the user's residual, as the message says
             return self.judge.residual(self.iterate)
+        return math.nan
 
     @cached_property
     def error(self) -> float | None:

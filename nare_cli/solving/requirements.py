@@ -42,7 +42,7 @@ def require_applicable(equation: Equation[Problem], settings: Settings) -> None:
     method.require_options(settings.options)
     if chosen["kernel"] == "compressed":
         _require_compressible(equation, settings)
-    equation.check(chosen)
+    equation.check(chosen | Row(residual_formula=settings.formula))
     if chosen["gamma"] is not None and method.check_gamma:
         method.check_gamma(settings.task(equation))
 

@@ -11,7 +11,7 @@ from ..base.errors import InputError
 from ..base.options import options_text
 from ..contract.equation import Compressible, Equation, Reinterpretable
 from ..contract.task import Problem, Task
-from ..files.user_code import UserCode
+from ..files.user_code import UserCode, user_code
 from ..general.equation import GeneralEquation
 from ..general.problem import MatrixProblem
 from ..methods.method import Method
@@ -25,7 +25,7 @@ Given = Mapping[str, object]
 
 NAMES = [name for name in having_role(*HOW_TO_SOLVE) if name in PARAMETERS]
 # To name any other residual is to ask for it as the stopping rule.
-_LEAVE_THE_STOP_ALONE = ("relative", "paper")
+_LEAVE_THE_STOP_ALONE = (None, "relative", "paper")
 
 
 def equation_of(problem: AnyProblem) -> AnyEquation:
@@ -64,12 +64,19 @@ class Settings:
     chosen: Row
     options: Mapping[str, object]  # the method's own, with their defaults
     given: frozenset[str]  # the names of the settings that the caller chose
+    own_residual: UserCode | None = None
     second_choice: Settings | None = None  # where no method was named: what to try if this one disappoints
 
     @property
     def user_code(self) -> dict[str, UserCode]:
         """The user's own functions, by the setting that names each."""
-        return {"method": self.method.code} if self.method.code else {}
+        codes = {"method": self.method.code, "residual_formula": self.own_residual}
+        return {setting: code for setting, code in codes.items() if code}
+
+    @property
+    def formula(self) -> str:
+        """The built-in residual that the scorer needs."""
+        return "relative" if self.own_residual else self.chosen["residual_formula"]
 
     def task(self, equation: Equation[Problem]) -> Task[Problem]:
         task = equation.task(self.chosen)
@@ -94,17 +101,21 @@ def is_quicker_compressed(equation: Equation[Problem], method: Method) -> bool:
 
 def complete(equation: Equation[Problem], given: Given) -> Settings:
     """Parse what is given, refuse contradictions, and fill in the defaults. Allocates nothing."""
-    named = [name for name in NAMES if name != "method" and given.get(name) is not None]
+    own_residual = user_code(given.get("residual_formula") or "", "residual_formula")
+    plain = {**given, "method": None} | ({"residual_formula": None} if own_residual else {})
+    named = [name for name in NAMES if plain.get(name) is not None]
     known = as_row({name: PARAMETERS[name].parse(given[name], equation.variables) for name in named})
     if known.get("kernel") == "auto":
         del known["kernel"]
-    if "stop" not in known and known.get("residual_formula", "relative") not in _LEAVE_THE_STOP_ALONE:
+    if "stop" not in known and (own_residual or known.get("residual_formula") not in _LEAVE_THE_STOP_ALONE):
         known["stop"], given = "residual", {**given, "stop": "residual"}
-    if given.get("method") is not None:
-        return _for_method(equation, methods.find(given["method"]), known, given)
+    if own_residual:
+        known["residual_formula"] = own_residual.name
 
+    choices = equation.default_methods(known) if given.get("method") is None else [given["method"]]
     first, *others = (
-        _for_method(equation, methods.find(name), known, given) for name in equation.default_methods(known)
+        replace(_for_method(equation, methods.find(choice), known, given), own_residual=own_residual)
+        for choice in choices
     )
     return replace(first, second_choice=others[0]) if others else first
 

@@ -22,7 +22,8 @@ def solve(
     tol: float | str | None = None,
     max_iter: int | None = None,
     stop: str | None = None,
-    residual_formula: str = "relative",
+    residual_formula: str | Callable[..., object] = "relative",
+    residual: str | Callable[..., object] | None = None,
     options: Mapping[str, object] | None = None,
     repeats: int | None = None,
     kernel: str | None = None,
@@ -61,9 +62,12 @@ def solve(
         The step limit. The default is 10,000 for a method that converges linearly, and at least 100
         otherwise.
     stop : {"either", "residual", "step", "error"}, optional
-        What must fall below the tolerance. "either" means the residual or the step.
-    residual_formula : {"relative", "paper"}, default "relative"
-        Which residual is tested and reported.
+        What must fall below the tolerance. "either" means the residual or the step. If it is given, the run
+        ends at the first iterate that meets it.
+    residual_formula, residual : str or callable, default "relative"
+        Two names for the residual that is tested and reported: "relative", "paper", "terms", "initial",
+        "absolute" or "vector". It may also be your own ``function(problem, iterate)``, or "FILE.py:NAME". All
+        but the first two make "residual" the default of `stop`.
     options : mapping, optional
         The method's own parameters, such as ``{"depth": 5}`` for "anderson".
     repeats : int, optional
@@ -108,10 +112,11 @@ def solve(
     given = dict(locals()) | others
     if unknown := sorted(others.keys() - set(NAMES)):
         raise TypeError(f"solve() got an unexpected keyword argument {unknown[0]!r}")
-    if tol is not None:
-        if tolerance is not None:
-            raise InputError("is given twice, also as tol", "tolerance")
-        given["tolerance"] = tol
+    for name, alias, default in (("tolerance", "tol", None), ("residual_formula", "residual", "relative")):
+        if given[alias] is not None:
+            if given[name] != default:
+                raise InputError(f"is given twice, also as {alias}", name)
+            given[name] = given[alias]
 
     equation = as_meant(problem, given)
     solution, used, _ = solve_with(equation, complete(equation, given), history, on_step)

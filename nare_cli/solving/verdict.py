@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
+from ..base.errors import MethodError
 from ..base.limits import error_limit, too_large
 from ..base.messages import Message, Remedy
 from ..contract.equation import Equation, Kinds, Sketch
 from ..contract.iterate import Iterate
 from ..contract.task import Problem
+from ..methods.user import own_residual
 from .driver import RESOLUTION, Outcome, Status
 from .remedies import with_remedy
 from .rule import StoppingRule
@@ -27,7 +29,7 @@ class Judge:
         self.equation, self.settings, self.family = equation, settings, settings.method.family
         self.task = settings.task(equation)
         self.tolerance = settings.chosen["tolerance"]
-        self.scorer = equation.scorer(self.task, settings.chosen["residual_formula"], self.family)
+        self.scorer = equation.scorer(self.task, settings.formula, self.family)
 
     @property
     def rule(self) -> StoppingRule:
@@ -42,17 +44,24 @@ class Judge:
         return StoppingRule(self.tolerance, stop, 1, self.family.patience)
 
     def residual(self, iterate: Iterate, enough: float = math.inf) -> float:
-        return self.scorer.residual(iterate, enough)
+        if self.settings.own_residual is None:
+            return self.scorer.residual(iterate, enough)
+        as_yielded = self.scorer.as_yielded(iterate, shifted=bool(self.task.eta or self.task.xi))
+        return own_residual(self.settings.own_residual, self.equation.problem, as_yielded)
 
     def relative_residual(self, iterate: Iterate, enough: float = math.inf) -> float:
         return self.scorer.relative_residual(iterate, enough)
 
     def kinds(self, iterate: Iterate) -> Kinds:
-        return self.scorer.kinds(iterate)
+        kinds = self.scorer.kinds(iterate)
+        return kinds._replace(residual="exact") if self.settings.own_residual else kinds
 
     def figures(self, iterate: Iterate) -> Sketch:
         """The residual and the error, for a history."""
-        return self.scorer.sketch(iterate) or Sketch(self.residual(iterate), self.error(iterate))
+        sketch = self.scorer.sketch(iterate)
+        if sketch and not self.settings.own_residual:
+            return sketch
+        return Sketch(self.residual(iterate), sketch.error if sketch else self.error(iterate))
 
     def error(self, iterate: Iterate, enough: float = math.inf) -> float | None:
         if not self.scorer.has_error:
@@ -76,6 +85,7 @@ class Judge:
             if outcome.status is not Status.CONVERGED:
                 return self._advised(self._best(outcome, outcome.iterate))
             reason = "" if self.family.direct else self._wrong_limit(outcome, outcome.iterate)
+            reason = reason or self._fault_of_own_residual(outcome.iterate)
             if reason:
                 return self._best(outcome._replace(status=Status.FAILED, message=reason), outcome.iterate)
         return outcome
@@ -118,6 +128,15 @@ class Judge:
         if self.settings.chosen["residual_formula"] != "relative" and self.settings.chosen["stop"] != "step":
             return Message(reason, "; ", Remedy({"residual_formula": "relative"}))
         return reason if self.settings.method.is_own else self._with_remedy(reason)
+
+    def _fault_of_own_residual(self, iterate: Iterate) -> str:
+        """A run that stops on something else has not called it yet."""
+        try:
+            if self.settings.own_residual and not self.rule.by_residual:
+                self.residual(iterate)
+        except MethodError as error:
+            return str(error)
+        return ""
 
     def _has_blown_up(self, outcome: Outcome, last: Iterate) -> bool:
         """Whether rounding has thrown one of nare's methods off X. It can then settle again, on anything."""

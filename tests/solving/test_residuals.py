@@ -5,7 +5,7 @@ import pytest
 
 from nare_cli import InputError, MatrixProblem, TransportProblem, solve
 from tests.compare import close
-from tests.methods.test_user import fixed_point, in_place
+from tests.methods.test_user import DAMPED, fixed_point, in_place
 from tests.oracles import distance, random_queue
 from tests.solving.test_counting import STIFF, alternating, cauchy
 
@@ -137,3 +137,74 @@ def test_one_entry_shows_at_any_size_and_in_an_array():
     for n, as_array in ((4096, False), (4100, True), (100_000, False)):
         solution = solve(TransportProblem(n, 0.5, 0.5), one_entry_off, options={"as_array": as_array})
         assert 0.9e-5 < solution.error <= 1e-5 and "far above" in solution.warning
+
+
+def initial(problem, iterate):
+    return plain_residual("initial", problem, iterate)
+
+
+@pytest.mark.parametrize(
+    ("problem", "method", "settings"),
+    [
+        (TransportProblem(64, 0.1, 0.9), "nbgs", {}),
+        (TransportProblem(64, 0.1, 0.9), "nbgs", {"kernel": "compressed"}),
+        (TransportProblem(64, 0.1, 0.9), in_place, {}),
+        (TransportProblem(64), "sda", {"shift": "double"}),
+        (MatrixProblem(*STIFF), alternating, {}),
+        (MatrixProblem(*STIFF), None, {}),
+    ],
+)
+def test_a_residual_of_ones_own(problem, method, settings):
+    ours, own = (
+        solve(problem, method, residual=f, tol=1e-4, history=True, **settings) for f in ("initial", initial)
+    )
+    assert own.iterations == ours.iterations
+    assert [line.residual for line in own.history] == close(
+        [line.residual for line in ours.history], abs=1e-10
+    )
+
+
+def test_it_is_given_what_a_method_would_yield():
+    seen = []
+
+    def look(problem, iterate):
+        seen.append(np.shape(iterate))
+        iterate[0][...] = np.nan  # it is a copy
+        return 0
+
+    for method, shift in (("si", None), ("si", "double"), ("sda", None), ("fast", None)):
+        assert np.isfinite(solve(TransportProblem(8), method, shift, residual=look, tol=0.5).X).all()
+    assert list(dict.fromkeys(seen)) == [(2, 8), (2, 8, 2), (8, 8)]
+
+
+def test_a_residual_in_a_file_runs_in_parallel_and_is_resumed(nare):
+    text = (
+        "from scale import SCALE\ndef gap(problem, pair):\n    return SCALE * abs(pair[0][0] - "
+        "pair[1][0] + 1e-3)\n"
+    )
+    nare.config(text, "rule.py")
+    nare.config("SCALE = 1\n", "scale.py")
+    nare.config(DAMPED, "mine.py")
+    sweep = nare.config("n: 8\nc: 0.5\nmethod: [nbgs, mine.py:damped]\nresidual: rule.py:gap\ntol: 0.01")
+    rows = nare.json("run", sweep, "--jobs", 2)
+    assert [(row["residual_formula"], row["stop"], row["residual"]) for row in rows] == [
+        ("rule.py:gap", "residual", 1e-3)
+    ] * 2
+    assert "2 of 2" in nare.inside("run", sweep, "--resume").stderr
+    nare.config("SCALE = 2\n", "scale.py")
+    assert "0 of 2" in nare.inside("run", sweep, "--resume").stderr and nare.rows()[1]["residual"] == "0.002"
+
+
+@pytest.mark.parametrize("stop", ["residual", "step"])
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("1 / 0", "bad.py, line 2: ZeroDivisionError"),
+        ("pair[0]", "not one number"),
+        ("None", "returns 'None'"),
+    ],
+)
+def test_a_faulty_residual_is_a_failed_row(nare, stop, body, cause):
+    nare.config(f"def f(problem, pair):\n    return {body}\n", "bad.py")
+    flags = ("--n", 8, "--c", 0.5, "--method", "nbgs", "--residual", "bad.py:f", "--stop", stop)
+    assert cause in nare.inside("solve", *flags, code=1).stderr

@@ -23,7 +23,7 @@ _DOUBTFUL = {
     "real": re.compile(r"\D?(\d+,\d+|[1-9]\d*,.*)"),
     "option": re.compile(r"\d+,0\d*|\D?0,\d+"),
 }
-_MAY_BE_CODE = ("method",)
+_MAY_BE_CODE = [name for name, setting in PARAMETERS.items() if setting.takes_code]
 # In a config from Python, these may hold a function, a problem or a rule.
 _MAY_BE_OBJECTS = (*_MAY_BE_CODE, "matrices", "quadrature")
 
