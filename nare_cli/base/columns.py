@@ -212,8 +212,11 @@ class Row(TypedDict, total=False):
         Column(Role.METHOD, since=2),
         Parameter(
             "choice",
-            "Run the iteration on all nodes, or on a few hundred with the same iterates. Default: "
-            "the quicker.",
+            "Iterate on all nodes, or on a few hundred that stand for them. The default, auto, "
+            "compresses sda, "
+            "adda and cr from n = 257 and si, msi, nbj and nbgs from 768, and gives newton a "
+            "low-rank step. In "
+            "a sweep that has a method of your own, it is dense for all, wherever that fits in memory.",
             choices=("auto", "dense", "compressed"),
         ),
     ]

@@ -42,6 +42,10 @@ class MethodError(Exception):
     """A user's method or residual raised, ended, or gave something that cannot be used."""
 
 
+class ExhaustedError(MethodError):
+    """A user's generator has ended."""
+
+
 class AccuracyWarning(UserWarning):
     """A result converged, and yet should not be trusted as it stands."""
 

@@ -91,6 +91,10 @@ def size_text(size: float) -> str:
     return f"{size:.3g} PB"
 
 
+def fits(size: float) -> bool:
+    return size <= _ALWAYS_FITS or size + _BUFFER <= available()
+
+
 def require(size: float, what: str, remedy: str = "", key: str | None = None) -> None:
     """Raise TooLargeError unless ``size`` bytes are free."""
     if size > _ALWAYS_FITS and size > (free := available()):

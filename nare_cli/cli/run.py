@@ -58,7 +58,7 @@ def command(
       nare run sweep.yaml --resume
     """
     from ..experiments.planning.config import load, locate
-    from ..experiments.planning.plan import plan
+    from ..experiments.planning.plan import notes_on, plan
     from ..experiments.running.sweep import choose_executor
     from ..experiments.storing.store import open_store
     from .showing import show_results
@@ -70,7 +70,7 @@ def command(
     with diverting_what_is_printed():
         cases = plan(config, check_memory=not dry_run and scheduler is None)
     _check_table(config, cases)
-    notes(message for case in cases for message in case.problem.notes)
+    notes(notes_on(cases))
     if dry_run:
         _list_cases(cases, form, check_memory=scheduler is None)
         return

@@ -105,6 +105,8 @@ def _tell_verdict(assessment: Assessment) -> None:
         note(f"Warning: {spelled(warning, FLAGS)}")
     if not assessment.converged:
         note(f"Not converged: {spelled(assessment.message, FLAGS)}")
+    elif assessment.message:
+        notes([assessment.message])
 
 
 def _check_outputs(outputs: dict[str, Path | None], flags: dict[str, str | None], largest: int) -> None:

@@ -149,6 +149,10 @@ class Compressible(ABC):
     @abstractmethod
     def compresses_well(self) -> bool: ...
 
+    @abstractmethod
+    def small_instance(self) -> Equation[Problem]:
+        """An equation like this one that is cheap to solve densely, and yet is truly compressed."""
+
 
 class Reinterpretable(ABC):
     """An equation whose data may be read in more than one way."""

@@ -6,7 +6,17 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import NamedTuple, cast
 
-from ..base.columns import HISTORY_COLUMNS, MEASURED, PARAMETERS, HistoryRow, Row, as_row, cells, having_role
+from ..base.columns import (
+    FORMAT_VERSION,
+    HISTORY_COLUMNS,
+    MEASURED,
+    PARAMETERS,
+    HistoryRow,
+    Row,
+    as_row,
+    cells,
+    having_role,
+)
 from ..base.errors import InputError
 from ..general.problem import MatrixProblem
 from ..solving.attempt import Attempt, solve_with
@@ -78,7 +88,15 @@ class Case:
         # The key is the first choice's, also in a row that the second choice gave.
         choices = self.settings, self.settings.second_choice
         is_its_method = any(choice.method.name == row["method"] for choice in choices if choice)
-        return is_its_method and are_unchanged(row["modules"], self.settings.user_code)
+        # The kernel that "auto" stands for depends on the rest of the sweep, and is no part of the key.
+        has_another_kernel = (
+            row["kernel"] not in (None, self.settings.kernel) and row["format"] == FORMAT_VERSION
+        )
+        return (
+            is_its_method
+            and not has_another_kernel
+            and are_unchanged(row["modules"], self.settings.user_code)
+        )
 
     def describe(self) -> Row:
         """The settings as requested. ``case`` identifies them: by a file's content, and without the label."""
@@ -88,7 +106,7 @@ class Case:
         key = case_key(
             requested, fingerprint + "".join(code.fingerprint for code in self.settings.user_code.values())
         )
-        return requested | names | Row(kernel=self.settings.kernel(equation), label=self.label, case=key)
+        return requested | names | Row(kernel=self.settings.kernel, label=self.label, case=key)
 
     def row(self, attempt: Attempt) -> Row:
         solution, used, assessment = attempt

@@ -18,18 +18,27 @@ DOUBLING = Family(
     needs=frozenset(),
     accepts=frozenset({"shift", "gamma"}),
     doubles=True,
+    compressible=True,
     compressed_from=257,
 )
 TRIPLET = DOUBLING._replace(
-    storage=Storage(squares=36), accepts=frozenset(), entrywise=True, compressed_from=None
+    storage=Storage(squares=36), accepts=frozenset(), entrywise=True, compressible=False, compressed_from=None
 )
 VECTOR = Family(
-    "O(n^2)", "sublinear", "linear", Storage(1, 100), max_iter=10_000, patience=50, compressed_from=768
+    "O(n^2)",
+    "sublinear",
+    "linear",
+    Storage(1, 100),
+    max_iter=10_000,
+    patience=50,
+    compressible=True,
+    compressed_from=768,
 )
 NEWTON = Family("O(n log^2 n)", "linear", "quadratic", Storage(vectors=450), linear_cost=True)
+DENSE_NEWTON = Family("O(n^3)", "linear", "quadratic", Storage(squares=22))
 EXPLICIT = Family("O(n^2) in all", "direct", "direct", Storage(vectors=80), accepts=frozenset())
 FAST = Family("O(n) in all", "direct", "direct", Storage(vectors=6), accepts=frozenset(), linear_cost=True)
-CYCLIC = DOUBLING._replace(storage=Storage(squares=40), accepts=frozenset({"shift"}), compressed_from=None)
+CYCLIC = DOUBLING._replace(storage=Storage(squares=40), accepts=frozenset({"shift"}))
 EXTRAPOLATED = VECTOR._replace(critical="linear", storage=Storage(1, 400), compressed_from=None)
 
 _OPTIONS = {
@@ -53,6 +62,7 @@ def _line(
     return Method(iterates.__name__, iterates, family, options, title, source, declared, check_gamma)
 
 
+_NEWTON = _line(newton.newton, NEWTON, "Newton on the vector equations", "Lu (2005b)")
 METHODS = {
     method.name: method
     for method in (
@@ -68,7 +78,7 @@ METHODS = {
         ),
         _line(doubling.triplet, TRIPLET, "doubling that never subtracts", "Nguyen and Poloni (2015)"),
         _line(cyclic.cr, CYCLIC, "cyclic reduction", "Bini, Meini and Poloni (2010)"),
-        _line(newton.newton, NEWTON, "Newton on the vector equations", "Lu (2005b)"),
+        _NEWTON._replace(dense_form=_NEWTON._replace(iterates=newton.dense_newton, family=DENSE_NEWTON)),
         _line(vector.si, VECTOR, "simple iteration", "Lu (2005a)"),
         _line(vector.msi, VECTOR, "modified simple iteration", "Bao, Lin and Wei (2006)"),
         _line(vector.nbj, VECTOR, "nonlinear block Jacobi", "Bai, Gao and Lu (2008)"),

@@ -1,5 +1,7 @@
 """What a method declares: its needs, its costs and its options."""
 
+from __future__ import annotations
+
 import inspect
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
@@ -38,7 +40,8 @@ class Family(NamedTuple):
     doubles: bool = False  # the steps needed grow with the logarithm of the range of the rates
     entrywise: bool = False  # accurate in every entry, with a step that looks at every entry
     own: bool = False  # the user's, of which nothing may be assumed
-    compressed_from: int | None = None  # the size from which that kernel is the quicker, if it has one
+    compressible: bool = False  # it can run on the small problem
+    compressed_from: int | None = None  # if the iterates are then known to be the same: where that is quicker
 
     @property
     def direct(self) -> bool:
@@ -67,6 +70,7 @@ class Method(NamedTuple):
     source: str = ""
     declared: Mapping[str, Parameter] = {}  # those options whose values are checked
     check_gamma: Callable[[Task[Problem]], None] | None = None
+    dense_form: Method | None = None  # if the method itself uses the structure in another way
     code: UserCode | None = None  # for the user's own
 
     @property

@@ -2,7 +2,8 @@
 
 The Jacobian is block diagonal plus Cauchy-like. T = UᵀV holds to rounding level with k = O(log n) rows
 (see ``cauchy``), so the corrections couple only through k or 4k moments. Eliminating everything else
-leaves one small dense system, and a step costs O(nk²).
+leaves one small dense system, and a step costs O(nk²). ``dense_newton`` is the textbook's O(n³) step, which
+gives the same iterates, and is there to time other dense methods against.
 """
 
 from collections.abc import Iterator
@@ -12,7 +13,7 @@ import numpy as np
 from ..base.arrays import Array, blocks
 from ..contract.iterate import Iterate
 from ..transport import cauchy
-from ..transport.factored import Factored
+from ..transport.factored import Factored, cauchy_matrix
 from ..transport.task import TransportTask
 from .vector import Side, first, resolvent, sides, times
 
@@ -64,3 +65,29 @@ class _Correction:
         rank = len(self.factor)
         change_in_s = moments.reshape(rank, rank, -1) @ self.basis
         return times(self.defect + times(self.factor, change_in_s), self.inverse)
+
+
+def dense_newton(task: TransportTask, start: str = "zeros") -> Iterator[Iterate]:
+    """dM = f + U dN and dN = g + V dM. Eliminating dM leaves one dense system, of order n or 2n."""
+    problem, t = task.problem, cauchy_matrix(task.problem)
+    left, right = sides(task, lambda rows: rows @ t.T, lambda rows: rows @ t)
+    m, n = first(left, right, start)
+    step = None
+    while True:
+        (s_m, for_u), (s_n, for_v) = left.sums(n), right.sums(m)
+        yield Iterate(Factored(problem, m, n, (for_u, for_v)), step)
+        (f, u), (g, v) = _linearized(left, m, s_m, t), _linearized(right, n, s_n, t.T)
+        dn = np.linalg.solve(np.eye(n.size) - v @ u, g + v @ f)
+        old = m, n
+        m, n = m + (f + u @ dn).reshape(m.shape), n + dn.reshape(n.shape)
+        step = task.relative_step(m, n, *old)
+
+
+def _linearized(side: Side, factor: Array, s: Array, t: Array) -> tuple[Array, Array]:
+    """f and U, from dM_i = (defect_i + M_i dS_i)(I − S_i)⁻¹ with dS_i = Σ_j T_ij dN_jᵀ Q₁_j."""
+    inverse, (rank, size) = resolvent(s), factor.shape
+    coupling = np.empty((rank, size, rank, size))
+    for d, a in np.ndindex(rank, rank):
+        np.multiply((inverse[:, d] * factor[a]).T @ side.weights, t, out=coupling[d, :, a])
+    offset = times(side.substitute(factor, s) - factor, inverse)
+    return offset.ravel(), coupling.reshape(factor.size, factor.size)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.clock import untimed
-from ..base.errors import InputError, MethodError, quoted
+from ..base.errors import ExhaustedError, InputError, MethodError, quoted
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task, Yielded
 from ..files.user_code import UserCode
@@ -27,6 +27,7 @@ _FAMILY = Family(
     patience=50,
     linear_cost=True,
     own=True,
+    compressible=True,
 )
 
 
@@ -61,11 +62,11 @@ class _Adapter:
                 raise MethodError("the function returns a value. It must yield X0, X1, and so on")
             for value in values:
                 yield source.adopt(task, values, value)
-            raise MethodError(
+            raise ExhaustedError(
                 f"the generator ended after {source.count} iterates, before the stopping rule was met"
             )
         except MethodError as error:
-            raise MethodError(f"{self.code.place(source.file, source.line)}: {error}") from None
+            raise type(error)(f"{self.code.place(source.file, source.line)}: {error}") from None
         except (Exception, SystemExit) as error:
             raise MethodError(self.code.located(error)) from error
 

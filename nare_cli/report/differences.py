@@ -61,6 +61,8 @@ def _separates(rows: Sequence[Row], known: list[str], name: str) -> bool:
 def _having(rows: Sequence[Row], name: str) -> Sequence[Row]:
     """The rows in which a setting has some effect. A direct method has no stopping rule."""
     having = [row for row in rows if row.get(name) is not None]
+    if name == "kernel":  # which earlier formats left empty for some iterations
+        return [row for row in rows if row.get(name) or row.get("iterations")]
     if name in RULE:
         return [row for row in having if not is_direct(row)] or having
     return having

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import MethodError
+from ..base.messages import Message
 from ..contract.equation import HasVectors
 from ..contract.iterate import Dual, Iterate, Vectors
 from .verdict import Judge
@@ -46,10 +47,16 @@ class Assessment:
     """The findings on a run. Its messages still have their remedies, for the caller to spell."""
 
     def __init__(
-        self, judge: Judge, iterate: Iterate, converged: bool, message: str, solve_dual: Callable[[], Dual]
+        self,
+        judge: Judge,
+        iterate: Iterate,
+        converged: bool,
+        message: str,
+        caveat: str,
+        solve_dual: Callable[[], Dual],
     ) -> None:
         self.judge, self.iterate, self.converged, self.message = judge, iterate, converged, message
-        self._solve_dual = solve_dual
+        self._caveat, self._solve_dual = caveat, solve_dual
         self.known_dual: Dual | None = None
 
     @cached_property
@@ -79,7 +86,10 @@ class Assessment:
 
     @cached_property
     def warning(self) -> str:
-        return self.judge.warning(self.iterate, self.error) if self.converged else ""
+        found = self.judge.warning(self.iterate, self.error) if self.converged else ""
+        return (
+            Message(found, ". Besides, ", self._caveat) if found and self._caveat else found or self._caveat
+        )
 
     def dense(self) -> Array:
         return self.iterate.matrix.dense()

@@ -16,6 +16,7 @@ from ..methods.doubling import cayley_parameter
 from ..methods.method import Method
 from .assessment import Assessment
 from .driver import Observer, Outcome, Status, drive
+from .kernel_check import compression_warning
 from .requirements import require_applicable, require_memory
 from .settings import AnyEquation, AnyProblem, Settings, complete, equation_of
 from .solution import ConvergenceError, HistoryLine, Solution
@@ -83,7 +84,8 @@ def _attempt(equation: AnyEquation, settings: Settings, history: bool, on_step: 
     dual = partial(
         cast(Equation[Problem], equation).dual, iterate.matrix, partial(_solve_dual, settings.method)
     )
-    assessment = Assessment(judge, iterate, converged, outcome.message, dual)
+    caveat = compression_warning(equation, settings) if converged else ""
+    assessment = Assessment(judge, iterate, converged, outcome.message or settings.remark, caveat, dual)
     if lines:  # the line of the iterate that is returned has that solution's own figures
         k = outcome.iterations
         lines[k] = HistoryLine(k, iterate.step, assessment.residual, assessment.error).at(lines[k].seconds)
@@ -96,14 +98,14 @@ def _attempt(equation: AnyEquation, settings: Settings, history: bool, on_step: 
         gamma=cayley_parameter(judge.task) if "gamma" in judge.family.accepts else None,
         tolerance=judge.tolerance,
         status=outcome.status,
-        message=str(outcome.message),
+        message=str(assessment.message),
         iterations=outcome.iterations,
         seconds=_median(seconds),
         history=lines,
         _matrix=iterate.matrix,
         _shape=equation.shape,
         _findings=assessment,
-        kernel=settings.kernel(equation),
+        kernel=settings.kernel,
         options=dict(settings.options),
         step=iterate.step,
         seconds_min=min(seconds),

@@ -7,21 +7,22 @@ from ..base.errors import NotApplicableError
 from ..base.messages import Message, Remedy
 from ..contract.equation import Compressible, Equation
 from ..contract.task import Problem
-from .settings import Settings, is_quicker_compressed
+from .kernels import can_compress
+from .settings import Settings
 
 
 def memory_need(equation: Equation[Problem], settings: Settings) -> float:
     """Peak bytes, on top of the interpreter's own."""
-    return 8 * settings.method.family.floats(max(equation.shape), settings.kernel(equation) == "compressed")
+    return 8 * settings.method.family.floats(max(equation.shape), settings.kernel == "compressed")
 
 
 def require_memory(equation: Equation[Problem], settings: Settings) -> None:
     n, need = max(equation.shape), memory_need(equation, settings)
     default = methods.METHODS[equation.default_methods(Row())[0]]
     remedy = ""
-    if settings.chosen["kernel"] == "dense" and is_quicker_compressed(equation, settings.method):
+    if settings.kernel == "dense" and can_compress(equation, settings.method):
         remedy = Message("The compressed kernel needs far less. ", Remedy({"kernel": "compressed"}))
-    elif 2 * 8 * default.family.floats(n) < need:
+    elif 2 * 8 * default.family.floats(n) < need and not settings.method.is_own:
         remedy = f"The method '{default.name}' needs far less"
     memory.require(need, f"{settings.method.name} at n = {n}", remedy, equation.size_key)
 
@@ -64,8 +65,8 @@ def _takes_no_shift(settings: Settings) -> NotApplicableError:
 
 
 def _require_compressible(equation: Equation[Problem], settings: Settings) -> None:
-    if settings.method.family.compressed_from is None:
-        others = ", ".join(methods.names(lambda other: other.compressed_from is not None))
+    if not settings.method.family.compressible:
+        others = ", ".join(methods.names(lambda other: other.compressible))
         reason = f"'{settings.method.name}' has no compressed kernel. These have: {others}"
         raise NotApplicableError(reason, "kernel")
     if not isinstance(equation, Compressible):

@@ -17,6 +17,7 @@ from ..general.problem import MatrixProblem
 from ..methods.method import Method
 from ..transport.equation import TransportEquation
 from ..transport.problem import TransportProblem
+from .kernels import choose_kernel
 
 AnyProblem = TransportProblem | MatrixProblem
 AnyEquation = TransportEquation | GeneralEquation
@@ -64,6 +65,8 @@ class Settings:
     chosen: Row
     options: Mapping[str, object]  # the method's own, with their defaults
     given: frozenset[str]  # the names of the settings that the caller chose
+    kernel: str | None  # the one that runs, which is None for a direct method
+    remark: str  # why that is not the one that was asked for, if so
     own_residual: UserCode | None = None
     second_choice: Settings | None = None  # where no method was named: what to try if this one disappoints
 
@@ -80,23 +83,16 @@ class Settings:
 
     def task(self, equation: Equation[Problem]) -> Task[Problem]:
         task = equation.task(self.chosen)
-        if isinstance(equation, Compressible) and self.kernel(equation) == "compressed":
+        if isinstance(equation, Compressible) and self.kernel == "compressed":
             return equation.compressed(task, self.method.family)
         return task
 
-    def kernel(self, equation: Equation[Problem]) -> str | None:
-        """The kernel that runs. It is None for a method that forms no n×n matrix in any case."""
-        asked, family = self.chosen["kernel"], self.method.family
-        if asked == "compressed" or (asked is None and is_quicker_compressed(equation, self.method)):
-            return "compressed"
-        return "dense" if family.storage.squares else None
-
-
-def is_quicker_compressed(equation: Equation[Problem], method: Method) -> bool:
-    start = method.family.compressed_from
-    if start is None or max(equation.shape) < start:
-        return False
-    return isinstance(equation, Compressible) and equation.compresses_well()
+    def preferring_dense(self, equation: Equation[Problem]) -> Settings:
+        """With the kernel that compares fairly with a user's dense method, unless another was asked for."""
+        if self.chosen["kernel"]:
+            return self
+        kernel = choose_kernel(equation, self.method, None, prefer_dense=True)
+        return replace(self, method=kernel.method, kernel=kernel.name)
 
 
 def complete(equation: Equation[Problem], given: Given) -> Settings:
@@ -138,7 +134,9 @@ def _for_method(equation: Equation[Problem], method: Method, known: Row, given: 
     chosen["method"], chosen["options"] = method.name, _recorded(method, options)
 
     names = {name for name in NAMES if given.get(name) is not None}
-    return Settings(method, chosen, options, frozenset(names | {"options"} if given_options else names))
+    names |= {"options"} if given_options else set()
+    kernel = choose_kernel(equation, method, chosen["kernel"], prefer_dense=False)
+    return Settings(kernel.method, chosen, options, frozenset(names), kernel.name, kernel.remark)
 
 
 def _recorded(method: Method, options: Mapping[str, object]) -> str | None:

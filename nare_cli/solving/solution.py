@@ -67,7 +67,7 @@ class Solution:
     status : Status
         How the run ended.
     message : str
-        Why it did not converge, if so.
+        Why it did not converge, or why the kernel is not the one that was asked for.
     iterations : int
         The number of the iterate that is returned. The start is 0.
     step : float or None
@@ -78,7 +78,7 @@ class Solution:
     history : list of HistoryLine
         Every iterate's figures, if ``history=True`` was given.
     kernel : str or None
-        The kernel that ran, for a method that has a choice.
+        The kernel that ran: "dense", "compressed" or "low-rank". A direct method has none.
     options : dict
         The method's own parameters, with their defaults filled in.
     """

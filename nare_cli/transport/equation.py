@@ -21,7 +21,7 @@ from . import shifts
 from .compressed import CompressedTask
 from .factored import Factored
 from .problem import TransportProblem
-from .quadrature import Quadrature, is_named
+from .quadrature import NamedRule, Quadrature, is_named
 from .reduction import size_without_pole
 from .scoring import EXACT_UP_TO, TransportScorer
 from .task import TransportTask
@@ -34,6 +34,8 @@ _LEAST_TOLERANCE, _LARGEST_TOLERANCE = 16 * EPS, 1e-10
 _DOUBLING_TOLERANCE = 1e-13
 # A rule that does not shrink to this share of its nodes is quicker to solve as it is.
 _WORTH_COMPRESSING = 0.7
+# At this size the small problem has under half of the nodes, and a dense LU takes milliseconds.
+_SMALL_INSTANCE = 256
 # A mean node below this share of the largest makes many eigenvalues nearly critical. No shift moves them.
 _CROWDED_NEAR_ZERO = 0.05
 # A shift of this share of the default one is large enough to give the full gain in accuracy.
@@ -87,6 +89,11 @@ class TransportEquation(Compressible):
         """The built-in rules do. One whose nodes are spread over many decades may not."""
         rule = self.problem.rule
         return rule.digest is None or size_without_pole(self.problem.omega) < _WORTH_COMPRESSING * rule.n
+
+    def small_instance(self) -> TransportEquation:
+        if self.problem.n <= _SMALL_INSTANCE:
+            return self
+        return TransportEquation(self.problem.on(NamedRule("composite", _SMALL_INSTANCE)))
 
     def scorer(self, task: Task[Problem], formula: str, traits: Traits) -> TransportScorer:
         linear_cost = traits.linear_cost or isinstance(task, CompressedTask)

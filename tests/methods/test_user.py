@@ -115,8 +115,8 @@ def test_a_setting_that_it_does_not_take_is_skipped(nare):
             "n: 8\nc: 0.5\nmethod: mine.py:damped\nshift: [none, double]\nkernel: [auto, compressed]"
         ),
     )
-    assert [row["status"] for row in rows] == ["converged", "skipped", "skipped", "skipped"]
-    assert "shifted" in rows[2]["message"] and rows[2]["eta"] is None and rows[1]["kernel"] is None
+    assert [row["status"] for row in rows] == ["converged", "converged", "skipped", "skipped"]
+    assert "shifted" in rows[2]["message"] and rows[2]["eta"] is None and rows[2]["kernel"] is None
 
 
 def test_the_shifted_coefficients():

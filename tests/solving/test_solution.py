@@ -80,7 +80,10 @@ def test_the_stated_memory_need_is_an_upper_bound(method, n):
 
     tracemalloc.start()
     solution = solve(
-        TransportProblem(n, 0.5, 0.5), method, None if method == "fast" else "double", kernel="dense"
+        TransportProblem(n, 0.5, 0.5),
+        method,
+        None if method == "fast" else "double",
+        kernel="auto" if method == "newton" else "dense",
     )
     _ = solution.residual, solution.error
     peak = tracemalloc.get_traced_memory()[1]

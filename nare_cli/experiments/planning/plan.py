@@ -10,6 +10,7 @@ from ...base.errors import InputError, NotApplicableError
 from ...base.messages import spelled
 from ...base.options import OPTION
 from ...base.parameters import Variables
+from ...contract.equation import Compressible
 from ...solving.requirements import require_applicable, require_memory
 from ...solving.settings import complete, equation_of
 from ..case import Case, make_problem
@@ -54,7 +55,35 @@ def plan(config: Config, check_memory: bool = True) -> list[Case]:
     for group, planner in zip(config.groups, planners, strict=True):
         if planner.refusal and not at_work.issuperset(group.entries):
             raise planner.refusal
-    return [case for cases in planned for case in cases]
+    cases = [case for cases in planned for case in cases]
+    if _has_own_method(cases):
+        for case in cases:
+            case.settings = case.settings.preferring_dense(equation_of(case.problem))
+    return cases
+
+
+def _has_own_method(cases: list[Case]) -> bool:
+    """Whether the user's own method is among the cases. Then ``kernel: auto`` must not favour nare's."""
+    return any(case.settings.method.is_own and not case.skip for case in cases)
+
+
+def notes_on(cases: list[Case]) -> list[str]:
+    """What the user should know before the work begins."""
+    notes = [note for case in cases for note in case.problem.notes]
+    on_auto = [
+        case
+        for case in cases
+        if not (case.skip or case.settings.chosen["kernel"] or case.settings.method.is_own)
+    ]
+    kernels = {
+        case.settings.kernel for case in on_auto if isinstance(equation_of(case.problem), Compressible)
+    }
+    if _has_own_method(cases) and kernels - {None}:
+        but = ", except where that would not fit in memory" if kernels - {None, "dense"} else ""
+        notes.append(
+            f"the sweep has a method of your own, so 'kernel: auto' means dense for every method{but}."
+        )
+    return notes
 
 
 class _Planner:

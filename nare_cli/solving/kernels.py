@@ -1,0 +1,44 @@
+"""Which kernel a method runs with. One that is asked for is followed, or else the row says why it was not."""
+
+from typing import NamedTuple
+
+from ..base import memory
+from ..contract.equation import Compressible, Equation
+from ..contract.task import Problem
+from ..methods.method import Method
+
+
+class Kernel(NamedTuple):
+    method: Method  # in the form that has this kernel
+    name: str | None  # None for a direct method
+    remark: str = ""
+
+
+def choose_kernel(
+    equation: Equation[Problem], method: Method, asked: str | None, prefer_dense: bool
+) -> Kernel:
+    """``asked`` is None for auto. ``prefer_dense`` makes that dense, wherever dense fits in memory."""
+    if asked == "compressed":
+        return Kernel(method, "compressed")
+    if method.family.direct:
+        remark = f"'{method.name}' does not iterate, and has no dense kernel" if asked else ""
+        return Kernel(method, None, remark)
+
+    dense, n = method.dense_form or method, max(equation.shape)
+    if (asked or prefer_dense) and memory.fits(need := 8 * dense.family.floats(n)):
+        return Kernel(dense, "dense")
+    if method.dense_form and asked:
+        cause = f"a dense step would need about {memory.size_text(need)} of memory"
+        return Kernel(method, "low-rank", f"'{method.name}' ran its low-rank kernel, because {cause}")
+    if method.dense_form:
+        return Kernel(method, "low-rank")
+    return Kernel(method, "compressed" if not asked and _is_quicker_compressed(equation, method) else "dense")
+
+
+def can_compress(equation: Equation[Problem], method: Method) -> bool:
+    return method.family.compressible and isinstance(equation, Compressible) and equation.compresses_well()
+
+
+def _is_quicker_compressed(equation: Equation[Problem], method: Method) -> bool:
+    start = method.family.compressed_from
+    return start is not None and max(equation.shape) >= start and can_compress(equation, method)

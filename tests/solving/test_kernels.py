@@ -1,0 +1,129 @@
+"""The kernel that is asked for is the one that runs, and a user's method is compared like with like."""
+
+import tracemalloc
+
+import numpy as np
+import pytest
+from scipy.linalg import lu_factor, lu_solve
+
+from nare_cli import AccuracyWarning, TransportProblem, solve
+from nare_cli.methods import DENSE_NEWTON, METHODS
+from tests.compare import assert_close
+from tests.methods.test_user import DAMPED, in_place
+from tests.solving.test_counting import cauchy, coordinates
+
+TWINS = "n: 1024\nc: 0.5\nmethod: [nbgs, newton, fast, mine.py:damped]"
+
+
+def kernels(nare):
+    return [row["kernel"] for row in nare.rows()]
+
+
+def test_beside_a_users_method_auto_means_dense(nare):
+    nare.config(DAMPED, "mine.py")
+    nare.inside("run", nare.config(TWINS), "--set", "method=[nbgs, fast]")
+    assert kernels(nare) == ["compressed", ""]
+    result = nare.inside("run", "sweep.yaml", "--resume")
+    assert "1 of 4" in result.stderr and "means dense for every method." in result.stderr
+    assert kernels(nare) == ["dense", "dense", "", "dense"] and "compressed" not in result.stdout
+
+
+def test_where_dense_does_not_fit_the_table_shows_each_kernel(nare, monkeypatch):
+    nare.config(DAMPED, "mine.py")
+    monkeypatch.setattr("nare_cli.base.memory.available", lambda: 1e8)
+    result = nare.inside("run", nare.config(TWINS))
+    assert kernels(nare) == ["dense", "low-rank", "", "dense"] and "would not fit" in result.stderr
+    assert "low-rank" in result.stdout and "dense" in result.stdout
+
+
+def test_newton_is_dense_when_asked_or_says_why_not(nare):
+    problem = TransportProblem(400, 0.1, 0.9)
+    tracemalloc.start()
+    dense = solve(problem, "newton", "double", kernel="dense")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    usual = solve(problem, "newton", "double")
+    assert (dense.kernel, usual.kernel, dense.iterations) == ("dense", "low-rank", usual.iterations)
+    assert 0.5 < peak / (8 * DENSE_NEWTON.floats(400)) < 1.15
+
+    result = nare.inside("solve", "--n", 200_000, "--c", 0.1, "--method", "newton", "--kernel", "dense")
+    assert "low-rank" in result.stdout and "a dense step would need about 7.04 TB" in result.stderr
+
+
+def two_step_newton(problem):
+    """With an LU of order 2n."""
+    n, t = problem.n, cauchy(problem)
+    p = np.block([[0 * t, t * problem.q], [t.T * problem.q, 0 * t]])
+    x = np.zeros(2 * n)
+    while True:
+        yield x[:n], x[n:]
+        factors = lu_factor(np.diag(1 - p @ x) - x[:, None] * p)
+        for _ in range(2):
+            x = x + lu_solve(factors, 1 + x * (p @ x) - x)
+
+
+def whole_matrix(problem):
+    a, b, c, d = problem.matrices()
+    x = np.zeros(problem.shape)
+    while True:
+        yield x
+        x = x + cauchy(problem) * (x @ c @ x - x @ d - a @ x + b)
+
+
+def shifted_si(problem, shifted):
+    m = n = np.zeros_like(shifted.E1)
+    while True:
+        yield m, n
+        z = cauchy(problem) * (m @ n.T)
+        m, n = z @ shifted.Q1 + shifted.E2, z.T @ shifted.Q2 + shifted.E1
+
+
+@pytest.mark.parametrize(
+    ("method", "settings"),
+    [
+        (in_place, {}),
+        (in_place, {"stop": "error"}),
+        (two_step_newton, {"stop": "step"}),
+        (whole_matrix, {"stop": "residual", "tol": 1e-6}),
+        (shifted_si, {"shift": "double"}),
+    ],
+)
+def test_a_users_method_has_the_dense_iterates_on_the_small_problem(method, settings):
+    problem = TransportProblem(320, 0.1, 0.9)
+    dense, small = (
+        solve(problem, method, kernel=k, history=True, **settings) for k in ("dense", "compressed")
+    )
+    assert (small.kernel, small.iterations, small.warning) == ("compressed", dense.iterations, "")
+    assert_close(
+        [line[2:] for line in small.history], [line[2:] for line in dense.history], rel=1e-6, abs=1e-13
+    )
+
+
+def test_and_so_on_a_rule_of_ones_own(rng):
+    problem = TransportProblem(None, 0.1, 0.5, (np.linspace(0.1, 1, 300), rng.dirichlet(np.ones(300))))
+    early = {"max_iter": 2, "raise_on_failure": False}
+    dense, small = (solve(problem, two_step_newton, kernel=k, **early) for k in ("dense", "compressed"))
+    assert_close(small.X, dense.X, rel=1e-12)
+
+
+def test_ten_lines_of_dense_numpy_at_a_large_size():
+    solution = solve(
+        TransportProblem(2**17, 1e-4, "1-1e-4"), two_step_newton, kernel="compressed", stop="step"
+    )
+    assert solution.iterations < 12 and solution.error < 1e-12 and solution.warning == ""
+
+
+@pytest.mark.parametrize("method", ["anderson", "rre", coordinates])
+def test_nare_says_when_the_iterates_are_not_the_same(method):
+    with pytest.warns(AccuracyWarning, match="not the dense kernel's.*at n = 256, iterate . differs"):
+        solution = solve(
+            TransportProblem(1024, 1e-2, 0.9), method, kernel="compressed", stop="error", tol=1e-9
+        )
+    assert solution.converged and solution.error < 1e-9
+
+
+def test_the_help_says_what_auto_does(nare):
+    shown = " ".join(nare.inside("solve", "--help").stdout.split())
+    starts = {name: method.family.compressed_from for name, method in METHODS.items()}
+    assert all(name in shown and str(start) in shown for name, start in starts.items() if start)
+    assert "dense for all" in shown
