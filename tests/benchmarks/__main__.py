@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from nare_cli import AccuracyWarning
 from nare_cli.experiments.storing.provenance import environment
 
-from . import accuracy, commands, files, kernels, queues
+from . import accuracy, commands, files, kernels, own, queues
 
 SECTIONS = {
     section.__name__: section
@@ -16,6 +16,8 @@ SECTIONS = {
         kernels.si,
         kernels.plain,
         kernels.compressed,
+        own.twins,
+        own.million,
         commands.tables,
         kernels.large,
         commands.memory,

@@ -23,20 +23,25 @@ def _sweep(folder, name, text, *flags, **variables):
     return _command(NARE, "run", config, "--out", folder, *flags, **variables)
 
 
-def memory():
+def peak_memory(what, megabytes, *arguments):
+    """A line for the peak memory of a nare command."""
     # A child's peak counts the process that it was forked from, so a small launcher starts the command.
     launcher = (
         "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True);"
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
+    peak = int(_command(sys.executable, "-c", launcher, NARE, *arguments)().stdout)
+    peak *= 1 if sys.platform == "darwin" else 1024
+    return Line(f"{what}: peak memory in MB", "", peak / 1e6, "<=", megabytes)
+
+
+def memory():
     for flags in (
         "--n 1e7 --alpha 0.5 --c 0.5",
         "--n 2^20 --method sda --shift double",
         "--n 2^20 --method sda --shift double --alpha 0.5 --c 0.5",
     ):
-        peak = int(_command(sys.executable, "-c", launcher, NARE, "solve", *flags.split())().stdout)
-        peak *= 1 if sys.platform == "darwin" else 1024
-        yield Line(f"Peak memory of `nare solve {flags}`, in GB", f"{peak / 1e6:.0f} MB", peak / 1e9, "<=", 1)
+        yield peak_memory(f"`nare solve {flags}`", 1000, "solve", *flags.split())
 
 
 def tables():
