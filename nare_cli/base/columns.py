@@ -23,6 +23,7 @@ class Role(Enum):
     RULE = auto()  # says when to stop
     TIMING = auto()  # says how the time is taken
     LABEL = auto()
+    WORDING = auto()  # says how another setting was written. It changes no result.
     VERDICT = auto()
     COST = auto()  # a count, of which less is better
     ACCURACY = auto()  # a residual, an error or a step
@@ -238,6 +239,7 @@ class Row(TypedDict, total=False):
     format: Annotated[int, Column(Role.RECORD, since=2, closes=1)]
 
     modules: Annotated[str | None, Column(Role.RECORD, since=3)]
+    tolerance_formula: Annotated[str | None, Column(Role.WORDING, since=3)]
 
 
 class HistoryRow(Row, total=False):
@@ -280,7 +282,7 @@ def _history_columns() -> dict[str, Column]:
     for since, names in enumerate((first, second), 1):
         columns |= {name: replace(COLUMNS[name], since=since) for name in names.split()}
     for name, column in COLUMNS.items():
-        if column.since > since and column.role in (Role.PROBLEM, *HOW_TO_SOLVE):
+        if column.since > since and column.role in (Role.PROBLEM, *HOW_TO_SOLVE, Role.WORDING):
             columns[name] = column
     if list(columns.values())[-1].name != "format":
         columns["end"] = COLUMNS["end"]

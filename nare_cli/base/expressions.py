@@ -64,6 +64,20 @@ def decimal(number: float) -> Decimal:
     return Decimal(repr(number))
 
 
+def formula(text: object) -> str | None:
+    """Arithmetic that uses a name, in one spelling, such as ``n^2*eps``. None for a mere number."""
+    if not isinstance(text, str):
+        return None
+    source = re.sub(r"\^\((\d+)\)", r"^\1", _in_ascii(text).replace(" ", "").replace("**", "^"))
+    source = _LITERAL.sub(lambda number: number[0].replace("d", "e"), source)
+    return source if re.search("[a-z]", _LITERAL.sub("", source)) else None
+
+
+def _in_ascii(text: str) -> str:
+    source = " ".join(text.lower().translate(_SYMBOLS).split())
+    return re.sub(f"[{_RAISED}]+", lambda power: f"^({power[0].translate(_LOWERED)})", source)
+
+
 def evaluate(text: str, variables: Mapping[str, float] | None = None) -> float:
     """The finite value of arithmetic over ``eps`` and the given variables.
 
@@ -76,8 +90,7 @@ def evaluate(text: str, variables: Mapping[str, float] | None = None) -> float:
             f"{quoted(text)} has a comma. Write a decimal point in place of a decimal comma, "
             "and no thousands separator"
         )
-    source = " ".join(text.lower().translate(_SYMBOLS).split())
-    source = re.sub(f"[{_RAISED}]+", lambda power: f"^({power[0].translate(_LOWERED)})", source)
+    source = _in_ascii(text)
     try:
         if re.search("[#'\"]", source):
             raise SyntaxError

@@ -117,7 +117,7 @@ class Equation(Protocol[P_co]):
         """For a run that names none: the first choice, and perhaps one to try if that disappoints."""
 
     def defaults(self, given: Row, traits: Traits) -> Row:
-        """The shift, the stop and perhaps the tolerance that go with the given settings and the method."""
+        """The shift and the stop that go with the settings and the method, and a tolerance or its formula."""
 
     def doublings(self) -> int:
         """A step limit within which doubling resolves the slowest rate, even at linear convergence."""

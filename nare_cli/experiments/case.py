@@ -106,7 +106,8 @@ class Case:
         key = case_key(
             requested, fingerprint + "".join(code.fingerprint for code in self.settings.user_code.values())
         )
-        return requested | names | Row(kernel=self.settings.kernel, label=self.label, case=key)
+        wording = Row(label=self.label, tolerance_formula=self.settings.tolerance_formula)
+        return requested | names | wording | Row(kernel=self.settings.kernel, case=key)
 
     def row(self, attempt: Attempt) -> Row:
         solution, used, assessment = attempt

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from .. import methods
 from ..base.columns import HOW_TO_SOLVE, PARAMETERS, Row, as_row, having_role
 from ..base.errors import InputError
+from ..base.expressions import formula
 from ..base.options import options_text
 from ..contract.equation import Compressible, Equation, Reinterpretable
 from ..contract.task import Problem, Task
@@ -67,6 +68,7 @@ class Settings:
     given: frozenset[str]  # the names of the settings that the caller chose
     kernel: str | None  # the one that runs, which is None for a direct method
     remark: str  # why that is not the one that was asked for, if so
+    tolerance_formula: str | None = None  # what the tolerance was computed from, such as n*eps
     own_residual: UserCode | None = None
     second_choice: Settings | None = None  # where no method was named: what to try if this one disappoints
 
@@ -122,6 +124,8 @@ def _for_method(equation: Equation[Problem], method: Method, known: Row, given: 
     chosen["tolerance"] = equation.tolerance
     chosen["max_iter"] = max(family.max_iter, equation.doublings() if family.doubles else 0)
     chosen |= equation.defaults(known, family) | known
+    default_formula = chosen.pop("tolerance_formula", None)  # which is no part of a case's key
+    wording = formula(given["tolerance"]) if "tolerance" in known else default_formula
     if chosen["shift"] == "none" and (chosen["eta"] or chosen["xi"]):
         raise InputError(
             "contradicts the shift 'none'. Drop one of the two", "eta" if chosen["eta"] else "xi"
@@ -136,7 +140,7 @@ def _for_method(equation: Equation[Problem], method: Method, known: Row, given: 
     names = {name for name in NAMES if given.get(name) is not None}
     names |= {"options"} if given_options else set()
     kernel = choose_kernel(equation, method, chosen["kernel"], prefer_dense=False)
-    return Settings(kernel.method, chosen, options, frozenset(names), kernel.name, kernel.remark)
+    return Settings(kernel.method, chosen, options, frozenset(names), kernel.name, kernel.remark, wording)
 
 
 def _recorded(method: Method, options: Mapping[str, object]) -> str | None:

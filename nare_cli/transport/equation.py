@@ -62,6 +62,8 @@ class TransportEquation(Compressible):
         defaults = Row(shift=shift, stop="step" if traits.entrywise else "either")
         if traits.doubles and self.problem.n > EXACT_UP_TO:
             defaults["tolerance"] = _DOUBLING_TOLERANCE
+        elif _LEAST_TOLERANCE <= self.problem.n**2 * EPS <= _LARGEST_TOLERANCE:
+            defaults["tolerance_formula"] = "n^2*eps"
         return defaults
 
     def doublings(self) -> int:

@@ -78,7 +78,8 @@ def _values(key: str, item: Node, variables: Variables, files: Files, folder: Pa
         return [parameter.parse(x) if parameter else repr(x).removesuffix(".0") for x in numbers]
     if parameter is None or (key in _MAY_BE_OBJECTS and not isinstance(value, str)):
         return [value]
-    return [_file(key, value, files, folder) or parameter.parse(value, variables)]
+    parsed = _file(key, value, files, folder) or parameter.parse(value, variables)
+    return [value if key == "tolerance" else parsed]  # whose formula is recorded as it was typed
 
 
 def _range(parameter: Parameter | None, item: Node, variables: Variables) -> list[float] | None:

@@ -76,8 +76,7 @@ class Store:
     def _take_over(self, stored: Stored, matched: dict[int, int], wanted: list[Case]) -> None:
         for position, k in matched.items():
             if stored.intact[k] and self._is_result(stored.rows[k], wanted[position]):
-                described = cells(wanted[position].describe())
-                self.rows[position] = stored.rows[k] | as_row({name: described.get(name) for name in _NAMES})
+                self.rows[position] = _renamed(stored.rows[k], wanted[position].describe())
 
     def _is_result(self, row: Row, case: Case) -> bool:
         died = row["status"] == "failed" and row["iterations"] is None
@@ -134,6 +133,14 @@ class Store:
         if path == self.path and histories.beside(path).exists():  # it belongs to the rows that go
             os.replace(histories.beside(path), histories.beside(copy))
         self.archived.append(copy)
+
+
+def _renamed(row: Row, described: Row) -> Row:
+    """A stored row, in the words of today's config."""
+    renamed = row | as_row({name: cells(described).get(name) for name in _NAMES})
+    if row["tolerance"] == described["tolerance"]:  # an earlier release may have had another default
+        renamed["tolerance_formula"] = described["tolerance_formula"]
+    return renamed
 
 
 def _match(wanted: list[Case], rows: list[Row]) -> dict[int, int]:
