@@ -240,6 +240,7 @@ class Row(TypedDict, total=False):
 
     modules: Annotated[str | None, Column(Role.RECORD, since=3)]
     tolerance_formula: Annotated[str | None, Column(Role.WORDING, since=3)]
+    case_label: Annotated[str | None, Column(Role.WORDING, since=3)]
 
 
 class HistoryRow(Row, total=False):

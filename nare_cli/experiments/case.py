@@ -76,6 +76,9 @@ class Case:
     problem: AnyProblem
     settings: Settings
     label: str | None = None
+    case_label: str | None = (
+        None  # the start of the label, where that is joined from a case's and a variant's
+    )
     skip: str = ""  # why it is not run
     history: bool = False
 
@@ -106,7 +109,9 @@ class Case:
         key = case_key(
             requested, fingerprint + "".join(code.fingerprint for code in self.settings.user_code.values())
         )
-        wording = Row(label=self.label, tolerance_formula=self.settings.tolerance_formula)
+        wording = Row(
+            label=self.label, case_label=self.case_label, tolerance_formula=self.settings.tolerance_formula
+        )
         return requested | names | wording | Row(kernel=self.settings.kernel, case=key)
 
     def row(self, attempt: Attempt) -> Row:

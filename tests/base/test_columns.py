@@ -47,7 +47,7 @@ def test_every_column_reaches_the_csv_the_json_and_a_saved_solution(nare):
                 filled.add(name)
                 assert type(value) is COLUMNS[name].type and stored[name].lower() == str(value).lower()
                 assert saved[name] == value or name in ("warning", "options")  # which are spelled for Python
-    assert filled == set(COLUMNS)
+    assert filled == set(COLUMNS) - {"case_label"}  # which only a config can give
 
 
 def test_every_setting_is_a_flag_and_a_config_key(nare):

@@ -26,3 +26,11 @@ def test_the_formula_is_no_part_of_a_cases_key(nare):
     nare.inside("run", nare.config("n: 8\ntol: 2^-40"))
     assert "1 of 1" in nare.inside("run", nare.config("n: 8\ntol: n^4*eps"), "--resume").stderr
     assert nare.rows()[0]["tolerance_formula"] == "n^4*eps"
+
+
+def test_a_variants_label_joins_its_cases():
+    config = {"n": 8, "cases": [{"c": 0.5, "label": "easy"}, {"c": 0.9}]}
+    rows = nare_cli.run(config | {"variants": [{"label": "A"}, {"method": "sda"}]})
+    assert [row["label"] for row in rows] == ["easy, A", "easy", "A", None]
+    assert [row["case_label"] for row in rows] == ["easy", "easy", None, None]
+    assert [row["label"] for row in nare_cli.run(config)] == ["easy", None]

@@ -25,6 +25,8 @@ _LISTS = ("cases", "variants")
 _TOP_LEVEL = ("name", *_SINGLE, "table", *_LISTS)
 _SETTINGS = (*PARAMETERS, "options")
 _PATHS = ("quadrature", "matrices")
+# Where variants have labels, a case's own stands under this key.
+CASE_LABEL = "case_label"
 TABLE_PARTS = ("rows", "columns", "cells")
 
 
@@ -102,6 +104,10 @@ def _groups(top: dict[str, Node], overrides: dict[str, Node], root: Node, path: 
     if len(cases) * len(variants) > MAX_CASES:
         raise root.error(f"cases and variants multiply to more than the limit of {MAX_CASES} cases")
     fixed = {key: node for key, node in overrides.items() if key not in _TOP_LEVEL}
+    if "label" not in fixed and any("label" in variant.value for variant in variants):
+        for case in cases:
+            if "label" in case.value:
+                case.value[CASE_LABEL] = case.value.pop("label")
     groups = []
     for (i, case), (j, variant) in product(enumerate(cases), enumerate(variants)):
         settings = _over(top, case.value, variant.value, fixed)

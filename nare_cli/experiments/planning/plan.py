@@ -16,7 +16,7 @@ from ...solving.settings import complete, equation_of
 from ..case import Case, make_problem
 from ..row import KEYS
 from .axes import Files, Point, located, read_axis
-from .config import Config
+from .config import CASE_LABEL, Config
 from .ranges import MAX_CASES
 from .yaml_tree import Node
 
@@ -126,8 +126,10 @@ class _Planner:
         given = _given(points)
         with self._blaming(points):
             equation = equation_of(make_problem(given, self.files.matrices))
-            label = None if given.get("label") is None else str(given["label"])
-            case = Case(equation.problem, complete(equation, given), label, history=self.config.history)
+            label, case_label = _labels(given)
+            case = Case(
+                equation.problem, complete(equation, given), label, case_label, history=self.config.history
+            )
             try:
                 require_applicable(equation, case.settings)
                 if check_memory:
@@ -138,7 +140,8 @@ class _Planner:
         return case
 
     def _axis(self, key: str, variables: Variables) -> list[Point]:
-        return read_axis(key, self.settings[key], variables, self.files, self.config.folder_for(key))
+        kind = "label" if key == CASE_LABEL else key
+        return read_axis(kind, self.settings[key], variables, self.files, self.config.folder_for(key))
 
     @contextmanager
     def _blaming(self, points: _Points) -> Iterator[None]:
@@ -153,6 +156,14 @@ class _Planner:
             return located(error, points[key].origin, key)
         options = [item for name, item in self.settings.items() if name.startswith(OPTION)]
         return located(error, options[0] if key == "options" and options else self.node, key)
+
+
+def _labels(given: Mapping[str, object]) -> tuple[str | None, str | None]:
+    """The row's whole label, and the part of it that is the case's."""
+    of_case, of_variant = (
+        None if given.get(key) is None else str(given[key]) for key in (CASE_LABEL, "label")
+    )
+    return ", ".join(filter(None, [of_case, of_variant])) or None, of_case
 
 
 def _size(axes: _Axes) -> int:

@@ -24,7 +24,7 @@ from .provenance import JsonObject
 from .results import Stored, read
 
 # These only name a case, and may have changed since its row was made.
-_NAMES = ("label", "quadrature", "matrices")
+_NAMES = ("label", "case_label", "quadrature", "matrices")
 # A written row survives any kill. Syncing guards against power loss, and is too slow for every row.
 _SECONDS_BETWEEN_SYNCS = 1
 
