@@ -70,12 +70,13 @@ def command(
     with diverting_what_is_printed():
         cases = plan(config, check_memory=not dry_run and scheduler is None)
     _check_table(config, cases)
-    notes(notes_on(cases))
     if dry_run:
+        notes(notes_on(cases))
         _list_cases(cases, form, check_memory=scheduler is None)
         return
 
     executor = choose_executor(cases, jobs, scheduler, note)
+    notes(notes_on(cases))
     with open_store(out / f"{config.name}.csv", config.history) as store:
         if resume:
             _recover(store, cases)
