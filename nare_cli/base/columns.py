@@ -243,12 +243,6 @@ class Row(TypedDict, total=False):
     case_label: Annotated[str | None, Column(Role.WORDING, since=3)]
 
 
-class HistoryRow(Row, total=False):
-    """One iterate of one case. Its step, residual, error and seconds are that iterate's."""
-
-    iteration: int
-
-
 def _declared() -> dict[str, Column]:
     """The annotations of ``Row``. A row that was cut short shows by its lacking the last column."""
     columns = {}

@@ -53,7 +53,7 @@ def command(
       nare solve --n 64 --c 0.9 --method mine.py:damped --option weight=0.8 --repeats 9
       nare solve --matrices queue.mat --save psi.mat
     """
-    from ..experiments.case import Case, history_of, make_problem
+    from ..experiments.case import Case, make_problem
     from ..report.layouts import single
     from ..solving.attempt import solve_with
     from ..solving.settings import complete, equation_of
@@ -82,7 +82,7 @@ def command(
             from ..experiments.storing.appending import append_row, write_history  # loads portalocker
 
             if history:
-                outputs.callback(write_history, history, history_of(attempt.solution, row), row)
+                outputs.callback(write_history, history, attempt.solution.history, row)
             if csv:
                 outputs.callback(append_row, csv, row, case.describe())
     if not attempt.solution.converged:

@@ -8,13 +8,10 @@ from typing import NamedTuple, cast
 
 from ..base.columns import (
     FORMAT_VERSION,
-    HISTORY_COLUMNS,
     MEASURED,
     PARAMETERS,
-    HistoryRow,
     Row,
     as_row,
-    cells,
     having_role,
 )
 from ..base.errors import InputError
@@ -23,10 +20,10 @@ from ..solving.attempt import Attempt, solve_with
 from ..solving.driver import Status
 from ..solving.requirements import memory_need
 from ..solving.settings import AnyProblem, Given, Settings, as_meant, equation_of
-from ..solving.solution import Solution
 from ..transport.problem import TransportProblem
+from .curve import Curve, curve_of
 from .modules import are_unchanged, modules_text
-from .row import case_key, finite, one_line, sealed
+from .row import case_key, one_line, sealed
 
 # The columns that are taken from a Solution's attributes of the same names.
 _FROM_THE_SOLUTION = ["eta", "xi", "gamma", "kernel", *having_role(*MEASURED)]
@@ -59,14 +56,7 @@ def make_problem(given: Given, opener: Callable[[object, str], MatrixProblem] = 
 
 class Result(NamedTuple):
     row: Row
-    history: list[HistoryRow]
-
-
-def history_of(solution: Solution, row: Row) -> list[HistoryRow]:
-    """Each line repeats the settings from ``row``, so that histories can be joined and still told apart."""
-    settings = {name: cells(row).get(name) for name in HISTORY_COLUMNS}
-    lines = (settings | line._asdict() | {"seconds": line.seconds} for line in solution.history)
-    return [cast(HistoryRow, finite(line)) for line in lines]
+    history: Curve | None = None
 
 
 @dataclass
@@ -121,16 +111,16 @@ class Case:
         return self._row(solution.status, assessment.message, used.chosen | measured | verdict)
 
     def failure(self, reason: str) -> Result:
-        return Result(self._row(Status.FAILED, reason, Row()), [])
+        return Result(self._row(Status.FAILED, reason, Row()))
 
     def run(self) -> Result:
         """Solve. Whatever goes wrong becomes the row's reason."""
         if self.skip:
-            return Result(self._row(Status.SKIPPED, self.skip, Row(kernel=None)), [])
+            return Result(self._row(Status.SKIPPED, self.skip, Row(kernel=None)))
         try:  # on a copy, so that the arrays that the problem caches are freed with the result
             attempt = solve_with(equation_of(copy(self.problem)), self.settings, self.history)
             row = self.row(attempt)
-            return Result(row, history_of(attempt.solution, row))
+            return Result(row, curve_of(attempt.solution.history, row) if self.history else None)
         except InputError as error:
             return self.failure(error.reason)
         except Exception as error:

@@ -65,7 +65,7 @@ NEW = """
     effort: Annotated[int | None, Column(Role.COST, since=FORMAT_VERSION + 1, format="d")]
 
 
-class HistoryRow("""
+def _declared("""
 
 
 @pytest.fixture
@@ -80,7 +80,7 @@ def extended(nare):
 
     edit(
         "base/columns.py",
-        "\n\n\nclass HistoryRow(",
+        "\n\n\ndef _declared(",
         NEW.replace("FORMAT_VERSION + 1", str(FORMAT_VERSION + 1)),
     )
     edit("base/columns.py", f"FORMAT_VERSION = {FORMAT_VERSION}", f"FORMAT_VERSION = {FORMAT_VERSION + 1}")

@@ -2,10 +2,13 @@
 
 from pathlib import Path
 
-from ...base.columns import COLUMNS, HISTORY_COLUMNS, HistoryRow, Row
+from ...base.columns import COLUMNS, Row
 from ...base.errors import InputError
 from ...files.atomic import append, holds_something, replacing, write_text
+from ...solving.solution import HistoryLine
+from ..curve import curve_of
 from . import old_formats, provenance
+from .curves import HEADER, curve_text
 from .encoding import to_csv
 from .locking import locked
 from .parsing import Header, header_of, raw_rows
@@ -58,6 +61,6 @@ def _widen(path: Path, names: list[str], added: list[str]) -> None:
         file.write("".join(line + "\n" for line in lines).encode(errors="surrogateescape"))
 
 
-def write_history(path: Path, lines: list[HistoryRow], row: Row) -> None:
-    write_text(path, to_csv(lines, HISTORY_COLUMNS))
+def write_history(path: Path, history: list[HistoryLine], row: Row) -> None:
+    write_text(path, HEADER + curve_text(curve_of(history, row)))
     provenance.write(path, {"command": "solve", "settings": row}, provenance.environment())

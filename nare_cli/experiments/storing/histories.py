@@ -1,13 +1,20 @@
-"""NAME.history.csv: every iterate of every case of a run. Until the run ends, lines go to a journal."""
+"""NAME.history.csv: every iterate of every case of a run. Until the run ends, lines go to a journal.
+
+Only one case's lines are in memory at a time.
+"""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
-from typing import cast
 
-from ...base.columns import HISTORY_COLUMNS, HistoryRow, Row
-from ...files.atomic import append, holds_something, write_text
-from .encoding import to_csv
-from .results import read
+from ...base.columns import HISTORY_COLUMNS, Role, Row, cells, having_role
+from ...base.parameters import Value
+from ...files.atomic import append, holds_something, replacing
+from ..curve import Curve
+from .curves import HEADER, NotAsWrittenError, curve_text, read_slowly, stream
+
+# A resumed row may have been renamed, and its history follows it.
+_NAMES = [name for name in having_role(Role.LABEL, Role.WORDING) if name in HISTORY_COLUMNS]
 
 
 def beside(results: Path) -> Path:
@@ -17,33 +24,61 @@ def beside(results: Path) -> Path:
 class Histories:
     def __init__(self, results: Path) -> None:
         self.path, self._journal = beside(results), results.with_suffix(".history.partial.csv")
-        self._lines: dict[str, list[HistoryRow]] = defaultdict(list)  # by case
+        # For each case and label: the number of its last stored run, and the length of that run.
+        self._stored: dict[Value, dict[Value, tuple[int, int]]] = defaultdict(dict)
+        self._can_stream = True  # unless another tool has saved the file
+        self._places: dict[int, range] = {}  # for each row's position: its bytes in the journal
 
     def recover(self) -> None:
+        """Find out which cases have a stored history."""
+        self._stored.clear()
+        try:
+            for number, curve in enumerate(self._stored_runs()):
+                self._stored[curve.settings["case"]][curve.settings["label"]] = number, curve.length
+        except NotAsWrittenError:
+            self._can_stream = False
+            self.recover()
+
+    def _stored_runs(self) -> Iterator[Curve]:
         for path in filter(holds_something, (self.path, self._journal)):
-            for line in cast(list[HistoryRow], read(path, histories=True).rows):
-                if line["iteration"] == 0:  # a case that was run again
-                    self._lines[line["case"]] = []
-                self._lines[line["case"]].append(line)
+            yield from stream(path, may_be_cut=True) if self._can_stream else read_slowly(path)
+
+    def _run_of(self, row: Row) -> tuple[int, int]:
+        """Its own if cases differ only in their labels, and otherwise the latest."""
+        runs = self._stored.get(row["case"], {})
+        return runs.get(row["label"]) or max(runs.values(), default=(-1, 0))
 
     def covers(self, row: Row) -> bool:
-        return (
-            row["iterations"] is None
-            or row["status"] == "failed"
-            or len(self._lines[row["case"]]) > row["iterations"]
-        )
+        if row["iterations"] is None or row["status"] == "failed":
+            return True
+        _, length = self._run_of(row)
+        return length > row["iterations"]
 
-    def begin(self, rows: list[Row]) -> None:
-        write_text(self._journal, self._text(rows))
+    def begin(self, rows: dict[int, Row]) -> None:
+        """Start the journal with the stored histories of the rows that are kept."""
+        wanted: dict[int, list[int]] = defaultdict(list)
+        for position, row in rows.items():
+            wanted[self._run_of(row)[0]].append(position)
+        with replacing(self._journal) as journal:
+            journal.write(HEADER.encode())
+            for number, curve in enumerate(self._stored_runs() if rows else ()):
+                for position in wanted[number]:
+                    names = {name: cells(rows[position])[name] for name in _NAMES}
+                    text = curve_text(curve._replace(settings={**curve.settings, **names}))
+                    start = journal.tell()
+                    journal.write(text.encode(errors="backslashreplace"))
+                    self._places[position] = range(start, journal.tell())
 
-    def add(self, row: Row, lines: list[HistoryRow]) -> None:
-        self._lines[row["case"]] = lines
-        append(self._journal, to_csv(lines, HISTORY_COLUMNS, header=False))
+    def add(self, position: int, curve: Curve) -> None:
+        start = self._journal.stat().st_size
+        append(self._journal, curve_text(curve))
+        self._places[position] = range(start, self._journal.stat().st_size)
 
-    def finish(self, rows: list[Row]) -> None:
-        write_text(self.path, self._text(rows))
+    def finish(self) -> None:
+        """Copy the journal to NAME.history.csv, in the config's order."""
+        with open(self._journal, "rb") as journal, replacing(self.path) as file:
+            file.write(HEADER.encode())
+            for position in sorted(self._places):
+                journal.seek(self._places[position].start)
+                file.write(journal.read(len(self._places[position])))
         self._journal.unlink()
-
-    def _text(self, rows: list[Row]) -> str:
-        lines = ({**line, "label": row["label"]} for row in rows for line in self._lines[row["case"]])
-        return to_csv(lines, HISTORY_COLUMNS)

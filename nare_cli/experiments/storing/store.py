@@ -13,10 +13,11 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
-from ...base.columns import COLUMNS, HistoryRow, Row, as_row, cells
+from ...base.columns import COLUMNS, FORMAT_VERSION, Row, as_row, cells
 from ...base.parameters import Value
 from ...files.atomic import append, holds_something, prepare, replacing, write_text
 from ..case import Case
+from ..curve import Curve
 from . import histories, old_formats, provenance
 from .encoding import to_csv
 from .locking import locked
@@ -92,15 +93,15 @@ class Store:
             self._archive(self._partial)
         write_text(self.journal, to_csv(self.rows.values(), self._columns))
         if self.histories:
-            self.histories.begin(list(self.rows.values()))
+            self.histories.begin(self.rows)
         self.describe(config, made_by)
 
     def describe(self, config: JsonObject, made_by: JsonObject) -> None:
         provenance.write(self.journal, config, made_by, self._earlier)
 
-    def add(self, position: int, row: Row, history: list[HistoryRow]) -> None:
-        if self.histories:
-            self.histories.add(row, history)
+    def add(self, position: int, row: Row, history: Curve | None) -> None:
+        if self.histories and history:
+            self.histories.add(position, history)
         row = self._with_own(position, row)
         if due := time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
             self._synced = time.monotonic()
@@ -113,7 +114,7 @@ class Store:
         if self._occupied:
             self._archive(self.path)
         if self.histories:
-            self.histories.finish(rows)
+            self.histories.finish()
         write_text(self.path, to_csv(rows, self._columns))
         if self.journal != self.path:
             os.replace(provenance.beside(self.journal), provenance.beside(self.path))
@@ -138,7 +139,7 @@ class Store:
 def _renamed(row: Row, described: Row) -> Row:
     """A stored row, in the words of today's config."""
     renamed = row | as_row({name: cells(described).get(name) for name in _NAMES})
-    if row["tolerance"] == described["tolerance"]:  # an earlier release may have had another default
+    if row["format"] == FORMAT_VERSION:  # an earlier release may have had another default
         renamed["tolerance_formula"] = described["tolerance_formula"]
     return renamed
 

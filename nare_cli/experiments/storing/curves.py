@@ -1,0 +1,154 @@
+"""Histories to text and back, one run at a time.
+
+The lines of one run differ only in a few numbers. So a run's settings are encoded or parsed once, and a file
+is streamed. One that another tool has saved goes through the reader of results instead, which knows more.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...base.columns import HISTORY_COLUMNS, cells
+from ...base.errors import InputError
+from ...base.parameters import Value
+from ...files.text import plain_number
+from ..curve import ALONG, Curve
+from . import old_formats
+from .encoding import to_csv
+from .parsing import Header, RawRow, parse_row
+from .results import read
+
+HEADER = to_csv([], HISTORY_COLUMNS)
+
+_LONGEST_HEADER = 1 << 12
+# A line begins with these, and has its time somewhere among the settings.
+_LEADING = ("iteration", "step", "residual", "error")
+# No cell can hold a control character, so this one can stand for the time.
+_PLACE = "\x01"
+
+
+class NotAsWrittenError(Exception):
+    """A file that cannot be streamed: it is no history, or not as nare wrote it."""
+
+
+class _Pattern(NamedTuple):
+    """The text that all lines of one run share."""
+
+    before_time: str
+    after_time: str
+
+    @classmethod
+    def of(cls, settings: Mapping[str, Value], names: Sequence[str]) -> "_Pattern":
+        text = to_csv([{**settings, "seconds": _PLACE}], names[len(_LEADING) :], header=False)
+        before, _, after = text.partition(_PLACE)
+        return cls(before, after)
+
+    @property
+    def quote(self) -> str:
+        """Some rows are quoted throughout."""
+        return '"' if self.before_time.startswith('"') else ""
+
+
+def curve_text(curve: Curve) -> str:
+    pattern = _Pattern.of(curve.settings, list(HISTORY_COLUMNS))
+    (before, after), quote = pattern, pattern.quote
+    comma = f"{quote},{quote}"
+    counts = curve.along["iteration"].astype(int).tolist()
+    columns = [_texts(curve.along[name]) for name in (*_LEADING[1:], "seconds")]
+    return "".join(
+        f"{quote}{k}{comma}{step}{comma}{residual}{comma}{error}{quote},{before}{seconds}{after}"
+        for k, step, residual, error, seconds in zip(counts, *columns, strict=True)
+    )
+
+
+def _texts(values: Array) -> list[str]:
+    return ["" if math.isnan(x) else repr(x) for x in values.tolist()]
+
+
+def stream(path: Path, may_be_cut: bool = False) -> Iterator[Curve]:
+    """Each run in turn. With ``may_be_cut``, an unfinished last line is passed over."""
+    if not path.is_file():  # a pipe could not be read a second time
+        raise NotAsWrittenError
+    try:
+        with open(path, encoding="utf-8") as file:
+            names = file.readline(_LONGEST_HEADER).rstrip("\n").split(",")
+            if not old_formats.is_history_header(names):
+                raise NotAsWrittenError
+            lines = (line for line in file if line.endswith("\n")) if may_be_cut else file
+            yield from _runs(lines, Header(tuple(names), ","))
+    except (ValueError, OSError):
+        raise NotAsWrittenError from None
+
+
+def _runs(lines: Iterator[str], header: Header) -> Iterator[Curve]:
+    settings: dict[str, Value] = {}
+    numbers: list[list[str]] = []
+    before = after = "\n\n"  # which no line has
+    for line in lines:
+        found = line.split(",", len(_LEADING))
+        if found[0] in ("0", '"0"') or not (found[-1].startswith(before) and line.endswith(after)):
+            if numbers:
+                yield _curve(settings, numbers)
+            settings, numbers = _settings(line, header), []
+            before, after = _Pattern.of(settings, header.names)
+            if not (found[-1].startswith(before) and line.endswith(after)):
+                raise NotAsWrittenError
+        found[-1] = found[-1][len(before) : len(found[-1]) - len(after)]
+        numbers.append(found)
+    if numbers:
+        yield _curve(settings, numbers)
+
+
+def _settings(line: str, header: Header) -> dict[str, Value]:
+    text = line.rstrip("\n")
+    try:
+        row = parse_row(RawRow(0, text, header.split(text), header))
+    except InputError:
+        raise NotAsWrittenError from None
+    return {name: value for name, value in cells(old_formats.upgraded_row(row)).items() if name not in ALONG}
+
+
+def _curve(settings: Mapping[str, Value], numbers: list[list[str]]) -> Curve:
+    columns = zip((*_LEADING, "seconds"), zip(*numbers, strict=True), strict=True)
+    along = {name: np.array([float(x.strip('"') or "nan") for x in texts]) for name, texts in columns}
+    if np.isinf(list(along.values())).any() or (along["iteration"] % 1 != 0).any():
+        raise NotAsWrittenError
+    return Curve(settings, along)
+
+
+def curves_of(lines: Sequence[Mapping[str, Value]]) -> list[Curve]:
+    """From the rows of a history, in any order. A column of the user's may be a setting, or a measurement."""
+    settings = [name for name in HISTORY_COLUMNS if name not in ALONG]
+    runs: dict[tuple[Value, ...], list[dict[Value, Mapping[str, Value]]]] = defaultdict(list)
+    for line in lines:
+        alike = runs[tuple(line.get(name) for name in settings)]
+        if not alike or line["iteration"] in alike[-1]:
+            alike.append({})
+        alike[-1][line["iteration"]] = line
+    groups = [[run[k] for k in sorted(run, key=_number)] for alike in runs.values() for run in alike]
+
+    own = [name for name in lines[0] if name not in HISTORY_COLUMNS] if lines else []
+    measured = [name for name in own if any(len({line[name] for line in group}) > 1 for group in groups)]
+    along = [*ALONG, *measured]
+    return [
+        Curve(
+            {name: value for name, value in group[0].items() if name not in along},
+            {name: np.array([_number(line.get(name)) for line in group]) for name in along},
+        )
+        for group in groups
+    ]
+
+
+def _number(value: Value) -> float:
+    if isinstance(value, str):
+        return float(plain_number(value) or "nan")
+    return math.nan if value is None else float(value)
+
+
+def read_slowly(path: Path) -> list[Curve]:
+    return curves_of([cells(line) for line in read(path, histories=True).rows])
