@@ -1,0 +1,94 @@
+"""Text as LaTeX, and about how wide it is when set."""
+
+import re
+import unicodedata
+
+from .text import Digits, Math, Piece, Tex, Text
+
+_GREEK = {
+    letter: unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
+    for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+}
+_SYMBOLS = {"≤": "le", "≥": "ge", "≈": "approx", "∞": "infty"} | {
+    letter: name.title() if letter.isupper() else name.lower() for letter, name in _GREEK.items()
+}
+_LATEX = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {character: "{" + character + "}" for character in "[]*"}  # these would join a preceding \\
+    | {character: f"$\\{name}$" for character, name in _SYMBOLS.items()}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        '"': r"\texttt{\char34}",
+        "`": r"\textasciigrave{}",
+        "−": "$-$",
+        "₁": "$_1$",
+    }
+)
+# The widths of Computer Modern's characters at 8 points, in points, by kind.
+_WIDTHS = {
+    ".,:;!'|[]il": 2.4,
+    "-fj ": 2.85,
+    "()rst/": 3.35,
+    "cezI": 3.8,
+    "bdhnpu": 4.75,
+    "mw": 6.9,
+    "MW": 8.4,
+}
+_WIDTH_OF = {character: width for characters, width in _WIDTHS.items() for character in characters}
+_DIGIT, _CAPITAL, _OPERATOR = 4.3, 6.2, 10.6
+_IN_AN_EXPONENT = 0.88
+
+
+def in_latex(text: Text) -> str:
+    return "".join(map(_piece, text))
+
+
+def _piece(piece: Piece) -> str:
+    match piece:
+        case Tex():
+            return piece.plain
+        case Math():
+            return f"${piece.tex}$"
+        case Digits():
+            return re.sub(r"(?<![e])-", "$-$", piece.plain).replace(">", "$>$").replace("*", "{*}")
+    return re.sub("-(?=-)", "-{}", piece.translate(_LATEX))
+
+
+def points(text: Text) -> float:
+    """At \\footnotesize, erring on the wide side."""
+    return sum(map(_points_of, text))
+
+
+def _points_of(piece: Piece) -> float:
+    match piece:
+        case Math():
+            return _of_mathematics(piece.tex)
+        case Tex():
+            parts = piece.plain.split("$")
+            outside = re.sub(r"\\[a-zA-Z]+|[{}\\]", "", "".join(parts[::2]))
+            return _of_words(outside) + sum(map(_of_mathematics, parts[1::2]))
+        case Digits():
+            return _of_words(piece.plain.replace(">", "X"))
+    return _of_words(piece)
+
+
+def _of_words(words: str) -> float:
+    return sum(
+        _WIDTH_OF.get(x) or (_DIGIT if x.islower() or x.isdigit() or x == "_" else _CAPITAL) for x in words
+    )
+
+
+def _of_mathematics(tex: str) -> float:
+    tex = re.sub(r"\\(math|text|operatorname)[a-z]*", "", tex).replace(r"\times", "+").replace(r"\cdot", "+")
+    tex = re.sub(r"\\[a-zA-Z]+", "X", tex).replace(" ", "")
+    scripts = re.compile(r"[_^](?:\{([^{}]*)\}|(.))")
+    small = "".join(map("".join, scripts.findall(tex))).replace("-", "X")
+    rest = re.sub("[{}]", "", scripts.sub("", tex))
+    operators = len(re.findall("[-+=<>]", rest))
+    plain = _of_words(re.sub("[-+=<>]", "", rest).replace(",", "0"))
+    return plain + _OPERATOR * operators + _IN_AN_EXPONENT * _of_words(small)

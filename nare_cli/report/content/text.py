@@ -1,0 +1,57 @@
+"""Text that knows nothing of where it will be shown: a sequence of pieces, each of one kind."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Digits(NamedTuple):
+    """A measured number, which is set as it is written: 2.0e-16."""
+
+    plain: str
+
+
+class Math(NamedTuple):
+    """A symbol, a setting's value or a formula."""
+
+    plain: str
+    tex: str  # without the dollar signs
+
+
+class Tex(NamedTuple):
+    """The user's own LaTeX."""
+
+    plain: str
+
+
+# A ``str`` is words, which stay words in every format.
+Piece = str | Digits | Math | Tex
+Text = tuple[Piece, ...]
+
+
+def plain(text: Text) -> str:
+    return "".join(piece if isinstance(piece, str) else piece.plain for piece in text)
+
+
+def words(string: str | None, tex: bool = False) -> Text:
+    """A user's text, or nare's. With ``tex`` it is LaTeX."""
+    if not string:
+        return ()
+    return (Tex(string),) if tex else (string,)
+
+
+def joined(separator: str, parts: Iterable[Text]) -> Text:
+    """The parts that are not empty, with the separator between them."""
+    result: Text = ()
+    for part in filter(None, parts):
+        result = (*result, separator, *part) if result else part
+    return result
+
+
+def listed(parts: Iterable[Text], conjunction: str = "and") -> Text:
+    """Such as "a, b and c"."""
+    found = list(filter(None, parts))
+    return joined(f" {conjunction} ", [joined(", ", found[:-1]), *found[-1:]])
+
+
+def is_number(text: Text) -> bool:
+    return bool(text) and all(isinstance(piece, Digits | Math) for piece in text)
