@@ -10,6 +10,8 @@ from .parameters import Value
 
 # In a config and in a table, each option is a key of its own, behind this.
 OPTION = "options."
+# The columns that hold several named values in this way.
+BUNDLES = ("options", "parameters")
 _WORD = re.compile(r"(?!(true|false|null|NaN|Infinity)$)[^\W\d][\w.-]*")
 _PAIR = re.compile(r'([^\s=]+)=("(?:[^"\\]|\\.)*"|\S*)')
 
@@ -36,3 +38,9 @@ def parse_options(text: str | None) -> dict[str, Value]:
         with suppress(ValueError):
             options[name] = json.loads(value)
     return options
+
+
+def split_list(text: str) -> list[str]:
+    """The items between commas. A comma in brackets, braces or dollar signs is part of a heading."""
+    items = re.findall(r"(?:\$[^$]*\$|\([^()]*\)|\{[^{}]*\}|[^,])+", text)
+    return [item.strip() for item in items if item.strip()]

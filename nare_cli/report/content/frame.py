@@ -1,0 +1,156 @@
+"""Stored rows, seen by column. An option, or a problem's parameter, is a column like any other."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property, lru_cache
+from typing import TypeGuard
+
+from ...base.columns import COLUMNS, HISTORY_COLUMNS, canonical
+from ...base.errors import InputError, quoted, suggest
+from ...base.options import BUNDLES, parse_options
+from ...base.parameters import Value
+from ...experiments.row import Verbatim
+from ...files.text import plain_number
+
+Record = Mapping[str, Value]
+Key = tuple[Hashable, ...]
+
+_ALIASES = {"1-c": "one_minus_c", "1−c": "one_minus_c", "steps": "iterations", "time": "seconds"}
+_parsed = lru_cache(maxsize=4096)(parse_options)
+
+
+def is_numeric(value: object) -> TypeGuard[float]:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def bundle_of(name: str) -> str | None:
+    """``options`` for ``options.depth``, and None for a column of its own."""
+    bundle, dot, _ = name.partition(".")
+    return bundle if dot and bundle in BUNDLES else None
+
+
+def bare(name: str) -> str:
+    return name.partition(".")[2] if bundle_of(name) else name
+
+
+class Frame:
+    """``tex`` says whether the labels are LaTeX."""
+
+    def __init__(self, rows: Sequence[Record], tex: bool = False) -> None:
+        self.rows, self.tex = rows, tex
+        self._values: dict[str, list[Value]] = {}
+        self._identities: dict[str, Sequence[Hashable]] = {}
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def only(self, places: Iterable[int]) -> Frame:
+        return Frame([self.rows[k] for k in places], self.tex)
+
+    @property
+    def is_history(self) -> bool:
+        return "status" not in self.rows[0]
+
+    def values(self, name: str) -> list[Value]:
+        if name not in self._values:
+            self._values[name] = [_value(row, name) for row in self.rows]
+        return self._values[name]
+
+    def numbers(self, name: str) -> list[float | None]:
+        return [value if is_numeric(value) else None for value in self.values(name)]
+
+    def identities(self, name: str) -> Sequence[Hashable]:
+        """What tells two values apart: for c also 1 − c, and for a tolerance its formula."""
+        if name not in self._identities:
+            found: Sequence[Hashable] = self.values(name)
+            if name == "c":
+                pairs = zip(found, self.values("one_minus_c"), strict=True)
+                found = [None if c is None else (c, gap) for c, gap in pairs]
+            elif name == "tolerance":
+                pairs = zip(found, self.values("tolerance_formula"), strict=True)
+                found = [formula or number for number, formula in pairs]
+            self._identities[name] = found
+        return self._identities[name]
+
+    def keys(self, names: Sequence[str]) -> list[Key]:
+        """For each row, what it has in these columns."""
+        return list(zip(*map(self.identities, names), strict=True)) if names else [()] * len(self)
+
+    def count(self, names: Sequence[str]) -> int:
+        """How many kinds of row these columns tell apart."""
+        return len(set(self.keys(names)))
+
+    def varies(self, name: str, within: Sequence[str] = ()) -> bool:
+        """Whether a column has several values among rows that agree in the columns ``within``."""
+        return self.count([*within, name]) > self.count(within)
+
+    def has(self, name: str) -> bool:
+        return any(value is not None for value in self.values(name))
+
+    def groups(self, names: Sequence[str]) -> dict[Key, list[int]]:
+        """The places of the rows of each kind, in the order in which the kinds first come."""
+        found: dict[Key, list[int]] = {}
+        for place, key in enumerate(self.keys(names)):
+            found.setdefault(key, []).append(place)
+        return found
+
+    def members(self, bundle: str) -> list[str]:
+        """The columns that ``options`` or ``parameters`` holds."""
+        texts = dict.fromkeys(self.values(bundle))
+        return list(dict.fromkeys(f"{bundle}.{name}" for text in texts for name in _members(text)))
+
+    @cached_property
+    def _bundled(self) -> list[str]:
+        return [name for bundle in BUNDLES for name in self.members(bundle)]
+
+    def meanings(self, word: str, key: str) -> list[str]:
+        """The columns that a user may mean by a word, the likeliest first.
+
+        An option may have the name of one of nare's columns. Then the one that varies is meant.
+        """
+        word = word.strip()
+        spellings = [word, _ALIASES.get(word.lower().replace(" ", "")), canonical(word)]
+        own = [name for name in spellings if name and name in self.rows[0]][:1]
+        bundled = [name for name in self._bundled if bare(name) == word]
+        if bundle_of(word):
+            return [word]
+        if not (found := own + bundled):
+            raise InputError(f"there is no column {quoted(word)}. {suggest(word, self._known())}", key)
+        return sorted(found, key=lambda name: (not self._has_several_values(name), not self.has(name)))
+
+    def resolve(self, word: str, key: str) -> str:
+        return self.meanings(word, key)[0]
+
+    def _has_several_values(self, name: str) -> bool:
+        return len(set(self.identities(name)) - {None}) > 1
+
+    def _known(self) -> list[str]:
+        own = [name for name in self.rows[0] if name not in COLUMNS and name not in HISTORY_COLUMNS]
+        ours = [name for name in self.rows[0] if name not in own]
+        return [*ours, "1-c", *map(bare, self._bundled), *own]
+
+
+def _members(text: Value) -> dict[str, Value]:
+    return _parsed(text) if isinstance(text, str) else {}
+
+
+def _value(row: Record, name: str) -> Value:
+    if bundle := bundle_of(name):
+        member = _members(row.get(bundle)).get(bare(name))
+        return member if isinstance(member, Hashable) else str(member)
+    found = row.get(name)
+    if name == "one_minus_c" and found is None and is_numeric(c := row.get("c")):
+        return _gap(c)
+    if name == "label" and isinstance(found, str) and (of_case := row.get("case_label")):
+        return found.removeprefix(str(of_case)).removeprefix(", ") or None  # the variant's part
+    if isinstance(found, Verbatim) and (number := plain_number(found)):  # in a column of the user's own
+        return int(number) if number.isdecimal() else float(number)
+    return found
+
+
+def _gap(c: float) -> float:
+    """1 − c as it was most likely typed."""
+    if c < 0.9999:
+        return float(f"{1 - c:.15g}")
+    return next((gap for digits in range(17) if 1 - (gap := float(f"{1 - c:.{digits}e}")) == c), 1 - c)

@@ -1,0 +1,105 @@
+"""``--where``: the rows, or the lines of histories, that meet each KEY=VALUE."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from ...base.errors import InputError, quoted
+from ...base.expressions import complement, evaluate, formula
+from ...experiments.curve import Curve
+from .frame import Frame, is_numeric
+from .text import plain
+from .wording import heading, texts
+
+# A typed number means a stored one that it matches to this share.
+_CLOSE = 1e-12
+_MOST_LISTED = 12
+
+
+def select(frame: Frame, conditions: Iterable[str]) -> list[int]:
+    """The places of the rows. Values after commas, or of a repeated key, are alternatives."""
+    left = list(range(len(frame)))
+    for meanings, wanted in _alternatives(frame, conditions).items():
+        found = [_meeting(frame, name, wanted, left) for name in meanings]
+        if not any(found):
+            raise _nothing_left(frame.only(left), meanings[0], wanted)
+        left = next(filter(None, found))
+    return left
+
+
+def select_curves(curves: Sequence[Curve], conditions: Iterable[str]) -> list[Curve]:
+    """A condition may be on a run's settings, or on a number that changes along it."""
+    frame = frame_of(curves)
+    on_settings = []
+    along: dict[str, list[str]] = {}
+    for condition in conditions:
+        [((name, *_), wanted)] = _alternatives(frame, [condition]).items()
+        if name in curves[0].along:
+            along.setdefault(name, []).extend(wanted)
+        else:
+            on_settings.append(condition)
+    chosen = [curves[k] for k in select(frame, on_settings)]
+    for name, wanted in along.items():
+        chosen = [part for curve in chosen if (part := _lines_with(curve, name, wanted)).length]
+        if not chosen:
+            raise InputError(f"no line is left with {name} = {max(wanted, key=len)}", "where")
+    return chosen
+
+
+def frame_of(curves: Sequence[Curve], tex: bool = False) -> Frame:
+    """A row for each run. What changes along a run is a column with no values."""
+    return Frame([{**curve.settings, **dict.fromkeys(curve.along)} for curve in curves], tex)
+
+
+def _lines_with(curve: Curve, name: str, wanted: list[str]) -> Curve:
+    kept = np.zeros(curve.length, dtype=bool)
+    for text in wanted:
+        with suppress(InputError):
+            kept |= np.isclose(curve.along[name], evaluate(text), rtol=_CLOSE, atol=0)
+    return curve._replace(along={key: values[kept] for key, values in curve.along.items()})
+
+
+def _alternatives(frame: Frame, conditions: Iterable[str]) -> dict[tuple[str, ...], list[str]]:
+    wanted: dict[tuple[str, ...], list[str]] = {}
+    for condition in conditions:
+        word, equals, text = condition.partition("=")
+        if not equals:
+            raise InputError(f"{quoted(condition)}: write it as KEY=VALUE, such as method=nbgs", "where")
+        values = dict.fromkeys(part.strip() for part in (text, *text.strip("[]").split(",")))
+        wanted.setdefault(tuple(frame.meanings(word, "where")), []).extend(values)
+    return wanted
+
+
+def _meeting(frame: Frame, name: str, wanted: list[str], among: list[int]) -> list[int]:
+    # A row is also known by its formula, or by its whole label.
+    keys = list(zip(frame.keys([name]), (row.get(name) for row in frame.rows), strict=True))
+    examples = {keys[k]: k for k in among}
+    met = {key for key, k in examples.items() if any(_is(frame, k, name, text) for text in wanted)}
+    return [k for k in among if keys[k] in met]
+
+
+def _is(frame: Frame, place: int, name: str, text: str) -> bool:
+    row, found = frame.rows[place], frame.values(name)[place]
+    if name == "tolerance" and (typed := formula(text)) and typed == row.get("tolerance_formula"):
+        return True
+    if is_numeric(found):
+        try:
+            number = evaluate(text)
+        except InputError:
+            return False
+        if name == "c":  # whose float may have lost 1 − c
+            gap = frame.numbers("one_minus_c")[place] or 0.0
+            return number == found and abs(complement(number) - gap) <= 1e-3 * complement(number)
+        return abs(number - found) <= _CLOSE * abs(number)
+    shown = "" if found is None else str(found)
+    if name == "label":
+        return text in (shown, row["label"], row.get("case_label"))
+    short = shown.rpartition(":")[2] if name in ("method", "problem") else shown
+    return text.lower() in (shown.lower(), short.lower())
+
+
+def _nothing_left(frame: Frame, name: str, wanted: list[str]) -> InputError:
+    found = list(filter(None, dict.fromkeys(map(plain, texts(frame, name)))))[:_MOST_LISTED]
+    condition = f"{plain(heading(frame, name))} = {max(wanted, key=len)}"
+    return InputError(f"no row is left with {condition}. It is: {', '.join(found) or 'empty'}", "where")

@@ -1,0 +1,101 @@
+"""What a table or a figure is made from: files, or rows that a program holds."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+from ...base.columns import COLUMNS, HISTORY_COLUMNS, cells
+from ...base.errors import InputError
+from ...base.parameters import Value
+from ...experiments.curve import Curve
+from ...experiments.storing import histories, provenance
+from ...experiments.storing.curves import NotAsWrittenError, curves_of, stream
+from ...experiments.storing.results import read
+from .frame import Record
+
+AnyPath = str | PathLike[str]
+AnySource = AnyPath | Iterable[AnyPath] | Iterable[Mapping[str, object]]
+Conditions = str | Iterable[str] | Mapping[str, object]
+
+
+class Source(NamedTuple):
+    """It has either rows of results, or the curves of histories."""
+
+    rows: Sequence[Record]
+    curves: Sequence[Curve]
+    name: str
+    display: Mapping[str, object]  # what the config said about showing them
+    notes: list[str]
+
+
+def load(source: AnySource, want_histories: bool = False) -> Source:
+    """With ``want_histories``, the results of a run stand for the history that it keeps beside them."""
+    if hasattr(source, "to_dict"):  # a DataFrame
+        source = source.to_dict("records")
+    items: list[object] = [source] if isinstance(source, str | PathLike) else list(source)
+    records = [_record(item) for item in items if isinstance(item, Mapping)]
+    paths = [Path(item) for item in items if isinstance(item, str | PathLike)]
+    if not items or len(items) not in (len(records), len(paths)):
+        raise InputError("must be a path, several paths, or rows such as those of nare_cli.run", "source")
+    if records:
+        is_history = records[0].get("status") is None
+        return Source([] if is_history else records, curves_of(records) if is_history else [], "", {}, [])
+    if want_histories:
+        paths = [histories.beside(path) if histories.beside(path).is_file() else path for path in paths]
+    return _from_files(paths)
+
+
+def _from_files(paths: list[Path]) -> Source:
+    rows, curves, notes = list[Record](), list[Curve](), list[str]()
+    for path in paths:
+        try:
+            curves += list(stream(path))
+        except NotAsWrittenError:
+            stored = read(path, histories=True)
+            found = [cells(row) for row in stored.rows]
+            notes += stored.notes
+            if found and "status" not in found[0]:
+                curves += curves_of(found)
+            else:
+                rows += found
+    if not (rows or curves):
+        raise InputError(notes[0] if notes else f"{paths[0]}: the file has a header but no rows")
+    if rows and curves:
+        raise InputError("some of the files are results, and some are histories. Give only one kind")
+
+    name = paths[0].stem.removesuffix(".history")
+    made = provenance.read(paths[0]) or (
+        provenance.read(paths[0].with_name(f"{name}.csv")) if curves else None
+    )
+    if made and rows and len(rows) < len(made.cases):
+        notes.append(
+            f"{paths[0]} has only {len(rows)} of its {len(made.cases)} cases. 'nare run --resume' "
+            "completes it."
+        )
+    return Source(rows, curves, name, made.config if made else {}, notes)
+
+
+def _record(given: Mapping[str, object]) -> Record:
+    """With all of nare's columns, and with plain values whichever library has handled them."""
+    if "method" not in given or not given.keys() & {"status", "iteration"}:
+        raise InputError("each row needs at least 'method', and 'status' or 'iteration'", "source")
+    columns = COLUMNS if "status" in given else HISTORY_COLUMNS
+    record: dict[str, Value] = dict.fromkeys(columns)
+    for name, value in given.items():
+        value = value.item() if hasattr(value, "item") else value
+        if isinstance(value, float) and not math.isfinite(value):
+            value = None
+        elif isinstance(value, float) and name in columns and columns[name].type is int:
+            value = int(value)
+        record[name] = value if value is None or isinstance(value, int | float) else str(value)
+    return record
+
+
+def conditions_of(where: Conditions | None) -> list[str]:
+    """As ``--where`` takes them."""
+    if isinstance(where, Mapping):
+        lists = {key: x if isinstance(x, list | tuple) else [x] for key, x in where.items()}
+        return [f"{key}={value}" for key, values in lists.items() for value in values]
+    return [where] if isinstance(where, str) else list(where or ())
