@@ -1,0 +1,166 @@
+"""Sentences for a caption: what all rows share, and what differs without having a place of its own."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .differences import RULE, TUNING, UNREMARKABLE, affected_by, differing, is_direct, problem_columns
+from .frame import Frame, bundle_of, is_numeric
+from .text import Text, joined, listed, plain, words
+from .wording import Unit, described, heading, setting, texts, unit_heading, unit_texts, units
+
+# With more values than this a sentence gives their range, and with more places it counts them.
+_MOST_VALUES, _MOST_PLACES = 6, 8
+_NOUNS = {
+    "stop": "stopping rule",
+    "residual_formula": "residual formula",
+    "max_iter": "step limit",
+    "repeats": "number of timed runs",
+    "matrices": "file",
+}
+_RESIDUALS = {
+    "relative": "a relative residual",
+    "absolute": "an absolute residual",
+    "initial": "a residual, relative to the first,",
+    "terms": "a residual, relative to its terms,",
+    "vector": "a residual of the vector equations",
+    "paper": "Chiang and Lin's residual",
+}
+
+
+def shared(frame: Frame, with_rule: bool = False) -> Text:
+    """The settings that all rows have in common, unless they go without saying."""
+    tuning = [name for name in TUNING if name != "gamma"]
+    rule = RULE if with_rule else ()
+    method = ["method", "shift", *frame.members("options"), *tuning]
+    names = ["case_label", "label", *problem_columns(frame), *method, *rule, "regime"]
+    found = []
+    for name in names:
+        part = frame.only(affected_by(frame, name)) if name in (*RULE, "kernel") else frame
+        if len(part) and not part.varies(name) and part.values(name)[0] not in (None, UNREMARKABLE.get(name)):
+            found.append(setting(heading(frame, name), texts(part.only([0]), name)[0]))
+    return joined(", ", found)
+
+
+def stopping_rule(frame: Frame) -> Text:
+    """What the iterations share of their rule. What differs is among the ``differences``."""
+    iterating = frame.only(k for k, row in enumerate(frame.rows) if not is_direct(row) and row.get("stop"))
+    if not len(iterating):
+        return ()
+    common = {name: texts(iterating.only([0]), name)[0] for name in RULE if not iterating.varies(name)}
+    if not {"stop", "residual_formula"} <= common.keys():
+        told = [name for name in common if iterating.values(name)[0] != UNREMARKABLE.get(name)]
+        return joined(
+            " ",
+            (("The ", *_as_a_noun(name, heading(frame, name)), " is ", *common[name], ".") for name in told),
+        )
+
+    formula = plain(common["residual_formula"]) or "relative"
+    residual = _RESIDUALS.get(formula, f"a residual, by {formula.rpartition(':')[2]},")
+    stop, measures = plain(common["stop"]), {"step": "a relative step", "error": "a relative error"}
+    measure = f"{residual} or a relative step" if stop == "either" else measures.get(stop, residual)
+    who = "Every method" if iterating.count(["method", "label"]) > 1 else "The method"
+    who = "Every iteration" if any(map(is_direct, frame.rows)) else who
+    limit = common.get("tolerance") or words("the tolerance")
+    aside = (
+        f" The table's residual is {residual.rstrip(',')}."
+        if stop in measures and formula != "relative"
+        else ""
+    )
+    return (f"{who} stops at {measure} below ", *limit, "." + aside)
+
+
+def timing(frame: Frame) -> Text:
+    repeats = frame.values("repeats")[0]
+    return words(f"Times are medians of {repeats} runs.") if repeats and not frame.varies("repeats") else ()
+
+
+class Differences(NamedTuple):
+    stated: list[Text]  # which bear on the comparison, and belong in a caption
+    noted: Text  # what the user's own labels stand for
+
+
+def differences(frame: Frame, sides: Sequence[Sequence[str]], shown: Sequence[str] = ()) -> Differences:
+    """About whatever differs between the rows, besides the columns in ``sides`` and ``shown``."""
+    placed = [name for side in sides for name in side]
+    others = [name for name in differing(frame) if not _is_shown(name, [*placed, *shown])]
+    naming = [name for name in others if name == "method" or bundle_of(name) == "options"]
+    behind_labels = [name for name in naming if "label" in placed and not frame.varies(name, ["label"])]
+    unplaced = units([name for name in others if name not in behind_labels])
+    stated = [_sentence(frame, unit, _determining(frame, unit, sides)) for unit in unplaced]
+    return Differences(list(filter(None, stated)), _behind_labels(frame, behind_labels))
+
+
+def _behind_labels(frame: Frame, names: Sequence[str]) -> Text:
+    """A label that is just the method's name needs no explaining."""
+    meanings = dict(zip(texts(frame, "label"), described(frame, names), strict=True))
+    told = [
+        (*label, ": ", *meaning)
+        for label, meaning in meanings.items()
+        if label and meaning and plain(label).lower() != plain(meaning).lower()
+    ]
+    return (*joined("; ", told), ".") if told else ()
+
+
+def _is_shown(name: str, shown: Sequence[str]) -> bool:
+    return name in shown or bundle_of(name) in shown or (name == "c" and "one_minus_c" in shown)
+
+
+def _determining(frame: Frame, unit: Unit, sides: Sequence[Sequence[str]]) -> list[str]:
+    """The fewest of the table's own columns that fix this one's value."""
+    everything = [key for side in sides for key in side]
+    part = frame.only(affected_by(frame, unit[0])) if unit[0] in (*RULE, "kernel") else frame
+    singles = [list(each) for each in reversed(units(everything))]
+    choices = [*sorted(singles, key=part.count), *map(list, sides)]
+    return next((by for by in choices if by and not any(part.varies(name, by) for name in unit)), everything)
+
+
+def _sentence(frame: Frame, unit: Unit, by: list[str]) -> Text:
+    """Such as: The shift is double for sda and adda; otherwise none."""
+    name = unit[0]
+    having = affected_by(frame, name)
+    values, places = unit_texts(frame, unit), described(frame, by)
+    where: dict[Text, dict[Text, None]] = {}
+    for k in having:
+        where.setdefault(values[k] or words("not recorded" if name == "kernel" else "none"), {})[
+            places[k]
+        ] = None
+    if not where:
+        return ()
+    title = unit_heading(frame, unit)
+    if len(where) > _MOST_VALUES and name not in ("method", "shift", "label", "case_label"):
+        return joined(" ", (_range(frame, each, having, by) for each in unit))
+
+    usual = max(where, key=lambda value: (plain(value) == str(UNREMARKABLE.get(name)), len(where[value])))
+    all_others = len(where) > 1 and len(where[usual]) > 2 and name != "method"
+    clauses = [
+        (*value, " for ", *_places(list(found), len(units(by)), name == "shift"))
+        for value, found in where.items()
+        if not (all_others and value == usual)
+    ]
+    clauses += [("otherwise ", *usual)] if all_others else []
+    return ("The ", *_as_a_noun(name, title), " is ", *joined("; ", clauses), ".")
+
+
+def _as_a_noun(name: str, title: Text) -> Text:
+    if bundle := bundle_of(name):
+        return (bundle.removesuffix("s") + " ", title[-1])
+    if name in _NOUNS:
+        return words(_NOUNS[name])
+    return title if isinstance(title[0], str) else ("value of ", *title)
+
+
+def _places(places: list[Text], parts: int, all_of_them: bool) -> Text:
+    places = [("(", *place, ")") if parts > 1 and ", " in place else place for place in places]
+    if len(places) > _MOST_PLACES and not all_of_them:
+        return listed([*places[:2], words(f"{len(places) - 2} more")])
+    return listed(places)
+
+
+def _range(frame: Frame, name: str, having: list[int], by: list[str]) -> Text:
+    noun, values, numbers = _as_a_noun(name, heading(frame, name)), texts(frame, name), frame.values(name)
+    cause = listed(unit_heading(frame, unit) for unit in units(by))
+    ordered = sorted((number, k) for k in having if is_numeric(number := numbers[k]))
+    if not ordered:
+        return ("The ", *noun, " changes with the ", *cause, ".")
+    least, most = values[ordered[0][1]], values[ordered[-1][1]]
+    return ("The ", *noun, " changes with ", *cause, ", from ", *least, " to ", *most, ".")
