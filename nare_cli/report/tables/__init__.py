@@ -1,0 +1,1 @@
+"""Tables, in two steps: from rows and wishes to a plain description, and from that to text."""

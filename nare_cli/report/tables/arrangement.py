@@ -1,0 +1,122 @@
+"""Which columns go down a table, and which across. This is the one place where a layout is guessed.
+
+What the user has named stays as it is. A column is added only if two results would otherwise share a cell.
+"""
+
+from dataclasses import dataclass, field
+
+from ...base.errors import InputError
+from ...base.options import BUNDLES
+from ..content.differences import differing, is_of_problem, separating
+from ..content.frame import Frame, bundle_of
+from ..content.text import plain
+from ..content.wording import heading
+from .wishes import Wishes
+
+# A table beyond this many cells is refused if most of them would be empty.
+_MOST_CELLS, _MOSTLY_EMPTY = 100_000, 20
+
+
+class SparseTableError(InputError):
+    """What goes down the table and what goes across change together."""
+
+
+@dataclass
+class Arrangement:
+    sections: list[str]
+    rows: list[str]
+    columns: list[str]
+    notes: list[str] = field(default_factory=list)  # on where it departs from the wishes
+
+    @property
+    def all(self) -> list[str]:
+        return [*self.sections, *self.rows, *self.columns]
+
+
+def arrange(frame: Frame, wishes: Wishes) -> Arrangement:
+    rows = list(wishes.rows or [])
+    columns = [name for name in wishes.columns or [] if name not in rows]
+    sections = list(wishes.sections or [])
+    found = Arrangement(
+        sections, *([name for name in side if name not in sections] for side in (rows, columns))
+    )
+    if frame.is_history and "iteration" not in found.all:
+        found.rows.append("iteration")
+    _give_the_cases_their_labels(frame, found)
+
+    for name in _needed(frame, found.all):
+        side, where = _side_for(frame, name, found, wishes)
+        side.append(name)
+        if wishes.rows is not None and wishes.columns is not None:
+            title = plain(heading(frame, name))
+            found.notes.append(f"Cases in one cell differ in {title}, so it was added to the {where}.")
+    named = {*rows, *columns, *sections}
+    for side in (found.sections, found.rows, found.columns):
+        _bundle_what_was_added(side, named)
+    _refuse_if_sparse(frame, found)
+    return found
+
+
+def _give_the_cases_their_labels(frame: Frame, found: Arrangement) -> None:
+    """Where cases and variants both have labels, ``label`` opposite the variants means the cases'."""
+    down = [*found.sections, *found.rows]
+    for side, opposite in (
+        (found.sections, found.columns),
+        (found.rows, found.columns),
+        (found.columns, down),
+    ):
+        if "label" in side and frame.has("case_label") and not frame.varies("label", opposite):
+            side[side.index("label")] = "case_label"
+
+
+def _needed(frame: Frame, named: list[str]) -> list[str]:
+    """A problem is given whole, or by its label. Of the other settings, only what separates two results."""
+    candidates = [name for name in differing(frame) if name not in named and bundle_of(name) not in named]
+    of_problem = [name for name in candidates if is_of_problem(frame, name)]
+    problem = [name for name in of_problem if frame.varies(name, named)]
+    others = [name for name in candidates if name not in of_problem]
+    labels = [name for name in problem if name in ("label", "case_label")]
+    if labels:
+        problem = separating(frame, named, problem)
+    return problem + separating(frame, [*named, *problem], others)
+
+
+def _side_for(frame: Frame, name: str, found: Arrangement, wishes: Wishes) -> tuple[list[str], str]:
+    """A side that the user has left open, or else the one that has its kind of column."""
+    down, across = (found.rows, "rows"), (found.columns, "columns")
+    of_problem = is_of_problem(frame, name)
+    if frame.is_history and of_problem and wishes.sections is None:
+        return found.sections, "sections"
+    if bundle_of(name) == "options" and "method" in found.rows + found.columns:  # they complete its name
+        return down if "method" in found.rows else across
+    if (wishes.rows is None) != (wishes.columns is None):
+        return down if wishes.rows is None else across
+
+    def has_problems(side: list[str]) -> bool:
+        return any(is_of_problem(frame, key) for key in side)
+
+    problems_go_across = has_problems(found.columns) and not has_problems(found.rows)
+    return across if of_problem == problems_go_across else down
+
+
+def _bundle_what_was_added(side: list[str], named: set[str]) -> None:
+    """One place for all options, rather than one for each that is mostly empty."""
+    for bundle in BUNDLES:
+        members = [name for name in side if bundle_of(name) == bundle]
+        if len(members) > 1 and not any(bundle_of(name) == bundle for name in named):
+            side[side.index(members[0])] = bundle
+            side[:] = [name for name in side if name not in members]
+
+
+def _refuse_if_sparse(frame: Frame, found: Arrangement) -> None:
+    lines, columns = frame.count([*found.sections, *found.rows]), frame.count(found.columns)
+    if lines * columns > max(_MOST_CELLS, _MOSTLY_EMPTY * len(frame)):
+        down, across = (
+            ",".join(plain(heading(frame, name)) for name in side)
+            for side in ([*found.sections, *found.rows], found.columns)
+        )
+        raise SparseTableError(
+            f"{down} and {across} change together, so only {len(frame)} of {lines} x {columns} cells "
+            "would be "
+            f"filled. Put them on one side, as in --rows {down},{across}"
+        )

@@ -1,0 +1,157 @@
+"""Result rows as tables: the layout that was asked for, a list of cases, or a single solve."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...base.memory import size_text
+from ..content import facts
+from ..content.differences import RULE, TUNING, UNREMARKABLE, differing, problem_columns
+from ..content.frame import Frame, Record, bare
+from ..content.numbers import exact
+from ..content.remarks import reasons, warning_line
+from ..content.text import Text, plain, words
+from ..content.wording import heading
+from .arrangement import arrange
+from .paper import AXES, paper
+from .pivot import Pivot
+from .results import TIMES, column_cells, keeping, with_warnings
+from .table import Cell, Line, Table
+from .wishes import Wishes
+
+
+class Report(NamedTuple):
+    tables: list[Table]
+    departures: list[str]  # those of their notes that say where the wishes could not be honoured
+
+
+def describe(frame: Frame, wishes: Wishes) -> Report:
+    """The pure step: from rows and wishes to tables."""
+    report = Report([], [])
+    if wishes.has_a_layout or frame.is_history:
+        report = _pivoted(frame, wishes)
+    elif wishes.as_the_paper:
+        report = _as_the_paper(frame, wishes)
+    tables = report.tables or [_listed(frame, wishes)]
+    tables[0].settings = facts.shared(frame)
+    for table in tables:
+        table.caption = wishes.caption
+        table.label = wishes.label and "-".join(filter(None, [wishes.label, table.label]))
+    tables[-1].notes += report.departures + reasons(frame)
+    tables[-1].warning = warning_line(frame)
+    return Report(tables, report.departures)
+
+
+def _explain(table: Table, frame: Frame, sides: Sequence[Sequence[str]], shown: Sequence[str]) -> None:
+    """State the stopping rule, and whatever differs without having a place in the table."""
+    stated, noted = facts.differences(frame, sides, shown)
+    timing = facts.timing(frame) if set(shown) & set(TIMES) else ()
+    table.legend[:0] = filter(None, [facts.stopping_rule(frame), *stated, timing])
+    table.notes += [plain(noted)] if noted else []
+
+
+def _pivoted(frame: Frame, wishes: Wishes) -> Report:
+    found = arrange(frame, wishes)
+    if frame.count(found.all) < len(frame) and not frame.is_history:
+        return Report(
+            [], ["Some rows have the very same settings, and would share a cell, so they are listed instead."]
+        )
+    pivot = Pivot(frame, found, wishes)
+    table = pivot.table()
+    _explain(table, frame, [found.columns, found.rows, found.sections], pivot.quantities)
+    return Report([table], found.notes)
+
+
+def _as_the_paper(frame: Frame, wishes: Wishes) -> Report:
+    """Each column may have shifts of its own. What else differs has no place in it."""
+    told = (*AXES, "eta", "xi", "kernel", "tolerance")
+    homeless = [name for name in differing(frame) if name not in told or frame.varies(name, AXES)]
+    if homeless or frame.count(AXES) < len(frame):
+        names = ", ".join(plain(heading(frame, name)) for name in homeless)
+        cause = f"differ in {names}" if homeless else "repeat"
+        return Report(
+            [], [f"The paper's layout has only n, method and shift, but the rows {cause}. They are listed."]
+        )
+    tables = paper(frame, wishes.marks)
+    _explain(tables[-1], frame, [AXES], ["eta", "xi"])  # which the config's caption is for
+    return Report(tables, [])
+
+
+def _listed(frame: Frame, wishes: Wishes) -> Table:
+    keys = differing(frame)
+    names = [*keys, *(["regime"] if frame.varies("regime") else []), "iterations", "residual", "error"]
+    names += TIMES if frame.has("repeats") else ["seconds"]
+    all_converged = set(frame.values("status")) == {"converged"}
+    names += [] if all_converged else ["status"]
+    columns = {name: column_cells(frame, name) for name in names}
+    columns["error"] = with_warnings(frame, columns["error"])
+    table = _by_columns(
+        [(heading(frame, name), keeping(wishes.marks, x)) for name, x in columns.items()], len(keys)
+    )
+    _explain(table, frame, [keys], names)
+    if all_converged and not frame.has("warning"):
+        table.notes.append("Every case converged.")
+    return table
+
+
+def _by_columns(columns: Sequence[tuple[Text, list[Cell]]], keys: int) -> Table:
+    lines = [Line(cells) for cells in zip(*(cells for _, cells in columns), strict=True)]
+    return Table([title for title, _ in columns], lines, keys)
+
+
+def planned(rows: Sequence[Record]) -> Table:
+    """The cases of a dry run."""
+    frame = Frame(rows)
+    keys, needs = differing(frame), frame.numbers("memory_bytes")
+    memory = [
+        Cell(words("skipped" if row["message"] else size_text(x or 0)))
+        for row, x in zip(rows, needs, strict=True)
+    ]
+    columns = [(heading(frame, name), column_cells(frame, name)) for name in keys]
+    table = _by_columns([*columns, (words("memory"), memory)], len(keys))
+    skipped = [{**row, "status": "skipped"} for row in rows if row["message"]]
+    table.settings = facts.shared(frame, with_rule=True)
+    table.notes = [
+        f"{len(rows)} cases, {len(skipped)} of them skipped. Nothing was run.",
+        *reasons(Frame(skipped)),
+    ]
+    return table
+
+
+def single(row: Record) -> Table:
+    """One solve, a line for each setting and result."""
+    frame = Frame([row])
+    problem = [
+        "label",
+        *(x for x in problem_columns(frame) if x not in ("n", "alpha", "c")),
+        "m",
+        "n",
+        "alpha",
+        "c",
+    ]
+    method = ["method", *frame.members("options"), "shift", "regime", "drift"]
+    rest = ["eta", "xi", *RULE, *TUNING, "repeats", "status", "iterations"]
+    lines = []
+    for name in dict.fromkeys([*problem, *method, *rest]):
+        [value] = frame.values(name)
+        if value is not None and (value != UNREMARKABLE.get(name) or name == "shift"):
+            lines.append([bare(name), _in_full(frame, name)])
+        if name == "drift" and row["regime"]:
+            lines.append(["M", _kind_of_m(frame.numbers("drift")[0])])
+    for name in ("residual", "error"):
+        kind = "" if row[f"{name}_kind"] == "exact" else f" ({row[f'{name}_kind']})"
+        lines.append([name, "not measured" if row[name] is None else f"{row[name]:.2e}{kind}"])
+    lines += [[name, _in_full(frame, name)] for name in (TIMES if row["repeats"] else ["seconds"])]
+    return Table.of(["quantity", "value"], lines)
+
+
+def _in_full(frame: Frame, name: str) -> str:
+    [value] = frame.values(name)
+    if isinstance(value, float) and name not in ("c", *TIMES):
+        return exact(value).plain
+    return value if isinstance(value, str) else plain(column_cells(frame, name)[0].text)
+
+
+def _kind_of_m(drift: float | None) -> str:
+    if drift is None:
+        return "nonsingular"
+    return f"singular, with {'positive' if drift > 0 else 'negative' if drift else 'zero'} drift"

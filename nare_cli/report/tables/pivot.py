@@ -1,0 +1,157 @@
+"""Methods side by side: any columns down, any across, and any in the cells."""
+
+from collections.abc import Sequence
+
+from ..content.differences import RULE, problem_columns
+from ..content.frame import Frame, Key
+from ..content.text import Text, is_number, words
+from ..content.wording import NAMING, Unit, described, unit_heading, unit_texts, units
+from .arrangement import Arrangement
+from .results import column_cells, compared_cells, keeping
+from .table import Cell, Line, Table
+from .wishes import Wishes
+
+# Along a side with more places than this, shifts get two digits, so that a grid of them fits.
+_CROWDED = 6
+
+
+def quantities_of(frame: Frame, wishes: Wishes) -> list[str]:
+    usual = ["residual", "error"] if frame.is_history else ["iterations", "seconds", "residual"]
+    return wishes.cells or usual
+
+
+class Pivot:
+    """No two rows of ``frame`` may share a cell."""
+
+    def __init__(self, frame: Frame, arrangement: Arrangement, wishes: Wishes) -> None:
+        self.frame, self.arrangement, self.wishes = frame, arrangement, wishes
+        self.quantities = quantities_of(frame, wishes)
+        down, across = frame.keys([*arrangement.sections, *arrangement.rows]), frame.keys(arrangement.columns)
+        self.lines, self.columns = _in_order(down), _in_order(across)
+        self.places = {pair: k for k, pair in enumerate(zip(down, across, strict=True))}
+
+        # Results compete if they have one problem, and one value of any rule that the table varies.
+        contest = [
+            *problem_columns(frame),
+            *arrangement.sections,
+            *(x for x in arrangement.rows if x in RULE),
+        ]
+        if "method" in arrangement.rows or "label" in arrangement.rows:
+            contest = [*problem_columns(frame), *arrangement.sections]
+        rivals = list(frame.groups(contest).values())
+        self.best_is_by_line = len(rivals) == len(self.lines) == frame.count([*contest, *arrangement.rows])
+        found = compared_cells(frame, self.quantities, rivals)
+        self.cells = {name: keeping(wishes.marks, cells) for name, cells in found.items()}
+
+    def table(self) -> Table:
+        table = self._side_by_side()
+        if len(self.quantities) > 1 and self.arrangement.columns:
+            table.stacked = self._stacked()
+        elif self.arrangement.columns:
+            table.quantity = self._heading((self.quantities[0],))
+        if self.best_is_by_line:
+            table.best_of = "in each line"
+        if "skipped" in self.frame.values("status"):
+            table.legend.append(words("A dash is a case that was skipped."))
+        return table
+
+    def _side_by_side(self) -> Table:
+        lines = [
+            Line(
+                [*stub, *(self._cell(line, column, q) for column in self.columns for q in self.quantities)],
+                section,
+            )
+            for line, section, stub in self._stubs()
+        ]
+        if len(self.quantities) == 1 and self.arrangement.columns:
+            return self._headed(self._stub_headings(), lines, [])
+        return self._headed(self._stub_headings(), lines, [self._heading((q,)) for q in self.quantities])
+
+    def _stacked(self) -> Table:
+        lines = []
+        for line, section, stub in self._stubs():
+            for k, quantity in enumerate(self.quantities):
+                labels = [*(stub if k == 0 else [Cell()] * len(stub)), Cell(self._heading((quantity,)))]
+                cells = [self._cell(line, column, quantity) for column in self.columns]
+                lines.append(Line([*labels, *cells], section, opens_group=k == 0))
+        return self._headed([*self._stub_headings(), ()], lines, [])
+
+    def _headed(self, stub: list[Text], lines: list[Line], under_each: list[Text]) -> Table:
+        """A header line for each column that goes across. Names of methods need no line of their own."""
+        across, repeat = units(self.arrangement.columns), max(1, len(under_each))
+        above = []
+        for unit in across:
+            name = () if unit[0] in NAMING and unit[0] not in self.wishes.headings else self._heading(unit)
+            values = [text for text in self._texts(unit, self.columns) for _ in range(repeat)]
+            above.append([*[()] * (len(stub) - 1), name, *values])
+        if under_each:
+            return Table([*stub, *under_each * len(self.columns)], lines, len(stub), above)
+        if above[-1][len(stub) - 1] and any(stub):
+            return Table([*stub, *[()] * len(self.columns)], lines, len(stub), above)
+        last = above.pop()
+        return Table(
+            [*(stub if any(stub) else last[: len(stub)]), *last[len(stub) :]], lines, len(stub), above
+        )
+
+    def _cell(self, line: Key, column: Key, quantity: str) -> Cell:
+        place = self.places.get((line, column))
+        return Cell() if place is None else self.cells[quantity][place]
+
+    def _heading(self, unit: Unit) -> Text:
+        own = [self.wishes.headings[name] for name in unit if name in self.wishes.headings]
+        return own[0] if own else unit_heading(self.frame, unit)
+
+    def _units_down(self) -> list[Unit]:
+        """A column with a heading of the user's is not made half of a pair."""
+        found = units(self.arrangement.rows)
+        named = [any(name in self.wishes.headings for name in unit) for unit in found]
+        return [
+            part
+            for unit, split in zip(found, named, strict=True)
+            for part in (zip(unit) if split else [unit])
+        ]
+
+    def _stub_headings(self) -> list[Text]:
+        """Without any, the names of what goes across still need a column."""
+        return [self._heading(unit) for unit in self._units_down()] or [()]
+
+    def _texts(self, unit: Unit, order: dict[Key, int]) -> list[Text]:
+        digits = 2 if len(order) > _CROWDED and unit[0] in ("eta", "xi") else 4
+        if unit[0] in RULE:
+            found = [cell.text for cell in column_cells(self.frame, unit[0])]
+        else:
+            found = unit_texts(self.frame, unit, digits)
+        return [found[k] for k in order.values()]
+
+    def _stubs(self) -> list[tuple[Key, Text, list[Cell]]]:
+        """Each line, its section and its labels. A word is not repeated under itself; a number is."""
+        titles = described(self.frame, self.arrangement.sections)
+        columns = [self._texts(unit, self.lines) for unit in self._units_down()] or [[()] * len(self.lines)]
+        found, before = [], list[Text]()
+        for (line, first), labels in zip(self.lines.items(), zip(*columns, strict=True), strict=True):
+            whole = [titles[first], *labels]
+            is_repeated = [
+                whole[: k + 2] == before[: k + 2] and not is_number(x) for k, x in enumerate(labels)
+            ]
+            cells = [Cell() if again else Cell(x) for x, again in zip(labels, is_repeated, strict=True)]
+            found.append((line, titles[first], cells))
+            before = whole
+        return found
+
+
+def _in_order(keys: Sequence[Key]) -> dict[Key, int]:
+    """Each key with its first row. Keys with a common beginning stand together, in the order they came."""
+    first: dict[Key, int] = {}
+    for place, key in enumerate(keys):
+        for length in range(len(key) + 1):
+            first.setdefault(key[:length], place)
+
+    # Whole numbers, such as sizes from several entries, ascend.
+    ascends = [all(x is None or type(x) is int for x in column) for column in zip(*set(keys), strict=True)]
+
+    def rank(key: Key) -> list[tuple[int, int]]:
+        return [
+            (x if ascends[k] and isinstance(x, int) else 0, first[key[: k + 1]]) for k, x in enumerate(key)
+        ]
+
+    return {key: first[key] for key in sorted(set(keys), key=rank)}

@@ -1,0 +1,105 @@
+"""The cells of results: their values, and the marks that they have earned."""
+
+from collections.abc import Sequence
+
+from ...base.columns import COLUMNS, Role, having_role
+from ..content.differences import RULE, affected_by, is_direct
+from ..content.frame import Frame
+from ..content.text import words
+from ..content.wording import texts
+from .table import Cell, Mark
+
+TIMES = tuple(having_role(Role.TIME))
+_ACCURACIES = tuple(having_role(Role.ACCURACY))
+# Measured columns, for each of which less is better.
+COSTS = tuple(having_role(Role.COST, Role.ACCURACY, Role.TIME))
+# A relative residual or error below this is a few hundred roundings, and says nothing about the method.
+_ROUNDING_LEVEL = 1e-13
+# One that is at that level wins only if all others are above it by this factor.
+_CLEARLY = 10
+
+
+def column_cells(frame: Frame, name: str, digits: int = 4) -> list[Cell]:
+    """Results are rounded. A setting is left empty where it had no effect."""
+    if name not in COSTS:
+        having = set(affected_by(frame, name)) if name in RULE else range(len(frame))
+        return [Cell(text if k in having else ()) for k, text in enumerate(texts(frame, name, digits))]
+    numbers = frame.numbers(name)
+    form = _time_form(numbers) if name in TIMES else COLUMNS[name].format
+    cells = [Cell() if x is None else Cell(x, form=form) for x in numbers]
+    is_exact = [kind in ("exact", None) for kind in frame.values(f"{name}_kind")]
+    return [
+        cell if exact or cell.value == () else cell.marked(Mark.ESTIMATE)
+        for cell, exact in zip(cells, is_exact, strict=True)
+    ]
+
+
+def _time_form(values: list[float | None]) -> str:
+    """Four decimals, or five where the quickest would have one digit."""
+    return ".5f" if min(filter(None, values), default=1) < 1e-3 else ".4f"
+
+
+def with_warnings(frame: Frame, cells: list[Cell]) -> list[Cell]:
+    pairs = zip(cells, frame.values("warning"), strict=True)
+    return [cell.marked(Mark.WARNING) if warning else cell for cell, warning in pairs]
+
+
+def keeping(marks: frozenset[Mark], cells: list[Cell]) -> list[Cell]:
+    return [cell._replace(marks=cell.marks & marks) for cell in cells]
+
+
+def compared_cells(
+    frame: Frame, quantities: Sequence[str], rivals: Sequence[list[int]]
+) -> dict[str, list[Cell]]:
+    """For a table that has no column of the status. ``rivals`` are the groups of rows that compete."""
+    cells = {name: column_cells(frame, name) for name in quantities}
+    if frame.is_history:
+        return cells
+    for name in set(quantities) & set(COSTS):
+        for group in rivals:
+            for k in _winners(frame, name, cells[name], group):
+                cells[name][k] = cells[name][k].marked(Mark.BEST)
+    bearer = "error" if "error" in quantities else quantities[0]
+    cells[bearer] = with_warnings(frame, cells[bearer])
+    for k, status in enumerate(frame.values("status")):
+        if status != "converged":
+            for name, cell in _unconverged(
+                {name: cells[name][k] for name in quantities}, str(status)
+            ).items():
+                cells[name][k] = cell
+    return cells
+
+
+def _unconverged(cells: dict[str, Cell], status: str) -> dict[str, Cell]:
+    """The cells of one result, changed so that it cannot pass for a success."""
+    first = next(iter(cells))
+    if status == "max_iter":
+        bounds = {
+            name: cell.marked(Mark.LIMIT) for name, cell in cells.items() if name in ("iterations", *TIMES)
+        }
+        return bounds or ({} if "status" in cells else {first: Cell(words(status))})
+    emptied = {name: Cell() for name in cells if name in COSTS}
+    return emptied | {first: Cell(words("-" if status == "skipped" else status))}
+
+
+def _winners(frame: Frame, name: str, cells: list[Cell], group: list[int]) -> list[int]:
+    """As the numbers are displayed. A result that has a warning, or did not converge, cannot win."""
+    rows = frame.rows
+    running = [k for k in group if rows[k]["status"] != "skipped"]
+    running = [k for k in running if not (name == "iterations" and is_direct(rows[k]))]
+    shown = {
+        k: float(format(cells[k].value, cells[k].form))
+        for k in running
+        if rows[k]["status"] == "converged" and not rows[k].get("warning") and cells[k].value != ()
+    }
+    if not shown:
+        return []
+    least, *others = sorted(shown.values())
+    if (
+        name in _ACCURACIES
+        and least < _ROUNDING_LEVEL
+        and not (others and others[0] > _CLEARLY * _ROUNDING_LEVEL)
+    ):
+        return []
+    winners = [k for k, value in shown.items() if value == least]
+    return winners if len(winners) < len(running) else []  # a tie of all marks no difference
