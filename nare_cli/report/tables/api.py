@@ -1,0 +1,99 @@
+"""From stored rows to the text of a table, for ``nare report`` and for Python."""
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+
+from ...base.errors import InputError, quoted, suggest
+from ...experiments.storing.encoding import to_csv, to_json
+from ..content.frame import Frame, Record
+from ..content.selection import select, select_curves
+from ..content.source import AnySource, Conditions, Source, conditions_of, load
+from .latex import latex
+from .layouts import describe
+from .markdown import markdown
+from .terminal import render
+from .wishes import Wishes, overridden, read_wishes
+
+_FORMATS = ("table", "markdown", "latex", "csv", "json")
+Names = str | Sequence[str] | Mapping[str, str] | None
+
+
+def chosen(source: Source, conditions: Iterable[str], flags: Mapping[str, object]) -> tuple[Frame, Wishes]:
+    """The rows that meet the conditions, and what the config and the flags ask of their table."""
+    display = source.display
+    if source.curves:  # the config's layout and caption are about its results
+        display = {"tex": display.get("tex")}
+    display = overridden(display, flags)
+    tex = bool(display.get("tex"))
+    if source.curves:
+        lines: list[Record] = [
+            line for curve in select_curves(source.curves, conditions) for line in curve.lines()
+        ]
+        frame = Frame(lines, tex)
+        return frame, read_wishes(display, frame, source.name and f"{source.name}-history")
+    everything = Frame(source.rows, tex)  # an option may be in none of the rows that are left
+    return everything.only(select(everything, conditions)), read_wishes(display, everything, source.name)
+
+
+def table(
+    source: AnySource,
+    *,
+    format: str = "table",
+    rows: Names = None,
+    columns: Names = None,
+    cells: Names = None,
+    sections: Names = None,
+    marks: str | Sequence[str] | None = None,
+    where: Conditions | None = None,
+    caption: str | None = None,
+    label: str | None = None,
+    tex: bool | None = None,
+) -> str:
+    """Make a table of results or of a history, as ``nare report`` does.
+
+    What is not given is taken from the config that made the file, if there is one.
+
+    Parameters
+    ----------
+    source : path, list of paths, or list of dict
+        Stored results or histories, or rows such as those of `run`.
+    format : {"table", "markdown", "latex", "csv", "json"}
+        "table" is plain text. The last two give the rows as they are stored.
+    rows, columns, sections : str or list of str, optional
+        The columns that go down the table, that go across it, and that head its sections.
+    cells : str, list of str or dict, optional
+        What each cell holds. A dict maps your own headings to columns: ``{"IT": "iterations"}``.
+    marks : str or list of str, optional
+        Any of "best", "warning" and "estimate", or "none".
+    where : str, list of str or dict, optional
+        Keep only some rows: ``"n=512"``, or ``{"n": 512, "method": ["si", "nbgs"]}``.
+    caption, label : str, optional
+        The start of the caption, and the key of LaTeX's ``\\label``.
+    tex : bool, optional
+        Whether the caption, the labels and the headings are LaTeX.
+
+    Returns
+    -------
+    str
+        The table.
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, or a name is no column of it.
+    """
+    if format not in _FORMATS:
+        raise InputError(f"{quoted(format)} is unknown. {suggest(format, _FORMATS)}", "format")
+    loaded = load(source)
+    for note in loaded.notes:
+        warnings.warn(note, stacklevel=2)
+    layout = {"rows": rows, "columns": columns, "cells": cells, "sections": sections, "marks": marks}
+    frame, wishes = chosen(
+        loaded, conditions_of(where), {**layout, "caption": caption, "label": label, "tex": tex}
+    )
+    if format in ("csv", "json"):
+        return to_csv(frame.rows, frame.rows[0]) if format == "csv" else to_json(frame.rows)
+    tables = describe(frame, wishes).tables
+    if format == "table":
+        return render(tables, None, "utf-8")
+    return latex(tables) if format == "latex" else markdown(tables)
