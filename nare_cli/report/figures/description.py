@@ -1,0 +1,32 @@
+"""The pure step: from rows and wishes to a chart."""
+
+from collections.abc import Iterable, Mapping
+
+from ..content.frame import Frame
+from ..content.selection import frame_of, select, select_curves
+from ..content.source import Source
+from .chart import Chart
+from .heat import heat_map
+from .lines import of_histories, of_results
+from .profile import profile
+from .views import choose
+from .wishes import Wishes, read_wishes
+
+
+def wants_histories(flags: Mapping[str, object]) -> bool:
+    return str(flags.get("kind")).lower() == "history" or flags.get("x") == "iteration"
+
+
+def describe(source: Source, conditions: Iterable[str], flags: Mapping[str, object]) -> tuple[Chart, Wishes]:
+    """``flags`` are the keywords of ``plot``."""
+    tex = bool(source.display.get("tex") if flags.get("tex") is None else flags["tex"])
+    wishes = read_wishes(flags, tex)
+    if source.curves:
+        curves = select_curves(source.curves, conditions)
+        frame = frame_of(curves, tex)
+        return of_histories(frame, curves, choose(frame, wishes), wishes), wishes
+    everything = Frame(source.rows, tex)
+    frame = everything.only(select(everything, conditions))
+    view = choose(frame, wishes)
+    maker = {"lines": of_results, "heat": heat_map, "profile": profile}[view.kind]
+    return maker(frame, view, wishes), wishes

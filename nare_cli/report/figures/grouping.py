@@ -1,0 +1,87 @@
+"""Which rows form a line, and which a panel. This is the one place where that is guessed."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...base.errors import InputError
+from ..content import facts
+from ..content.differences import differing, is_of_problem, separating
+from ..content.frame import Frame
+from ..content.text import Text, joined, plain
+from ..content.wording import described, heading
+from .chart import Chart
+from .wishes import Wishes
+
+MOST_LINES, MOST_PANELS = 40, 12
+# These may change along one line, as η = 1/ω₁ does with n.
+_DEPENDENT = ("eta", "xi", "gamma", "tolerance", "max_iter", "kernel")
+
+
+class Grouping(NamedTuple):
+    lines: list[str]  # the columns that tell the lines apart
+    panels: list[str]
+    riders: list[str]  # those that only follow the x axis, as α follows c through a list of pairs
+
+
+def group(frame: Frame, axes: Sequence[str]) -> Grouping:
+    """A line for each variant of a method, in a panel for each problem. The first of ``axes`` is x."""
+    on_axes = [*axes, *(["c"] if "one_minus_c" in axes else [])]
+    keys = [key for key in differing(frame) if key not in on_axes]
+    riders = [key for key in keys if axes and _rides(frame, key, axes[0])]
+    problems = [key for key in keys if key not in riders and is_of_problem(frame, key)]
+    others = [key for key in keys if key not in riders and key not in problems]
+
+    variants = variant_columns(frame, others, [*problems, *axes[:1]])
+    problems = _labels_first(frame, problems, ("label", "case_label"))
+    if not variants or frame.count(problems) > MOST_PANELS:
+        return Grouping([*problems, *variants], [], riders)
+    return Grouping(variants, problems, riders)
+
+
+def _rides(frame: Frame, key: str, x: str) -> bool:
+    is_alike = is_of_problem(frame, key) == is_of_problem(frame, x)
+    return is_alike and key not in _DEPENDENT and not frame.varies(key, [x])
+
+
+def variant_columns(frame: Frame, candidates: Sequence[str], apart: Sequence[str]) -> list[str]:
+    """Those that name a line. ``apart`` are the columns that already tell its points, and panels, apart."""
+    named = _labels_first(frame, [key for key in candidates if key not in _DEPENDENT], ("label",))
+    dependent = [key for key in candidates if key in _DEPENDENT]
+    needed = separating(frame, [*named, *apart], dependent)
+    # A kernel that goes with its method would only repeat that name.
+    constant = [
+        key for key in dependent if key != "kernel" and "label" not in named and not frame.varies(key, named)
+    ]
+    return [*named, *(key for key in dependent if key in (*needed, *constant))]
+
+
+def _labels_first(frame: Frame, keys: Sequence[str], labels: Sequence[str]) -> list[str]:
+    """A label stands alone, unless more is needed to tell two rows apart."""
+    found = [key for key in keys if key in labels]
+    return [*found, *separating(frame, found, keys)] if found else list(keys)
+
+
+def named_groups(frame: Frame, keys: Sequence[str], most: int) -> list[tuple[Text, list[int]]]:
+    groups = frame.groups(keys)
+    if len(groups) > most:
+        names = ", ".join(plain(heading(frame, key)) for key in keys)
+        raise InputError(
+            f"the rows differ in {names}: {len(groups)} kinds, over the limit of {most}. Choose some "
+            "with --where"
+        )
+    titles = described(frame, keys)
+    return [(titles[places[0]], places) for places in groups.values()]
+
+
+def explain(
+    chart: Chart, frame: Frame, sides: Sequence[Sequence[str]], wishes: Wishes, shown: Sequence[str] = ()
+) -> Chart:
+    """The title says what all rows share, and what differs unseen. Under another title, notes say that."""
+    stated, noted = facts.differences(frame, sides, shown)
+    if wishes.title is None:
+        chart.title = joined(". ", [facts.shared(frame, with_rule=True), joined(" ", stated)])
+    else:
+        chart.title = wishes.title
+        chart.notes += map(plain, stated)
+    chart.notes += [plain(noted)] if noted else []
+    return chart

@@ -1,0 +1,102 @@
+"""One column over a grid of two others."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...base.errors import InputError
+from ..content.differences import differing, separating
+from ..content.frame import Frame
+from ..content.text import plain
+from ..content.wording import heading
+from .axes import axis_for, label_of, placed
+from .chart import Axis, Chart, Grid, Panel, Points
+from .grouping import MOST_PANELS, explain, named_groups
+from .lines import drawable
+from .views import View
+from .wishes import AxisWishes, Wishes
+
+# If one cell would be narrower than another by more than this, the values are spaced evenly instead.
+_UNEVEN = 4
+# Beyond this, the two columns are no grid: they change together.
+_MOST_CELLS = 1_000_000
+
+
+def heat_map(frame: Frame, view: View, wishes: Wishes) -> Chart:
+    frame = drawable(frame, [view.x, view.y])
+    if any(
+        value is not None and number is None
+        for value, number in zip(frame.values(view.z), frame.numbers(view.z), strict=True)
+    ) or not frame.has(view.z):
+        raise InputError(
+            f"a heat map needs numbers, which {plain(heading(frame, view.z))} does not hold", "z"
+        )
+    keys = separating(frame, [view.x, view.y], [key for key in differing(frame) if key != view.z])
+    groups = named_groups(frame, keys, MOST_PANELS)
+    panels = [_panel(frame.only(places), view, wishes) for _, places in groups]
+    for panel, (title, _) in zip(panels, groups, strict=True):
+        panel.title = title
+    shown = (
+        [view.z, "shift"] if {view.x, view.y} == {"eta", "xi"} else [view.z]
+    )  # η and ξ say which shift it is
+    return explain(Chart(view.name, [panels]), frame, [keys, [view.x, view.y]], wishes, shown)
+
+
+def _panel(frame: Frame, view: View, wishes: Wishes) -> Panel:
+    (xs, x_axis), (ys, y_axis) = _side(frame, view.x, wishes.x, "x"), _side(frame, view.y, wishes.y, "y")
+    (x_centres, columns), (y_centres, rows) = (
+        np.unique(xs, return_inverse=True),
+        np.unique(ys, return_inverse=True),
+    )
+    if x_centres.size * y_centres.size > _MOST_CELLS:
+        raise InputError(
+            f"the rows would fill {len(frame)} of {x_centres.size} x {y_centres.size} cells, so they "
+            "are no grid"
+        )
+    statuses = np.array(frame.values("status"))
+    converged = statuses == "converged"
+    values = np.full((y_centres.size, x_centres.size), np.nan)
+    values[rows[converged], columns[converged]] = np.array(frame.numbers(view.z), dtype=float)[converged]
+
+    warned = converged & np.array([bool(warning) for warning in frame.values("warning")])
+    failed = ~converged & (statuses != "skipped")
+    grid = Grid(
+        edges=Points(_edges(x_centres, x_axis), _edges(y_centres, y_axis)),
+        centres=Points(x_centres, y_centres),
+        values=values,
+        z=axis_for(view.z, label_of(frame, view.z), values.ravel(), AxisWishes(), "z"),
+        warned=Points(xs[warned], ys[warned]),
+        unconverged=Points(xs[failed], ys[failed]),
+    )
+    return Panel((), x_axis, y_axis, grid=grid)
+
+
+def _side(frame: Frame, name: str, wishes: AxisWishes, which: str) -> tuple[Array, Axis]:
+    """On the scale that spaces its values most evenly."""
+    places, names = placed(frame, name)
+    if not names and wishes.scale is None:
+        distinct = np.unique(places)
+        on_a_log_scale = _unevenness(np.log(distinct)) if distinct[0] > 0 else np.inf
+        if (
+            min(_unevenness(distinct), on_a_log_scale) > _UNEVEN and wishes.limits == (None, None)
+        ) or distinct.size == 1:
+            places, names = placed(frame, name, as_words=True)
+        else:
+            wishes = replace(wishes, scale="log" if on_a_log_scale < _unevenness(distinct) else "linear")
+    return places, axis_for(name, label_of(frame, name), places, wishes, which, names)
+
+
+def _unevenness(values: Array) -> float:
+    gaps = np.diff(values)
+    return float(gaps.max() / gaps.min()) if gaps.size and gaps.min() > 0 else np.inf
+
+
+def _edges(centres: Array, axis: Axis) -> Array:
+    """Halfway between neighbours, as the axis measures."""
+    is_logarithmic = axis.scale == "log" and centres[0] > 0
+    places = np.log(centres) if is_logarithmic else centres
+    first, last = np.diff(places)[[0, -1]] if places.size > 1 else (1.0, 1.0)
+    padded = np.concatenate([[places[0] - first], places, [places[-1] + last]])
+    edges = (padded[:-1] + padded[1:]) / 2
+    return np.exp(edges) if is_logarithmic else edges

@@ -1,0 +1,137 @@
+"""One column against another: for results, and for histories."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...base.errors import InputError
+from ...experiments.curve import Curve
+from ..content.frame import Frame, is_numeric
+from ..content.text import listed, plain
+from ..content.wording import heading
+from .axes import ACCURACIES, axis_for, label_of, placed, within
+from .chart import Chart, Panel, Points, Series
+from .grouping import MOST_LINES, MOST_PANELS, explain, group, named_groups
+from .views import View
+from .wishes import Wishes
+
+
+def drawable(frame: Frame, names: Sequence[str]) -> Frame:
+    """The rows that have a value in each of these columns."""
+    columns = [frame.values(name) for name in names]
+    frame_of_those = frame.only(
+        k for k in range(len(frame)) if all(column[k] is not None for column in columns)
+    )
+    if not len(frame_of_those):
+        raise _nothing_to_draw(frame, names)
+    return frame_of_those
+
+
+def _nothing_to_draw(frame: Frame, names: Sequence[str]) -> InputError:
+    first, second = (plain(heading(frame, name)) for name in names)
+    return InputError(f"no row has values of both '{first}' and '{second}' to draw")
+
+
+def of_results(frame: Frame, view: View, wishes: Wishes) -> Chart:
+    frame = drawable(frame, [view.x, view.y])
+    frame = frame.only(
+        [k for k, status in enumerate(frame.values("status")) if status != "skipped"] or range(len(frame))
+    )
+    found = group(frame, [view.x, view.y])
+    xs, x_names = placed(frame, view.x, found.riders)
+    ys, y_names = placed(frame, view.y)
+
+    x_label = label_of(frame, view.x)
+    if found.riders and not x_names:
+        riders = listed(heading(frame, name) for name in found.riders)
+        x_label = (
+            *x_label,
+            " (",
+            *riders,
+            " varies with it)" if len(found.riders) == 1 else " vary with it)",
+        )
+    x_axis = axis_for(view.x, x_label, xs, wishes.x, "x", x_names)
+    y_axis = axis_for(view.y, label_of(frame, view.y), ys, wishes.y, "y", y_names)
+
+    lines, panels = named_groups(frame, found.lines, MOST_LINES), []
+    kind: Literal["line", "points"] = "points" if x_names or y_names else "line"
+    for title, places in named_groups(frame, found.panels, MOST_PANELS):
+        parts = [np.intersect1d(places, line).astype(int) for _, line in lines]
+        series = [_series(frame, k, part, Points(xs, ys), kind) for k, part in enumerate(parts) if part.size]
+        panels.append(Panel(title, x_axis, y_axis, series))
+    chart = Chart(view.name, [panels], [label for label, _ in lines])
+    return explain(chart, frame, [found.lines, found.panels, [view.x, *found.riders]], wishes, [view.y])
+
+
+def _series(
+    frame: Frame,
+    entry: int,
+    places: Sequence[int] | Array,
+    everything: Points,
+    kind: Literal["line", "points"],
+) -> Series:
+    ordered = sorted(map(int, places), key=lambda k: everything.x[k])
+    statuses, warnings = frame.values("status"), frame.values("warning")
+
+    def points(chosen: list[int]) -> Points:
+        return Points(everything.x[chosen], everything.y[chosen])
+
+    converged = [k for k in ordered if statuses[k] == "converged"]
+    warned = [k for k in converged if warnings[k]]
+    others = [k for k in ordered if statuses[k] != "converged"]
+    return Series(
+        entry, points(converged), kind, points(warned) if warned else None, points(others) if others else None
+    )
+
+
+def of_histories(frame: Frame, curves: Sequence[Curve], view: View, wishes: Wishes) -> Chart:
+    """``frame`` has a row for each curve."""
+    xs = _along(frame, curves, view.x)
+    quantities = {
+        name: _along(frame, curves, name) for name in ([view.y] if view.y else ["error", "residual"])
+    }
+    quantities = {
+        name: ys
+        for name, ys in quantities.items()
+        if any(np.isfinite(x + y).any() for x, y in zip(xs, ys, strict=True))
+    }
+    if not quantities:
+        raise _nothing_to_draw(frame, [view.x, view.y or "error"])
+
+    found = group(frame, [])
+    lines = named_groups(frame, found.lines, MOST_LINES)
+    entries = {place: entry for entry, (_, places) in enumerate(lines) for place in places}
+    bands = []
+    for name, ys in quantities.items():
+        in_view = np.concatenate([y[within(x, wishes.x.limits)] for x, y in zip(xs, ys, strict=True)])
+        y_axis = axis_for(name, label_of(frame, name), in_view, wishes.y, "y")
+        if name in ACCURACIES and y_axis.scale == "log":
+            ys = [np.where(y > 0, y, np.nan) for y in ys]
+        band = []
+        for title, places in named_groups(frame, found.panels, MOST_PANELS):
+            x_axis = axis_for(
+                view.x, label_of(frame, view.x), np.concatenate([xs[k] for k in places]), wishes.x, "x"
+            )
+            band.append(
+                Panel(
+                    title, x_axis, y_axis, [Series(entries[k], Points(xs[k], ys[k]), "curve") for k in places]
+                )
+            )
+        bands.append(band)
+    chart = Chart(view.name, bands, [label for label, _ in lines])
+    return explain(chart, frame, [found.lines, found.panels], wishes)
+
+
+def _along(frame: Frame, curves: Sequence[Curve], name: str) -> list[Array]:
+    found = []
+    for curve, setting in zip(curves, frame.values(name), strict=True):
+        if setting is not None and not is_numeric(setting):
+            raise InputError(
+                f"a history needs numbers on both axes, which {plain(heading(frame, name))} does not hold"
+            )
+        found.append(
+            curve.along[name] if name in curve.along else np.full(curve.length, setting, dtype=float)
+        )
+    return found

@@ -1,0 +1,93 @@
+"""Dolan and Moré's performance profile.
+
+For each method, it shows the share of the problems that it solves within a factor τ of the least cost.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...base.arrays import Array
+from ...base.columns import Role, having_role
+from ...base.errors import InputError
+from ...base.expressions import EPS
+from ..content.differences import differing, is_direct, is_of_problem
+from ..content.frame import Frame
+from ..content.text import Text, plain, words
+from ..content.wording import heading
+from .axes import axis_for, label_of
+from .chart import Chart, Panel, Points, Series
+from .grouping import MOST_LINES, explain, named_groups, variant_columns
+from .views import View
+from .wishes import Wishes
+
+# The axis runs on by this power of the largest ratio, so that the last step shows.
+_MARGIN = 1.08
+
+
+def profile(frame: Frame, view: View, wishes: Wishes) -> Chart:
+    """A result that has a warning, or did not converge, has not solved its problem."""
+    notes = []
+    if view.y == "iterations" and any(map(is_direct, frame.rows)):
+        frame = frame.only(k for k, row in enumerate(frame.rows) if not is_direct(row))
+        notes.append("Direct methods have no iterations, and are left out.")
+    if not len(frame) or not any(frame.numbers(view.y)) or min(filter(None, frame.numbers(view.y))) < 0:
+        raise InputError(
+            f"a profile needs a positive cost, which {plain(heading(frame, view.y))} does not hold", "y"
+        )
+
+    keys = [key for key in differing(frame) if key != view.y]
+    problems = [key for key in keys if is_of_problem(frame, key)]
+    variants = variant_columns(frame, [key for key in keys if key not in problems], problems)
+    methods = [
+        (label, places)
+        for label, places in named_groups(frame, variants, MOST_LINES)
+        if any(frame.rows[k]["status"] != "skipped" for k in places)
+    ]
+    ratios = _ratios(_costs(frame, view.y, problems, [places for _, places in methods]))
+    end = max(2.0, ratios.max(initial=1.0, where=np.isfinite(ratios))) ** _MARGIN
+    series = [Series(entry, _steps(row, end), "steps") for entry, row in enumerate(ratios)]
+
+    x_label: Text = (*label_of(frame, view.y), ", as a multiple of the best")
+    x_wishes = replace(wishes.x, scale=wishes.x.scale or "log", limits=_or(wishes.x.limits, (1.0, end)))
+    y_wishes = replace(wishes.y, scale=wishes.y.scale or "linear", limits=_or(wishes.y.limits, (None, 1.03)))
+    x_axis = axis_for("", x_label, np.array([1.0, end]), x_wishes, "x")
+    y_axis = axis_for("", words(f"share of {ratios.shape[1]} problems"), np.array([0.5]), y_wishes, "y")
+    if warned := sum(map(bool, frame.values("warning"))):
+        notes.append(f"Results with a warning count as unsolved: {warned} of {len(frame)}.")
+    chart = Chart(
+        view.name, [[Panel((), x_axis, y_axis, series)]], [label for label, _ in methods], notes=notes
+    )
+    return explain(chart, frame, [variants, problems], wishes, [view.y])
+
+
+def _or(
+    asked: tuple[float | None, float | None], usual: tuple[float | None, float]
+) -> tuple[float | None, float]:
+    return usual[0] if asked[0] is None else asked[0], usual[1] if asked[1] is None else asked[1]
+
+
+def _costs(frame: Frame, name: str, problems: list[str], methods: list[list[int]]) -> Array:
+    """For each method and problem. It is infinite where the problem was not solved."""
+    keys, numbers = frame.keys(problems), frame.numbers(name)
+    columns = {key: j for j, key in enumerate(dict.fromkeys(keys))}
+    floor = EPS if name in having_role(Role.ACCURACY) else 0.0  # below which an error is luck
+    costs = np.full((len(methods), len(columns)), np.inf)
+    for i, places in enumerate(methods):
+        for k in places:
+            row, number = frame.rows[k], numbers[k]
+            if row["status"] == "converged" and not row.get("warning") and number is not None:
+                costs[i, columns[keys[k]]] = max(number, floor)
+    return costs
+
+
+def _ratios(costs: Array) -> Array:
+    best = costs.min(axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(np.isinf(costs), np.inf, np.where(costs == best, 1.0, costs / best))
+
+
+def _steps(ratios: Array, end: float) -> Points:
+    """Each share holds from its point up to the next."""
+    corners = np.unique(np.concatenate([[1.0, end], ratios[np.isfinite(ratios)]]))
+    return Points(corners, np.searchsorted(np.sort(ratios), corners, side="right") / ratios.size)

@@ -1,0 +1,103 @@
+"""What a figure shows: the columns that were asked for, or else what the rows vary."""
+
+from typing import Literal, NamedTuple
+
+from ...base.errors import InputError
+from ..content.differences import differing, is_direct, is_of_problem, problem_columns
+from ..content.frame import Frame, bare, is_numeric
+from .wishes import Wishes
+
+# With more methods than this, and far more than values of any setting, they go along the axis.
+_MANY_METHODS = 6
+# A sweep that comes this near to c = 1 is drawn against 1 − c.
+_NEAR_ONE = 0.01
+
+
+class View(NamedTuple):
+    """``name`` goes into the default file's name."""
+
+    name: str
+    kind: Literal["lines", "history", "heat", "profile"]
+    x: str = ""
+    y: str = ""  # a history without one shows both the error and the residual
+    z: str = ""
+
+
+def choose(frame: Frame, wishes: Wishes) -> View:
+    kind, words = wishes.kind, {"x": wishes.x.column, "y": wishes.y.column, "z": wishes.z}
+    x, y, z = (frame.resolve(word, key) if word else "" for key, word in words.items())
+    if (kind == "history") != frame.is_history and (kind or z):
+        wanted = (
+            "results, not histories"
+            if frame.is_history
+            else "files from 'nare solve --history' or 'history: true'"
+        )
+        raise InputError(f"this plot needs {wanted}", "kind" if kind else "z")
+    if z and kind not in (None, "region"):
+        raise InputError(f"gives a heat map, and cannot be combined with --kind {kind}", "z")
+    if frame.is_history:
+        name = f"{y or 'error'}-{x or 'iteration'}" if x or y else "history"
+        return View(name, "history", x or "iteration", y)
+    if kind == "profile":
+        if x:
+            raise InputError("a profile's x axis is the ratio to the best. Name its cost with --y", "x")
+        return View(f"profile-{_short(y or 'seconds')}", "profile", y=y or "seconds")
+    if kind == "region" or z or (not (kind or x or y) and _is_a_grid_of_shifts(frame)):
+        return _heat(frame, x, y, z)
+
+    x = x or ("n" if kind else _swept(frame))
+    is_about_time = x == "n" or kind == "time" or all(map(is_direct, frame.rows))
+    y = y or ("error" if kind == "error" else "seconds" if is_about_time else "iterations")
+    usual = {("n", "seconds"): "time", ("n", "error"): "error"}
+    return View(usual.get((x, y), f"{_short(y)}-{_short(x)}"), "lines", x, y)
+
+
+def _short(name: str) -> str:
+    """As released file names have it."""
+    return {"one_minus_c": "1-c", "iterations": "steps"}.get(name, bare(name))
+
+
+def _heat(frame: Frame, x: str, y: str, z: str) -> View:
+    if x and y:
+        if x == y:
+            raise InputError("a heat map needs two different columns", "y")
+        return View("-".join(map(_short, (z or "iterations", y, x))), "heat", x, y, z or "iterations")
+    if x or y:
+        raise InputError("a heat map needs both --x and --y", "y" if x else "x")
+    if not {"eta", "xi"} <= set(differing(frame)):
+        reason = (
+            "a heat map needs --x and --y, or a sweep over both eta and xi, such as 'nare run shift-region'"
+        )
+        raise InputError(reason, "z" if z else "kind")
+    return View(f"region-{_short(z)}" if z else "region", "heat", "eta", "xi", z or "iterations")
+
+
+def _is_a_grid_of_shifts(frame: Frame) -> bool:
+    known = [*problem_columns(frame), "method", "shift"]
+    return frame.varies("eta", [*known, "xi"]) and frame.varies("xi", [*known, "eta"])
+
+
+def _swept(frame: Frame) -> str:
+    """The setting with the most values, numbers before words."""
+    keys, known = differing(frame), [*problem_columns(frame), "method", "shift"]
+    if "problem" in keys and not frame.varies("n", ["problem", "parameters"]):
+        return "problem"
+
+    def count(key: str) -> int:
+        if not is_of_problem(frame, key) and not frame.varies(key, known):
+            return 0  # it only follows the others
+        return len(
+            {
+                each
+                for each, value in zip(frame.identities(key), frame.values(key), strict=True)
+                if is_numeric(value)
+            }
+        )
+
+    best = max(keys, key=lambda key: (count(key), key == "n", key == "c"), default="n")
+    if frame.count(["method"]) > max(2 * count(best), _MANY_METHODS):
+        return "method"
+    if count(best) < 2:
+        return keys[0] if keys else "n"
+    is_near_one = best == "c" and min(filter(None, frame.numbers("one_minus_c")), default=1) < _NEAR_ONE
+    return "one_minus_c" if is_near_one else best
