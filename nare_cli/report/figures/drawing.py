@@ -1,0 +1,217 @@
+"""A chart as a matplotlib figure of its printed size, in which everything fits."""
+
+import math
+import warnings
+from typing import Any, Literal
+
+from matplotlib import rcParams
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
+
+from ...base.errors import InputError
+from .chart import Chart, Panel
+from .lettering import Ruler, as_typed, lettered
+from .panels import cross, draw_panel, finish_axis, hollow, look_of, number_the_cells, ring
+from .style import looks
+from .ticks import are_crowded, thin_out
+
+_Place = Literal["outside lower center", "outside upper center"]
+
+# In inches. The default width is that of the article class's text, less a little.
+_USUAL_WIDTH = 12 / 2.54
+_NARROWEST_PANEL, _NARROWEST_HEAT_MAP = 1.35, 2.8
+_MARGIN = 0.1  # between text and the edge of the figure
+_FOR_TICKS = 0.55  # what the ticks and the label of an axis take
+_LEAST_SIDE = 0.4  # of a panel that can still be read
+_ASPECT, _LOWEST_PANEL, _LINE_SPACING = 0.54, 1.15, 1.3
+
+
+class Drawing:
+    """Make it under ``styled``. Without a height, the figure grows to hold its legend and its labels."""
+
+    def __init__(self, chart: Chart, width: float | None, height: float | None) -> None:
+        self.chart, self.width, self.height = chart, width or _USUAL_WIDTH, height
+        self.layout = ConstrainedLayoutEngine()
+        self.figure = Figure(figsize=(self.width, height or self.width), layout=self.layout)
+        FigureCanvasAgg(self.figure)
+        self.ruler = Ruler(self.figure)
+        self.looks = looks(len(chart.legend))
+        self.is_a_heat_map = any(panel.grid for panel in chart.panels)
+        self.across = self._panels_across()
+        self.rows = [
+            band[k : k + self.across] for band in chart.bands for k in range(0, len(band), self.across)
+        ]
+        self.panel_width = (self.width - _FOR_TICKS) / self.across
+        self.placed: list[tuple[Axes, Panel]] = []
+
+    def draw(self) -> Figure:
+        self._add_panels()
+        extra = self._add_title() + self._add_legend()
+        if self.height is None:
+            self.figure.set_figheight(extra + sum(map(self._height_of, self.rows)))
+        for axes, _ in self.placed:
+            for label in (axes.title, axes.xaxis.label, axes.yaxis.label):
+                as_typed(label)
+        for label in (
+            *self.figure.texts,
+            *(text for legend in self.figure.legends for text in legend.get_texts()),
+        ):
+            as_typed(label)
+        self._fit()
+        for axes, panel in self.placed:
+            if panel.grid:
+                number_the_cells(axes, panel.grid, self.ruler)
+        return self.figure
+
+    def _panels_across(self) -> int:
+        """As many as fit, in rows that are evenly filled."""
+        count = max(map(len, self.chart.bands))
+        narrowest = _NARROWEST_HEAT_MAP if self.is_a_heat_map else _NARROWEST_PANEL
+        line = self.ruler.size("Xg", rcParams["xtick.labelsize"])[1]
+        narrowest = max(
+            narrowest, _LINE_SPACING * line * max(len(panel.x.names) for panel in self.chart.panels)
+        )
+        most = max(1, int((self.width - (0 if self.is_a_heat_map else _FOR_TICKS)) / narrowest))
+        return math.ceil(count / math.ceil(count / most))
+
+    def _height_of(self, row: list[Panel]) -> float:
+        line = self.ruler.size("Xg", rcParams["ytick.labelsize"])[1]
+        for_names = _LINE_SPACING * line * max(len(panel.y.names) for panel in row)
+        aspect = _ASPECT if len(self.rows) == 1 or self.is_a_heat_map else 0.75 * _ASPECT
+        titles = (
+            self.ruler.size(self._title_of(panel), rcParams["axes.titlesize"])[1]
+            for panel in row
+            if panel.title
+        )
+        return max(aspect * self.panel_width, _LOWEST_PANEL, for_names) + _FOR_TICKS + max(titles, default=0)
+
+    def _title_of(self, panel: Panel) -> str:
+        return self.ruler.wrapped(panel.title, rcParams["axes.titlesize"], self.panel_width - 2 * _MARGIN)
+
+    def _add_panels(self) -> None:
+        grid = self.figure.add_gridspec(len(self.rows), self.across)
+        labels = [lettered(label) for label in self.chart.legend]
+        for i, row in enumerate(self.rows):
+            for j, panel in enumerate(row):
+                alike = [(axes, other) for axes, other in self.placed if not self.is_a_heat_map]
+                same_x = next((axes for axes, other in alike if other.x is panel.x), None)
+                same_y = next((axes for axes, other in alike if other.y is panel.y), None)
+                axes = self.figure.add_subplot(grid[i, j], sharex=same_x, sharey=same_y)
+                draw_panel(axes, panel, self.looks, labels)
+                self._label(axes, panel, is_first=j == 0 or self.is_a_heat_map)
+                self.placed.append((axes, panel))
+        for axes, panel in self.placed:
+            finish_axis(axes, "x", panel.x)
+            finish_axis(axes, "y", panel.y)
+
+    def _label(self, axes: Axes, panel: Panel, is_first: bool) -> None:
+        size = rcParams["axes.labelsize"]
+        axes.set_title(self._title_of(panel))
+        axes.set_xlabel(self.ruler.wrapped(panel.x.label, size, self.panel_width - 2 * _MARGIN))
+        if is_first:
+            room = (
+                self.height / len(self.rows) - _FOR_TICKS
+                if self.height
+                else self._height_of([panel]) - _MARGIN
+            )
+            axes.set_ylabel(self.ruler.wrapped(panel.y.label, size, max(room, _LOWEST_PANEL)))
+        else:
+            axes.tick_params(labelleft=False)
+        for name in (*panel.x.names, *panel.y.names):
+            self.ruler.size(lettered(name), size)  # which refuses faulty mathematics in good time
+
+    def _add_title(self) -> float:
+        """Returns the height that it takes."""
+        if not self.chart.title:
+            return 0.0
+        size = rcParams["figure.titlesize"]
+        title = self.ruler.wrapped(self.chart.title, size, self.width - 2 * _MARGIN)
+        self.figure.suptitle(title)
+        return self.ruler.size(title, size)[1] + _MARGIN
+
+    def _entries(self) -> list[tuple[dict[str, Any], str]]:
+        """The lines, and then the marks that are used."""
+        series = {each.entry: each for panel in self.chart.panels for each in panel.series}
+        every = [each for panel in self.chart.panels for each in panel.series]
+        grids = [panel.grid for panel in self.chart.panels if panel.grid]
+        size = rcParams["legend.fontsize"]
+        handle = self.ruler.size("M", size)[0] * (rcParams["legend.handlelength"] + 2)
+        entries = [
+            (
+                look_of(series[k], self.looks[k]),
+                self.ruler.wrapped(label, size, self.width - handle - 2 * _MARGIN) or "default",
+            )
+            for k, label in enumerate(self.chart.legend)
+            if k in series and any(self.chart.legend)
+        ]
+        if any(each.warned for each in every) or any(grid.warned.x.size for grid in grids):
+            entries.append((ring(), "warning"))
+        if any(each.unconverged for each in every):
+            entries.append((hollow({"marker": "o", "color": rcParams["text.color"]}), "not converged"))
+        if any(grid.unconverged.x.size for grid in grids):
+            entries.append((cross(), "not converged"))
+        return entries
+
+    def _add_legend(self) -> float:
+        """In as few rows as fit the width. Returns the height that it takes."""
+        entries = self._entries()
+        if not entries:
+            return 0.0
+        count, room = len(entries), self.width - _MARGIN
+        widest = max(self.ruler.size(label, rcParams["legend.fontsize"])[0] for _, label in entries)
+        most = min(count, 1 + int(2 * room / (widest + _FOR_TICKS / 2)))
+        for columns in sorted(
+            {math.ceil(count / math.ceil(count / k)) for k in range(1, most + 1)}, reverse=True
+        ):
+            legend = self._legend(entries, columns)
+            width, height = self.ruler.extent(legend)
+            if width <= room or columns == 1:
+                break
+            legend.remove()
+        return height + _MARGIN
+
+    def _legend(self, entries: list[tuple[dict[str, Any], str]], columns: int) -> Legend:
+        handles = [Line2D([], [], **look) for look, _ in entries]
+        # The layout has room for only one of the title and the legend on a side.
+        place: _Place = "outside lower center" if self.chart.title else "outside upper center"
+        legend = self.figure.legend(handles, ["x"] * len(entries), loc=place, ncols=columns)
+        for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+            text.set_text(label)  # given at once, one that begins with an underscore would be dropped
+        return legend
+
+    def _fit(self) -> None:
+        """Lay the figure out. Names that would collide are turned upright, and numbers are thinned out."""
+        self._lay_out()
+        crowded = [axes for axes, panel in self.placed if panel.x.names and are_crowded(axes.xaxis)]
+        for axes in crowded:
+            axes.tick_params(axis="x", labelrotation=90)
+        if crowded and self.height is None:
+            tallest = max(
+                label.get_window_extent().height for axes in crowded for label in axes.get_xticklabels()
+            )
+            self.figure.set_figheight(
+                self.figure.get_figheight() + len(self.rows) * tallest / self.figure.dpi
+            )
+        if crowded:
+            self._lay_out()
+        for axes in self.figure.axes:
+            thin_out(axes.xaxis)
+            thin_out(axes.yaxis)
+        has_collapsed = self._lay_out()
+        sides = [side for axes, _ in self.placed for side in self.ruler.extent(axes)]
+        if has_collapsed or min(sides) < _LEAST_SIDE:
+            reason = (
+                "leaves no room beside the legend and the labels. Make it larger, or choose rows with --where"
+            )
+            raise InputError(reason, "height" if self.height else "width")
+
+    def _lay_out(self) -> bool:
+        """Returns whether there was no room for the panels."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            self.layout.execute(self.figure)
+        return any("collapsed" in str(each.message) for each in caught)

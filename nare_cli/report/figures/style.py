@@ -1,0 +1,86 @@
+"""How a figure looks. All of it is matplotlib's own settings, so a style or a ``matplotlibrc`` governs it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import cycle, islice
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import matplotlib.style
+from matplotlib import rcParams
+
+from ...base.errors import InputError, quoted, suggest
+from .wishes import Styles
+
+# For print. Each holds only where the user has not set it.
+_DEFAULTS: dict[str, object] = {
+    "font.size": 8,
+    "font.family": "serif",
+    "mathtext.fontset": "dejavuserif",
+    "axes.titlesize": "medium",
+    "figure.titlesize": "medium",
+    "axes.linewidth": 0.6,
+    "axes.grid": True,
+    "grid.alpha": 0.3,
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.0,
+    "lines.markersize": 3.5,
+    "legend.frameon": False,
+    "legend.handlelength": 2.8,
+    "legend.columnspacing": 1.2,
+    "legend.handletextpad": 0.5,
+    "legend.labelspacing": 0.3,
+    "image.cmap": "viridis_r",
+    "savefig.dpi": 300,
+    "pdf.fonttype": 42,  # which publishers ask for
+    "svg.hashsalt": "nare",  # the same rows then give the same file
+}
+# Their numbers have no common factor, so 42 lines differ without colour.
+_MARKERS = "os^DvPX"
+_DASHES = ("-", "--", "-.", ":", (0, (3, 1, 1, 1, 1, 1)), (0, (7, 2)))
+
+
+@contextmanager
+def styled(styles: Styles) -> Iterator[set[str]]:
+    """Yields the settings that the user has made, in a ``matplotlibrc``, a style or a program."""
+    with matplotlib.rc_context():
+        chosen = _changed() | _in_the_users_file()
+        matplotlib.style.use({key: value for key, value in _DEFAULTS.items() if key not in chosen})
+        for style in [styles] if isinstance(styles, str | PathLike) else styles or []:
+            _use(style)
+        yield chosen | _changed()
+
+
+def _changed() -> set[str]:
+    defaults = dict(matplotlib.rcParamsDefault.copy().items())
+    return {key for key in defaults if key != "backend" and rcParams[key] != defaults[key]}
+
+
+def _in_the_users_file() -> set[str]:
+    """It may set something to matplotlib's default, which is not nare's."""
+    path = Path(matplotlib.matplotlib_fname())
+    if path.parent == Path(matplotlib.get_data_path()) or not path.is_file():
+        return set()
+    return set(matplotlib.rc_params_from_file(path, use_default_template=False))
+
+
+def _use(style: str | PathLike[str]) -> None:
+    try:
+        matplotlib.style.use(Path(style) if isinstance(style, PathLike) else style)
+    except (OSError, ValueError):
+        names = [name for name in matplotlib.style.available if not name.startswith("_")]
+        reason = f"{quoted(style)} is neither a style nor a file that holds one. {suggest(str(style), names)}"
+        raise InputError(reason, "style") from None
+
+
+def looks(count: int) -> list[dict[str, Any]]:
+    """For each line: the style's cycle, with a marker and dashes of ours where that has none."""
+    cycles = zip(cycle(rcParams["axes.prop_cycle"]), cycle(_MARKERS), cycle(_DASHES))
+    found = []
+    for of_the_style, marker, dashes in islice(cycles, count):
+        look = {"color": rcParams["lines.color"], "marker": marker}
+        look |= {} if "dashes" in of_the_style else {"linestyle": dashes}
+        found.append(look | of_the_style)
+    return found
