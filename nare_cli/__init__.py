@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from .experiments.running.sweep import run as run
     from .experiments.storing.solutions import load as load
     from .general.problem import MatrixProblem as MatrixProblem
+    from .report.figures.api import plot as plot
+    from .report.tables.api import table as table
     from .solving.driver import Status as Status
     from .solving.solution import ConvergenceError as ConvergenceError, Solution as Solution
     from .solving.solver import solve as solve
@@ -36,8 +38,10 @@ _HOMES = {
     "TransportProblem": "transport.problem",
     "h_function": "transport.hfunction",
     "load": "experiments.storing.solutions",
+    "plot": "report.figures.api",
     "run": "experiments.running.sweep",
     "solve": "solving.solver",
+    "table": "report.tables.api",
 }
 __all__ = list(_HOMES)
 

@@ -48,7 +48,8 @@ def test_only_the_command_prints():
 
 
 def test_only_the_command_defers_our_own_modules():
-    assert [name for name, node in nodes(ast.ImportFrom, ast.FunctionDef) if node.level] == []
+    deferring = [name for name, node in nodes(ast.ImportFrom, ast.FunctionDef) if node.level]
+    assert deferring == ["report/figures/api.py"]  # where they need an optional package
 
 
 def test_one_place_asks_which_problem_it_holds():

@@ -24,7 +24,8 @@ def command(albedos: tuple[str, ...], cosines: tuple[str, ...], form: str) -> No
       nare hfunction --c 1-1e-12,1 --mu '0 to 1 by 0.05' --format csv
     """
     from ..experiments.planning import ranges
-    from ..report.table import Table, albedo, exact, rounded
+    from ..report.content.numbers import albedo, exact
+    from ..report.tables.table import Cell, Table
     from ..transport.hfunction import h_function
     from .showing import show
 
@@ -36,10 +37,10 @@ def command(albedos: tuple[str, ...], cosines: tuple[str, ...], form: str) -> No
     rows = [{"c": float(c), "mu": mu, "H": h} for c, mu, h in values]
     if any(complement(c) != complement(evaluate(repr(c))) for c in cs):  # c's digits would not say it all
         rows = [row | {"one_minus_c": complement(c)} for row, (c, _, _) in zip(rows, values, strict=True)]
-    cells: list[list[str]] = [
-        [albedo(c, complement(c)), exact(mu), rounded(h, "#.15g")] for c, mu, h in values
-    ]
-    show(form, rows, lambda: [Table(["c", "mu", "H"], cells, keys=2)])
+    cells = (
+        [Cell((albedo(c, complement(c)),)), Cell((exact(mu),)), Cell(h, form="#.15g")] for c, mu, h in values
+    )
+    show(form, rows, lambda: [Table.of(["c", "mu", "H"], cells, keys=2)])
 
 
 def _numbers(text: str, key: str) -> list[float]:

@@ -18,7 +18,7 @@ def command(form: str) -> None:
       nare methods --format markdown
     """
     from ..methods import METHODS, names
-    from ..report.table import Table
+    from ..report.tables.table import Table
     from .showing import show
 
     rows = [
@@ -44,10 +44,10 @@ def command(form: str) -> None:
     general = ", ".join(names(lambda family: not family.needs))
     cells = [[str(row[key]) for key in shown] for row in rows]
     note = f"With a shift, the critical case converges like any other. {general} also take --matrices."
-    costs = Table(["method", "cost a step", "critical case", "off it", "shifts"], cells, notes=[note])
-    titles = Table(
-        ["method", "what it is", "source"],
-        [[method.name, method.title, method.source] for method in METHODS.values()],
-        notes=[f"Options, with their defaults: {'; '.join(options)}."],
+    costs = Table.of(["method", "cost a step", "critical case", "off it", "shifts"], cells)
+    costs.notes = [note]
+    titles = Table.of(
+        ["method", "what it is", "source"], ([x.name, x.title, x.source] for x in METHODS.values())
     )
+    titles.notes = [f"Options, with their defaults: {'; '.join(options)}."]
     show(form, list(rows), lambda: [costs, titles])

@@ -31,6 +31,13 @@ where_option = click.option(
 )
 
 
+tex_option = click.option(
+    "--tex/--no-tex",
+    default=None,
+    help="Read the caption, labels and headings as LaTeX. Default: as the config says.",
+)
+
+
 def flag(key: str) -> str:
     key = "option" if key == "options" else key
     return PARAMETERS[key].flags[0] if key in PARAMETERS else f"--{key}"

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 import click
 
 from ..base import memory
-from ..base.columns import COLUMNS, MEASURED, Row, as_row, canonical, cells, having_role
+from ..base.columns import COLUMNS, MEASURED, Row, canonical, cells, having_role
 from ..base.errors import InputError
+from ..base.parameters import Value
 from .options import PATH, Subcommand, format_option, pairs
 from .output import diverting_what_is_printed, note, notes
 from .progress import progress
@@ -61,7 +62,6 @@ def command(
     from ..experiments.planning.plan import notes_on, plan
     from ..experiments.running.sweep import choose_executor
     from ..experiments.storing.store import open_store
-    from .showing import show_results
 
     if scheduler is not None and jobs > 1:
         raise InputError("is for this machine, and cannot be combined with --scheduler", "jobs")
@@ -81,7 +81,7 @@ def command(
         if resume:
             _recover(store, cases)
         rows = _run_with_progress(config, cases, executor, store)
-    show_results(form, rows, config.display)
+    _show(form, rows, config)
     _tell_files(store)
     if failed := sum(row["status"] in ("breakdown", "failed") for row in rows):
         note(f"{failed} of {len(rows)} cases broke down or failed.")
@@ -90,14 +90,32 @@ def command(
 
 def _check_table(config: Config, cases: list[Case]) -> None:
     """A wrong name should not wait for the results."""
-    from ..report.pivot import columns_of
+    from ..report.content.frame import Frame
+    from ..report.tables.wishes import read_wishes
 
-    if isinstance(layout := config.display.get("table"), dict):
-        options = {case.settings.chosen["options"] for case in cases}
+    if "table" in config.display:
         try:
-            columns_of(layout, [dict.fromkeys(COLUMNS) | {"options": text} for text in options])
+            read_wishes(
+                config.display,
+                Frame([dict.fromkeys(COLUMNS) | dict(cells(case.describe())) for case in cases]),
+            )
         except InputError as error:
             raise InputError(f"{config.path}: table: {error}") from None
+
+
+def _show(form: str, rows: list[Row], config: Config) -> None:
+    """The results are stored by now, so a layout that cannot be made is no error."""
+    from ..report.content.frame import Frame
+    from ..report.tables.arrangement import SparseTableError
+    from ..report.tables.wishes import read_wishes
+    from .showing import show_results
+
+    frame = Frame([cells(row) for row in rows], bool(config.display.get("tex")))
+    try:
+        show_results(form, frame, read_wishes(config.display, frame, config.name))
+    except SparseTableError as error:
+        notes([f"the cases are listed, since {error.reason}."])
+        show_results(form, frame, read_wishes({**config.display, "table": None}, frame, config.name))
 
 
 def _recover(store: Store, cases: list[Case]) -> None:
@@ -127,20 +145,18 @@ def _tell_files(store: Store) -> None:
 
 
 def _list_cases(cases: list[Case], form: str, check_memory: bool) -> None:
-    from ..report import layouts
+    from ..report.tables import layouts
     from .showing import show
 
     results = {*having_role(*MEASURED), "status", "warning"}
     blank = {name: None for name, column in COLUMNS.items() if name not in results and not column.closes}
-    rows = [
-        as_row(
-            {
-                **blank,
-                **cells(case.describe()),
-                "message": case.skip or None,
-                "memory_bytes": int(case.memory_need),
-            }
-        )
+    rows: list[dict[str, Value]] = [
+        {
+            **blank,
+            **cells(case.describe()),
+            "message": case.skip or None,
+            "memory_bytes": int(case.memory_need),
+        }
         for case in cases
     ]
     show(form, rows, lambda: [layouts.planned(rows)])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ..base.columns import PARAMETERS, Row
+from ..base.columns import PARAMETERS, Row, cells
 from ..base.errors import InputError
 from ..base.memory import size_text
 from ..base.messages import spelled
@@ -18,6 +18,7 @@ from .output import diverting_what_is_printed, note, notes
 from .progress import progress
 
 if TYPE_CHECKING:
+    from ..report.tables.table import Table
     from ..solving.assessment import Assessment
     from ..solving.attempt import Attempt
 
@@ -54,7 +55,6 @@ def command(
       nare solve --matrices queue.mat --save psi.mat
     """
     from ..experiments.case import Case, make_problem
-    from ..report.layouts import single
     from ..solving.attempt import solve_with
     from ..solving.settings import complete, equation_of
     from .showing import show
@@ -75,7 +75,7 @@ def command(
     # Every output is tried, in the reverse of this order, whichever of the others fails.
     with ExitStack() as outputs:
         outputs.callback(_tell_verdict, attempt.assessment)
-        outputs.callback(show, form, [row], lambda: [single(row)])
+        outputs.callback(show, form, [row], lambda: _table(row))
         if save:
             outputs.callback(_save, attempt, row, save)
         if csv or history:
@@ -87,6 +87,12 @@ def command(
                 outputs.callback(append_row, csv, row, case.describe())
     if not attempt.solution.converged:
         raise SystemExit(1)
+
+
+def _table(row: Row) -> list[Table]:
+    from ..report.tables.layouts import single
+
+    return [single(cells(row))]
 
 
 def _save(attempt: Attempt, row: Row, path: Path) -> None:

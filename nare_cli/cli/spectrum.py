@@ -2,7 +2,7 @@
 
 import click
 
-from ..base.columns import Role, having_role
+from ..base.columns import Role, Row, cells, having_role
 from .options import Subcommand, format_option, parameter_options
 from .output import notes
 from .progress import progress
@@ -23,7 +23,7 @@ def command(form: str, everything: bool, **given: object) -> None:
       nare spectrum --n 32 --eta 1 --xi -1 --force-shift --format json
     """
     from ..experiments.case import Case, make_problem
-    from ..report import spectra
+    from ..report.tables import spectra
     from ..solving.requirements import require_applicable
     from ..solving.settings import complete, equation_of
     from ..solving.spectrum import analyse, require_room_for_spectrum
@@ -37,6 +37,6 @@ def command(form: str, everything: bool, **given: object) -> None:
     task = settings.task(equation)
     with progress(""):
         spectrum = analyse(equation, task)
-    described = Case(problem, settings).describe() | {"eta": task.eta, "xi": task.xi}
+    described = cells(Case(problem, settings).describe() | Row(eta=task.eta, xi=task.xi))
     rows = spectra.eigenvalue_rows(spectrum) if form == "csv" else [spectra.record(spectrum, described)]
     show(form, rows, lambda: spectra.tables(spectrum, described, everything))

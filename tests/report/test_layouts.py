@@ -21,8 +21,8 @@ def test_each_cell_holds_its_own_case_and_the_best_is_marked(nare, report):
     rows = nare.json("report", "results/sweep.csv")
     line = report(*ACROSS, "--cells", "iterations,residual").stdout.split("\n\n")[0].splitlines()[-2].split()
     assert [cell.lstrip("*") for cell in line] == [
-        "0.5",
-        "0.5",
+        "(0.5,",
+        "0.5)",
         *(text for row in rows[:2] for text in (str(row["iterations"]), f"{row['residual']:.1e}")),
     ]
     assert line[-1].startswith("*") and not line[-3].startswith("*")
@@ -33,7 +33,7 @@ def test_each_cell_holds_its_own_case_and_the_best_is_marked(nare, report):
 def test_a_differing_stopping_rule_always_shows(report, flags):
     assert all(text in report(*flags).stdout for text in ("1e-04", "1e-13", "either", "step"))
     latex = report(*flags, "--format", "latex").stdout
-    assert all(text in latex for text in ("$10^{-4}$", "$10^{-13}$", "$1-10^{-8}$", r"$\alpha$"))
+    assert all(text in latex for text in ("$10^{-4}$", "$10^{-13}$", "1-10^{-8}", r"\alpha"))
     assert latex.endswith("\\end{tabular}\n\\end{table}\n")
 
 
@@ -42,7 +42,8 @@ def test_and_so_in_a_legend(nare, report):
     nare.inside("plot", "results/sweep.csv", "--out", "x.svg")
     drawn = (nare.folder / "x.svg").read_text(encoding="utf-8")
     assert all(
-        text in drawn for text in ("si, tolerance = 1e-04", "tolerance = 1e-13", "1 − c (α varies with it)")
+        text in drawn
+        for text in ("tolerance = $10^{-4}$", "tolerance = $10^{-13}$", "1 − c (α varies with it)")
     )
 
 

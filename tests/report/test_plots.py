@@ -11,7 +11,7 @@ def test_time_and_error(nare):
     nare("plot", "results/sweep.csv")
     assert Path("results/sweep-time.png").read_bytes().startswith(b"\x89PNG")
     nare("plot", "results/sweep.csv", "--kind", "error", "--out", "e.svg")
-    assert all(text in Path("e.svg").read_text() for text in ("relative error", "_a $\\x$, fast"))
+    assert all(text in Path("e.svg").read_text() for text in ("relative error", "_a $\\x$"))
     assert "both eta and xi" in nare.refused("plot", "results/sweep.csv", "--kind", "region")
     assert "--history" in nare.refused("plot", "results/sweep.csv", "--kind", "history")
     assert ".png or .pdf or .svg" in nare.refused("plot", "results/sweep.csv", "--out", "x.gif")
@@ -29,7 +29,7 @@ def test_the_region_has_skipped_rows_and_a_heat_map(nare):
     skipped = [row for row in rows if row["status"] == "skipped"]
     assert (len(rows), len(skipped)) == (242, 110) and all("admissible" in row["message"] for row in skipped)
     nare("plot", "results/shift-region.csv", "--out", "r.svg")
-    assert "blank: skipped" in Path("r.svg").read_text(encoding="utf-8")
+    assert "not converged" in Path("r.svg").read_text(encoding="utf-8")
 
 
 def test_a_missing_extra_gives_the_install_command(nare, monkeypatch):
@@ -46,7 +46,7 @@ def test_any_column_against_any_other(nare):
         "": ("depth", "iterations"),
         "--x 1-c --y error --where depth=1,2": ("1 − c", "relative error", "depth = 2"),
         "--x method --y status": ("anderson", "converged"),
-        "--x iteration": ("error (solid)", "c = 0.9", "depth = 3"),
+        "--x iteration": ("relative residual", "c = 0.9", "depth = 3"),
         "--kind history --x seconds --y step": ("seconds", "step"),
     }.items():
         nare.inside("plot", "results/sweep.csv", *flags.split(), "--out", "x.svg")

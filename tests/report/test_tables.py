@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from nare_cli.report.table import exact
+from nare_cli.report.content.numbers import exact
 
 WIDE = (
     "n: [8, 1e5]\nalpha: [0, 0.123456789012345]\nc: [1-1e-14, 0.987654321098765]\n"
@@ -62,9 +62,7 @@ def test_labels_stay_text(nare):
     assert [row["label"] for row in nare.rows()][2:4] == ["'=1+1", "''quoted"]
     assert [row["label"] for row in nare.json("report", "results/sweep.csv")] == LABELS
     latex = nare("report", "results/sweep.csv", "--format", "latex").stdout
-    assert all(
-        text in latex for text in (r"\toprule", "{[}/x{]} &", r"a\_b\% &", r"50\% \& \$x\$", r"\times10^{-1")
-    )
+    assert all(text in latex for text in (r"\toprule", "{[}/x{]} &", r"a\_b\% &", r"50\% \& \$x\$", "e-1"))
     assert r"| a\|b\*c |" in nare("report", "results/sweep.csv", "--format", "markdown").stdout
     for encoding in ("ascii", "cp1252"):
         shown = nare(
@@ -74,11 +72,11 @@ def test_labels_stay_text(nare):
 
 
 def test_a_long_table_is_padded_like_a_short_one():
-    from nare_cli.report.table import Number, Table
-    from nare_cli.report.terminal import render
+    from nare_cli.report.tables.table import Cell, Table
+    from nare_cli.report.tables.terminal import render
 
     def lines(count):
-        return render([Table(["label", "n"], [["中x", Number(1234)]] * count)], 80, "utf-8").splitlines()
+        return render([Table.of(["label", "n"], [["中x", Cell(1234)]] * count)], 80, "utf-8").splitlines()
 
     assert lines(500)[:4] == lines(2)
 
@@ -87,4 +85,4 @@ def test_a_long_table_is_padded_like_a_short_one():
 def test_settings_are_shown_exactly(value):
     from nare_cli.base.expressions import evaluate
 
-    assert evaluate(exact(value)) == value
+    assert evaluate(exact(value).plain) == value

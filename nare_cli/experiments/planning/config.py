@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...base.columns import PARAMETERS, canonical
 from ...base.errors import InputError, quoted, suggest
-from ...base.options import OPTION
+from ...base.options import OPTION, split_list
 from ...base.parameters import Parameter, Value
 from ...files.text import read_text
 from . import yaml_tree
@@ -19,6 +19,7 @@ from .yaml_tree import Node
 _SINGLE = {
     "layout": Parameter("choice", "How the table is laid out.", name="layout", choices=("list", "paper")),
     "caption": Parameter("text", "Text under the table.", name="caption"),
+    "tex": Parameter("switch", "The caption, labels and headings are LaTeX.", name="tex"),
     "history": Parameter("switch", "Also record every iterate.", name="history"),
 }
 _LISTS = ("cases", "variants")
@@ -27,7 +28,7 @@ _SETTINGS = (*PARAMETERS, "options")
 _PATHS = ("quadrature", "matrices")
 # Where variants have labels, a case's own stands under this key.
 CASE_LABEL = "case_label"
-TABLE_PARTS = ("rows", "columns", "cells")
+_TABLE_PARTS = ("sections", "rows", "columns", "cells", "marks", "label")
 
 
 class Group(NamedTuple):
@@ -151,16 +152,17 @@ def _over(*layers: dict[str, Node]) -> dict[str, Node]:
 
 def _table(node: Node) -> dict[str, list[str]]:
     parts = _mapping(node, "table")
-    _check_keys(parts, TABLE_PARTS)
-    return {
-        key: [
-            name.strip()
-            for item in (part.value if isinstance(part.value, list) else [part])
-            for name in _text(key, item).split(",")
-            if name.strip()
-        ]
-        for key, part in parts.items()
-    }
+    _check_keys(parts, _TABLE_PARTS)
+    return {key: _table_entries(key, part) for key, part in parts.items() if part.value is not None}
+
+
+def _table_entries(key: str, node: Node) -> list[str]:
+    """Each is a column, or HEADING=COLUMN."""
+    if isinstance(node.value, dict):
+        return [f"{heading}={_text(key, column)}" for heading, column in node.value.items()]
+    if isinstance(node.value, list):
+        return [entry for item in node.value for entry in _table_entries(key, item)]
+    return split_list(_text(key, node))
 
 
 def _is_anchor_holder(key: str, node: Node) -> bool:
@@ -192,7 +194,11 @@ def _overrides(assignments: Iterable[str]) -> dict[str, Node]:
         if not equals:
             raise InputError(f"--set {quoted(assignment)}: write it as key=value, such as n=[32, 64]")
         verbatim = key in ("name", "caption", "label") or (key in _PATHS and not text.startswith("["))
-        node = None if verbatim else yaml_tree.parse(text, "--set", lines=False, verbatim=key == "options")
+        node = (
+            None
+            if verbatim
+            else yaml_tree.parse(text, "--set", lines=False, verbatim=key in yaml_tree.VERBATIM)
+        )
         overrides[key] = node or Node(None if text in ("null", "~") else text, "--set")
     return overrides
 

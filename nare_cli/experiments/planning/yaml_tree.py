@@ -16,11 +16,14 @@ import yaml
 
 from ...base.columns import canonical
 from ...base.errors import InputError, quoted
+from ...base.options import BUNDLES
 from ...files.text import UNDECODED
 
 MAX_BYTES = 256_000
 MAX_DEPTH = 12
 MAX_VALUES = 200_000  # with every alias expanded
+# The keys under these are the user's own names and headings, and keep their spelling.
+VERBATIM = (*BUNDLES, "sections", "rows", "columns", "cells")
 
 
 @dataclass
@@ -78,11 +81,11 @@ def from_python(value: Any, where: str = "config", verbatim: bool = False, depth
         for key, item in value.items():
             children += [
                 Node(str(key), where),
-                from_python(item, where, canonical(str(key)) == "options", depth + 1),
+                from_python(item, where, canonical(str(key)) in VERBATIM, depth + 1),
             ]
         return Node(_mapping(children, verbatim), where)
     if isinstance(value, list | tuple | range):
-        return Node([from_python(item, where, depth=depth + 1) for item in value], where)
+        return Node([from_python(item, where, verbatim, depth + 1) for item in value], where)
     return Node(value, where)
 
 
@@ -118,8 +121,13 @@ class _Builder:
         else:
             children: list[Node] = []
             while not isinstance(child := next(self.events), yaml.CollectionEndEvent):
-                is_options = len(children) % 2 == 1 and canonical(str(children[-1].value)[:20]) == "options"
-                children.append(self.node(child, depth + 1, is_options))
+                if isinstance(event, yaml.SequenceStartEvent):
+                    keeps_spelling = verbatim
+                else:
+                    keeps_spelling = (
+                        len(children) % 2 == 1 and canonical(str(children[-1].value)[:20]) in VERBATIM
+                    )
+                children.append(self.node(child, depth + 1, keeps_spelling))
                 node.size += children[-1].size
                 if node.size > MAX_VALUES:
                     raise node.error(

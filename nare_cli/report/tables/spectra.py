@@ -1,13 +1,14 @@
 """A Spectrum as a JSON record, as CSV rows and as tables."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from ..solving.spectrum import Spectrum
-from .differences import shared
-from .table import Number, Row, Table, rounded
+from ...solving.spectrum import Spectrum
+from ..content.facts import shared
+from ..content.frame import Frame, Record
+from ..content.text import Digits, words
+from .table import Cell, Table
 
 _SETTINGS = (
     "n",
@@ -27,13 +28,13 @@ _AROUND = 6
 _HOLDS = {True: "yes", False: "NO", None: "cannot be decided"}
 
 
-def record(spectrum: Spectrum, settings: Row) -> dict[str, Any]:
+def record(spectrum: Spectrum, settings: Record) -> dict[str, object]:
     facts = ("admissible", "z_matrix", "m_matrix", "singular", "violation", "gamma", "sda_factor")
     return (
         {name: settings.get(name) for name in _SETTINGS}
         | {name: getattr(spectrum, name) for name in facts}
         | {
-            "sda_steps": spectrum.predicted_steps(settings["tolerance"]),
+            "sda_steps": spectrum.predicted_steps(_tolerance(settings)),
             "checks": [check._asdict() for check in spectrum.checks],
             "eigenvalues": {name: values.real.tolist() for name, values in spectrum.eigenvalues.items()},
             "imaginary_parts": {name: values.imag.tolist() for name, values in spectrum.eigenvalues.items()},
@@ -42,7 +43,7 @@ def record(spectrum: Spectrum, settings: Row) -> dict[str, Any]:
     )
 
 
-def eigenvalue_rows(spectrum: Spectrum) -> Sequence[Row]:
+def eigenvalue_rows(spectrum: Spectrum) -> Sequence[dict[str, object]]:
     return [
         {"matrix": name, "index": k + 1}
         | {
@@ -54,33 +55,44 @@ def eigenvalue_rows(spectrum: Spectrum) -> Sequence[Row]:
     ]
 
 
-def tables(spectrum: Spectrum, settings: Row, everything: bool) -> list[Table]:
+def tables(spectrum: Spectrum, settings: Record, everything: bool) -> list[Table]:
     """A shift acts near zero, so a long spectrum shows only that part unless ``everything`` is asked for."""
     size = len(spectrum.eigenvalues["H"])
-    middle = settings.get("m") or settings["n"]
+    middle = int(settings.get("m") or settings["n"] or 0)
     short = not everything and size > 4 * _AROUND
     windows = {"H": range(max(0, middle - _AROUND), min(size, middle + _AROUND)), "M": range(2 * _AROUND)}
     result = []
     for name, window in windows.items():
-        rows: list[list[str]] = [
-            [Number(k + 1), *(_cell(spectrum, key, k) for key in (name, f"{name}_shifted"))]
+        rows = [
+            [Cell(k + 1), *(_cell(spectrum, key, k) for key in (name, f"{name}_shifted"))]
             for k in (window if short else range(size))
         ]
-        result.append(Table(["k", f"{name} before the shift", f"{name} after"], rows))
-    result[0].title = shared([{name: settings.get(name) for name in _SETTINGS}])
+        result.append(Table.of(["k", f"{name} before the shift", f"{name} after"], rows))
+    result[0].settings = shared(Frame([{name: settings.get(name) for name in _SETTINGS}]), with_rule=True)
     notes = [f"These are the eigenvalues nearest 0, of {size}; --all shows every one."] if short else []
-    result[-1].notes = notes + _verdicts(spectrum, settings["tolerance"])
+    result[-1].notes = notes + _verdicts(spectrum, _tolerance(settings))
     if spectrum.checks:
-        rows = [[_HOLDS[c.holds], rounded(c.defect, ".1g"), c.statement] for c in spectrum.checks]
-        result.append(Table(["holds", "missed by", "the paper's statement"], rows, keys=2))
+        rows = [
+            [
+                Cell(words(_HOLDS[c.holds])),
+                Cell(() if c.defect is None else c.defect, form=".1g"),
+                Cell(words(c.statement)),
+            ]
+            for c in spectrum.checks
+        ]
+        result.append(Table.of(["holds", "missed by", "the paper's statement"], rows, keys=2))
     return result
 
 
-def _cell(spectrum: Spectrum, name: str, k: int) -> str:
+def _cell(spectrum: Spectrum, name: str, k: int) -> Cell:
     if spectrum.undecided[name][k]:
-        return _HOLDS[None]
+        return Cell(words(_HOLDS[None]))
     value = spectrum.eigenvalues[name][k]
-    return Number(f"{value.real:.10g}" + (f"{value.imag:+.3g}i" if value.imag else ""))
+    return Cell((Digits(f"{value.real:.10g}" + (f"{value.imag:+.3g}i" if value.imag else "")),))
+
+
+def _tolerance(settings: Record) -> float:
+    return float(settings["tolerance"] or 0)
 
 
 def _verdicts(spectrum: Spectrum, tolerance: float) -> list[str]:
