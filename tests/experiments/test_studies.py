@@ -23,21 +23,19 @@ def test_the_analysts_page(nare):
     assert len(method.splitlines()) <= 10 and len(commands.splitlines()) <= 4
     nare.config(method, "mine.py")
     nare.config(config, "study.yaml")
-    for line in commands.splitlines():
+    for line in commands.replace("\\\n", "").splitlines():
         command, _, target = line.partition(" > ")
-        output = nare(*shlex.split(command)[1:]).stdout
+        output = nare.inside(*shlex.split(command)[1:]).stdout
         if target:
             Path(target).write_text(output, encoding="utf-8")
     assert {row["status"] for row in nare.rows("results/study.csv")} == {"converged"}
-    assert all(Path(name).read_bytes().startswith(b"%PDF") for name in ("convergence.pdf", "time.pdf"))
-    latex = Path("study.tex").read_text(encoding="utf-8")
-    assert all(
-        text in latex for text in (r"$\alpha$", "$1-10^{-4}$", r"\multicolumn{2}{c}{relaxed}", r"\boldmath")
-    )
-    assert latex.endswith("\\end{tabular}\n\\end{table}\n")
+    latex = Path("table.tex").read_text(encoding="utf-8")
+    assert r"$(\alpha, c)$ &  & SOR($1.2$) & NBGS & Newton & SDA & RRE & Anderson \\" in latex
+    assert latex.count("begin{tabular}") == 1 and latex.endswith("\\end{tabular}\n\\end{table}\n")
     if shutil.which("pdflatex"):
         nare.config(
-            r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{study}\end{document}",
+            r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
+            r"\input{table}\noindent\includegraphics{figure}\end{document}",
             "p.tex",
         )
         log = subprocess.run(
