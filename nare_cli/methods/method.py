@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
-from ..base.columns import canonical
 from ..base.errors import InputError, NotApplicableError, quoted, suggest
-from ..base.expressions import evaluate
-from ..base.parameters import Parameter, Value, Variables
+from ..base.keywords import REQUIRED, keywords_of, read_keywords
+from ..base.parameters import Parameter, Variables
 from ..contract.equation import TRANSPORT_STRUCTURE
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
 from ..files.user_code import UserCode
-
-REQUIRED = inspect.Parameter.empty
 
 
 class Storage(NamedTuple):
@@ -71,7 +67,11 @@ class Method(NamedTuple):
     declared: Mapping[str, Parameter] = {}  # those options whose values are checked
     check_gamma: Callable[[Task[Problem]], None] | None = None
     dense_form: Method | None = None  # if the method itself uses the structure in another way
+    general_form: Method | None = None  # for an equation that lacks what the method needs
     code: UserCode | None = None  # for the user's own
+
+    def form_for(self, offers: frozenset[str]) -> Method:
+        return self if self.family.needs <= offers else self.general_form or self
 
     @property
     def is_own(self) -> bool:
@@ -80,20 +80,7 @@ class Method(NamedTuple):
 
     def read_options(self, given: Mapping[str, object], variables: Variables) -> dict[str, object]:
         """The given options beside the defaults. One that the method lacks stays, for ``require_options``."""
-        spellings = {canonical(name): name for name in self.options}
-        chosen = dict(self.options)
-        for key, value in given.items():
-            name = key if key in self.options else spellings.get(canonical(str(key)), key)
-            try:
-                if name in self.declared:
-                    value = self.declared[name].parse(value, variables)
-                elif isinstance(value, str):
-                    value = _like(self.options.get(name), value, variables)
-                elif isinstance(value, int) and isinstance(self.options.get(name), float):
-                    value = float(value)
-            except InputError as error:
-                raise InputError(f"{name}: {error.reason}", "options") from None
-            chosen[name] = value
+        chosen = read_keywords(self.options, self.declared, given, variables, "options")
         if missing := [name for name, value in chosen.items() if value is REQUIRED]:
             raise InputError(f"'{self.name}' needs a value for its option '{missing[0]}'", "options")
         return chosen
@@ -107,22 +94,4 @@ class Method(NamedTuple):
 
 def options_of(function: Callable[..., object]) -> dict[str, object]:
     """The named parameters after the first, with their defaults."""
-    parameters = list(inspect.signature(function).parameters.values())[1:]
-    return {p.name: p.default for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
-
-
-def _like(default: object, text: str, variables: Variables) -> Value:
-    """Typed text, as the kind of value that the default is. Without one, as whatever it looks like."""
-    word = text.strip().lower()
-    if isinstance(default, str):
-        return text
-    if isinstance(default, bool) or (word in ("true", "false") and not isinstance(default, int | float)):
-        return Parameter("switch").parse(text)
-    try:
-        number = float(evaluate(text, variables))
-    except InputError:
-        if isinstance(default, int | float):
-            raise
-        return None if word == "none" else text
-    whole = isinstance(default, int) or (not isinstance(default, float) and "." not in word)
-    return int(number) if whole and number.is_integer() and abs(number) < 2**53 else number
+    return keywords_of(function, skip=1)
