@@ -28,7 +28,7 @@ def command(form: str) -> None:
             "critical": method.family.critical,
             "off_critical": method.family.regular,
             "shifts": "none, single, double" if "shift" in method.family.accepts else "none",
-            "general_matrices": not method.family.needs,
+            "general_matrices": not method.form_for(frozenset()).family.needs,
             "description": method.title,
             "options": options_text(method.options),
             "source": method.source,
@@ -39,11 +39,16 @@ def command(form: str) -> None:
     takers = defaultdict(list)
     for method in METHODS.values():
         for option in method.options.items():
-            takers[options_text(dict([option]))].append(method.name)
+            others = [choice for choice in method.declared[option[0]].choices if choice != option[1]]
+            text = f"{options_text(dict([option]))}" + (f" (or {', '.join(others)})" if others else "")
+            takers[text].append(method.name)
     options = [f"{option} for {', '.join(found)}" for option, found in takers.items()]
     general = ", ".join(names(lambda family: not family.needs))
     cells = [[str(row[key]) for key in shown] for row in rows]
-    note = f"With a shift, the critical case converges like any other. {general} also take --matrices."
+    note = (
+        f"With a shift, the critical case converges like any other. {general} also take general "
+        "equations, where newton costs O(n^3) and takes no shift."
+    )
     costs = Table.of(["method", "cost a step", "critical case", "off it", "shifts"], cells)
     costs.notes = [note]
     titles = Table.of(

@@ -38,6 +38,9 @@ class Traits(Protocol):
     def entrywise(self) -> bool: ...
 
     @property
+    def noisy(self) -> bool: ...
+
+    @property
     def own(self) -> bool: ...
 
     @property

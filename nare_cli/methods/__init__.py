@@ -7,7 +7,7 @@ from ..base.parameters import Parameter
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
 from ..files.user_code import user_code
-from . import cyclic, direct, doubling, extrapolation, newton, user, vector
+from . import baselines, cyclic, direct, doubling, extrapolation, newton, user, vector
 from .method import Family, Method, Storage, options_of
 
 DOUBLING = Family(
@@ -40,8 +40,13 @@ EXPLICIT = Family("O(n^2) in all", "direct", "direct", Storage(vectors=80), acce
 FAST = Family("O(n) in all", "direct", "direct", Storage(vectors=6), accepts=frozenset(), linear_cost=True)
 CYCLIC = DOUBLING._replace(storage=Storage(squares=40), accepts=frozenset({"shift"}))
 EXTRAPOLATED = VECTOR._replace(critical="linear", storage=Storage(1, 400), compressed_from=None)
+SYLVESTER = Family("O(n^3)", "linear", "quadratic", Storage(squares=24), frozenset(), frozenset(), noisy=True)
+BASELINE = SYLVESTER._replace(
+    critical="sublinear", regular="linear", max_iter=10_000, patience=50, noisy=False
+)
 
 _OPTIONS = {
+    "splitting": Parameter("choice", name="splitting", choices=tuple(baselines.SPLITTINGS)),
     "start": Parameter("choice", name="start", choices=("zeros", "ones")),
     "depth": Parameter("integer", name="depth", bounds="1 <= depth <= 50"),
     "cycle": Parameter("integer", name="cycle", bounds="2 <= cycle <= 50"),
@@ -62,7 +67,11 @@ def _line(
     return Method(iterates.__name__, iterates, family, options, title, source, declared, check_gamma)
 
 
-_NEWTON = _line(newton.newton, NEWTON, "Newton on the vector equations", "Lu (2005b)")
+_NEWTON = _line(newton.newton, NEWTON, "Newton's method", "Lu (2005b); Guo and Laub (2000)")
+_NEWTON = _NEWTON._replace(
+    dense_form=_NEWTON._replace(iterates=newton.dense_newton, family=DENSE_NEWTON),
+    general_form=_NEWTON._replace(iterates=baselines.sylvester_newton, family=SYLVESTER, options={}),
+)
 METHODS = {
     method.name: method
     for method in (
@@ -78,7 +87,7 @@ METHODS = {
         ),
         _line(doubling.triplet, TRIPLET, "doubling that never subtracts", "Nguyen and Poloni (2015)"),
         _line(cyclic.cr, CYCLIC, "cyclic reduction", "Bini, Meini and Poloni (2010)"),
-        _NEWTON._replace(dense_form=_NEWTON._replace(iterates=newton.dense_newton, family=DENSE_NEWTON)),
+        _NEWTON,
         _line(vector.si, VECTOR, "simple iteration", "Lu (2005a)"),
         _line(vector.msi, VECTOR, "modified simple iteration", "Bao, Lin and Wei (2006)"),
         _line(vector.nbj, VECTOR, "nonlinear block Jacobi", "Bai, Gao and Lu (2008)"),
@@ -90,6 +99,8 @@ METHODS = {
             "reduced rank extrapolation of nbgs",
             "Smith, Ford and Sidi (1987)",
         ),
+        _line(baselines.fp, BASELINE, "fixed-point iteration", "Guo and Laub (2000)"),
+        _line(baselines.ali, BASELINE, "alternately linearized implicit", "Bai, Guo and Xu (2006)"),
     )
 }
 
@@ -107,4 +118,9 @@ def find(method: object) -> Method:
 
 
 def names(test: Callable[[Family], bool]) -> list[str]:
-    return [name for name, method in METHODS.items() if test(method.family)]
+    """Of the methods that pass the test in some form."""
+    return [
+        name
+        for name, method in METHODS.items()
+        if any(test(form.family) for form in (method, method.general_form) if form)
+    ]

@@ -35,6 +35,7 @@ class Family(NamedTuple):
     linear_cost: bool = False  # O(n) work, so that scoring must not be O(n²) either
     doubles: bool = False  # the steps needed grow with the logarithm of the range of the rates
     entrywise: bool = False  # accurate in every entry, with a step that looks at every entry
+    noisy: bool = False  # rounding keeps its step above a few ε, even on an easy problem
     own: bool = False  # the user's, of which nothing may be assumed
     compressible: bool = False  # it can run on the small problem
     compressed_from: int | None = None  # if the iterates are then known to be the same: where that is quicker

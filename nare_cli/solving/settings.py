@@ -112,7 +112,10 @@ def complete(equation: Equation[Problem], given: Given) -> Settings:
 
     choices = equation.default_methods(known) if given.get("method") is None else [given["method"]]
     first, *others = (
-        replace(_for_method(equation, methods.find(choice), known, given), own_residual=own_residual)
+        replace(
+            _for_method(equation, methods.find(choice).form_for(equation.offers), known, given),
+            own_residual=own_residual,
+        )
         for choice in choices
     )
     return replace(first, second_choice=others[0]) if others else first

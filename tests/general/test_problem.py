@@ -173,7 +173,7 @@ def test_refusals_name_the_cause(blocks, cause):
         MatrixProblem(*blocks)
 
 
-@pytest.mark.parametrize("method", ["fast", "explicit", "si", "newton"])
+@pytest.mark.parametrize("method", ["fast", "explicit", "si"])
 def test_a_transport_method_says_so(method):
     with pytest.raises(InputError, match="needs the transport structure"):
         solve(MatrixProblem(*MANUAL), method)

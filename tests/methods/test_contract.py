@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from nare_cli import TransportProblem, solve
-from nare_cli.methods import EXTRAPOLATED, METHODS, VECTOR
+from nare_cli.methods import BASELINE, EXTRAPOLATED, METHODS, VECTOR
 from tests.compare import assert_close, close
 from tests.oracles import assert_minimal, dense_residual, distance, exact_solution
 
@@ -13,6 +13,11 @@ COMBINATIONS = [
     for name, method in METHODS.items()
     for shift in (["none", "single", "double"] if "shift" in method.family.accepts else ["none"])
 ]
+
+
+def slowness(problem, method):
+    """ALI's parameter is the fastest rate, so its steps on the slowest mode are smaller by their ratio."""
+    return problem.gamma.max() / problem.delta.min() if method == "ali" else 1
 
 
 @pytest.mark.parametrize(("method", "shift"), COMBINATIONS)
@@ -28,11 +33,11 @@ def test_the_minimal_solution(method, shift, point):
     if slow:  # linear or sublinear, and from below
         # Extrapolation divides differences that are the square of the error, and rounding may halt it.
         halted = family is EXTRAPOLATED and "stalled" in solution.message
-        assert solution.status == ("max_iter" if family is VECTOR else "converged") or halted
-        assert error < (1e-6 if family.quadratic else 5e-3)
+        assert solution.status == ("max_iter" if family in (VECTOR, BASELINE) else "converged") or halted
+        assert error < (1e-6 if family.quadratic else 5e-3 * slowness(problem, method))
         assert (x <= exact).all() or family is EXTRAPOLATED
     else:
-        assert solution.converged and error < 1e-12
+        assert solution.converged and error < 1e-12 * slowness(problem, method)
     assert_minimal(problem, x)
     assert solution.error == close(error, rel=1e-3, abs=2e-15)
     assert solution.residual == close(dense_residual(problem, x), rel=1e-2, abs=3e-15)
@@ -49,7 +54,7 @@ def test_the_minimal_solution(method, shift, point):
 def test_tiny_rules_with_default_settings(method, n):
     problem = TransportProblem(n, 0.2, 0.8, "gauss")
     solution = solve(problem, method, "double" if "shift" in METHODS[method].family.accepts else None)
-    assert dense_residual(problem, solution.X) < 1e-14
+    assert dense_residual(problem, solution.X) < 1e-14 * slowness(problem, method)
     assert_minimal(problem, solution.X)
 
 
