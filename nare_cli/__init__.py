@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .experiments.running.sweep import run as run
     from .experiments.storing.solutions import load as load
     from .general.problem import MatrixProblem as MatrixProblem
+    from .general.recipes import problem as problem
     from .report.figures.api import plot as plot
     from .report.tables.api import table as table
     from .solving.driver import Status as Status
@@ -39,6 +40,7 @@ _HOMES = {
     "h_function": "transport.hfunction",
     "load": "experiments.storing.solutions",
     "plot": "report.figures.api",
+    "problem": "general.recipes",
     "run": "experiments.running.sweep",
     "solve": "solving.solver",
     "table": "report.tables.api",

@@ -57,7 +57,7 @@ class Row(TypedDict, total=False):
         Column(Role.PROBLEM, since=1, checked=1),
         Parameter(
             "integer",
-            "Number of nodes; a multiple of 4 for the composite rule.",
+            "Number of nodes, a multiple of 4 for the composite rule; or the size of a --problem.",
             bounds="n >= 1",
             metavar="N",
         ),
@@ -134,7 +134,7 @@ class Row(TypedDict, total=False):
         Column(Role.RULE, since=1, checked=11),
         Parameter(
             "integer",
-            "Step limit. Default: 10000 for the vector iterations, else 100 (more for stiff doubling).",
+            "Step limit. Default: 10000 for linearly convergent methods, else 100 (more for stiff doubling).",
             bounds="max_iter >= 0",
             metavar="K",
         ),
@@ -241,6 +241,18 @@ class Row(TypedDict, total=False):
     modules: Annotated[str | None, Column(Role.RECORD, since=3)]
     tolerance_formula: Annotated[str | None, Column(Role.WORDING, since=3)]
     case_label: Annotated[str | None, Column(Role.WORDING, since=3)]
+    problem: Annotated[
+        str | None,
+        Column(Role.PROBLEM, since=3),
+        Parameter(
+            "text",
+            "Solve a test problem, such as circulant (see 'nare problems'), or one that your own "
+            "function gives.",
+            metavar="NAME",
+            takes_code=True,
+        ),
+    ]
+    parameters: Annotated[str | None, Column(Role.PROBLEM, since=3)]
 
 
 def _declared() -> dict[str, Column]:

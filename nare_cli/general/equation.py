@@ -17,7 +17,7 @@ from ..base.parameters import Value, Variables
 from ..contract.equation import Description, Reinterpretable, Solved, Traits
 from ..contract.iterate import Dense, Dual, Matrix
 from ..contract.task import Facts, Problem, Resolvent, Task, Triplet
-from .problem import MatrixProblem, structure_of, under_a_shift
+from .problem import MatrixProblem, origin_of, structure_of, under_a_shift
 from .scoring import SCALES, GeneralScorer
 from .triplet import SMALLEST
 
@@ -63,11 +63,11 @@ class GeneralTask(Task[MatrixProblem]):
 
 class GeneralEquation(Reinterpretable):
     offers: frozenset[str] = frozenset()
-    size_key = "matrices"
     tolerance = 1e-14
 
     def __init__(self, problem: MatrixProblem) -> None:
         self.problem, self.shape, self._chain = problem, problem.shape, structure_of(problem).chain
+        self.size_key = "problem" if origin_of(problem) else "matrices"
         self.largest_saved = max(problem.shape) ** 2
         self.variables: Variables = {"n": problem.shape[1]}
 
@@ -91,7 +91,7 @@ class GeneralEquation(Reinterpretable):
         shift = given.get("shift") or (self.problem.implied_shift(eta, xi) if shiftable else "none")
         # At zero drift, rounding keeps the unshifted step of a method that subtracts near √ε.
         stalls = shift == "none" and self.problem.drift == 0 and not traits.entrywise
-        return Row(shift=shift, stop="either" if stalls else "step")
+        return Row(shift=shift, stop="either" if stalls or traits.noisy else "step")
 
     def doublings(self) -> int:
         triplet = self._chain.triplet
@@ -141,6 +141,11 @@ class GeneralEquation(Reinterpretable):
         if problem.singular != "auto":
             identity["singular"] = problem.singular
         names = Row(matrices=problem.name, drift=problem.drift, singular=problem.singular)
+        if origin := origin_of(problem):
+            identity |= Row(problem=origin.problem, parameters=origin.parameters)
+            names |= Row(
+                matrices=None, singular="auto" if problem.singular == origin.singular else problem.singular
+            )
         return Description(identity, problem.digest, names)
 
     def saved(self, solved: Solved) -> dict[str, Array | Value]:

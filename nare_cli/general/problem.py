@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property, partial
 from os import PathLike
@@ -31,6 +32,14 @@ _REGIMES = {
     "transient": "M is singular with negative drift (transient)",
     "null recurrent": "M is singular with zero drift (null recurrent)",
 }
+
+
+class Origin(NamedTuple):
+    """Of a problem that a function gave."""
+
+    problem: str
+    parameters: str | None
+    singular: str  # how it is read unless the user says otherwise
 
 
 class MatrixProblem:
@@ -154,18 +163,29 @@ class MatrixProblem:
     def _set_up(self, source: Source, name: str, singular: str, file_notes: tuple[str, ...] = ()) -> None:
         self.name, self._source, self._file_notes = name, source, file_notes
         self.singular = PARAMETERS["singular"].word(singular)
+        self._origin: Origin | None = None
         self._interpretation, n = source(self.singular)
         self._chain = Chain(self._interpretation.triplet, n)
-        self.M = frozen(self._interpretation.matrix())
+        self.M = self._interpretation.matrix()
         self.shape = len(self.M) - n, n
-        self.A, self.D = self.M[n:, n:], self.M[:n, :n]
-        self.B, self.C = (
-            frozen(self._interpretation.rates[n:, :n]),
-            frozen(self._interpretation.rates[:n, n:]),
-        )
+        self._cut_the_blocks()
         self.notes = (*file_notes, self._interpretation.note) if self._interpretation.note else file_notes
         self.left, self.right = self._chain.null_vectors()
         self.drift = min((group.drift for group in self._chain.recurrent), default=None)
+
+    def _cut_the_blocks(self) -> None:
+        n, rates = self.shape[1], self._interpretation.rates
+        self.M = frozen(self.M)
+        self.A, self.D = self.M[n:, n:], self.M[:n, :n]
+        self.B, self.C = frozen(rates[n:, :n]), frozen(rates[:n, n:])
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name not in ("A", "B", "C", "D")}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """Unpickled arrays could be written to, and one method could then spoil the problem for the next."""
+        vars(self).update(state)
+        self._cut_the_blocks()
 
     def read_as(self, singular: str) -> MatrixProblem:
         """The same input under another setting of ``singular``.
@@ -186,7 +206,9 @@ class MatrixProblem:
         """
         if singular == self.singular:
             return self
-        return self._of(self._source, self.name, singular, self._file_notes)
+        other = self._of(self._source, self.name, singular, self._file_notes)
+        other._origin = self._origin
+        return other
 
     def __repr__(self) -> str:
         return f"<MatrixProblem {self.shape[0]} x {self.shape[1]}, {self.regime}>"
@@ -444,4 +466,19 @@ def under_a_shift(problem: MatrixProblem) -> MatrixProblem:
     if problem.drift is None and problem.singular == "auto" and problem._interpretation.may_be_generator:
         with suppress(InputError):
             return problem.read_as("yes")
+    return problem
+
+
+def origin_of(problem: MatrixProblem) -> Origin | None:
+    return problem._origin
+
+
+def from_function(
+    data: Source | MatrixProblem, origin: Callable[[int], Origin], singular: str
+) -> MatrixProblem:
+    """``origin`` is given the order of D."""
+    source = data if callable(data) else data._source
+    problem = MatrixProblem._of(source, "", singular)
+    problem._origin = origin(problem.shape[1])
+    problem.name = problem._origin.problem
     return problem

@@ -1,0 +1,169 @@
+"""A problem by its name, or from the user's own function: checked first, and built only when asked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple, cast
+
+from ..base import memory
+from ..base.columns import PARAMETERS
+from ..base.errors import InputError, quoted, suggest
+from ..base.keywords import REQUIRED, as_declared, keywords_of, read_keywords
+from ..base.messages import Message
+from ..base.options import options_text
+from ..files.user_code import UserCode, user_code
+from .collection import COLLECTION, Entry
+from .problem import MatrixProblem, Origin, from_function
+from .sources import Source, blocks_source, queue_source
+
+# Building and checking M takes about this many bytes for each of its entries.
+_BYTES_AN_ENTRY = 100
+# The order of M, for each unit of a parameter that says how large a problem is.
+_SIZES = {"n": 2, "sources": 1}
+
+
+class Maker(NamedTuple):
+    """A function that gives a problem's matrices."""
+
+    name: str
+    code: UserCode
+    defaults: Mapping[str, object]
+    entry: Entry | None  # None for the user's own
+
+    def takes(self, word: str) -> bool:
+        return as_declared(word, self.defaults) in self.defaults
+
+
+class Recipe(NamedTuple):
+    maker: Maker
+    values: Mapping[str, object]
+
+    def build(self) -> MatrixProblem:
+        name, code = self.maker.name, self.maker.code
+        try:
+            with code.running() as function:
+                returned = function(**self.values)
+        except (Exception, SystemExit) as error:
+            raise InputError(code.located(error), "problem") from error
+        try:
+            return from_function(_source_of(returned), self._origin, self._singular)
+        except InputError as error:
+            given = options_text(self.values)
+            where = f"{name} with {given}: " if given else f"{name}: "
+            raise type(error)(Message(where, error.reason), "problem") from None
+
+    @property
+    def _singular(self) -> str:
+        return self.maker.entry.singular if self.maker.entry else "auto"
+
+    def _origin(self, order: int) -> Origin:
+        """The size has a column of its own, unless the function means something else by n."""
+        shown = {key: value for key, value in self.values.items() if not (key == "n" and value == order)}
+        return Origin(self.maker.name, options_text(shown), self._singular)
+
+
+def find_maker(problem: object) -> Maker:
+    """By its name, as FILE.py:NAME, or as a user's function."""
+    if code := user_code(problem, "problem"):
+        try:
+            return Maker(code.name, code, keywords_of(code.function()), None)
+        except (TypeError, ValueError):
+            raise InputError(f"{code.name} is not a Python function", "problem") from None
+    name = str(problem).strip().lower().replace("_", "-")
+    if name not in COLLECTION:
+        raise InputError(
+            f"{quoted(problem)} is unknown. {suggest(name, COLLECTION)}, or FILE.py:NAME", "problem"
+        )
+    entry = COLLECTION[name]
+    return Maker(name, UserCode(name, entry.function, ""), keywords_of(entry.function), entry)
+
+
+def recipe(maker: Maker, given: Mapping[str, object]) -> Recipe:
+    """Refuses a value that is unknown or out of range, and a size that is too large. It builds nothing."""
+    for word in given:
+        if not maker.takes(word):
+            raise not_taken(maker, word)
+    declared = dict(maker.entry.ranges) if maker.entry else {"n": PARAMETERS["n"]}
+    sized = {word: value for word, value in given.items() if as_declared(word, maker.defaults) == "n"}
+    try:
+        size = read_keywords(maker.defaults, declared, sized, {}, "n").get("n")
+    except InputError as error:
+        raise InputError(error.reason.removeprefix("n: "), "n") from None
+    values = read_keywords(
+        maker.defaults, declared, given, {"n": size} if isinstance(size, int) else {}, "parameters"
+    )
+    for name in (name for name, value in values.items() if value is REQUIRED):
+        raise InputError(
+            f"'{maker.name}' needs a value for its parameter '{name}'", "n" if name == "n" else "parameters"
+        )
+    if maker.entry and maker.entry.check:
+        maker.entry.check(values)
+    for name, factor in _SIZES.items():
+        if isinstance(count := values.get(name), int) and (maker.entry or name == "n"):
+            need = _BYTES_AN_ENTRY * (factor * count) ** 2
+            memory.require(
+                need, f"{maker.name} at {name} = {count}", key="n" if name == "n" else "parameters"
+            )
+    return Recipe(maker, values)
+
+
+def not_taken(maker: Maker, word: str) -> InputError:
+    hint = suggest(str(word), maker.defaults) if maker.defaults else "It has none"
+    if word == "n":
+        return InputError(
+            f"'{maker.name}' has no size n. Its parameters are: {', '.join(maker.defaults) or 'none'}", "n"
+        )
+    return InputError(f"'{maker.name}' has no parameter {quoted(word)}. {hint}", "parameters")
+
+
+def _source_of(returned: object) -> Source | MatrixProblem:
+    if hasattr(returned, "read_as"):
+        return cast(MatrixProblem, returned)
+    if isinstance(returned, Mapping):
+        names = ("A", "B", "C", "D", "Q", "rates", "killing")
+        arrays = {as_declared(str(key), names): value for key, value in returned.items()} | dict(returned)
+        if arrays.keys() >= set("ABCD"):
+            return blocks_source({name: arrays[name] for name in "ABCD"}, None)
+        if arrays.keys() >= {"Q", "rates"}:
+            return queue_source(arrays, None)
+        raise InputError(
+            "its dict needs A, B, C and D, or Q and rates, but has "
+            f"{', '.join(map(str, returned)) or 'nothing'}"
+        )
+    if isinstance(returned, Sequence) and not isinstance(returned, str) and len(returned) == 4:
+        return blocks_source(dict(zip("ABCD", returned, strict=True)), None)
+    found = (
+        f"{len(returned)} values" if isinstance(returned, tuple | list) else f"a {type(returned).__name__}"
+    )
+    raise InputError(
+        f"it must return A, B, C and D, or a dict of those or of Q and rates, but returns {found}"
+    )
+
+
+def problem(name: str | Callable[..., object], **parameters: object) -> MatrixProblem:
+    """Build one of the test problems that ``nare problems`` lists, or one of your own.
+
+    Parameters
+    ----------
+    name : str or callable
+        Such as "circulant". It may also be "FILE.py:NAME", or a function that returns A, B, C and D.
+    **parameters
+        The problem's own, such as ``n=200`` or ``xi=0.5``. Each has a default.
+
+    Returns
+    -------
+    MatrixProblem
+
+    Raises
+    ------
+    InputError
+        If the name or a parameter is unknown, or a value is out of its range.
+    TooLargeError
+        If the problem would not fit in memory. Nothing has been built by then.
+
+    Examples
+    --------
+    >>> problem("bean", example=3).shape
+    (2, 18)
+    """
+    return recipe(find_maker(name), parameters).build()
