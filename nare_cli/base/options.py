@@ -1,4 +1,4 @@
-"""A method's options as the text of one cell, and back."""
+"""A method's options, or a problem's parameters, as the text of one cell, and back."""
 
 import json
 import re
@@ -8,12 +8,21 @@ from numbers import Integral, Real
 
 from .parameters import Value
 
-# In a config and in a table, each option is a key of its own, behind this.
-OPTION = "options."
-# The columns that hold several named values in this way.
+# The columns that hold several named values in this way. In a config and in a table, each value has a key
+# of its own, such as options.depth.
 BUNDLES = ("options", "parameters")
 _WORD = re.compile(r"(?!(true|false|null|NaN|Infinity)$)[^\W\d][\w.-]*")
 _PAIR = re.compile(r'([^\s=]+)=("(?:[^"\\]|\\.)*"|\S*)')
+
+
+def bundle_of(name: str) -> str | None:
+    """``options`` for ``options.depth``, and None for a column of its own."""
+    bundle, dot, _ = name.partition(".")
+    return bundle if dot and bundle in BUNDLES else None
+
+
+def bare(name: str) -> str:
+    return name.partition(".")[2] if bundle_of(name) else name
 
 
 def options_text(options: Mapping[str, object]) -> str | None:

@@ -10,6 +10,7 @@ import click
 from ..base.columns import PARAMETERS
 from ..base.errors import InputError, quoted
 from ..base.messages import Spelling
+from ..base.options import BUNDLES
 from ..base.parameters import Value
 from .output import notes
 
@@ -38,8 +39,17 @@ tex_option = click.option(
 )
 
 
+parameter_option = click.option(
+    "--parameter",
+    "parameters",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="One of the problem's own parameters.",
+)
+
+
 def flag(key: str) -> str:
-    key = "option" if key == "options" else key
+    key = key.removesuffix("s") if key in BUNDLES else key
     return PARAMETERS[key].flags[0] if key in PARAMETERS else f"--{key}"
 
 

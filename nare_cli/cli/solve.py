@@ -13,7 +13,7 @@ from ..base.errors import InputError
 from ..base.memory import size_text
 from ..base.messages import spelled
 from ..files.atomic import prepare
-from .options import FLAGS, PATH, Subcommand, format_option, pairs, parameter_options
+from .options import FLAGS, PATH, Subcommand, format_option, pairs, parameter_option, parameter_options
 from .output import diverting_what_is_printed, note, notes
 from .progress import progress
 
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 @click.option(
     "--option", "options", multiple=True, metavar="KEY=VALUE", help="One of the method's own parameters."
 )
+@parameter_option
 @format_option
 @click.option("--save", type=PATH, metavar="FILE", help="Write the solution to a .npz or .mat file.")
 @click.option("--csv", type=PATH, metavar="FILE", help="Append the row to this file. Safe in parallel.")
@@ -40,6 +41,7 @@ def command(
     csv: Path | None,
     history: Path | None,
     options: tuple[str, ...],
+    parameters: tuple[str, ...],
     **flags: str | None,
 ) -> None:
     """Solve one equation. Exits with 1 if the method does not converge.
@@ -53,13 +55,19 @@ def command(
       nare solve --n 1e6 --c 1-1e-8 --format json --save solution.npz
       nare solve --n 64 --c 0.9 --method mine.py:damped --option weight=0.8 --repeats 9
       nare solve --matrices queue.mat --save psi.mat
+      nare solve --problem circulant --n 200 --parameter xi=0.5 --method ali
     """
-    from ..experiments.case import Case, make_problem
+    from ..experiments.case import Case
+    from ..experiments.problems import make_problem
     from ..solving.attempt import solve_with
     from ..solving.settings import complete, equation_of
     from .showing import show
 
-    given: dict[str, object] = {**flags, "options": pairs("options", options)}
+    given: dict[str, object] = {
+        **flags,
+        "options": pairs("options", options),
+        "parameters": pairs("parameters", parameters),
+    }
     with diverting_what_is_printed():
         equation = equation_of(make_problem(given))
         label = flags["label"] and PARAMETERS["label"].word(_as_typed(flags["label"]))

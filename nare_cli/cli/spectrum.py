@@ -2,17 +2,25 @@
 
 import click
 
-from ..base.columns import Role, Row, cells, having_role
-from .options import Subcommand, format_option, parameter_options
-from .output import notes
+from ..base.columns import PARAMETERS, Role, Row, cells, having_role
+from .options import Subcommand, format_option, pairs, parameter_option, parameter_options
+from .output import diverting_what_is_printed, notes
 from .progress import progress
 
 
 @click.command("spectrum", cls=Subcommand, short_help="Show what a shift does to the eigenvalues.")
-@parameter_options(*having_role(Role.PROBLEM), "shift", "eta", "xi", "force_shift", "gamma")
+@parameter_options(
+    *(name for name in having_role(Role.PROBLEM) if name in PARAMETERS),
+    "shift",
+    "eta",
+    "xi",
+    "force_shift",
+    "gamma",
+)
+@parameter_option
 @click.option("--all", "everything", is_flag=True, help="List every eigenvalue in the table.")
 @format_option
-def command(form: str, everything: bool, **given: object) -> None:
+def command(form: str, everything: bool, parameters: tuple[str, ...], **given: object) -> None:
     """Show the eigenvalues of H and M before and after a shift, and SDA's convergence factor.
 
     In the critical case, also check the paper's statements against the computed eigenvalues.
@@ -22,14 +30,17 @@ def command(form: str, everything: bool, **given: object) -> None:
       nare spectrum --n 8 --shift double
       nare spectrum --n 32 --eta 1 --xi -1 --force-shift --format json
     """
-    from ..experiments.case import Case, make_problem
+    from ..experiments.case import Case
+    from ..experiments.problems import make_problem
     from ..report.tables import spectra
     from ..solving.requirements import require_applicable
     from ..solving.settings import complete, equation_of
     from ..solving.spectrum import analyse, require_room_for_spectrum
     from .showing import show
 
-    equation = equation_of(problem := make_problem(given))
+    with diverting_what_is_printed():
+        problem = make_problem(given | {"parameters": pairs("parameters", parameters)})
+    equation = equation_of(problem)
     settings = complete(equation, given | {"method": "sda", "kernel": "dense"})
     require_room_for_spectrum(equation)
     require_applicable(equation, settings)

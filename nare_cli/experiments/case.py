@@ -1,57 +1,27 @@
 """One case: a problem with its settings, and the row that it becomes."""
 
-from collections.abc import Callable
 from copy import copy
-from dataclasses import dataclass
-from os import PathLike
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from ..base.columns import (
     FORMAT_VERSION,
     MEASURED,
-    PARAMETERS,
     Row,
     as_row,
     having_role,
 )
 from ..base.errors import InputError
-from ..general.problem import MatrixProblem
 from ..solving.attempt import Attempt, solve_with
 from ..solving.driver import Status
 from ..solving.requirements import memory_need
-from ..solving.settings import AnyProblem, Given, Settings, as_meant, equation_of
-from ..transport.problem import TransportProblem
+from ..solving.settings import AnyProblem, Settings, equation_of
 from .curve import Curve, curve_of
 from .modules import are_unchanged, modules_text
 from .row import case_key, one_line, sealed
+from .shelf import Shelved
 
 # The columns that are taken from a Solution's attributes of the same names.
 _FROM_THE_SOLUTION = ["eta", "xi", "gamma", "kernel", *having_role(*MEASURED)]
-
-
-def open_matrices(source: object, singular: str) -> MatrixProblem:
-    """From a path, or from a problem that a config in Python holds."""
-    if isinstance(source, str | PathLike):
-        return MatrixProblem.from_file(source, singular=singular)
-    if not hasattr(source, "read_as"):
-        raise InputError("must be a path or a MatrixProblem", "matrices")
-    problem = cast(MatrixProblem, source)
-    return problem if singular == "auto" else problem.read_as(singular)
-
-
-def make_problem(given: Given, opener: Callable[[object, str], MatrixProblem] = open_matrices) -> AnyProblem:
-    """The problem that flags or keys describe."""
-    for key in ("matrices", "quadrature"):
-        if given.get(key) == "":
-            raise InputError("the file name is empty", key)
-    transport = {key: given[key] for key in ("n", "alpha", "c", "quadrature") if given.get(key) is not None}
-    if given.get("matrices") is None:
-        return as_meant(TransportProblem(**transport), given).problem  # type: ignore[arg-type]  # it checks them
-    if transport:
-        reason = "belongs to the transport problem, and cannot be combined with 'matrices'"
-        raise InputError(reason, next(iter(transport)))
-    problem = opener(given["matrices"], PARAMETERS["singular"].word(given.get("singular") or "auto"))
-    return as_meant(problem, {**given, "singular": None}).problem
 
 
 class Result(NamedTuple):
@@ -59,22 +29,34 @@ class Result(NamedTuple):
     history: Curve | None = None
 
 
-@dataclass
 class Case:
     """It carries its data, so a worker needs no access to the user's files."""
 
-    problem: AnyProblem
-    settings: Settings
-    label: str | None = None
-    case_label: str | None = (
-        None  # the start of the label, where that is joined from a case's and a variant's
-    )
-    skip: str = ""  # why it is not run
-    history: bool = False
+    def __init__(
+        self,
+        problem: AnyProblem,
+        settings: Settings,
+        label: str | None = None,
+        case_label: str | None = None,  # the start of the label, if that joins a case's and a variant's
+        history: bool = False,
+    ) -> None:
+        self.settings, self.label, self.case_label, self.history = settings, label, case_label, history
+        self.skip = ""  # why it is not run
+        self.held: AnyProblem | Shelved = problem
+        # These must be at hand while the problem is on a shelf.
+        self.notes, self._shape, self._description = (
+            problem.notes,
+            problem.shape,
+            equation_of(problem).describe(),
+        )
+
+    @property
+    def problem(self) -> AnyProblem:
+        return self.held.get() if isinstance(self.held, Shelved) else self.held
 
     @property
     def memory_need(self) -> float:
-        return 0 if self.skip else memory_need(equation_of(self.problem), self.settings)
+        return 0 if self.skip else memory_need(self._shape, self.settings)
 
     def is_served_by(self, row: Row) -> bool:
         """For a stored row with this case's key: whether it is the same experiment as a run now would be."""
@@ -93,8 +75,7 @@ class Case:
 
     def describe(self) -> Row:
         """The settings as requested. ``case`` identifies them: by a file's content, and without the label."""
-        equation = equation_of(self.problem)
-        identity, fingerprint, names = equation.describe()
+        identity, fingerprint, names = self._description
         requested = self.settings.chosen | identity
         key = case_key(
             requested, fingerprint + "".join(code.fingerprint for code in self.settings.user_code.values())

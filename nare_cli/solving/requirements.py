@@ -11,13 +11,13 @@ from .kernels import can_compress
 from .settings import Settings
 
 
-def memory_need(equation: Equation[Problem], settings: Settings) -> float:
+def memory_need(shape: tuple[int, int], settings: Settings) -> float:
     """Peak bytes, on top of the interpreter's own."""
-    return 8 * settings.method.family.floats(max(equation.shape), settings.kernel == "compressed")
+    return 8 * settings.method.family.floats(max(shape), settings.kernel == "compressed")
 
 
 def require_memory(equation: Equation[Problem], settings: Settings) -> None:
-    n, need = max(equation.shape), memory_need(equation, settings)
+    n, need = max(equation.shape), memory_need(equation.shape, settings)
     default = methods.METHODS[equation.default_methods(Row())[0]]
     remedy = ""
     if settings.kernel == "dense" and can_compress(equation, settings.method):

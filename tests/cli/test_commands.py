@@ -27,7 +27,7 @@ def test_start_up_imports_only_what_it_needs():
 
 def test_version_and_help(nare):
     assert nare("--version").stdout == f"nare {__version__}\n"
-    for command in ("solve", "run", "report", "plot", "methods", "spectrum", "hfunction"):
+    for command in ("solve", "run", "report", "plot", "methods", "problems", "spectrum", "hfunction"):
         text = nare(command, "--help").stdout
         assert "Example" in text and text.isascii()
 

@@ -10,9 +10,12 @@ from ...base.errors import CommaError, InputError
 from ...base.messages import spelled
 from ...base.parameters import Parameter, Variables
 from ...files.user_code import UserCode, names_a_file
+from ...general.problem import MatrixProblem
+from ...general.recipes import Recipe
 from ...transport.quadrature import is_named, rule_from_file
-from ..case import open_matrices
+from ..problems import open_matrices
 from ..row import KEYS
+from ..shelf import Shelf, Shelved
 from . import ranges
 from .yaml_tree import Node
 
@@ -29,11 +32,21 @@ _MAY_BE_OBJECTS = (*_MAY_BE_CODE, "matrices", "quadrature")
 
 
 class Files:
-    """Each input file is read once."""
+    """Each input file is read once, and each named problem is built once."""
 
     def __init__(self) -> None:
         self.rule, self.matrices = cache(rule_from_file), cache(open_matrices)
         self.code = cache(UserCode.of_file)
+        self.shelf = Shelf()
+        self._built: dict[str, Shelved] = {}
+
+    def built(self, recipe: Recipe) -> MatrixProblem:
+        function = recipe.maker.code.function()
+        key = f"{recipe.maker.name} {id(function)} {recipe.values!r}"
+        if key not in self._built:
+            self.shelf.put_down()
+            self._built[key] = self.shelf.put(recipe.build())
+        return self._built[key].get()
 
 
 class Point(NamedTuple):

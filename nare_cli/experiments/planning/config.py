@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...base.columns import PARAMETERS, canonical
 from ...base.errors import InputError, quoted, suggest
-from ...base.options import OPTION, split_list
+from ...base.options import BUNDLES, bundle_of, split_list
 from ...base.parameters import Parameter, Value
 from ...files.text import read_text
 from . import yaml_tree
@@ -24,7 +24,7 @@ _SINGLE = {
 }
 _LISTS = ("cases", "variants")
 _TOP_LEVEL = ("name", *_SINGLE, "table", *_LISTS)
-_SETTINGS = (*PARAMETERS, "options")
+_SETTINGS = (*PARAMETERS, *BUNDLES)
 _PATHS = ("quadrature", "matrices")
 # Where variants have labels, a case's own stands under this key.
 CASE_LABEL = "case_label"
@@ -80,7 +80,9 @@ def load(source: Path | Mapping[str, object], assignments: Iterable[str] = ()) -
     if root is None:
         raise InputError(f"{path}: the file is empty. A config needs at least a line such as 'n: 64'")
     overrides = _flat(_overrides(assignments))
-    own = {key: node for key, node in _mapping(root, "a config").items() if not _is_anchor_holder(key, node)}
+    names_a_problem = "problem" in overrides or _names_a_problem(root)
+    keys = _mapping(root, "a config")
+    own = {key: node for key, node in keys.items() if not _is_anchor_holder(key, node, names_a_problem)}
     top = _over(_flat(own), overrides)
     _check_keys(top, (*_SETTINGS, *_TOP_LEVEL))
     name = _name(top.pop("name")) if "name" in top else path.stem
@@ -130,11 +132,11 @@ def _entries(key: str, node: Node | None, where: str) -> list[Node]:
 
 
 def _flat(settings: dict[str, Node]) -> dict[str, Node]:
-    """With a key for each option. ``options`` itself stays only if it is null."""
+    """With a key for each option and parameter. ``options`` or ``parameters`` stays only if it is null."""
     flat: dict[str, Node] = {}
     for key, node in settings.items():
-        if key == "options" and node.value is not None:
-            flat |= {OPTION + name: value for name, value in _mapping(node, "options").items()}
+        if key in BUNDLES and node.value is not None:
+            flat |= {f"{key}.{name}": value for name, value in _mapping(node, key).items()}
         else:
             flat[key] = node
     return flat
@@ -144,8 +146,7 @@ def _over(*layers: dict[str, Node]) -> dict[str, Node]:
     """Later layers win, and ``options: null`` drops the options of the earlier ones."""
     merged: dict[str, Node] = {}
     for layer in layers:
-        if "options" in layer:
-            merged = {key: node for key, node in merged.items() if not key.startswith(OPTION)}
+        merged = {key: node for key, node in merged.items() if bundle_of(key) not in layer}
         merged |= layer
     return merged
 
@@ -165,9 +166,18 @@ def _table_entries(key: str, node: Node) -> list[str]:
     return split_list(_text(key, node))
 
 
-def _is_anchor_holder(key: str, node: Node) -> bool:
+def _names_a_problem(node: Node) -> bool:
+    if isinstance(node.value, dict):
+        is_named = "problem" in node.value and not isinstance(node.value["problem"].value, dict)
+        return is_named or any(_names_a_problem(node.value[key]) for key in _LISTS if key in node.value)
+    return isinstance(node.value, list) and any(map(_names_a_problem, node.value))
+
+
+def _is_anchor_holder(key: str, node: Node, names_a_problem: bool) -> bool:
     """A top-level key that exists only to define something for aliases."""
-    unknown = key not in _SETTINGS and key not in _TOP_LEVEL
+    # Released configs may hold their anchors under words that have become keys since.
+    unknown = (key not in _SETTINGS and key not in _TOP_LEVEL) or key in ("problem", "tex")
+    unknown = unknown or (key == "parameters" and not names_a_problem)
     return unknown and (key.startswith(("x_", "_")) or (node.aliased and isinstance(node.value, dict)))
 
 
@@ -180,7 +190,7 @@ def _mapping(node: Node, what: str) -> dict[str, Node]:
 def _check_keys(settings: dict[str, Node], known: Iterable[str]) -> None:
     names = list(known)
     for key, node in settings.items():
-        if key not in names and not key.startswith(OPTION):
+        if key not in names and not bundle_of(key):
             hint = "Put a space after the colon" if ":" in key else suggest(key, names)
             raise node.error(f"unknown key {quoted(key)}. {hint}")
 
@@ -190,7 +200,7 @@ def _overrides(assignments: Iterable[str]) -> dict[str, Node]:
     overrides = {}
     for assignment in assignments:
         spelled, equals, text = assignment.partition("=")
-        key = spelled.strip() if spelled.strip().startswith(OPTION) else canonical(spelled)
+        key = spelled.strip() if bundle_of(spelled.strip()) else canonical(spelled)
         if not equals:
             raise InputError(f"--set {quoted(assignment)}: write it as key=value, such as n=[32, 64]")
         verbatim = key in ("name", "caption", "label") or (key in _PATHS and not text.startswith("["))

@@ -4,16 +4,19 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ...base.errors import InputError, NotApplicableError
 from ...base.messages import spelled
-from ...base.options import OPTION
+from ...base.options import BUNDLES, bare, bundle_of
 from ...base.parameters import Variables
 from ...contract.equation import Compressible
+from ...general.problem import MatrixProblem
+from ...general.recipes import find_maker, not_taken
 from ...solving.requirements import require_applicable, require_memory
-from ...solving.settings import complete, equation_of
-from ..case import Case, make_problem
+from ...solving.settings import AnyProblem, complete, equation_of
+from ..case import Case
+from ..problems import make_problem, recipe_of
 from ..row import KEYS
 from .axes import Files, Point, located, read_axis
 from .config import CASE_LABEL, Config
@@ -21,7 +24,7 @@ from .ranges import MAX_CASES
 from .yaml_tree import Node
 
 # These fix n and omega1, which the other settings may use, so they vary slowest.
-_OUTER = ("matrices", "singular", "quadrature", "n")
+_OUTER = ("problem", "matrices", "singular", "quadrature", "n")
 
 # One point of each axis, and the axes themselves, by their keys.
 _Points = Mapping[str, Point]
@@ -43,6 +46,7 @@ def plan(config: Config, check_memory: bool = True) -> list[Case]:
     """
     files = Files()
     planners = [_Planner(config, group.settings, files) for group in config.groups]
+    _refuse_what_no_problem_takes(planners)
     total = 0
     for planner in planners:
         total += planner.read_axes(room=MAX_CASES - total)
@@ -62,6 +66,15 @@ def plan(config: Config, check_memory: bool = True) -> list[Case]:
     return cases
 
 
+def _refuse_what_no_problem_takes(planners: list["_Planner"]) -> None:
+    """A size or a parameter is for those problems that have it. If none has, it is a slip."""
+    taken = {place for planner in planners for place in planner.taken}
+    for planner in planners:
+        for place, refusal in planner.passed_over.items():
+            if place not in taken:
+                raise refusal
+
+
 def _has_own_method(cases: list[Case]) -> bool:
     """Whether the user's own method is among the cases. Then ``kernel: auto`` must not favour nare's."""
     return any(case.settings.method.is_own and not case.skip for case in cases)
@@ -69,7 +82,9 @@ def _has_own_method(cases: list[Case]) -> bool:
 
 def notes_on(cases: list[Case]) -> list[str]:
     """What the user should know before the work begins."""
-    notes = [note for case in cases for note in case.problem.notes]
+    notes = [note for case in cases for note in case.notes]
+    if not _has_own_method(cases):
+        return notes
     on_auto = [
         case
         for case in cases
@@ -78,7 +93,7 @@ def notes_on(cases: list[Case]) -> list[str]:
     kernels = {
         case.settings.kernel for case in on_auto if isinstance(equation_of(case.problem), Compressible)
     }
-    if _has_own_method(cases) and kernels - {None}:
+    if kernels - {None}:
         but = ", except where that would not fit in memory" if kernels - {None, "dense"} else ""
         notes.append(
             f"the sweep has a method of your own, so 'kernel: auto' means dense for every method{but}."
@@ -91,27 +106,69 @@ class _Planner:
 
     def __init__(self, config: Config, node: Node, files: Files) -> None:
         self.config, self.node, self.files = config, node, files
-        self.settings: dict[str, Node] = {key: item for key, item in node.value.items() if key != "options"}
+        self.settings: dict[str, Node] = {key: item for key, item in node.value.items() if key not in BUNDLES}
         self.blocks: list[_Block] = []
         self.refusal: InputError | None = None  # why the first case that is skipped does not apply
+        # The sizes and parameters that its problems have, and those that they lack, by their nodes.
+        self.taken: set[int] = set()
+        self.passed_over: dict[int, InputError] = {}
+        self.problems = list(self._problems())
+
+    def _problems(self) -> Iterator[_Points]:
+        """The points of the outer axes. A named problem is checked here, before any is built."""
+        keys = [*(key for key in _OUTER if key in self.settings), *self._keys_of("parameters")]
+        outer = {key: self._axis(key, {}) for key in keys}
+        if _size(outer) > MAX_CASES:
+            raise self._too_many()
+        for problem in outer.get("problem", [None]):
+            with self._blaming({"problem": problem} if problem else {}):
+                axes = self._those_of(problem, outer)
+            for points in _combinations(axes):
+                if problem and problem.value is not None:
+                    with self._blaming(points):
+                        recipe_of(_given(points))
+                yield points
+
+    def _those_of(self, problem: Point | None, outer: _Axes) -> _Axes:
+        """The axes that one problem has."""
+        axes = {**outer, "problem": [problem]} if problem else dict(outer)
+        maker = find_maker(problem.value) if problem and problem.value is not None else None
+        for key in [key for key in outer if key == "n" or bundle_of(key)]:
+            node = self.settings[key]
+            if maker and not maker.takes(bare(key)) and node.value is not None:
+                self.passed_over[id(node)] = located(not_taken(maker, bare(key)), node, bundle_of(key) or key)
+                del axes[key]
+            else:
+                self.taken.add(id(node))
+        return axes
+
+    def _keys_of(self, bundle: str) -> list[str]:
+        return [key for key in self.settings if bundle_of(key) == bundle]
+
+    def _too_many(self) -> InputError:
+        return self.node.error(f"the axes multiply to more than the limit of {MAX_CASES} cases")
+
+    def _problem(self, given: Mapping[str, object]) -> AnyProblem:
+        return make_problem(given, self.files.matrices, self.files.built)
 
     def read_axes(self, room: int) -> int:
-        """Returns the number of cases, which is checked against ``room`` before any is built."""
-        outer = {key: self._axis(key, {}) for key in _OUTER if key in self.settings}
-        inner_keys = [key for key in self.settings if key not in _OUTER]
+        """Returns the number of cases, which is checked against ``room`` before any is made."""
+        inner_keys = [key for key in self.settings if key not in (*_OUTER, *self._keys_of("parameters"))]
         same_at_every_size: dict[str, list[Point]] = {}
         for key in inner_keys:
             with suppress(InputError):  # it needs n or omega1, or is wrong and will be reported below
                 same_at_every_size[key] = self._axis(key, {})
 
-        at_least, count = _size(outer) * _size(same_at_every_size), 0
-        for points in _combinations(outer):
+        if len(self.problems) * _size(same_at_every_size) > room:
+            raise self._too_many()
+        count = 0
+        for points in self.problems:
             with self._blaming(points):
-                variables = equation_of(make_problem(_given(points), self.files.matrices)).variables
+                variables = equation_of(self._problem(_given(points))).variables
             inner = {key: same_at_every_size.get(key) or self._axis(key, variables) for key in inner_keys}
             count += _size(inner)
-            if max(count, at_least) > room:
-                raise self.node.error(f"the axes multiply to more than the limit of {MAX_CASES} cases")
+            if count > room:
+                raise self._too_many()
             self.blocks.append(_Block(points, inner))
         return count
 
@@ -125,7 +182,7 @@ class _Planner:
     def _case(self, points: _Points, check_memory: bool) -> Case:
         given = _given(points)
         with self._blaming(points):
-            equation = equation_of(make_problem(given, self.files.matrices))
+            equation = equation_of(self._problem(given))
             label, case_label = _labels(given)
             case = Case(
                 equation.problem, complete(equation, given), label, case_label, history=self.config.history
@@ -137,6 +194,8 @@ class _Planner:
             except NotApplicableError as error:
                 case.skip = f"{error.key}: {spelled(error.reason, KEYS)}"
                 self.refusal = self.refusal or self._located(error, points)
+        if given.get("problem") is not None:
+            case.held = self.files.shelf.put(cast(MatrixProblem, equation.problem))
         return case
 
     def _axis(self, key: str, variables: Variables) -> list[Point]:
@@ -154,8 +213,8 @@ class _Planner:
         key = error.key or ""
         if key in points:
             return located(error, points[key].origin, key)
-        options = [item for name, item in self.settings.items() if name.startswith(OPTION)]
-        return located(error, options[0] if key == "options" and options else self.node, key)
+        members = self._keys_of(key)
+        return located(error, self.settings[members[0]] if members else self.node, key)
 
 
 def _labels(given: Mapping[str, object]) -> tuple[str | None, str | None]:
@@ -175,7 +234,9 @@ def _combinations(axes: _Axes) -> Iterator[_Points]:
 
 
 def _given(points: _Points) -> dict[str, object]:
-    """The values, with the options gathered under one key."""
+    """The values, with the options gathered under one key and the parameters under another."""
     values = {key: point.value for key, point in points.items()}
-    options = {key: x for key, x in values.items() if key.startswith(OPTION) and x is not None}
-    return values | {"options": {key.removeprefix(OPTION): x for key, x in options.items()}}
+    for bundle in BUNDLES:
+        members = {bare(key): x for key, x in values.items() if bundle_of(key) == bundle and x is not None}
+        values[bundle] = members
+    return values

@@ -19,6 +19,7 @@ from typing import Any, NamedTuple, Protocol
 
 from ...base.memory import size_text
 from ..case import Case, Result
+from ..shelf import Shelved
 from .executors import Results
 
 _FETCH_SECONDS = 10
@@ -26,6 +27,8 @@ _POLL_SECONDS = 0.5
 # A worker hands back what is left of its batch after this long, so that rows reach the disk promptly.
 _BATCH_SECONDS = 0.3
 _LARGEST_BATCH = 256
+# The problems of one batch are all in memory while it is sent, so their bytes are limited.
+_LARGEST_PAYLOAD = 20e6
 
 
 @dataclass
@@ -113,7 +116,8 @@ class Dispatcher:
         all_threads = sum(other.threads for other in self.cluster.workers.values())
         share = min(self.size, 1 + len(self.waiting) // (2 * all_threads))  # so that all finish together
         batch: list[int] = []
-        while self.waiting and len(batch) < share:
+        payload = 0
+        while self.waiting and len(batch) < share and payload < _LARGEST_PAYLOAD:
             need = self.needs[self.waiting[0]]
             if need > most_room:
                 sizes = (
@@ -125,6 +129,8 @@ class Dispatcher:
                 break
             else:
                 batch.append(self.waiting.popleft())
+                held = self.cases[batch[-1]].held
+                payload += held.size if isinstance(held, Shelved) else 0
         return batch
 
     def _is_trying(self, worker: Worker) -> bool:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from ...base.columns import PARAMETERS, Role, having_role
-from ...base.options import BUNDLES
-from .frame import Frame, Record, bundle_of
+from ...base.options import BUNDLES, bundle_of
+from .frame import Frame, Record
 
 
 def _in_order(first: str, role: Role) -> tuple[str, ...]:

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ...base.options import BUNDLES, bundle_of
 from .differences import RULE, TUNING, UNREMARKABLE, affected_by, differing, is_direct, problem_columns
-from .frame import Frame, bundle_of, is_numeric
+from .frame import Frame, is_numeric
 from .text import Text, joined, listed, plain, words
 from .wording import Unit, described, heading, setting, texts, unit_heading, unit_texts, units
 
@@ -109,8 +110,12 @@ def _determining(frame: Frame, unit: Unit, sides: Sequence[Sequence[str]]) -> li
     """The fewest of the table's own columns that fix this one's value."""
     everything = [key for side in sides for key in side]
     part = frame.only(affected_by(frame, unit[0])) if unit[0] in (*RULE, "kernel") else frame
-    singles = [list(each) for each in reversed(units(everything))]
-    choices = [*sorted(singles, key=part.count), *map(list, sides)]
+    # An option or a parameter means nothing without its method or problem.
+    singles = [
+        list(each) for each in reversed(units(everything)) if not (bundle_of(each[0]) or each[0] in BUNDLES)
+    ]
+    whole_sides = [list(side) for side in sides if not ("parameters" in side and "problem" not in side)]
+    choices = [*sorted(singles, key=part.count), *whole_sides]
     return next((by for by in choices if by and not any(part.varies(name, by) for name in unit)), everything)
 
 
@@ -133,7 +138,7 @@ def _sentence(frame: Frame, unit: Unit, by: list[str]) -> Text:
     usual = max(where, key=lambda value: (plain(value) == str(UNREMARKABLE.get(name)), len(where[value])))
     all_others = len(where) > 1 and len(where[usual]) > 2 and name != "method"
     clauses = [
-        (*value, " for ", *_places(list(found), len(units(by)), name == "shift"))
+        (*value, " for ", *_places(list(found), name == "shift"))
         for value, found in where.items()
         if not (all_others and value == usual)
     ]
@@ -149,8 +154,8 @@ def _as_a_noun(name: str, title: Text) -> Text:
     return title if isinstance(title[0], str) else ("value of ", *title)
 
 
-def _places(places: list[Text], parts: int, all_of_them: bool) -> Text:
-    places = [("(", *place, ")") if parts > 1 and ", " in place else place for place in places]
+def _places(places: list[Text], all_of_them: bool) -> Text:
+    places = [("(", *place, ")") if ", " in place else place for place in places]
     if len(places) > _MOST_PLACES and not all_of_them:
         return listed([*places[:2], words(f"{len(places) - 2} more")])
     return listed(places)

@@ -8,7 +8,7 @@ from typing import TypeGuard
 
 from ...base.columns import COLUMNS, HISTORY_COLUMNS, canonical
 from ...base.errors import InputError, quoted, suggest
-from ...base.options import BUNDLES, parse_options
+from ...base.options import BUNDLES, bare, bundle_of, parse_options
 from ...base.parameters import Value
 from ...experiments.row import Verbatim
 from ...files.text import plain_number
@@ -22,16 +22,6 @@ _parsed = lru_cache(maxsize=4096)(parse_options)
 
 def is_numeric(value: object) -> TypeGuard[float]:
     return isinstance(value, int | float) and not isinstance(value, bool)
-
-
-def bundle_of(name: str) -> str | None:
-    """``options`` for ``options.depth``, and None for a column of its own."""
-    bundle, dot, _ = name.partition(".")
-    return bundle if dot and bundle in BUNDLES else None
-
-
-def bare(name: str) -> str:
-    return name.partition(".")[2] if bundle_of(name) else name
 
 
 class Frame:
@@ -113,6 +103,7 @@ class Frame:
         spellings = [word, _ALIASES.get(word.lower().replace(" ", "")), canonical(word)]
         own = [name for name in spellings if name and name in self.rows[0]][:1]
         bundled = [name for name in self._bundled if bare(name) == word]
+        bundled += [name for name in self.rows[0] if name == f"{word}_own"]  # from before nare had that name
         if bundle_of(word):
             return [word]
         if not (found := own + bundled):

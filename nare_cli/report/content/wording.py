@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ...base.options import BUNDLES
+from ...base.options import BUNDLES, bare, bundle_of
 from ...base.parameters import Value
-from .frame import Frame, bare, bundle_of, is_numeric
+from .frame import Frame, is_numeric
 from .numbers import albedo, exact, formula
 from .text import Math, Text, joined, words
 
@@ -23,7 +23,9 @@ Unit = tuple[str, ...]
 
 def heading(frame: Frame, name: str) -> Text:
     symbol = _SYMBOLS.get(bare(name), "case" if name == "case_label" else bare(name))
-    if (bundle := bundle_of(name)) and frame.has(bare(name)) and bare(name) not in ("eta", "xi", "gamma"):
+    # An unused shift is 0, and is not shown.
+    namesake = any(frame.values(bare(name))) if bare(name) in ("eta", "xi") else frame.has(bare(name))
+    if (bundle := bundle_of(name)) and namesake:
         return (bundle.removesuffix("s") + " ", symbol)  # to tell it from nare's column of that name
     return (symbol,)
 

@@ -3,8 +3,9 @@
 from typing import Literal, NamedTuple
 
 from ...base.errors import InputError
+from ...base.options import bare
 from ..content.differences import differing, is_direct, is_of_problem, problem_columns
-from ..content.frame import Frame, bare, is_numeric
+from ..content.frame import Frame, is_numeric
 from .wishes import Wishes
 
 # With more methods than this, and far more than values of any setting, they go along the axis.
@@ -38,7 +39,7 @@ def choose(frame: Frame, wishes: Wishes) -> View:
     if frame.is_history:
         name = f"{y or 'error'}-{x or 'iteration'}" if x or y else "history"
         return View(name, "history", x or "iteration", y)
-    if kind == "profile":
+    if kind == "profile" or (not (kind or x or z) and _is_a_collection(frame)):
         if x:
             raise InputError("a profile's x axis is the ratio to the best. Name its cost with --y", "x")
         return View(f"profile-{_short(y or 'seconds')}", "profile", y=y or "seconds")
@@ -72,6 +73,12 @@ def _heat(frame: Frame, x: str, y: str, z: str) -> View:
     return View(f"region-{_short(z)}" if z else "region", "heat", "eta", "xi", z or "iterations")
 
 
+def _is_a_collection(frame: Frame) -> bool:
+    """Whether several methods meet several named problems, and no size is swept."""
+    has_one_size = not frame.varies("n", ["problem", "parameters"])
+    return frame.varies("problem") and has_one_size and frame.count(problem_columns(frame)) < len(frame)
+
+
 def _is_a_grid_of_shifts(frame: Frame) -> bool:
     known = [*problem_columns(frame), "method", "shift"]
     return frame.varies("eta", [*known, "xi"]) and frame.varies("xi", [*known, "eta"])
@@ -80,8 +87,6 @@ def _is_a_grid_of_shifts(frame: Frame) -> bool:
 def _swept(frame: Frame) -> str:
     """The setting with the most values, numbers before words."""
     keys, known = differing(frame), [*problem_columns(frame), "method", "shift"]
-    if "problem" in keys and not frame.varies("n", ["problem", "parameters"]):
-        return "problem"
 
     def count(key: str) -> int:
         if not is_of_problem(frame, key) and not frame.varies(key, known):

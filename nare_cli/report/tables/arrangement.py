@@ -6,10 +6,10 @@ What the user has named stays as it is. A column is added only if two results wo
 from dataclasses import dataclass, field
 
 from ...base.errors import InputError
-from ...base.options import BUNDLES
+from ...base.options import BUNDLES, bundle_of
 from ..content.differences import differing, is_of_problem, separating
-from ..content.frame import Frame, bundle_of
-from ..content.text import plain
+from ..content.frame import Frame
+from ..content.text import listed, plain
 from ..content.wording import heading
 from .wishes import Wishes
 
@@ -44,17 +44,26 @@ def arrange(frame: Frame, wishes: Wishes) -> Arrangement:
         found.rows.append("iteration")
     _give_the_cases_their_labels(frame, found)
 
+    added: dict[str, list[str]] = {}
     for name in _needed(frame, found.all):
         side, where = _side_for(frame, name, found, wishes)
         side.append(name)
-        if wishes.rows is not None and wishes.columns is not None:
-            title = plain(heading(frame, name))
-            found.notes.append(f"Cases in one cell differ in {title}, so it was added to the {where}.")
+        added.setdefault(where, []).append(name)
+    if wishes.rows is not None and wishes.columns is not None:
+        found.notes = [_note_on(frame, names, where) for where, names in added.items()]
     named = {*rows, *columns, *sections}
     for side in (found.sections, found.rows, found.columns):
         _bundle_what_was_added(side, named)
     _refuse_if_sparse(frame, found)
     return found
+
+
+def _note_on(frame: Frame, names: list[str], where: str) -> str:
+    titles = plain(listed(heading(frame, name) for name in names))
+    return (
+        f"Cases in one cell differ in {titles}, so {'it was' if len(names) == 1 else 'they were'} "
+        f"added to the {where}."
+    )
 
 
 def _give_the_cases_their_labels(frame: Frame, found: Arrangement) -> None:

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...base.memory import size_text
+from ...base.options import bare
 from ..content import facts
 from ..content.differences import RULE, TUNING, UNREMARKABLE, differing, problem_columns
-from ..content.frame import Frame, Record, bare
+from ..content.frame import Frame, Record
 from ..content.numbers import exact
 from ..content.remarks import reasons, warning_line
 from ..content.text import Text, plain, words

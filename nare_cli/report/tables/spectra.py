@@ -23,6 +23,8 @@ _SETTINGS = (
     "xi",
     "tolerance",
     "one_minus_c",
+    "problem",
+    "parameters",
 )
 _AROUND = 6
 _HOLDS = {True: "yes", False: "NO", None: "cannot be decided"}

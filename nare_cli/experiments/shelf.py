@@ -1,0 +1,71 @@
+"""Where a sweep keeps the problems that it has built, so that only one of them is in memory at a time.
+
+Each is built once, before any work. So a fault shows at once, and every method gets the very same matrices,
+even from a function that draws random numbers.
+"""
+
+from __future__ import annotations
+
+import pickle
+import tempfile
+import weakref
+from collections.abc import Callable
+from functools import cached_property
+from typing import IO
+
+from ..general.problem import MatrixProblem, origin_of
+
+
+class Shelf:
+    """A temporary file without a name, which goes when the sweep does, however that ends."""
+
+    def __init__(self) -> None:
+        self._kept: dict[tuple[object, ...], range] = {}
+        self._in_hand: tuple[range, MatrixProblem] | None = None
+
+    @cached_property
+    def _file(self) -> IO[bytes]:
+        file = tempfile.TemporaryFile()  # noqa: SIM115  (it lives as long as the shelf)
+        weakref.finalize(self, file.close)
+        return file
+
+    def put(self, problem: MatrixProblem) -> Shelved:
+        key = origin_of(problem), problem.singular, problem.digest
+        if key not in self._kept:
+            try:
+                start = self._file.seek(0, 2)
+                pickle.dump(problem, self._file, pickle.HIGHEST_PROTOCOL)
+                self._file.flush()
+            except OSError as error:
+                raise OSError(error.errno, error.strerror, tempfile.gettempdir()) from None
+            self._kept[key] = range(start, self._file.tell())
+            self._in_hand = self._kept[key], problem
+        return Shelved(self, self._kept[key])
+
+    def get(self, place: range) -> MatrixProblem:
+        if self._in_hand is None or self._in_hand[0] != place:
+            self.put_down()
+            self._file.seek(place.start)
+            self._in_hand = place, pickle.load(self._file)
+        return self._in_hand[1]
+
+    def put_down(self) -> None:
+        """Free the memory of the last problem, before another takes some."""
+        self._in_hand = None
+
+
+class Shelved:
+    """A problem on a shelf. Sent to a worker, it arrives as the problem itself."""
+
+    def __init__(self, shelf: Shelf, place: range) -> None:
+        self._shelf, self._place, self.size = shelf, place, len(place)
+
+    def get(self) -> MatrixProblem:
+        return self._shelf.get(self._place)
+
+    def __reduce__(self) -> tuple[Callable[[MatrixProblem], MatrixProblem], tuple[MatrixProblem]]:
+        return _arrived, (self.get(),)
+
+
+def _arrived(problem: MatrixProblem) -> MatrixProblem:
+    return problem
