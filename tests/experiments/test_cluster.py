@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.experiments import test_problems
 from tests.experiments.test_parallel import SWEEP, assert_like_serial
 from tests.methods import test_user
 
@@ -93,6 +94,10 @@ def test_a_lost_worker_costs_nothing_and_a_users_method_travels(nare):
 
     nare.config(test_user.DAMPED, "mine.py")
     test_user.assert_counts_of_nbgs(nare.json("run", nare.config(test_user.SWEEP), *cluster.flags))
+
+    nare.config(test_problems.RING, "mine.py")
+    rows = nare.json("run", nare.config(test_problems.SWEEP), *cluster.flags)
+    assert [row["status"] for row in rows] == ["converged"] * 8 and len(test_problems.built()) == 4
 
 
 def test_only_the_case_at_fault_fails(nare):

@@ -1,81 +1,92 @@
-"""``anderson``, ``rre`` and ``cr``, and the option ``start``."""
+"""Newton's method, the fixed-point iterations and ALI, on general equations."""
 
 import numpy as np
 import pytest
+from scipy.linalg import solve_sylvester
 
-from nare_cli import InputError, MatrixProblem, TransportProblem, solve
-from tests.compare import EPS
-from tests.oracles import assert_minimal, distance, queue_solution_mp, random_queue
+import nare_cli
+from nare_cli import MatrixProblem, TransportProblem, solve
+from tests.compare import assert_close, close
+from tests.oracles import distance, exact_solution, queue_solution_mp, random_queue
 
-
-@pytest.mark.parametrize(
-    ("method", "options"),
-    [
-        ("anderson", {}),
-        ("anderson", {"depth": 1}),
-        ("anderson", {"depth": 5, "start": "ones"}),
-        ("rre", {}),
-        ("rre", {"cycle": 6}),
-    ],
-)
-def test_extrapolation_keeps_to_the_minimal_solution(method, options, rng):
-    points = [
-        (1e-8, 1 - 1e-6),
-        (0.5, 1),
-        *zip(10 ** rng.uniform(-8, -0.1, 25), 1 - 10 ** rng.uniform(-6, -0.1, 25), strict=True),
-    ]
-    for point in points:
-        problem = TransportProblem(32, *point)
-        solution = solve(problem, method, options=options)
-        assert solution.error < 1e-7  # the other solution is at least 1e-3 away
-        assert_minimal(problem, solution.X)
+BASELINES = [
+    ("newton", {}),
+    ("fp", {}),
+    ("fp", {"splitting": "gauss-seidel"}),
+    ("fp", {"splitting": "sylvester"}),
+    ("ali", {}),
+]
+COLLECTION = [
+    *(("bean", {"example": k}) for k in (1, 2, 3, 4)),
+    ("random", {"n": 8}),
+    ("random", {"n": 8, "diagonal": 1}),
+    ("block-tridiagonal", {"n": 16}),
+    ("circulant", {"n": 8}),
+    ("circulant-singular", {"n": 8}),
+    ("circulant-singular", {"n": 8, "xi": 1}),
+    ("two-by-two", {}),
+    ("on-off", {"sources": 8, "load": 0.6}),
+]
 
 
-@pytest.mark.parametrize(
-    ("method", "options", "point"),
-    [("rre", {"cycle": 8}, (2.69e-3, 1 - 1.12e-6)), ("anderson", {"depth": 8}, (1.06e-3, 1 - 1.47e-6))],
-)
-def test_a_jump_past_the_minimal_solution_is_undone(method, options, point):
-    assert solve(TransportProblem(16, *point), method, options=options).error < 1e-7
+def test_the_known_counts():
+    problem, rule = nare_cli.problem("two-by-two"), {"residual": "absolute", "tol": 1e-12}
+    counts = [solve(problem, method, options=options, **rule).iterations for method, options in BASELINES[:4]]
+    assert counts == [5, 65, 57, 46]
 
 
-@pytest.mark.parametrize("method", ["anderson", "rre"])
-@pytest.mark.parametrize("n", [8, 64])
-def test_rounding_seldom_halts_extrapolation_in_the_critical_case(method, n, rng):
-    rule = TransportProblem(n)
-    jittered = [(rule.omega * (1 + 1e-13 * rng.standard_normal(n)), rule.weights) for _ in range(30)]
-    runs = [solve(TransportProblem(quadrature=pair), method, raise_on_failure=False) for pair in jittered]
-    assert sum(run.converged for run in runs) >= 27
-    # At a double root, the error goes as the root of the tolerance n²ε.
-    assert max(run.error for run in runs) < 100 * n * EPS**0.5
+def textbook_step(method, splitting, a, b, c, d, x):
+    if method == "newton":
+        return solve_sylvester(a - x @ c, d - c @ x, b - x @ c @ x)
+    if method == "ali":
+        s, i, j = max(*np.diag(a), *np.diag(d)), np.eye(len(a)), np.eye(len(d))
+        y = ((s * i - a) @ x + b) @ np.linalg.inv(s * j + d - c @ x)
+        return np.linalg.inv(s * i + a - y @ c) @ (y @ (s * j - d) + b)
+    a1, d1 = {
+        None: (np.diag(np.diag(a)), np.diag(np.diag(d))),
+        "gauss-seidel": (np.tril(a), np.triu(d)),
+        "sylvester": (a, d),
+    }[splitting]
+    return solve_sylvester(a1, d1, x @ c @ x + x @ (d1 - d) + (a1 - a) @ x + b)
 
 
-@pytest.mark.parametrize("method", ["anderson", "rre"])
-def test_it_needs_under_a_fifth_of_the_evaluations(method):
-    problem = TransportProblem(64, 1e-4, 1 - 1e-4)
-    assert 5 * solve(problem, method).iterations < solve(problem, "nbgs").iterations
+@pytest.mark.parametrize(("method", "options"), BASELINES)
+def test_the_iterates_are_the_textbooks(method, options, rng):
+    blocks, x = random_queue(rng, 3, 5, "transient"), np.zeros((3, 5))
+    for _ in range(3):
+        x = textbook_step(method, options.get("splitting"), *blocks, x)
+    early = solve(MatrixProblem(*blocks), method, options=options, max_iter=3, raise_on_failure=False)
+    assert_close(early.X, x, rel=1e-12)
 
 
-@pytest.mark.parametrize("regime", ["null recurrent", "positive recurrent", "transient"])
-def test_cyclic_reduction_on_queues(regime, rng):
-    blocks = random_queue(rng, 4, 3, regime)
-    solution = solve(MatrixProblem(*blocks), "cr")
-    assert solution.iterations < 12 and distance(solution.X, queue_solution_mp(*blocks)[0]) < 500 * EPS
+@pytest.mark.filterwarnings("ignore::nare_cli.AccuracyWarning")
+@pytest.mark.parametrize(("name", "parameters"), COLLECTION)
+def test_the_contract_on_the_whole_collection(name, parameters):
+    """Each rises to the minimal solution, converges unless it is too slow, and knows its own error."""
+    problem = nare_cli.problem(name, **parameters)
+    exact, _ = queue_solution_mp(*problem.matrices(), generator=problem.drift is not None)
+    is_slow = name == "bean" or abs(problem.drift if problem.drift is not None else 1) < 0.1
+    for method, options in BASELINES:
+        solution = solve(problem, method, options=options, max_iter=1000, raise_on_failure=False)
+        error = distance(solution.X, exact)
+        assert solution.converged or (is_slow and method != "newton" and solution.status == "max_iter")
+        assert solution.error == close(error, rel=1e-3, abs=1e-13)
+        assert error < 1e-12 or solution.warning or not solution.converged
+        # In example 2 of bean, rounding at 1e5 times the slowest rate is felt as its root.
+        assert not solution.converged or error < (3e-5 if problem.drift == 0 else 1e-10)
+        assert solution.X.min() > -1e-15 and (exact + 1e-10 >= solution.X).all()
 
 
-@pytest.mark.parametrize("method", ["si", "msi", "nbj", "nbgs", "newton", "anderson", "rre"])
-def test_the_start(method):
-    problem = TransportProblem(16, 0.5, 0.5)
-    first = solve(problem, method, options={"start": "ones"}, max_iter=0, raise_on_failure=False)
-    assert np.array_equal(first.X, 1 / np.add.outer(problem.delta, problem.gamma))
-    assert solve(problem, method, "double", options={"start": "ones"}).error < 1e-12
+@pytest.mark.parametrize("splitting", ["gauss-seidel", "sylvester"])
+def test_the_splittings_on_a_transport_problem(splitting):
+    solution = solve(TransportProblem(16, 0.5, 0.5), "fp", options={"splitting": splitting}, tol=1e-14)
+    assert distance(solution.X, exact_solution(16, 0.5, 0.5)) < 1e-13
 
 
-def test_bad_options():
-    for method, options, cause in (
-        ("rre", {"cycle": 1}, "out of range"),
-        ("si", {"start": "twos"}, "zeros, ones"),
-        ("sda", {"start": "ones"}, "no option"),
-    ):
-        with pytest.raises(InputError, match=cause):
-            solve(TransportProblem(8), method, options=options)
+def test_a_general_newton_takes_no_shift(nare):
+    assert "takes none" in nare.refused(
+        "solve", "--problem", "bean", "--method", "newton", "--shift", "single"
+    )
+    listed = {row["method"]: row for row in nare.json("methods")}
+    assert all(listed[name]["general_matrices"] for name in ("newton", "fp", "ali"))
+    assert listed["fp"]["options"] == "splitting=jacobi"
