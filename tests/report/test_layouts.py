@@ -48,7 +48,7 @@ def test_and_so_in_a_legend(nare, report):
 
 
 def test_a_layout_that_cannot_be_honoured_says_so(nare, report):
-    assert "differ in alpha, so it was added" in report("--rows", "n", "--columns", "method").stdout
+    assert "differ in alpha and c, so they were added" in report("--rows", "n", "--columns", "method").stdout
     assert (
         "differ in alpha"
         in nare.inside("run", "sweep.yaml", "--set", "layout=paper", "--format", "latex").stderr
@@ -78,6 +78,9 @@ def test_where(nare, report):
 def test_bundled_configs_fit_a_screen_and_can_be_drawn(nare, name):
     pytest.importorskip("matplotlib")
     smaller = ("--set", "n=[32, 64]") if name in ("scaling", "table1-large") else ()
+    smaller += ("--set", "max_iter=200") if name == "general" else ()
     lines = nare.inside("run", name, *smaller).stdout.splitlines()
     assert max(map(len, lines)) <= 80 and len(lines) <= 40
-    assert re.fullmatch(r"Wrote results/.*png\n", nare.inside("plot", f"results/{name}.csv").stderr)
+    assert re.fullmatch(
+        r"(Note: .*\n)?Wrote results/.*png\n", nare.inside("plot", f"results/{name}.csv").stderr
+    )
