@@ -2,8 +2,9 @@
 
 import math
 import operator
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Literal, SupportsFloat, cast
 
@@ -89,9 +90,20 @@ class Parameter:
         return number
 
     def _is_within_bounds(self, number: float) -> bool:
+        return all(
+            compare(number if left is None else left, number if right is None else right)
+            for left, compare, right in self._comparisons
+        )
+
+    @cached_property
+    def _comparisons(self) -> list[tuple[float | None, Callable[[float, float], bool], float | None]]:
+        """Those of ``bounds``, with None for the number itself."""
         words = self.bounds.split()
-        terms = [number if word == self.name else float(word) for word in words[::2]]
-        return all(_COMPARE[sign](*pair) for sign, pair in zip(words[1::2], pairwise(terms), strict=True))
+        terms = [None if word == self.name else float(word) for word in words[::2]]
+        return [
+            (left, _COMPARE[sign], right)
+            for sign, (left, right) in zip(words[1::2], pairwise(terms), strict=True)
+        ]
 
 
 def _one_line(value: object) -> str:

@@ -1,5 +1,7 @@
 """The solution without iteration, from the eigenvalues of H: in O(n²) time, or O(n) on a compressed rule.
 
+For a small problem, ``fast`` takes the integral of ``wiener_hopf`` instead.
+
 D − CX = Γ − qvᵀ has the eigenvalues λ_j, which gives
 
     u_i = Π_j (δ_i + γ_j)/(δ_i + λ_j),    v_i = Π_j (γ_i + δ_j)/(γ_i + ν_j).
@@ -11,7 +13,7 @@ from collections.abc import Iterator
 
 from ..contract.iterate import Iterate
 from ..transport.factored import Factored
-from ..transport.panels import accurate_solution
+from ..transport.routes import quickest_solution
 from ..transport.secular import secular_roots
 from ..transport.task import TransportTask
 
@@ -25,4 +27,4 @@ def explicit(task: TransportTask) -> Iterator[Iterate]:
 
 
 def fast(task: TransportTask) -> Iterator[Iterate]:
-    yield Iterate(accurate_solution(task.problem))
+    yield Iterate(quickest_solution(task.problem))

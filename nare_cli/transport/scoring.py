@@ -1,7 +1,6 @@
 """The error of a transport iterate, and whether it is the minimal solution."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
@@ -16,8 +15,8 @@ from .norms import LowRank, Norm, is_found_exactly, sketched_norm
 from .panels import accurate_solution
 from .problem import TransportProblem
 from .residual import Residual, VectorResidual
+from .routes import check_on, quickest_solution
 from .shifts import is_admissible
-from .wiener_hopf import integral_solution
 
 # Beyond this size, the O(n) methods are scored on a sample of rows.
 EXACT_UP_TO = 4096
@@ -30,7 +29,7 @@ _SKETCH_NOISE = 1e-13
 class TransportScorer(Scorer, HasVectors):
     """The error of an iteration is measured against ``fast``.
 
-    That of a direct method is measured against an integral that shares no code with it, and is an estimate.
+    That of a direct method is measured by a route that shares no code with it, and is an estimate.
     """
 
     def __init__(
@@ -47,6 +46,7 @@ class TransportScorer(Scorer, HasVectors):
         elif formula != "relative":
             self._residual = Residual(problem, formula, sampled, self.direct, self._smooth)
         self._miss = Norm(problem.n, sampled, self._smooth)
+        self._reference: tuple[Factored, float] | None = None
         self._small_reference: Array | None = None
 
     def kinds(self, iterate: Iterate) -> Kinds:
@@ -71,7 +71,7 @@ class TransportScorer(Scorer, HasVectors):
         sketch = self.sketch(iterate) if enough < math.inf else None
         if sketch and sketch.error and sketch.error > 2 * enough + _SKETCH_NOISE:
             return sketch.error / 2  # a sketch is within that factor
-        reference, size = self._reference
+        reference, size = self._reference_for(iterate.matrix)
         matrix = _as_factors(iterate.matrix) or iterate.matrix
         if isinstance(matrix, Factored):  # then so is the difference, which halves the work
             left, right = (
@@ -132,11 +132,13 @@ class TransportScorer(Scorer, HasVectors):
             return ""
         return f"the iteration did not reach the minimal solution: its error is {error:.1e}"
 
-    @cached_property
-    def _reference(self) -> tuple[Factored, float]:
-        reference = (integral_solution if self.direct else accurate_solution)(self.problem)
-        first = np.zeros(1, dtype=np.intp)  # X is positive, and its rows descend with the nodes
-        return reference, float(reference.block(first).sum())
+    def _reference_for(self, matrix: Matrix) -> tuple[Factored, float]:
+        """X and its norm. A direct method has only one iterate."""
+        if self._reference is None:
+            reference = check_on(self.problem, matrix) if self.direct else quickest_solution(self.problem)
+            first = np.zeros(1, dtype=np.intp)  # X is positive, and its rows descend with the nodes
+            self._reference = reference, float(reference.block(first).sum())
+        return self._reference
 
 
 def _as_factors(matrix: Matrix) -> Factored | None:

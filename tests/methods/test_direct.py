@@ -1,6 +1,7 @@
 """``explicit`` and ``fast``."""
 
 import math
+import pkgutil
 
 import numpy as np
 import pytest
@@ -106,3 +107,24 @@ def test_sampled_rows_of_the_vector_equation_at_large_n(n, point):
     for i in (0, n // 7, n - 300, n - 1):
         assert 1 + u[i] * (q * v / (delta[i] + gamma)).sum() == close(u[i], rel=1e-14)
         assert 1 + v[i] * (q * u / (delta + gamma[i])).sum() == close(v[i], rel=1e-14)
+
+
+@pytest.mark.parametrize("point", DOMAIN)
+def test_a_small_solve_keeps_every_digit(point):
+    for n in (32, 256):
+        assert entrywise(vectors(TransportProblem(n, *point), "fast"), exact_vectors(n, *point)) < 2e-15
+
+
+@pytest.mark.parametrize(("n", "method"), [(32, "fast"), (1024, "fast"), (32, "explicit")])
+@pytest.mark.parametrize("route", ["wiener_hopf._secular_function", "secular.Roots.vector_minus_one"])
+def test_a_fault_in_either_route_shows_in_the_error(monkeypatch, n, method, route):
+    name = f"nare_cli.transport.{route}"
+    sound = pkgutil.resolve_name(name)
+    monkeypatch.setattr(name, lambda *arguments: np.multiply(sound(*arguments), 1 + 1e-6))
+    assert solve(TransportProblem(n, 0.1, 0.9), method).error > 1e-8
+
+
+def test_a_rule_with_large_u_is_left_to_the_roots():
+    nodes, weights = [1, 1e-3, 1e-6], [1e-12, 1e-6, 1 - 1e-6 - 1e-12]
+    problem = TransportProblem(None, 0, 1, (nodes, weights))
+    assert entrywise(vectors(problem, "fast"), vectors(problem, "explicit")) < 4 * np.finfo(float).eps
