@@ -33,7 +33,8 @@ def command(albedos: tuple[str, ...], cosines: tuple[str, ...], form: str) -> No
     mus = [float(mu) for text in cosines or ["0 to 1 by 0.1"] for mu in _numbers(text, "mu")]
     if len(cs) * len(mus) > ranges.MAX_CASES:
         raise InputError(f"with --c, this is more than the limit of {ranges.MAX_CASES} values", "mu")
-    values = [(c, mu, float(h)) for c in cs for mu, h in zip(mus, h_function(mus, c), strict=True)]
+    table = h_function(mus, [[c] for c in cs]).tolist()
+    values = [(c, mu, h) for c, line in zip(cs, table, strict=True) for mu, h in zip(mus, line, strict=True)]
     rows = [{"c": float(c), "mu": mu, "H": h} for c, mu, h in values]
     if any(complement(c) != complement(evaluate(repr(c))) for c in cs):  # c's digits would not say it all
         rows = [row | {"one_minus_c": complement(c)} for row, (c, _, _) in zip(rows, values, strict=True)]

@@ -2,6 +2,9 @@ import numpy as np
 import pytest
 
 from nare_cli import InputError, h_function
+from nare_cli.base.expressions import complement, evaluate
+from nare_cli.transport.legendre import gauss_legendre
+from nare_cli.transport.secular import secular_roots
 from tests.compare import assert_close, close
 from tests.oracles import h_integral
 
@@ -20,7 +23,10 @@ def test_edges_and_shapes():
 
 def test_both_arguments_broadcast():
     mu, c = np.array([0.1, 0.5, 1]), np.array([[0], [0.5], [1]])
-    assert h_function(mu, c).tolist() == [[h_function(x, albedo) for x in mu] for albedo in c.flat]
+    one_by_one = np.array([[h_function(x, albedo) for x in mu] for albedo in c.flat])
+    assert_close(h_function(mu, c), one_by_one, rel=1e-15)
+    assert_close(h_function(mu[:, None], c.T), one_by_one.T, rel=1e-15)
+    assert_close(h_function(mu, c.ravel()), one_by_one.diagonal(), rel=1e-15)
     assert h_function([], 0.5).shape == h_function(1, []).shape == (0,)
 
 
@@ -32,8 +38,29 @@ def test_beyond_one(c):
 
 
 @pytest.mark.parametrize(
-    ("mu", "c"), [(-0.1, 1), (np.nan, 1), (0.5, 1.01), (0.5j, 1), (1, 1j), ([1, 1, 1], [0, 1])]
+    ("mu", "c"),
+    [
+        (-0.1, 1),
+        (np.nan, 1),
+        (0.5, 1.01),
+        (1, np.array([0.5, np.nan])),
+        (1, True),
+        (0.5j, 1),
+        (1, 1j),
+        ([1, 1, 1], [0, 1]),
+    ],
 )
 def test_refusals(mu, c):
     with pytest.raises(InputError):
         h_function(mu, c)
+
+
+@pytest.mark.parametrize("c", ["1", "1-1e-300", "1-3e-100", "1-1e-30", "1-1e-13", "0.999", "0.4", "1e-12"])
+def test_the_whole_range_against_the_product_formula(c):
+    """H is u, on a rule whose panels halve until the last one weighs less than rounding."""
+    nodes, weights = gauss_legendre(12)
+    widths, albedo = 0.5 ** np.arange(1, 57)[:, None], evaluate(c)
+    rule = (widths * (1 + nodes)).ravel(), (widths * weights).ravel()
+    roots, _ = secular_roots(*rule, 0.0, float(albedo), complement(albedo))
+    mu = np.geomspace(1e-25, 1e60, 200)
+    assert_close(h_function(mu, c), 1 + roots.vector_minus_one(mu), rel=2e-15)
