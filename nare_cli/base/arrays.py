@@ -12,7 +12,7 @@ from .errors import InputError
 
 Array = NDArray[np.floating[Any]]
 Index = NDArray[np.intp]
-Rows = Callable[[Index], Array]  # forms the chosen rows of a matrix
+Rows = Callable[[Index | slice], Array]  # forms the chosen rows of a matrix
 
 # Entries in one working block: a few such temporaries fit in a core's second-level cache.
 BLOCK = 1 << 14
@@ -80,14 +80,20 @@ class RowNorm:
 
     def __init__(self, index: Index, width: int) -> None:
         self.index, self.width, self._worst = index, width, index[:1]
+        # A history asks for all rows of a small matrix at every step, so those are formed without ado.
+        self._all_at_once = index.size * width <= 4 * BLOCK and index[-1] == index.size - 1
 
     def over(self, rows: Rows, scale: float, enough: float) -> float:
         """The norm divided by ``scale``, or any lower bound on that which is at least ``enough``."""
         if enough < np.inf and (bound := ratio(float(np.abs(rows(self._worst)).sum()), scale)) >= enough:
             return bound
-        sums = row_sums(rows, self.index, self.width)
-        self._worst = self.index[[sums.argmax()]]
-        return ratio(float(sums.max()), scale)
+        if self._all_at_once:
+            sums = np.einsum("ij->i", np.abs(rows(slice(None))))  # which is quicker than sum on short rows
+        else:
+            sums = row_sums(rows, self.index, self.width)
+        worst = sums.argmax()  # which is a NaN, if there is one
+        self._worst = self.index[worst : worst + 1]
+        return ratio(sums.item(worst), scale)
 
 
 def reals(values: ArrayLike, key: str, what: str = "") -> Array:

@@ -26,6 +26,7 @@ class Judge:
     """Scores one run. None of this is timed."""
 
     def __init__(self, equation: Equation[Problem], settings: Settings) -> None:
+        self._needs_every_residual = False
         self.equation, self.settings, self.family = equation, settings, settings.method.family
         self.task = settings.task(equation)
         self.tolerance = settings.chosen["tolerance"]
@@ -45,7 +46,7 @@ class Judge:
 
     def residual(self, iterate: Iterate, enough: float = math.inf) -> float:
         if self.settings.own_residual is None:
-            return self.scorer.residual(iterate, enough)
+            return self.scorer.residual(iterate, math.inf if self._needs_every_residual else enough)
         as_yielded = self.scorer.as_yielded(iterate, shifted=bool(self.task.eta or self.task.xi))
         return own_residual(self.settings.own_residual, self.equation.problem, as_yielded)
 
@@ -59,6 +60,7 @@ class Judge:
     def figures(self, iterate: Iterate) -> Sketch:
         """The residual and the error, for a history."""
         sketch = self.scorer.sketch(iterate)
+        self._needs_every_residual = sketch is None  # then a lower bound would only be extra work
         if sketch and not self.settings.own_residual:
             return sketch
         return Sketch(self.residual(iterate), sketch.error if sketch else self.error(iterate))

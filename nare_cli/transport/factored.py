@@ -44,7 +44,10 @@ class Factored:
         """u = Xq + e and v = Xᵀq + e, if they cost O(n)."""
         if self.sums is None:
             return None
-        return 1 + (self.left * self.sums[0]).sum(axis=0), 1 + (self.right * self.sums[1]).sum(axis=0)
+        for_u, for_v = self.left * self.sums[0], self.right * self.sums[1]
+        if len(for_u) == 1:
+            return 1 + for_u[0], 1 + for_v[0]
+        return 1 + for_u.sum(axis=0), 1 + for_v.sum(axis=0)
 
     @classmethod
     def of(cls, problem: TransportProblem, u: Array, v: Array) -> Factored:

@@ -93,7 +93,8 @@ class Residual:
         whole = (matrix.factored if isinstance(matrix, Lifted) else None) or matrix
         parts = _Parts(self.problem, whole, u, v, self._sampled_norm, _outer_norm)
         factors = _factors(whole, u, v) if isinstance(whole, Factored) else None
-        result = self._norm.over(_rows(parts), self._scale(parts), enough, factors, isinstance(whole, Dense))
+        rows = _product_rows(factors) if factors else _rows(parts)
+        result = self._norm.over(rows, self._scale(parts), enough, factors, isinstance(whole, Dense))
         if isinstance(whole, Lifted) and self.sampled and not self.smooth:  # a fault may lie in any panel
             return max(result, self.sketch(whole))
         return result
@@ -266,7 +267,7 @@ def _norms_of_terms(parts: _Parts) -> float:
 
 
 def _outer_norm(u: Array, v: Array) -> float:
-    return float(np.abs(u).max() * np.abs(v).sum())
+    return largest(u[None]) * float(np.abs(v).sum())
 
 
 def _factors(matrix: Factored, u: Array, v: Array) -> LowRank:
@@ -278,9 +279,12 @@ def _rows(parts: _Parts) -> Rows:
     """Those of −R."""
     problem, matrix, u, v = parts.problem, parts.matrix, parts.u, parts.v
     if isinstance(matrix, Factored):
-        left, right, _ = _factors(matrix, u, v)
-        return lambda i: left[:, i].T @ right
+        return _product_rows(_factors(matrix, u, v))
     return lambda i: (problem.delta[i, None] + problem.gamma) * matrix.block(i) - u[i, None] * v
+
+
+def _product_rows(factors: LowRank) -> Rows:
+    return lambda i: factors.left.T[i].dot(factors.right)
 
 
 _Side = tuple[Array, Callable[[slice | Index], Array]]  # u with δ, or v with γ

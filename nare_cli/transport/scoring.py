@@ -1,15 +1,16 @@
 """The error of a transport iterate, and whether it is the minimal solution."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Array, frozen, ratio
+from ..base.arrays import Array, Rows, frozen, ratio
 from ..base.expressions import EPS
 from ..contract.equation import NOT_MINIMAL, HasVectors, Kinds, Scorer, Sketch, Traits
 from ..contract.iterate import Dense, Iterate, Matrix, Vectors
 from ..contract.task import Problem, Task, Yielded
-from .factored import Factored, vectors_of
+from .factored import Factored, cauchy_matrix, vectors_of
 from .lifted import Lifted
 from .norms import LowRank, Norm, is_found_exactly, sketched_norm
 from .panels import accurate_solution
@@ -22,6 +23,8 @@ from .shifts import is_admissible
 EXACT_UP_TO = 4096
 # Beyond this size an estimate would take far longer than the solve, and the error is left empty.
 INTEGRAL_UP_TO = 100_000
+# Up to this size, T is small enough to keep.
+_T_STORED_UP_TO = 512
 # What interpolation and rounding can add to an error that is sketched on the small problem.
 _SKETCH_NOISE = 1e-13
 
@@ -74,17 +77,25 @@ class TransportScorer(Scorer, HasVectors):
         reference, size = self._reference_for(iterate.matrix)
         matrix = _as_factors(iterate.matrix) or iterate.matrix
         if isinstance(matrix, Factored):  # then so is the difference, which halves the work
-            left, right = (
-                np.vstack([matrix.left, -reference.left]),
-                np.vstack([matrix.right, reference.right]),
-            )
-            rows, factors = Factored(self.problem, left, right).block, LowRank(left, right, self.problem)
-            return self._miss.over(rows, size, enough, factors, stored=False)
+            left = np.concatenate([matrix.left, -reference.left])
+            right = np.concatenate([matrix.right, reference.right])
+            factors = LowRank(left, right, self.problem)
+            return self._miss.over(self._rows_of(left, right), size, enough, factors, stored=False)
         stored = isinstance(matrix, Dense)
         error = self._miss.over(lambda i: matrix.block(i) - reference.block(i), size, enough, None, stored)
         if not self._smooth and (sketch := self.sketch(iterate)):  # a fault may lie in any panel
             return max(error, sketch.error or 0.0)
         return error
+
+    def _rows_of(self, left: Array, right: Array) -> Rows:
+        """Those of T∘(leftᵀ·right). A history asks for all of them at every step."""
+        if self.problem.n > _T_STORED_UP_TO:
+            return Factored(self.problem, left, right).block
+        return lambda i: left.T[i].dot(right) * self._t[i]
+
+    @cached_property
+    def _t(self) -> Array:
+        return cauchy_matrix(self.problem)
 
     def sketch(self, iterate: Iterate) -> Sketch | None:
         if not (self._sampled and isinstance(matrix := iterate.matrix, Lifted)):
