@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from nare_cli import AccuracyWarning
 from nare_cli.experiments.storing.provenance import environment
 
-from . import accuracy, commands, files, kernels, own, queues
+from . import accuracy, commands, files, kernels, own, queues, released
 
 SECTIONS = {
     section.__name__: section
@@ -15,6 +15,9 @@ SECTIONS = {
         kernels.transport,
         kernels.si,
         kernels.plain,
+        released.small_solves,
+        released.h_tables,
+        released.histories,
         kernels.compressed,
         own.twins,
         own.million,

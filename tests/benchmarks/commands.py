@@ -23,14 +23,14 @@ def _sweep(folder, name, text, *flags, **variables):
     return _command(NARE, "run", config, "--out", folder, *flags, **variables)
 
 
-def peak_memory(what, megabytes, *arguments):
-    """A line for the peak memory of a nare command."""
+def peak_memory(what, megabytes, *arguments, program=NARE):
+    """A line for the peak memory of a command."""
     # A child's peak counts the process that it was forked from, so a small launcher starts the command.
     launcher = (
         "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True);"
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
-    peak = int(_command(sys.executable, "-c", launcher, NARE, *arguments)().stdout)
+    peak = int(_command(sys.executable, "-c", launcher, program, *arguments)().stdout)
     peak *= 1 if sys.platform == "darwin" else 1024
     return Line(f"{what}: peak memory in MB", "", peak / 1e6, "<=", megabytes)
 

@@ -81,11 +81,15 @@ def _plain_x(n, point):
 
 def plain():
     for name, point in POINTS.items():
-        for n in (1024, 32):
+        for n in (1024, 256, 32):
             times = race(7, plain=partial(_plain_x, n, point), fast=(partial(_dense, n, *point, "fast"), 5))
             yield compared(
                 f"Plain NBGS to 1e-14 / `fast`, both with X, n = {n}, {name}", times["plain"], times["fast"]
             )
+    for n in (32, 64, 128, 256, 512, 516, 1024):
+        point = 0.01, 0.99
+        times = race(15, plain=partial(_plain_x, n, point), fast=partial(_dense, n, *point, "fast"))
+        yield compared(f"Plain NBGS / `fast`, n = {n}, {point}", *times.values(), ">=", 1)
     for n in (32, 256):
         for name, point in POINTS.items():
             ours = partial(lambda n, point: solve(TransportProblem(n, *point), "nbgs", stop="step"), n, point)

@@ -1,0 +1,102 @@
+"""Where users wait, against the release 0.2.0. Each side runs in a process of its own."""
+
+import io
+import json
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from .commands import peak_memory
+from .harness import compared, race
+
+ROOT = Path(__file__).parents[2]
+RELEASE = "e3c8464"
+_SCRATCH = tempfile.TemporaryDirectory()
+_TIMER = """
+import json, sys, timeit
+import numpy as np
+from nare_cli import TransportProblem, h_function, solve
+calls = json.loads(sys.argv[1])
+print([min(timeit.repeat(call, number=1, repeat=repeat, globals=globals())) for call, repeat in calls])
+"""
+
+
+@cache
+def _released():
+    """Its source, from the history of this checkout."""
+    archive = subprocess.run(
+        ["git", "archive", RELEASE, "nare_cli"], cwd=ROOT, check=True, capture_output=True
+    )
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(_SCRATCH.name, filter="data")
+    return _SCRATCH.name
+
+
+def _python(tree, *words):
+    """It runs in that tree, and so imports the nare there."""
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    return subprocess.run(
+        [sys.executable, *map(str, words)], cwd=tree, env=environment, check=True, capture_output=True
+    ).stdout
+
+
+def _best_times(calls, rounds):
+    """For each call, the release's time and today's. The two take turns."""
+    times = [
+        [json.loads(_python(tree, "-c", _TIMER, json.dumps(calls))) for tree in (_released(), ROOT)]
+        for _ in range(rounds)
+    ]
+    return np.min(times, axis=0).T
+
+
+def small_solves():
+    # Beyond n = 512 both run the same code, and the target allows for the noise of a shared machine.
+    targets = {32: 3, 256: 2, 512: 1, 1024: 0.9, 4096: 0.9}
+    cases = [(n, point) for n in targets for point in ((0, 1), (0.5, 0.5))]
+    calls = [(f"solve(TransportProblem({n}, *{point})).X", 100 if n < 4096 else 5) for n, point in cases]
+    for (n, point), times in zip(cases, _best_times(calls, 5), strict=True):
+        yield compared(f"0.2.0 / today, `solve(...).X`, n = {n}, {point}", *times, ">=", targets[n])
+
+
+def h_tables():
+    calls = [
+        ("h_function(np.linspace(0, 1, 11), np.linspace(0, 1, 1000)[:, None])", 1),
+        ("h_function(np.linspace(0, 1, 10**6), 0.9)", 1),
+    ]
+    table, line = _best_times(calls, 2)
+    yield compared("0.2.0 / today, H at 1,000 albedos and 11 μ", *table, ">=", 300)
+    yield compared("0.2.0 / today, H at a million μ", *line, ">=", 1)
+    pairs = (
+        "import numpy as np, nare_cli; nare_cli.h_function(np.linspace(0, 1, 10**6), np.linspace(0, "
+        "1, 10**6))"
+    )
+    yield peak_memory("H at a million pairs (μ, c)", 300, "-c", pairs, program=sys.executable)
+
+
+def histories():
+    with tempfile.TemporaryDirectory() as folder:
+        long, longer = Path(folder, "long.yaml"), Path(folder, "longer.yaml")
+        long.write_text("n: 8 to 84 by 4\nmethod: si\nhistory: true")
+        longer.write_text(long.read_text() + "\nmax_iter: 9991 to 10000 by 1")
+        outs = {_released(): Path(folder, "then"), ROOT: Path(folder, "now")}
+
+        def both(words):
+            return {
+                str(tree): lambda tree=tree: _python(tree, "-m", "nare_cli", *words(outs[tree]))
+                for tree in outs
+            }
+
+        times = race(2, **both(lambda out: ("run", long, "--out", out)))
+        yield compared("0.2.0 / today, running 200,000 lines of history", *times.values(), ">=", 2)
+        times = race(2, **both(lambda out: ("plot", out / "long.history.csv")))
+        yield compared("… plotting them", *times.values(), ">=", 8)
+        yield peak_memory("… running", 120, "run", long, "--out", outs[ROOT])
+        yield peak_memory("… resuming", 120, "run", long, "--out", outs[ROOT], "--resume")
+        yield peak_memory("… plotting", 300, "plot", outs[ROOT] / "long.history.csv")
+        yield peak_memory("… running ten times as many cases", 120, "run", longer, "--out", outs[ROOT])
