@@ -185,3 +185,10 @@ def test_styles_and_matplotlibrc_govern(nare):
     nare.inside("run", nare.config("n: [4, 8]"))
     nare("plot", "results/sweep.csv", "--out", "x.svg")
     assert "10px" in (svg := (nare.folder / "x.svg").read_text(encoding="utf-8")) and " 8px" not in svg
+
+
+@pytest.mark.parametrize("width", ["8.4cm", "12cm"])
+def test_the_titles_of_narrow_panels_are_broken(width):
+    points = [(2.5e-5, 1 - 2e-5), (1.5e-7, 1 - 3e-9), (3.5e-11, 1 - 1e-12)]
+    rows = [each | {"alpha": alpha, "c": c, "one_minus_c": None} for alpha, c in points for each in TWO]
+    assert_everything_fits(nare_cli.plot(rows, x="n", width=width))

@@ -4,10 +4,10 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from scipy.linalg import lu_factor, lu_solve
 
 from nare_cli import AccuracyWarning, TransportProblem, solve
 from nare_cli.methods import DENSE_NEWTON, METHODS
+from tests.benchmarks.user_methods import two_step_newton
 from tests.compare import assert_close
 from tests.methods.test_user import DAMPED, in_place
 from tests.solving.test_counting import cauchy, coordinates
@@ -48,18 +48,6 @@ def test_newton_is_dense_when_asked_or_says_why_not(nare):
 
     result = nare.inside("solve", "--n", 200_000, "--c", 0.1, "--method", "newton", "--kernel", "dense")
     assert "low-rank" in result.stdout and "a dense step would need about 7.04 TB" in result.stderr
-
-
-def two_step_newton(problem):
-    """With an LU of order 2n."""
-    n, t = problem.n, cauchy(problem)
-    p = np.block([[0 * t, t * problem.q], [t.T * problem.q, 0 * t]])
-    x = np.zeros(2 * n)
-    while True:
-        yield x[:n], x[n:]
-        factors = lu_factor(np.diag(1 - p @ x) - x[:, None] * p)
-        for _ in range(2):
-            x = x + lu_solve(factors, 1 + x * (p @ x) - x)
 
 
 def whole_matrix(problem):

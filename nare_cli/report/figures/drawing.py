@@ -41,11 +41,14 @@ class Drawing:
         self.ruler = Ruler(self.figure)
         self.looks = looks(len(chart.legend))
         self.is_a_heat_map = any(panel.grid for panel in chart.panels)
+        names = [lettered(name) for panel in chart.panels for name in panel.y.names]
+        for_names = max((self.ruler.size(name, rcParams["ytick.labelsize"])[0] for name in names), default=0)
+        self.room = self.width - _FOR_TICKS - for_names  # for the panels of a row
         self.across = self._panels_across()
         self.rows = [
             band[k : k + self.across] for band in chart.bands for k in range(0, len(band), self.across)
         ]
-        self.panel_width = (self.width - _FOR_TICKS) / self.across
+        self.panel_width = max(self.room / self.across, _LEAST_SIDE)
         self.placed: list[tuple[Axes, Panel]] = []
 
     def draw(self) -> Figure:
@@ -75,7 +78,7 @@ class Drawing:
         narrowest = max(
             narrowest, _LINE_SPACING * line * max(len(panel.x.names) for panel in self.chart.panels)
         )
-        most = max(1, int((self.width - (0 if self.is_a_heat_map else _FOR_TICKS)) / narrowest))
+        most = max(1, int((self.width if self.is_a_heat_map else self.room) / narrowest))
         return math.ceil(count / math.ceil(count / most))
 
     def _height_of(self, row: list[Panel]) -> float:

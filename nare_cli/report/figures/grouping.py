@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...base.errors import InputError
+from ...base.options import bundle_of
 from ..content import facts
 from ..content.differences import differing, is_of_problem, separating
 from ..content.frame import Frame
@@ -26,7 +27,7 @@ class Grouping(NamedTuple):
 def group(frame: Frame, axes: Sequence[str]) -> Grouping:
     """A line for each variant of a method, in a panel for each problem. The first of ``axes`` is x."""
     on_axes = [*axes, *(["c"] if "one_minus_c" in axes else [])]
-    keys = [key for key in differing(frame) if key not in on_axes]
+    keys = [key for key in differing(frame) if key not in on_axes and bundle_of(key) not in on_axes]
     riders = [key for key in keys if axes and _rides(frame, key, axes[0])]
     problems = [key for key in keys if key not in riders and is_of_problem(frame, key)]
     others = [key for key in keys if key not in riders and key not in problems]

@@ -29,12 +29,19 @@ def _piece(piece: Piece) -> str:
                 part if k % 2 else re.sub(r"\\([%&#_{}])", r"\1", part).replace("~", " ")
                 for k, part in enumerate(parts)
             )
-        case Math():
-            simple = re.sub(r"\\([a-z]+)", lambda name: _GREEK.get(name[1], name[0]), piece.tex)
-            if re.search(r"[\\^_]", simple):
-                return f"${piece.tex}$"
-            return re.sub(r"(?<=\w)-", " − ", simple).replace("-", "−")
+        case Math():  # in parts, between which a line may be broken
+            return "".join(
+                part if k % 2 else _symbols(part) for k, part in enumerate(re.split("( = |, )", piece.tex))
+            )
     return (piece if isinstance(piece, str) else piece.plain).replace("$", r"\$")
+
+
+def _symbols(tex: str) -> str:
+    """Plain characters where those will do."""
+    simple = re.sub(r"\\([a-z]+)", lambda name: _GREEK.get(name[1], name[0]), tex)
+    if re.search(r"[\\^_]", simple):
+        return f"${tex}$"
+    return re.sub(r"(?<=\w)-", " − ", simple).replace("-", "−")
 
 
 def as_typed(label: Label) -> None:
@@ -71,8 +78,10 @@ class Ruler:
         whole = lettered(text)
         if self.size(whole, font_size)[0] <= room:
             return whole
+        # A setting stays on one line if it can. The first alternative passes over mathematics.
+        glued = re.sub(r"(\\\$|\$[^$]*\$)| = ", lambda found: found[1] or f"{_GLUE}={_GLUE}", whole)
         lines = [""]
-        for word in re.findall(r"(?:\\\$|\$[^$]*\$|[^ ])+", whole.replace(" = ", f"{_GLUE}={_GLUE}")):
+        for word in re.findall(r"(?:\\\$|\$[^$]*\$|[^ ])+", glued):
             for part in self._pieces_of(word, font_size, room):
                 longer = f"{lines[-1]} {part}".lstrip()
                 if lines[-1] and self.size(longer, font_size)[0] > room:
@@ -82,7 +91,12 @@ class Ruler:
         return "\n".join(lines).replace(_GLUE, " ")
 
     def _pieces_of(self, word: str, font_size: str | float, room: float) -> list[str]:
-        if "$" in word or len(word) < 2 or self.size(word, font_size)[0] <= room:
+        if self.size(word, font_size)[0] <= room:
             return [word]
-        halves = word[: len(word) // 2], word[len(word) // 2 :]
+        if _GLUE in word:
+            halves = word.rsplit(_GLUE, 1)
+        elif "$" in word or len(word) < 2:
+            return [word]
+        else:
+            halves = [word[: len(word) // 2], word[len(word) // 2 :]]
         return [piece for half in halves for piece in self._pieces_of(half, font_size, room)]
