@@ -1,5 +1,6 @@
 """What each cell of a table holds, and what its caption says."""
 
+import re
 import shutil
 import subprocess
 from itertools import product
@@ -65,15 +66,24 @@ def test_six_methods_fit_one_latex_table_and_five_a_screen(tmp_path):
 def test_every_part_repeats_the_labels_and_none_is_overfull(tmp_path, count):
     rows = [each | {"warning": "w"} for each in study([f"{SIX[k % 6]}{k}" for k in range(count)])]
     latex = nare_cli.table(rows, format="latex", rows="n,alpha,c", columns="method")
-    parts = latex.split(r"\begin{tabular}")[1:]
+    parts = re.split(r"\\begin\{(?:tabular|longtable)\}", latex)[1:]
     assert all(part.count("$(0.5, 0.5)$ & iterations & $") == 2 for part in parts) and parts
-    if shutil.which("pdflatex"):
-        preamble = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
-        (tmp_path / "p.tex").write_text(preamble + latex + r"\end{document}")
-        log = subprocess.run(
-            ["pdflatex", "-halt-on-error", "p.tex"], cwd=tmp_path, capture_output=True, check=True
-        )
-        assert b"Overfull" not in log.stdout and b"too large" not in log.stdout
+    assert_it_fits_the_page(latex, tmp_path)
+
+
+@pytest.mark.parametrize("side", ["rows", "columns", "sections"])
+def test_long_labels_are_folded(tmp_path, side):
+    rows = [each | {"label": f"{each['method']} with a long description" * 4} for each in study(SIX[:3])]
+    assert_it_fits_the_page(nare_cli.table(rows, format="latex", **{side: "label"}), tmp_path)
+
+
+def assert_it_fits_the_page(latex, folder):
+    if not shutil.which("pdflatex"):
+        pytest.skip("needs pdflatex")
+    preamble = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
+    (folder / "p.tex").write_text(preamble + latex + r"\end{document}")
+    log = subprocess.run(["pdflatex", "-halt-on-error", "p.tex"], cwd=folder, capture_output=True, check=True)
+    assert b"Overfull" not in log.stdout and b"too large" not in log.stdout
 
 
 @pytest.mark.parametrize(

@@ -3,22 +3,32 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from ..content.text import is_number
 from .table import Cell, Table
+
+# Words are folded to a share of the room: to one of the first if all of the table then fits, and otherwise
+# to one of the second, so that a part does.
+_TO_FIT_WHOLE, _TO_FIT_A_PART = (0.7, 0.6, 0.5, 0.4, 0.33, 0.25), (0.25, 0.2, 0.15, 0.1)
 
 
 class Ruler(NamedTuple):
     """How a format measures: in characters, or in points."""
 
-    size: Callable[[Cell], int]
+    natural: Callable[[Cell], int]
     gap: int  # between columns
     room: int
+    unbreakable: Callable[[Cell], int] = lambda cell: 0  # the least that words can be folded to
+    limit: int | None = None  # words that are wider are folded
+
+    def size(self, cell: Cell) -> int:
+        natural = self.natural(cell)
+        if self.limit is None or natural <= self.limit or is_number(cell.text):
+            return natural
+        return min(natural, max(self.limit, self.unbreakable(cell)))
 
 
-def widths(table: Table, ruler: Ruler, folded_to: int | None = None) -> list[int]:
-    """With ``folded_to``, a column of words that is wider is folded to that."""
+def widths(table: Table, ruler: Ruler) -> list[int]:
     found = [max(map(ruler.size, {Cell(title), *table.column(k)})) for k, title in enumerate(table.headers)]
-    if folded_to is not None:
-        found = [x if x <= folded_to or table.has_numbers(k) else folded_to for k, x in enumerate(found)]
     for level in reversed(range(len(table.above))):
         for span in table.spans(level):
             lacking = ruler.size(Cell(table.above[level][span[0]])) - total([found[k] for k in span], ruler)
@@ -34,32 +44,27 @@ def fits(table: Table, ruler: Ruler) -> bool:
     return total(widths(table, ruler), ruler) <= ruler.room
 
 
-def fold_width(table: Table, ruler: Ruler) -> int | None:
-    """What long words are folded to, if the table is too wide.
-
-    That is as much as lets all of it fit, or else a quarter of the room, or else what lets one part fit.
-    """
-    natural, quarter = widths(table, ruler), ruler.room // 4
-    if total(natural, ruler) <= ruler.room:
-        return None
-    is_words = [not table.has_numbers(k) for k in range(len(natural))]
-
-    def folded(limit: int) -> list[int]:
-        return [min(x, limit) if can else x for x, can in zip(natural, is_words, strict=True)]
-
-    for limit in range(min(max(natural), ruler.room), quarter, -1):
-        if total(folded(limit), ruler) <= ruler.room:
-            return limit
-    for limit in range(quarter, quarter // 3, -1):
-        sizes = folded(limit)
-        if total([*sizes[: table.keys], max(sizes[table.keys :], default=0)], ruler) <= ruler.room:
-            return limit
-    return quarter // 3
+def folding(table: Table, ruler: Ruler) -> Ruler:
+    """The ruler that folds long words as little as will do."""
+    whole, by_parts = (
+        [ruler._replace(limit=int(share * ruler.room)) for share in shares]
+        for shares in (_TO_FIT_WHOLE, _TO_FIT_A_PART)
+    )
+    if fits(table, ruler):
+        return ruler
+    if fits(table, whole[-1]):
+        return next(each for each in whole if fits(table, each))
+    return next((each for each in by_parts if _a_part_fits(table, each)), by_parts[-1])
 
 
-def split(table: Table, ruler: Ruler, folded_to: int | None) -> list[Table]:
+def _a_part_fits(table: Table, ruler: Ruler) -> bool:
+    sizes = widths(table, ruler)
+    return total([*sizes[: table.keys], max(sizes[table.keys :], default=0)], ruler) <= ruler.room
+
+
+def split(table: Table, ruler: Ruler) -> list[Table]:
     """Parts that fit. Nothing is cropped: a part has at least one column of values, however wide."""
-    sizes = widths(table, ruler, folded_to)
+    sizes = widths(table, ruler)
     if total(sizes, ruler) <= ruler.room or table.keys == len(sizes):
         return [table]
     keys = list(range(table.keys))

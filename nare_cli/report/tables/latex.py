@@ -5,14 +5,15 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..content.tex import in_latex, points
-from ..content.text import Text, joined, plain
-from .fitting import Ruler, fits, fold_width, split, widths
+from ..content.text import Tex, Text, joined, plain
+from .fitting import Ruler, fits, folding, split
 from .table import Cell, Mark, Table
 
-# The article class's text is 345 points wide, and a page of it takes this many lines beside a caption.
-_ROOM, _LINES_ON_A_PAGE = 342, 48
-# The space above a group of lines, in lines.
-_GROUP_SPACE = 0.35
+# The article class's text is 345 points wide, and a page of it takes this many lines of a table.
+_ROOM, _LINES_ON_A_PAGE = 342, 54
+# In such lines: the rules of a part, a section's heading, the space above a group, and a line of the caption.
+_RULES, _SECTION, _GROUP_SPACE, _CAPTION_LINE = 2.5, 2, 0.35, 1.3
+_CHARACTERS_IN_A_LINE = 70
 _BOLD, _MARK_WIDTH = 1.16, 6.7
 _SIGNS = {Mark.WARNING: r"${}^\dagger$", Mark.LIMIT: "$>$", Mark.ESTIMATE: r"${\sim}$"}
 _MEANINGS = {
@@ -29,7 +30,7 @@ class _Setting(NamedTuple):
 
     @property
     def ruler(self) -> Ruler:
-        return Ruler(lambda cell: math.ceil(self.scale * _points(cell)), self.gap, _ROOM)
+        return Ruler(lambda cell: math.ceil(self.scale * _points(cell)), self.gap, _ROOM, _longest_word)
 
 
 _USUAL, _TIGHT = _Setting("footnotesize", 1, 8), _Setting("footnotesize", 1, 4)
@@ -40,36 +41,49 @@ _SETTINGS = (_USUAL, _Setting("footnotesize", 1, 6), _TIGHT, _Setting("scriptsiz
 class _Fitted(NamedTuple):
     parts: list[Table]
     setting: _Setting
-    folded_to: int | None
+    ruler: Ruler
 
-    @property
-    def is_long(self) -> bool:
-        def height(part: Table) -> float:
-            headings = len(part.above) + 2 + sum(1.5 for section, _ in part.with_sections() if section)
-            return headings + sum(1 + _GROUP_SPACE * line.opens_group for line in part.lines)
+    def is_long(self, caption: str) -> bool:
+        """Whether it needs more than a page."""
+        for_the_caption = _CAPTION_LINE * (1 + len(caption) // _CHARACTERS_IN_A_LINE)
+        return for_the_caption + sum(map(self._height, self.parts)) > _LINES_ON_A_PAGE
 
-        return sum(map(height, self.parts)) > _LINES_ON_A_PAGE
+    def _height(self, part: Table) -> float:
+        head = [[Cell(title) for title in line] for line in (*part.above, part.headers)]
+        lines = sum(
+            max(map(self._lines_of, cells)) for cells in (*head, *(line.cells for line in part.lines))
+        )
+        spaces = sum(
+            _SECTION if section else _GROUP_SPACE * line.opens_group for section, line in part.with_sections()
+        )
+        return _RULES + _GROUP_SPACE * len(part.above) + lines + spaces
+
+    def _lines_of(self, cell: Cell) -> int:
+        natural, size = self.ruler.natural(cell), self.ruler.size(cell)
+        return 1 if natural <= size else 1 + math.ceil(natural / size)
 
 
 def latex(tables: Sequence[Table]) -> str:
     """Floats in booktabs style, or longtables. Each caption is whole, since a float may stand alone."""
-    fitted = [_fit(table) for table in tables]
-    packages = "booktabs,longtable" if any(each.is_long for each in fitted) else "booktabs"
-    lines = [f"% Needs \\usepackage{{{packages}}}"]
-    for table, form in zip(tables, fitted, strict=True):
+    lines, packages = [], "booktabs"
+    for table in tables:
         lines += [f"% {' '.join(note.split())}" for note in [*table.notes, table.warning] if note]
-        caption = _caption(table, tables[0].settings, tables[-1].legend)
-        lines += _long_tables(form, caption) if form.is_long else _float(form, caption)
-    return "\n".join(lines) + "\n"
+        form, caption = _fit(table), _caption(table, tables[0].settings, tables[-1].legend)
+        if form.is_long(caption):
+            lines += _long_tables(form, caption)
+            packages = "booktabs,longtable"
+        else:
+            lines += _float(form, caption)
+    return "\n".join([f"% Needs \\usepackage{{{packages}}}", *lines]) + "\n"
 
 
 def _fit(table: Table) -> _Fitted:
     form = table.stacked if table.stacked and not fits(table, _USUAL.ruler) else table
     for setting in _SETTINGS:
         if fits(form, setting.ruler):
-            return _Fitted([form], setting, None)
-    limit = fold_width(form, _TIGHT.ruler)
-    return _Fitted(split(form, _TIGHT.ruler, limit), _TIGHT, limit)
+            return _Fitted([form], setting, setting.ruler)
+    ruler = folding(form, _TIGHT.ruler)
+    return _Fitted(split(form, ruler), _TIGHT, ruler)
 
 
 def _caption(table: Table, settings: Text, legend: list[Text]) -> str:
@@ -92,8 +106,8 @@ def _size(setting: _Setting) -> str:
 def _float(form: _Fitted, caption: str) -> Iterator[str]:
     yield from filter(None, [r"\begin{table}[htbp]", r"\centering" + _size(form.setting), caption])
     for part in form.parts:
-        yield from [r"\par\medskip", f"\\begin{{tabular}}{{{_columns(part, form)}}}"]
-        yield from [*_head(part), *_body(part), r"\end{tabular}"]
+        yield from [r"\par\medskip", f"\\begin{{tabular}}{{{_columns(part)}}}"]
+        yield from [*_head(part, form.ruler), *_body(part, form.ruler), r"\end{tabular}"]
     yield r"\end{table}"
 
 
@@ -102,56 +116,52 @@ def _long_tables(form: _Fitted, caption: str) -> Iterator[str]:
     for k, part in enumerate(form.parts):
         if k:  # each longtable takes a number, with or without a caption
             yield r"\addtocounter{table}{-1}"
-        yield f"\\begin{{longtable}}{{{_columns(part, form)}}}"
+        yield f"\\begin{{longtable}}{{{_columns(part)}}}"
         if caption and k == 0:
             yield caption + r" \\"
         yield from [
-            *_head(part),
+            *_head(part, form.ruler),
             r"\endfirsthead",
-            *_head(part),
+            *_head(part, form.ruler),
             r"\endhead",
-            *_body(part),
+            *_body(part, form.ruler),
             r"\end{longtable}",
         ]
     yield r"\endgroup"
 
 
-def _columns(table: Table, form: _Fitted) -> str:
-    natural, folded = (widths(table, form.setting.ruler, limit) for limit in (None, form.folded_to))
-    kinds = [
-        f"p{{{size}pt}}" if size < whole else "r" if table.is_right_aligned(k) else "l"
-        for k, (size, whole) in enumerate(zip(folded, natural, strict=True))
-    ]
-    return "@{}" + "".join(kinds) + "@{}"
+def _columns(table: Table) -> str:
+    return (
+        "@{}" + "".join("r" if table.is_right_aligned(k) else "l" for k in range(len(table.headers))) + "@{}"
+    )
 
 
-def _head(table: Table) -> Iterator[str]:
+def _head(table: Table, ruler: Ruler) -> Iterator[str]:
     yield r"\toprule"
     for level, line in enumerate(table.above):
-        spans = [span for span in table.spans(level) if span[0] >= table.keys]
-        groups = [
-            f"\\multicolumn{{{len(span)}}}{{c}}{{{in_latex(line[span[0]])}}}"
-            if len(span) > 1
-            else in_latex(line[span[0]])
-            for span in spans
-        ]
-        yield " & ".join([*map(in_latex, line[: table.keys]), *groups]) + r" \\"
+        spans = list(table.spans(level))
+        yield _line([_over(len(span), _cell(Cell(line[span[0]]), ruler)) for span in spans])
         if rules := [f"\\cmidrule(l){{{s[0] + 1}-{s[-1] + 1}}}" for s in spans if len(s) > 1 and line[s[0]]]:
             yield "".join(rules)
     if any(table.headers):
-        yield _line(list(map(in_latex, table.headers)))
+        yield _line([_cell(Cell(title), ruler) for title in table.headers])
     yield r"\midrule"
 
 
-def _body(table: Table) -> Iterator[str]:
+def _over(columns: int, text: str, alignment: str = "c") -> str:
+    return f"\\multicolumn{{{columns}}}{{{alignment}}}{{{text}}}" if columns > 1 else text
+
+
+def _body(table: Table, ruler: Ruler) -> Iterator[str]:
     for k, (section, line) in enumerate(table.with_sections()):
         if section and k:
             yield r"\midrule"
-        if section:
-            yield _line([f"\\multicolumn{{{len(table.headers)}}}{{@{{}}l}}{{{in_latex(section)}}}"]) + "*"
+        if section:  # the star keeps it on the page of its first line
+            title = _cell(Cell(section), ruler._replace(limit=ruler.room - ruler.gap))
+            yield _line([_over(len(table.headers), title, "@{}l")]) + "*"
         if section or (line.opens_group and k):
             yield r"\addlinespace[3pt]"
-        yield _line(list(map(_cell, line.cells)))
+        yield _line([_cell(cell, ruler) for cell in line.cells])
     yield r"\bottomrule"
 
 
@@ -161,8 +171,10 @@ def _line(cells: list[str]) -> str:
     return ("{}" if text.startswith(("[", "*")) else "") + text + r" \\"
 
 
-def _cell(cell: Cell) -> str:
+def _cell(cell: Cell, ruler: Ruler) -> str:
     text = in_latex(cell.text)
+    if (size := ruler.size(cell)) < ruler.natural(cell):
+        text = rf"\parbox[t]{{{size}pt}}{{\raggedright {text}\strut}}"
     signs = "".join(sign for mark, sign in _SIGNS.items() if mark in cell.marks)
     return signs + (f"\\textbf{{{text}}}" if Mark.BEST in cell.marks else text)
 
@@ -170,3 +182,8 @@ def _cell(cell: Cell) -> str:
 def _points(cell: Cell) -> float:
     signs = _MARK_WIDTH * len(cell.marks & _SIGNS.keys())
     return signs + points(cell.text) * (_BOLD if Mark.BEST in cell.marks else 1)
+
+
+def _longest_word(cell: Cell) -> int:
+    pieces = [word for piece in cell.text for word in (piece.split() if isinstance(piece, str) else [piece])]
+    return math.ceil(max((points((piece,)) for piece in pieces if not isinstance(piece, Tex)), default=0))

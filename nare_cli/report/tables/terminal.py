@@ -8,7 +8,7 @@ from rich.cells import cell_len
 
 from ..content.numbers import in_ascii
 from ..content.text import Math, Text, joined, plain, words
-from .fitting import Ruler, fits, fold_width, split, total, widths
+from .fitting import Ruler, fits, folding, split, total, widths
 from .table import Cell, Mark, Table
 
 SIGNS = {Mark.BEST: "*", Mark.WARNING: "!", Mark.LIMIT: ">", Mark.ESTIMATE: "~"}
@@ -67,9 +67,9 @@ class _Screen:
         form = table.stacked if table.stacked and not fits(table, usual) else table
         is_pivoted = bool(table.stacked or table.quantity)
         ruler = tight if is_pivoted and not fits(form, usual) and fits(form, tight) else usual
-        limit = fold_width(form, ruler) if self.width else None
-        for part in split(form, ruler, limit) if self.width else [form]:
-            yield "\n".join(self.grid(part, ruler, widths(part, ruler, limit)))
+        ruler = folding(form, ruler) if self.width else ruler
+        for part in split(form, ruler) if self.width else [form]:
+            yield "\n".join(self.grid(part, ruler, widths(part, ruler)))
 
     def grid(self, table: Table, ruler: Ruler, sizes: list[int]) -> Iterator[str]:
         right = [table.is_right_aligned(k) for k in range(len(sizes))]
@@ -81,16 +81,16 @@ class _Screen:
                 yield gap.join(map(_padded, parts, sizes, right)).rstrip()
 
         for level, headings in enumerate(table.above):
-            groups = (
-                self.group(
-                    self.string(headings[span[0]]),
-                    total([sizes[k] for k in span], ruler),
-                    len(span),
-                    right[span[0]],
-                )
-                for span in table.spans(level)
+            spans = list(table.spans(level))
+            rooms = [total([sizes[k] for k in span], ruler) for span in spans]
+            folded = (
+                _folded(self.string(headings[span[0]]), room) for span, room in zip(spans, rooms, strict=True)
             )
-            yield gap.join(groups).rstrip()
+            for titles in zip_longest(*folded, fillvalue=""):
+                groups = zip(titles, rooms, spans, strict=True)
+                yield gap.join(
+                    self.group(title, room, len(span), right[span[0]]) for title, room, span in groups
+                ).rstrip()
         if any(table.headers) or not table.above:
             yield from lines([Cell(title) for title in table.headers])
         yield self.rule * total(sizes, ruler)
