@@ -16,6 +16,7 @@ import numpy as np
 
 from ..base.arrays import Array, Index, Rows, blocks, largest, ratio, row_sums
 from ..contract.iterate import Dense, Matrix
+from . import cauchy
 from .factored import Factored, cauchy_matrix, vectors_of
 from .lifted import Lifted
 from .norms import LowRank, Norm, sketched_norm
@@ -26,8 +27,9 @@ from .reduction import Reduction
 _NOISE = 1e-14
 # The probes of a compressed iterate may miss the peak of a row sum by a little.
 _PROBED_SHARE = 0.99
-# Up to this size, T is stored for a method that does not bring its own products with it.
-_STORED_UP_TO = 2048
+# For a method that does not bring its own products with T, nare keeps T up to the first size, and its thin
+# factors up to the second. A larger T would push the method's own out of the cache, and so cost it time.
+_WHOLE_UP_TO, _STORED_UP_TO = 128, 2048
 
 
 class _Parts(NamedTuple):
@@ -80,8 +82,11 @@ class Residual:
     def add_sums(self, matrix: Factored) -> None:
         """Give a user's pair the products with T that nare's own methods have anyway."""
         if matrix.sums is None and not self.direct and self.problem.n <= _STORED_UP_TO:
-            q = self.problem.q
-            matrix.sums = (matrix.right * q).dot(self._t.T), (matrix.left * q).dot(self._t)
+            q, (first, second) = self.problem.q, self._t
+            matrix.sums = (
+                (matrix.right * q).dot(second.T).dot(first),
+                (matrix.left * q).dot(first.T).dot(second),
+            )
 
     def sketch(self, matrix: Lifted) -> float:
         """From the small problem alone."""
@@ -177,8 +182,13 @@ class Residual:
         return q / (delta[0] + gamma), q / (delta + gamma[0])
 
     @cached_property
-    def _t(self) -> Array:
-        return cauchy_matrix(self.problem)
+    def _t(self) -> tuple[Array, Array]:
+        """U and V, such that T = UᵀV."""
+        delta, gamma = self.problem.delta, self.problem.gamma
+        if self.problem.n <= _WHOLE_UP_TO:
+            return np.eye(self.problem.n), cauchy_matrix(self.problem)
+        poles = cauchy.choose_poles(delta, gamma)
+        return cauchy.basis(delta, poles), cauchy.basis(gamma, poles)
 
     def _from_vector_equations(self, matrix: Factored) -> float:
         """For X = T∘(uvᵀ): the largest relative defects of sampled entries of u and of v, added.

@@ -12,8 +12,16 @@ from .commands import peak_memory
 from .harness import Line, compared, race
 
 
+def _with_the_heap_moved(round_number, config):
+    """Where an array happens to start within a cache line changes a product's time by up to a half."""
+    ballast = np.empty(config["n"] ** 2 + 2 * round_number)
+    rows = nare_cli.run(config)
+    del ballast
+    return rows
+
+
 def twins():
-    for n, rounds in ((64, 25), (512, 9), (2048, 3)):
+    for n, rounds in ((64, 25), (512, 16), (2048, 3)):
         for stop in ("either", "step", "residual", "error"):
             config = {
                 "n": n,
@@ -22,7 +30,7 @@ def twins():
                 "stop": stop,
                 "method": ["nbgs", f"{user_methods.__file__}:nbgs"],
             }
-            sweeps = [nare_cli.run(config) for _ in range(rounds)]
+            sweeps = [_with_the_heap_moved(k, config) for k in range(rounds)]
             built_in, own = np.min([[row["seconds"] for row in rows] for rows in sweeps], axis=0)
             line = compared(f"NBGS built in / as a file, n = {n}, `stop: {stop}`", built_in, own, "<=", 1.25)
             yield line._replace(value=max(line.value, 1 / line.value))
