@@ -215,3 +215,12 @@ def test_a_config_keeps_the_spelling_of_its_headings(nare):
     latex = nare.inside("run", nare.config("n: [4, 8]\n" + table), "--format", "latex").stdout
     assert r"Size & It, K & Tol \\" in latex and r"\label{t:1}" in latex
     assert "table: marks: 'bold' is unknown" in nare.refused("run", nare.config("n: 4\ntable: {marks: bold}"))
+
+
+def test_a_setting_with_many_exceptions_is_summed_up():
+    def tolerance(n, method):
+        return 1e-13 if n > 60 and method == "sda" else 1e-10 if n > 20 else 1e-12
+
+    rows = [row(n=n, method=x, tolerance=tolerance(n, x)) for n in range(4, 84, 4) for x in ("sda", "si")]
+    said = "The tolerance is 1e-12, 1e-10 or 1e-13, depending on method and n."
+    assert said in prose(rows, rows="n", columns="method,kernel")

@@ -7,9 +7,10 @@ from ...base.options import BUNDLES, bundle_of
 from .differences import RULE, TUNING, UNREMARKABLE, affected_by, differing, is_direct, problem_columns
 from .frame import Frame, is_numeric
 from .text import Text, joined, listed, plain, words
-from .wording import Unit, described, heading, setting, texts, unit_heading, unit_texts, units
+from .wording import NAMING, Unit, described, heading, setting, texts, unit_heading, unit_texts, units
 
-# With more values than this a sentence gives their range, and with more places it counts them.
+# With more values than this a sentence gives their range, and with more places it only says what they depend
+# on.
 _MOST_VALUES, _MOST_PLACES = 6, 8
 _NOUNS = {
     "stop": "stopping rule",
@@ -116,7 +117,15 @@ def _determining(frame: Frame, unit: Unit, sides: Sequence[Sequence[str]]) -> li
     ]
     whole_sides = [list(side) for side in sides if not ("parameters" in side and "problem" not in side)]
     choices = [*sorted(singles, key=part.count), *whole_sides]
-    return next((by for by in choices if by and not any(part.varies(name, by) for name in unit)), everything)
+
+    def fixes_it(by: Sequence[str]) -> bool:
+        return bool(by) and not any(part.varies(name, by) for name in unit)
+
+    found = next(filter(fixes_it, choices), everything)
+    for key in [key for key in reversed(found) if key not in NAMING]:
+        fewer = [other for other in found if other != key]
+        found = fewer if fixes_it(fewer) else found
+    return found
 
 
 def _sentence(frame: Frame, unit: Unit, by: list[str]) -> Text:
@@ -137,11 +146,19 @@ def _sentence(frame: Frame, unit: Unit, by: list[str]) -> Text:
 
     usual = max(where, key=lambda value: (plain(value) == str(UNREMARKABLE.get(name)), len(where[value])))
     all_others = len(where) > 1 and len(where[usual]) > 2 and name != "method"
-    clauses = [
-        (*value, " for ", *_places(list(found), name == "shift"))
-        for value, found in where.items()
-        if not (all_others and value == usual)
-    ]
+    told = {value: list(found) for value, found in where.items() if not (all_others and value == usual)}
+    if sum(map(len, told.values())) > _MOST_PLACES and name != "shift":  # which is never left to be guessed
+        cause = listed(unit_heading(frame, each) for each in units(by))
+        return (
+            "The ",
+            *_as_a_noun(name, title),
+            " is ",
+            *listed(where, "or"),
+            ", depending on ",
+            *cause,
+            ".",
+        )
+    clauses = [(*value, " for ", *listed(map(_bracketed, found))) for value, found in told.items()]
     clauses += [("otherwise ", *usual)] if all_others else []
     return ("The ", *_as_a_noun(name, title), " is ", *joined("; ", clauses), ".")
 
@@ -154,11 +171,8 @@ def _as_a_noun(name: str, title: Text) -> Text:
     return title if isinstance(title[0], str) else ("value of ", *title)
 
 
-def _places(places: list[Text], all_of_them: bool) -> Text:
-    places = [("(", *place, ")") if ", " in place else place for place in places]
-    if len(places) > _MOST_PLACES and not all_of_them:
-        return listed([*places[:2], words(f"{len(places) - 2} more")])
-    return listed(places)
+def _bracketed(place: Text) -> Text:
+    return ("(", *place, ")") if ", " in place else place
 
 
 def _range(frame: Frame, name: str, having: list[int], by: list[str]) -> Text:
