@@ -1,5 +1,6 @@
 # The methods for general equations, unshifted, over the test problems that 'nare problems' lists.
 # Draw the profile with: nare plot results/general.csv --kind profile --y seconds
+caption: No method takes a shift here.
 shift: none
 # In the critical cases, rounding keeps unshifted methods from much less than this.
 stop: error

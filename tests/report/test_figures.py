@@ -192,3 +192,18 @@ def test_the_titles_of_narrow_panels_are_broken(width):
     points = [(2.5e-5, 1 - 2e-5), (1.5e-7, 1 - 3e-9), (3.5e-11, 1 - 1e-12)]
     rows = [each | {"alpha": alpha, "c": c, "one_minus_c": None} for alpha, c in points for each in TWO]
     assert_everything_fits(nare_cli.plot(rows, x="n", width=width))
+
+
+def test_a_problem_on_an_axis_comes_with_its_parameters():
+    cases = product([("bean", "example=1"), ("bean", "example=2"), ("ring", None)], "ab")
+    rows = [
+        row(problem=name, parameters=text, method=method, iterations=k)
+        for k, ((name, text), method) in enumerate(cases, 1)
+    ]
+    [axes] = nare_cli.plot(rows, y="iterations").axes
+    assert [label.get_text() for label in axes.get_xticklabels()] == [
+        "bean, example = 1",
+        "bean, example = 2",
+        "ring",
+    ]
+    assert data(axes) == {"a": [[0, 1], [1, 3], [2, 5]], "b": [[0, 2], [1, 4], [2, 6]]}

@@ -36,7 +36,7 @@ def placed(
     values = frame.values(name)
     if not as_words and all(is_numeric(value) for value in values):
         return np.array(values, dtype=float), []
-    groups = list(frame.groups([name]).values())
+    groups = list(frame.groups([name, *riders]).values())
     if all(is_numeric(value) for value in values):
         groups.sort(key=lambda group: frame.numbers(name)[group[0]] or 0.0)
     places = np.empty(len(frame))

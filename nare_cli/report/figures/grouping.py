@@ -40,6 +40,8 @@ def group(frame: Frame, axes: Sequence[str]) -> Grouping:
 
 
 def _rides(frame: Frame, key: str, x: str) -> bool:
+    if x == "problem":  # a name says which problem it is only with its parameters and its size
+        return is_of_problem(frame, key)
     is_alike = is_of_problem(frame, key) == is_of_problem(frame, x)
     return is_alike and key not in _DEPENDENT and not frame.varies(key, [x])
 

@@ -27,27 +27,31 @@ class View(NamedTuple):
 def choose(frame: Frame, wishes: Wishes) -> View:
     kind, words = wishes.kind, {"x": wishes.x.column, "y": wishes.y.column, "z": wishes.z}
     x, y, z = (frame.resolve(word, key) if word else "" for key, word in words.items())
-    if (kind == "history") != frame.is_history and (kind or z):
-        wanted = (
-            "results, not histories"
-            if frame.is_history
-            else "files from 'nare solve --history' or 'history: true'"
-        )
-        raise InputError(f"this plot needs {wanted}", "kind" if kind else "z")
-    if z and kind not in (None, "region"):
-        raise InputError(f"gives a heat map, and cannot be combined with --kind {kind}", "z")
+    _refuse_contradictions(frame, kind, x, z)
     if frame.is_history:
         name = f"{y or 'error'}-{x or 'iteration'}" if x or y else "history"
         return View(name, "history", x or "iteration", y)
-    if kind == "profile" or (not (kind or x or z) and _is_a_collection(frame)):
-        if x:
-            raise InputError("a profile's x axis is the ratio to the best. Name its cost with --y", "x")
+    if not (kind or x or y or z):
+        kind = "profile" if _is_a_collection(frame) else "region" if _is_a_grid_of_shifts(frame) else None
+    if kind == "profile":
         return View(f"profile-{_short(y or 'seconds')}", "profile", y=y or "seconds")
-    if kind == "region" or z or (not (kind or x or y) and _is_a_grid_of_shifts(frame)):
-        return _heat(frame, x, y, z)
+    return _heat(frame, x, y, z) if kind == "region" or z else _lines(frame, kind, x, y)
 
-    x = x or ("n" if kind else _swept(frame))
-    is_about_time = x == "n" or kind == "time" or all(map(is_direct, frame.rows))
+
+def _refuse_contradictions(frame: Frame, kind: str | None, x: str, z: str) -> None:
+    if kind == "history" and not frame.is_history:
+        raise InputError("this plot needs files from 'nare solve --history' or 'history: true'", "kind")
+    if frame.is_history and (z or kind not in (None, "history")):
+        raise InputError("this plot needs results, not histories", "z" if z else "kind")
+    if z and kind not in (None, "region"):
+        raise InputError(f"gives a heat map, and cannot be combined with --kind {kind}", "z")
+    if x and kind == "profile":
+        raise InputError("a profile's x axis is the ratio to the best. Name its cost with --y", "x")
+
+
+def _lines(frame: Frame, kind: str | None, x: str, y: str) -> View:
+    x = x or ("n" if kind else "problem" if _is_a_collection(frame) else _swept(frame))
+    is_about_time = x == "n" or all(map(is_direct, frame.rows))
     y = y or ("error" if kind == "error" else "seconds" if is_about_time else "iterations")
     usual = {("n", "seconds"): "time", ("n", "error"): "error"}
     return View(usual.get((x, y), f"{_short(y)}-{_short(x)}"), "lines", x, y)
