@@ -83,28 +83,33 @@ def recipe(maker: Maker, given: Mapping[str, object]) -> Recipe:
     for word in given:
         if not maker.takes(word):
             raise not_taken(maker, word)
-    declared = dict(maker.entry.ranges) if maker.entry else {"n": PARAMETERS["n"]}
-    sized = {word: value for word, value in given.items() if as_declared(word, maker.defaults) == "n"}
-    try:
-        size = read_keywords(maker.defaults, declared, sized, {}, "n").get("n")
-    except InputError as error:
-        raise InputError(error.reason.removeprefix("n: "), "n") from None
-    values = read_keywords(
-        maker.defaults, declared, given, {"n": size} if isinstance(size, int) else {}, "parameters"
-    )
-    for name in (name for name, value in values.items() if value is REQUIRED):
-        raise InputError(
-            f"'{maker.name}' needs a value for its parameter '{name}'", "n" if name == "n" else "parameters"
-        )
+    values = _read(maker, given)
+    for name, value in values.items():
+        if value is REQUIRED:
+            raise InputError(f"'{maker.name}' needs a value for its parameter '{name}'", _key_of(name))
     if maker.entry and maker.entry.check:
         maker.entry.check(values)
     for name, factor in _SIZES.items():
         if isinstance(count := values.get(name), int) and (maker.entry or name == "n"):
             need = _BYTES_AN_ENTRY * (factor * count) ** 2
-            memory.require(
-                need, f"{maker.name} at {name} = {count}", key="n" if name == "n" else "parameters"
-            )
+            memory.require(need, f"{maker.name} at {name} = {count}", key=_key_of(name))
     return Recipe(maker, values)
+
+
+def _read(maker: Maker, given: Mapping[str, object]) -> dict[str, object]:
+    """The size comes first, since the others may be arithmetic over it."""
+    declared = maker.entry.ranges if maker.entry else {"n": PARAMETERS["n"]}
+    size = maker.defaults.get("n")
+    for word, value in given.items():
+        if as_declared(word, maker.defaults) == "n":
+            size = declared["n"].parse(value)
+    variables = {"n": size} if isinstance(size, int) else {}
+    return read_keywords(maker.defaults, declared, given, variables, "parameters")
+
+
+def _key_of(name: str) -> str:
+    """The setting that gives this parameter."""
+    return "n" if name == "n" else "parameters"
 
 
 def not_taken(maker: Maker, word: str) -> InputError:

@@ -25,6 +25,8 @@ from .results import read
 
 HEADER = to_csv([], HISTORY_COLUMNS)
 
+_Line = Mapping[str, Value]
+
 _LONGEST_HEADER = 1 << 12
 # A line begins with these, and has its time somewhere among the settings.
 _LEADING = ("iteration", "step", "residual", "error")
@@ -121,17 +123,9 @@ def _curve(settings: Mapping[str, Value], numbers: list[list[str]]) -> Curve:
     return Curve(settings, along)
 
 
-def curves_of(lines: Sequence[Mapping[str, Value]]) -> list[Curve]:
+def curves_of(lines: Sequence[_Line]) -> list[Curve]:
     """From the rows of a history, in any order. A column of the user's may be a setting, or a measurement."""
-    settings = [name for name in HISTORY_COLUMNS if name not in ALONG]
-    runs: dict[tuple[Value, ...], list[dict[Value, Mapping[str, Value]]]] = defaultdict(list)
-    for line in lines:
-        alike = runs[tuple(line.get(name) for name in settings)]
-        if not alike or line["iteration"] in alike[-1]:
-            alike.append({})
-        alike[-1][line["iteration"]] = line
-    groups = [[run[k] for k in sorted(run, key=_number)] for alike in runs.values() for run in alike]
-
+    groups = _by_run(lines)
     own = [name for name in lines[0] if name not in HISTORY_COLUMNS] if lines else []
     measured = [name for name in own if any(len({line[name] for line in group}) > 1 for group in groups)]
     along = [*ALONG, *measured]
@@ -142,6 +136,18 @@ def curves_of(lines: Sequence[Mapping[str, Value]]) -> list[Curve]:
         )
         for group in groups
     ]
+
+
+def _by_run(lines: Sequence[_Line]) -> list[list[_Line]]:
+    """Among lines with the same settings, an iteration that comes again begins another run."""
+    settings = [name for name in HISTORY_COLUMNS if name not in ALONG]
+    runs: dict[tuple[Value, ...], list[dict[Value, _Line]]] = defaultdict(list)
+    for line in lines:
+        alike = runs[tuple(line.get(name) for name in settings)]
+        if not alike or line["iteration"] in alike[-1]:
+            alike.append({})
+        alike[-1][line["iteration"]] = line
+    return [[run[k] for k in sorted(run, key=_number)] for alike in runs.values() for run in alike]
 
 
 def _number(value: Value) -> float:

@@ -19,6 +19,7 @@ _NOUNS = {
     "repeats": "number of timed runs",
     "matrices": "file",
 }
+_OTHER_MEASURES = {"step": "a relative step", "error": "a relative error"}
 _RESIDUALS = {
     "relative": "a relative residual",
     "absolute": "an absolute residual",
@@ -51,24 +52,29 @@ def stopping_rule(frame: Frame) -> Text:
     common = {name: texts(iterating.only([0]), name)[0] for name in RULE if not iterating.varies(name)}
     if not {"stop", "residual_formula"} <= common.keys():
         told = [name for name in common if iterating.values(name)[0] != UNREMARKABLE.get(name)]
-        return joined(
-            " ",
-            (("The ", *_as_a_noun(name, heading(frame, name)), " is ", *common[name], ".") for name in told),
-        )
+        return joined(" ", (_says(name, heading(frame, name), common[name]) for name in told))
 
-    formula = plain(common["residual_formula"]) or "relative"
-    residual = _RESIDUALS.get(formula, f"a residual, by {formula.rpartition(':')[2]},")
-    stop, measures = plain(common["stop"]), {"step": "a relative step", "error": "a relative error"}
-    measure = f"{residual} or a relative step" if stop == "either" else measures.get(stop, residual)
-    who = "Every method" if iterating.count(["method", "label"]) > 1 else "The method"
-    who = "Every iteration" if any(map(is_direct, frame.rows)) else who
+    stop, formula = plain(common["stop"]), plain(common["residual_formula"]) or "relative"
     limit = common.get("tolerance") or words("the tolerance")
-    aside = (
-        f" The table's residual is {residual.rstrip(',')}."
-        if stop in measures and formula != "relative"
-        else ""
-    )
-    return (f"{who} stops at {measure} below ", *limit, "." + aside)
+    sentence = (f"{_who(frame, iterating)} stops at {_measure(stop, formula)} below ", *limit, ".")
+    if stop in _OTHER_MEASURES and formula != "relative":
+        return (*sentence, " ", *_says("residual_formula", (), words(formula)))
+    return sentence
+
+
+def _who(frame: Frame, iterating: Frame) -> str:
+    if any(map(is_direct, frame.rows)):
+        return "Every iteration"
+    return "Every method" if iterating.count(["method", "label"]) > 1 else "The method"
+
+
+def _measure(stop: str, formula: str) -> str:
+    residual = _RESIDUALS.get(formula, f"a residual, by {formula.rpartition(':')[2]},")
+    return f"{residual} or a relative step" if stop == "either" else _OTHER_MEASURES.get(stop, residual)
+
+
+def _says(name: str, title: Text, value: Text) -> Text:
+    return ("The ", *_as_a_noun(name, title), " is ", *value, ".")
 
 
 def timing(frame: Frame) -> Text:
@@ -130,37 +136,38 @@ def _determining(frame: Frame, unit: Unit, sides: Sequence[Sequence[str]]) -> li
 
 def _sentence(frame: Frame, unit: Unit, by: list[str]) -> Text:
     """Such as: The shift is double for sda and adda; otherwise none."""
-    name = unit[0]
-    having = affected_by(frame, name)
-    values, places = unit_texts(frame, unit), described(frame, by)
-    where: dict[Text, dict[Text, None]] = {}
-    for k in having:
-        where.setdefault(values[k] or words("not recorded" if name == "kernel" else "none"), {})[
-            places[k]
-        ] = None
+    name, title = unit[0], unit_heading(frame, unit)
+    where = _places_of_each_value(frame, unit, by)
     if not where:
         return ()
-    title = unit_heading(frame, unit)
-    if len(where) > _MOST_VALUES and name not in ("method", "shift", "label", "case_label"):
-        return joined(" ", (_range(frame, each, having, by) for each in unit))
+    if len(where) > _MOST_VALUES and name not in (*NAMING, "shift"):
+        return joined(" ", (_range(frame, each, affected_by(frame, name), by) for each in unit))
 
-    usual = max(where, key=lambda value: (plain(value) == str(UNREMARKABLE.get(name)), len(where[value])))
-    all_others = len(where) > 1 and len(where[usual]) > 2 and name != "method"
-    told = {value: list(found) for value, found in where.items() if not (all_others and value == usual)}
+    usual = _goes_without_places(name, where)
+    told = {value: places for value, places in where.items() if value != usual}
     if sum(map(len, told.values())) > _MOST_PLACES and name != "shift":  # which is never left to be guessed
         cause = listed(unit_heading(frame, each) for each in units(by))
-        return (
-            "The ",
-            *_as_a_noun(name, title),
-            " is ",
-            *listed(where, "or"),
-            ", depending on ",
-            *cause,
-            ".",
-        )
-    clauses = [(*value, " for ", *listed(map(_bracketed, found))) for value, found in told.items()]
-    clauses += [("otherwise ", *usual)] if all_others else []
-    return ("The ", *_as_a_noun(name, title), " is ", *joined("; ", clauses), ".")
+        return _says(name, title, (*listed(where, "or"), ", depending on ", *cause))
+    clauses = [(*value, " for ", *listed(map(_bracketed, places))) for value, places in told.items()]
+    if usual:
+        clauses.append(("otherwise ", *usual))
+    return _says(name, title, joined("; ", clauses))
+
+
+def _places_of_each_value(frame: Frame, unit: Unit, by: list[str]) -> dict[Text, list[Text]]:
+    values, places = unit_texts(frame, unit), described(frame, by)
+    missing = words("not recorded" if unit == ("kernel",) else "none")
+    where: dict[Text, list[Text]] = {}
+    for value, place in dict.fromkeys((values[k] or missing, places[k]) for k in affected_by(frame, unit[0])):
+        where.setdefault(value, []).append(place)
+    return where
+
+
+def _goes_without_places(name: str, where: dict[Text, list[Text]]) -> Text:
+    """The default or else the commonest value, if saying "otherwise" for it would save words."""
+    defaults = [value for value in where if plain(value) == str(UNREMARKABLE.get(name))]
+    usual = max(defaults or where, key=lambda value: len(where[value]))
+    return usual if len(where) > 1 and len(where[usual]) > 2 and name != "method" else ()
 
 
 def _as_a_noun(name: str, title: Text) -> Text:

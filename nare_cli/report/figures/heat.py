@@ -7,7 +7,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import InputError
 from ..content.differences import differing, separating
-from ..content.frame import Frame
+from ..content.frame import Frame, is_numeric
 from ..content.text import plain
 from ..content.wording import heading
 from .axes import axis_for, label_of, placed
@@ -25,21 +25,18 @@ _MOST_CELLS = 1_000_000
 
 def heat_map(frame: Frame, view: View, wishes: Wishes) -> Chart:
     frame = drawable(frame, [view.x, view.y])
-    if any(
-        value is not None and number is None
-        for value, number in zip(frame.values(view.z), frame.numbers(view.z), strict=True)
-    ) or not frame.has(view.z):
-        raise InputError(
-            f"a heat map needs numbers, which {plain(heading(frame, view.z))} does not hold", "z"
-        )
+    zs = [value for value in frame.values(view.z) if value is not None]
+    if not zs or not all(map(is_numeric, zs)):
+        name = plain(heading(frame, view.z))
+        raise InputError(f"a heat map needs numbers, which {name} does not hold", "z")
     keys = separating(frame, [view.x, view.y], [key for key in differing(frame) if key != view.z])
     groups = named_groups(frame, keys, MOST_PANELS)
     panels = [_panel(frame.only(places), view, wishes) for _, places in groups]
     for panel, (title, _) in zip(panels, groups, strict=True):
         panel.title = title
-    shown = (
-        [view.z, "shift"] if {view.x, view.y} == {"eta", "xi"} else [view.z]
-    )  # η and ξ say which shift it is
+    shown = [view.z]
+    if {view.x, view.y} == {"eta", "xi"}:  # which say what shift it is
+        shown.append("shift")
     return explain(Chart(view.name, [panels]), frame, [keys, [view.x, view.y]], wishes, shown)
 
 
@@ -77,13 +74,13 @@ def _side(frame: Frame, name: str, wishes: AxisWishes, which: str) -> tuple[Arra
     places, names = placed(frame, name)
     if not names and wishes.scale is None:
         distinct = np.unique(places)
-        on_a_log_scale = _unevenness(np.log(distinct)) if distinct[0] > 0 else np.inf
-        if (
-            min(_unevenness(distinct), on_a_log_scale) > _UNEVEN and wishes.limits == (None, None)
-        ) or distinct.size == 1:
+        linear = _unevenness(distinct)
+        logarithmic = _unevenness(np.log(distinct)) if distinct[0] > 0 else np.inf
+        suits_no_scale = min(linear, logarithmic) > _UNEVEN and wishes.limits == (None, None)
+        if suits_no_scale or distinct.size == 1:
             places, names = placed(frame, name, as_words=True)
         else:
-            wishes = replace(wishes, scale="log" if on_a_log_scale < _unevenness(distinct) else "linear")
+            wishes = replace(wishes, scale="log" if logarithmic < linear else "linear")
     return places, axis_for(name, label_of(frame, name), places, wishes, which, names)
 
 

@@ -11,7 +11,7 @@ from ...experiments.curve import Curve
 from ..content.frame import Frame, is_numeric
 from ..content.text import listed, plain
 from ..content.wording import heading
-from .axes import ACCURACIES, axis_for, label_of, placed, within
+from .axes import axis_for, label_of, placed, within
 from .chart import Chart, Panel, Points, Series
 from .grouping import MOST_LINES, MOST_PANELS, explain, group, named_groups
 from .views import View
@@ -36,9 +36,8 @@ def _nothing_to_draw(frame: Frame, names: Sequence[str]) -> InputError:
 
 def of_results(frame: Frame, view: View, wishes: Wishes) -> Chart:
     frame = drawable(frame, [view.x, view.y])
-    frame = frame.only(
-        [k for k, status in enumerate(frame.values("status")) if status != "skipped"] or range(len(frame))
-    )
+    if ran := [k for k, status in enumerate(frame.values("status")) if status != "skipped"]:
+        frame = frame.only(ran)
     found = group(frame, [view.x, view.y])
     xs, x_names = placed(frame, view.x, found.riders)
     ys, y_names = placed(frame, view.y)
@@ -46,12 +45,8 @@ def of_results(frame: Frame, view: View, wishes: Wishes) -> Chart:
     x_label = label_of(frame, view.x)
     if found.riders and not x_names:
         riders = listed(heading(frame, name) for name in found.riders)
-        x_label = (
-            *x_label,
-            " (",
-            *riders,
-            " varies with it)" if len(found.riders) == 1 else " vary with it)",
-        )
+        verb = "varies" if len(found.riders) == 1 else "vary"
+        x_label = (*x_label, " (", *riders, f" {verb} with it)")
     x_axis = axis_for(view.x, x_label, xs, wishes.x, "x", x_names)
     y_axis = axis_for(view.y, label_of(frame, view.y), ys, wishes.y, "y", y_names)
 
@@ -89,37 +84,27 @@ def _series(
 def of_histories(frame: Frame, curves: Sequence[Curve], view: View, wishes: Wishes) -> Chart:
     """``frame`` has a row for each curve."""
     xs = _along(frame, curves, view.x)
-    quantities = {
-        name: _along(frame, curves, name) for name in ([view.y] if view.y else ["error", "residual"])
-    }
-    quantities = {
-        name: ys
-        for name, ys in quantities.items()
-        if any(np.isfinite(x + y).any() for x, y in zip(xs, ys, strict=True))
-    }
-    if not quantities:
-        raise _nothing_to_draw(frame, [view.x, view.y or "error"])
-
     found = group(frame, [])
     lines = named_groups(frame, found.lines, MOST_LINES)
+    panels = named_groups(frame, found.panels, MOST_PANELS)
     entries = {place: entry for entry, (_, places) in enumerate(lines) for place in places}
+
     bands = []
-    for name, ys in quantities.items():
-        in_view = np.concatenate([y[within(x, wishes.x.limits)] for x, y in zip(xs, ys, strict=True)])
+    for name in [view.y] if view.y else ["error", "residual"]:
+        points = [Points(x, y) for x, y in zip(xs, _along(frame, curves, name), strict=True)]
+        if not any(np.isfinite(each.x + each.y).any() for each in points):
+            continue
+        in_view = np.concatenate([each.y[within(each.x, wishes.x.limits)] for each in points])
         y_axis = axis_for(name, label_of(frame, name), in_view, wishes.y, "y")
-        if name in ACCURACIES and y_axis.scale == "log":
-            ys = [np.where(y > 0, y, np.nan) for y in ys]
         band = []
-        for title, places in named_groups(frame, found.panels, MOST_PANELS):
-            x_axis = axis_for(
-                view.x, label_of(frame, view.x), np.concatenate([xs[k] for k in places]), wishes.x, "x"
-            )
-            band.append(
-                Panel(
-                    title, x_axis, y_axis, [Series(entries[k], Points(xs[k], ys[k]), "curve") for k in places]
-                )
-            )
+        for title, places in panels:
+            all_x = np.concatenate([xs[k] for k in places])
+            x_axis = axis_for(view.x, label_of(frame, view.x), all_x, wishes.x, "x")
+            series = [Series(entries[k], points[k], "curve") for k in places]
+            band.append(Panel(title, x_axis, y_axis, series))
         bands.append(band)
+    if not bands:
+        raise _nothing_to_draw(frame, [view.x, view.y or "error"])
     chart = Chart(view.name, bands, [label for label, _ in lines])
     return explain(chart, frame, [found.lines, found.panels], wishes)
 

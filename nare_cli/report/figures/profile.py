@@ -16,13 +16,14 @@ from ..content.frame import Frame
 from ..content.text import Text, plain, words
 from ..content.wording import heading
 from .axes import axis_for, label_of
-from .chart import Chart, Panel, Points, Series
+from .chart import Chart, Limits, Panel, Points, Series
 from .grouping import MOST_LINES, explain, named_groups, variant_columns
 from .views import View
-from .wishes import Wishes
+from .wishes import AxisWishes, Wishes
 
 # The axis runs on by this power of the largest ratio, so that the last step shows.
 _MARGIN = 1.08
+_TOP = 1.03  # so that a line at 1 stands clear of the frame
 
 
 def profile(frame: Frame, view: View, wishes: Wishes) -> Chart:
@@ -31,40 +32,47 @@ def profile(frame: Frame, view: View, wishes: Wishes) -> Chart:
     if view.y == "iterations" and any(map(is_direct, frame.rows)):
         frame = frame.only(k for k, row in enumerate(frame.rows) if not is_direct(row))
         notes.append("Direct methods have no iterations, and are left out.")
-    if not len(frame) or not any(frame.numbers(view.y)) or min(filter(None, frame.numbers(view.y))) < 0:
-        raise InputError(
-            f"a profile needs a positive cost, which {plain(heading(frame, view.y))} does not hold", "y"
-        )
+    if warned := sum(map(bool, frame.values("warning"))):
+        notes.append(f"Results with a warning count as unsolved: {warned} of {len(frame)}.")
+    if min(filter(None, frame.numbers(view.y)), default=0) <= 0:
+        name = plain(heading(frame, view.y))
+        raise InputError(f"a profile needs a positive cost, which {name} does not hold", "y")
 
     keys = [key for key in differing(frame) if key != view.y]
     problems = [key for key in keys if is_of_problem(frame, key)]
     variants = variant_columns(frame, [key for key in keys if key not in problems], problems)
-    methods = [
-        (label, places)
-        for label, places in named_groups(frame, variants, MOST_LINES)
-        if any(frame.rows[k]["status"] != "skipped" for k in places)
-    ]
-    ratios = _ratios(_costs(frame, view.y, problems, [places for _, places in methods]))
-    end = max(2.0, ratios.max(initial=1.0, where=np.isfinite(ratios))) ** _MARGIN
-    series = [Series(entry, _steps(row, end), "steps") for entry, row in enumerate(ratios)]
-
-    x_label: Text = (*label_of(frame, view.y), ", as a multiple of the best")
-    x_wishes = replace(wishes.x, scale=wishes.x.scale or "log", limits=_or(wishes.x.limits, (1.0, end)))
-    y_wishes = replace(wishes.y, scale=wishes.y.scale or "linear", limits=_or(wishes.y.limits, (None, 1.03)))
-    x_axis = axis_for("", x_label, np.array([1.0, end]), x_wishes, "x")
-    y_axis = axis_for("", words(f"share of {ratios.shape[1]} problems"), np.array([0.5]), y_wishes, "y")
-    if warned := sum(map(bool, frame.values("warning"))):
-        notes.append(f"Results with a warning count as unsolved: {warned} of {len(frame)}.")
-    chart = Chart(
-        view.name, [[Panel((), x_axis, y_axis, series)]], [label for label, _ in methods], notes=notes
-    )
+    labels, methods = _that_ran(frame, variants)
+    ratios = _ratios(_costs(frame, view.y, problems, methods))
+    panel = _panel(ratios, label_of(frame, view.y), wishes)
+    chart = Chart(view.name, [[panel]], labels, notes=notes)
     return explain(chart, frame, [variants, problems], wishes, [view.y])
 
 
-def _or(
-    asked: tuple[float | None, float | None], usual: tuple[float | None, float]
-) -> tuple[float | None, float]:
-    return usual[0] if asked[0] is None else asked[0], usual[1] if asked[1] is None else asked[1]
+def _that_ran(frame: Frame, variants: list[str]) -> tuple[list[Text], list[list[int]]]:
+    """The label and the rows of each method, unless all its cases were skipped."""
+    labels, methods = [], []
+    for label, places in named_groups(frame, variants, MOST_LINES):
+        if any(frame.rows[k]["status"] != "skipped" for k in places):
+            labels.append(label)
+            methods.append(places)
+    return labels, methods
+
+
+def _panel(ratios: Array, cost: Text, wishes: Wishes) -> Panel:
+    end = max(2.0, ratios.max(initial=1.0, where=np.isfinite(ratios))) ** _MARGIN
+    series = [Series(entry, _steps(row, end), "steps") for entry, row in enumerate(ratios)]
+    x_wishes, y_wishes = _or(wishes.x, "log", (1.0, end)), _or(wishes.y, "linear", (None, _TOP))
+    x_axis = axis_for("", (*cost, ", as a multiple of the best"), np.array([1.0, end]), x_wishes, "x")
+    y_axis = axis_for("", words(f"share of {ratios.shape[1]} problems"), np.array([0.5]), y_wishes, "y")
+    return Panel((), x_axis, y_axis, series)
+
+
+def _or(wishes: AxisWishes, scale: str, limits: Limits) -> AxisWishes:
+    """With these where the user has asked for nothing."""
+    low, high = (
+        usual if asked is None else asked for asked, usual in zip(wishes.limits, limits, strict=True)
+    )
+    return replace(wishes, scale=wishes.scale or scale, limits=(low, high))
 
 
 def _costs(frame: Frame, name: str, problems: list[str], methods: list[list[int]]) -> Array:
