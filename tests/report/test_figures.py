@@ -207,3 +207,9 @@ def test_a_problem_on_an_axis_comes_with_its_parameters():
         "ring",
     ]
     assert data(axes) == {"a": [[0, 1], [1, 3], [2, 5]], "b": [[0, 2], [1, 4], [2, 6]]}
+
+
+@pytest.mark.parametrize("axes", [{"x": "label"}, {"x": "n", "y": "label"}])
+def test_a_long_name_on_an_axis_is_broken(axes):
+    rows = [each | {"label": each["label"] + " with a long description" * 4} for each in TWO]
+    assert_everything_fits(nare_cli.plot(rows, **axes))

@@ -13,7 +13,7 @@ from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
 from ...base.errors import InputError
-from .chart import Chart, Panel
+from .chart import Axis, Chart, Panel
 from .lettering import Ruler, as_typed, lettered
 from .panels import cross, draw_panel, finish_axis, hollow, look_of, number_the_cells, ring
 from .style import looks
@@ -26,6 +26,7 @@ _USUAL_WIDTH = 12 / 2.54
 _NARROWEST_PANEL, _NARROWEST_HEAT_MAP = 1.35, 2.8
 _MARGIN = 0.1  # between text and the edge of the figure
 _FOR_TICKS = 0.55  # what the ticks and the label of an axis take
+_SHARE_FOR_NAMES = 0.4  # of the width; a longer name on an axis is broken
 _LEAST_SIDE = 0.4  # of a panel that can still be read
 _ASPECT, _LOWEST_PANEL, _LINE_SPACING = 0.54, 1.15, 1.3
 
@@ -41,8 +42,7 @@ class Drawing:
         self.ruler = Ruler(self.figure)
         self.looks = looks(len(chart.legend))
         self.is_a_heat_map = any(panel.grid for panel in chart.panels)
-        names = [lettered(name) for panel in chart.panels for name in panel.y.names]
-        for_names = max((self.ruler.size(name, rcParams["ytick.labelsize"])[0] for name in names), default=0)
+        for_names = max(self._size_of_names(panel.y)[0] for panel in chart.panels)
         self.room = self.width - _FOR_TICKS - for_names  # for the panels of a row
         self.across = self._panels_across()
         self.rows = [
@@ -74,16 +74,13 @@ class Drawing:
         """As many as fit, in rows that are evenly filled."""
         count = max(map(len, self.chart.bands))
         narrowest = _NARROWEST_HEAT_MAP if self.is_a_heat_map else _NARROWEST_PANEL
-        line = self.ruler.size("Xg", rcParams["xtick.labelsize"])[1]
-        narrowest = max(
-            narrowest, _LINE_SPACING * line * max(len(panel.x.names) for panel in self.chart.panels)
-        )
+        upright = (self._size_of_names(panel.x)[1] * len(panel.x.names) for panel in self.chart.panels)
+        narrowest = max(narrowest, _LINE_SPACING * max(upright))
         most = max(1, int((self.width if self.is_a_heat_map else self.room) / narrowest))
         return math.ceil(count / math.ceil(count / most))
 
     def _height_of(self, row: list[Panel]) -> float:
-        line = self.ruler.size("Xg", rcParams["ytick.labelsize"])[1]
-        for_names = _LINE_SPACING * line * max(len(panel.y.names) for panel in row)
+        for_names = _LINE_SPACING * max(self._size_of_names(panel.y)[1] * len(panel.y.names) for panel in row)
         aspect = _ASPECT if len(self.rows) == 1 or self.is_a_heat_map else 0.75 * _ASPECT
         titles = (
             self.ruler.size(self._title_of(panel), rcParams["axes.titlesize"])[1]
@@ -91,6 +88,15 @@ class Drawing:
             if panel.title
         )
         return max(aspect * self.panel_width, _LOWEST_PANEL, for_names) + _FOR_TICKS + max(titles, default=0)
+
+    def _names(self, axis: Axis) -> list[str]:
+        room = _SHARE_FOR_NAMES * self.width
+        return [self.ruler.wrapped(name, rcParams["ytick.labelsize"], room) for name in axis.names]
+
+    def _size_of_names(self, axis: Axis) -> tuple[float, float]:
+        """The width of the widest, and the height of the highest."""
+        sizes = [self.ruler.size(name, rcParams["ytick.labelsize"]) for name in self._names(axis)]
+        return max((width for width, _ in sizes), default=0), max((height for _, height in sizes), default=0)
 
     def _title_of(self, panel: Panel) -> str:
         return self.ruler.wrapped(panel.title, rcParams["axes.titlesize"], self.panel_width - 2 * _MARGIN)
@@ -108,8 +114,8 @@ class Drawing:
                 self._label(axes, panel, is_first=j == 0 or self.is_a_heat_map)
                 self.placed.append((axes, panel))
         for axes, panel in self.placed:
-            finish_axis(axes, "x", panel.x)
-            finish_axis(axes, "y", panel.y)
+            finish_axis(axes, "x", panel.x, self._names(panel.x))
+            finish_axis(axes, "y", panel.y, self._names(panel.y))
 
     def _label(self, axes: Axes, panel: Panel, is_first: bool) -> None:
         size = rcParams["axes.labelsize"]
@@ -124,8 +130,6 @@ class Drawing:
             axes.set_ylabel(self.ruler.wrapped(panel.y.label, size, max(room, _LOWEST_PANEL)))
         else:
             axes.tick_params(labelleft=False)
-        for name in (*panel.x.names, *panel.y.names):
-            self.ruler.size(lettered(name), size)  # which refuses faulty mathematics in good time
 
     def _add_title(self) -> float:
         """Returns the height that it takes."""

@@ -134,11 +134,11 @@ def _set_scale(axes: Axes, which: str, axis: Axis) -> None:
         set_scale("log", nonpositive="mask")
 
 
-def finish_axis(axes: Axes, which: str, axis: Axis) -> None:
+def finish_axis(axes: Axes, which: str, axis: Axis, names: list[str]) -> None:
     """Limits and ticks, once everything that shares the axis is drawn."""
     drawn, set_limits = (axes.xaxis, axes.set_xlim) if which == "x" else (axes.yaxis, axes.set_ylim)
     if axis.names:
-        drawn.set_ticks(range(len(axis.names)), [lettered(name) for name in axis.names])
+        drawn.set_ticks(range(len(axis.names)), names)
         set_limits(-0.5, len(axis.names) - 0.5)
     elif axis.scale == "symlog":  # whose own margins would show negative decades
         siblings = (axes.get_shared_x_axes() if which == "x" else axes.get_shared_y_axes()).get_siblings(axes)
