@@ -224,3 +224,10 @@ def test_a_setting_with_many_exceptions_is_summed_up():
     rows = [row(n=n, method=x, tolerance=tolerance(n, x)) for n in range(4, 84, 4) for x in ("sda", "si")]
     said = "The tolerance is 1e-12, 1e-10 or 1e-13, depending on method and n."
     assert said in prose(rows, rows="n", columns="method,kernel")
+
+
+def test_no_page_ends_between_a_label_and_its_numbers():
+    rows = [row(n=n, method=method) for n in range(4, 104, 4) for method in SIX]
+    lines = nare_cli.table(rows, format="latex", rows="n", columns="method").splitlines()
+    last_of_each = [line for line in lines if line.endswith(r"\\") and "e-11" in line]
+    assert len(last_of_each) == 25 and sum(line.endswith(r"\\*") for line in lines) == 50

@@ -17,9 +17,9 @@ _CHARACTERS_IN_A_LINE = 70
 _BOLD, _MARK_WIDTH = 1.16, 6.7
 _SIGNS = {Mark.WARNING: r"${}^\dagger$", Mark.LIMIT: "$>$", Mark.ESTIMATE: r"${\sim}$"}
 _MEANINGS = {
-    Mark.WARNING: r"$\dagger$ marks a result whose error is far above its tolerance, or otherwise in doubt.",
-    Mark.ESTIMATE: r"$\sim$ marks an estimate.",
-    Mark.LIMIT: "$>$ marks a run that reached its step limit.",
+    Mark.WARNING: r"$\dagger$~marks a result whose error is far above its tolerance, or otherwise in doubt.",
+    Mark.ESTIMATE: r"$\sim$~marks an estimate.",
+    Mark.LIMIT: "$>$~marks a run that reached its step limit.",
 }
 
 
@@ -124,7 +124,7 @@ def _long_tables(form: _Fitted, caption: str) -> Iterator[str]:
             r"\endfirsthead",
             *_head(part, form.ruler),
             r"\endhead",
-            *_body(part, form.ruler),
+            *_body(part, form.ruler, spans_pages=True),
             r"\end{longtable}",
         ]
     yield r"\endgroup"
@@ -152,16 +152,19 @@ def _over(columns: int, text: str, alignment: str = "c") -> str:
     return f"\\multicolumn{{{columns}}}{{{alignment}}}{{{text}}}" if columns > 1 else text
 
 
-def _body(table: Table, ruler: Ruler) -> Iterator[str]:
+def _body(table: Table, ruler: Ruler, spans_pages: bool = False) -> Iterator[str]:
+    """A star after a line keeps the next one on its page, so that no number is parted from its label."""
+    has_groups = spans_pages and any(line.opens_group for line in table.lines)
     for k, (section, line) in enumerate(table.with_sections()):
         if section and k:
             yield r"\midrule"
-        if section:  # the star keeps it on the page of its first line
+        if section:
             title = _cell(Cell(section), ruler._replace(limit=ruler.room - ruler.gap))
             yield _line([_over(len(table.headers), title, "@{}l")]) + "*"
         if section or (line.opens_group and k):
             yield r"\addlinespace[3pt]"
-        yield _line([_cell(cell, ruler) for cell in line.cells])
+        group_goes_on = has_groups and k + 1 < len(table.lines) and not table.lines[k + 1].opens_group
+        yield _line([_cell(cell, ruler) for cell in line.cells]) + ("*" if group_goes_on else "")
     yield r"\bottomrule"
 
 
