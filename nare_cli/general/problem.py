@@ -21,7 +21,7 @@ from ..files.matrices import read_matrices
 from .chain import Chain
 from .elimination import Elimination
 from .interpretation import Interpretation
-from .sources import Source, blocks_source, queue_source, read_blocks, swapped_source
+from .sources import Source, blocks_source, queue_source, read_blocks, source_of, swapped_source
 
 # Extended precision has no BLAS, so only residuals up to this size are formed in it.
 _EXTENDED_UP_TO = 200
@@ -148,7 +148,7 @@ class MatrixProblem:
         """
         arrays, digits, notes = read_matrices(path)
         try:
-            source = (queue_source if "Q" in arrays else blocks_source)(arrays, digits)
+            source = source_of(arrays, digits)
             del arrays  # before the work that needs most memory
             return cls._of(source, str(path), singular, tuple(notes))
         except InputError as error:

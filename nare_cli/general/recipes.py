@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple, cast
 
 from ..base import memory
@@ -11,10 +12,11 @@ from ..base.errors import InputError, quoted, suggest
 from ..base.keywords import REQUIRED, as_declared, keywords_of, read_keywords
 from ..base.messages import Message
 from ..base.options import options_text
+from ..files.names import BLOCKS, choose_arrays
 from ..files.user_code import UserCode, user_code
 from .collection import COLLECTION, Entry
 from .problem import MatrixProblem, Origin, from_function
-from .sources import Source, blocks_source, queue_source
+from .sources import Source, blocks_source, source_of
 
 # Building and checking M takes about this many bytes for each of its entries.
 _BYTES_AN_ENTRY = 100
@@ -46,7 +48,7 @@ class Recipe(NamedTuple):
         except (Exception, SystemExit) as error:
             raise InputError(code.located(error), "problem") from error
         try:
-            return from_function(_source_of(returned), self._origin, self._singular)
+            return from_function(_as_data(returned), self._origin, self._singular)
         except InputError as error:
             given = options_text(self.values)
             where = f"{name} with {given}: " if given else f"{name}: "
@@ -121,22 +123,15 @@ def not_taken(maker: Maker, word: str) -> InputError:
     return InputError(f"'{maker.name}' has no parameter {quoted(word)}. {hint}", "parameters")
 
 
-def _source_of(returned: object) -> Source | MatrixProblem:
+def _as_data(returned: object) -> Source | MatrixProblem:
     if hasattr(returned, "read_as"):
         return cast(MatrixProblem, returned)
     if isinstance(returned, Mapping):
-        names = ("A", "B", "C", "D", "Q", "rates", "killing")
-        arrays = {as_declared(str(key), names): value for key, value in returned.items()} | dict(returned)
-        if arrays.keys() >= set("ABCD"):
-            return blocks_source({name: arrays[name] for name in "ABCD"}, None)
-        if arrays.keys() >= {"Q", "rates"}:
-            return queue_source(arrays, None)
-        raise InputError(
-            "its dict needs A, B, C and D, or Q and rates, but has "
-            f"{', '.join(map(str, returned)) or 'nothing'}"
-        )
+        given = {str(key): value for key, value in returned.items()}
+        arrays = {key: given[name] for key, name in choose_arrays(Path("its dict"), given).names.items()}
+        return source_of(arrays, None)
     if isinstance(returned, Sequence) and not isinstance(returned, str) and len(returned) == 4:
-        return blocks_source(dict(zip("ABCD", returned, strict=True)), None)
+        return blocks_source(dict(zip(BLOCKS, returned, strict=True)), None)
     found = (
         f"{len(returned)} values" if isinstance(returned, tuple | list) else f"a {type(returned).__name__}"
     )

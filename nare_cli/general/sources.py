@@ -19,6 +19,11 @@ from .sums import Written
 Source = Callable[[str], tuple[Interpretation, int]]
 
 
+def source_of(arrays: Mapping[str, object], digits: Digits | None) -> Source:
+    """From A, B, C and D, or from Q and its rates."""
+    return (queue_source if "Q" in arrays else blocks_source)(arrays, digits)
+
+
 def blocks_source(arrays: Mapping[str, object], digits: Digits | None) -> Source:
     blocks, precision = checked_blocks(arrays)
     m, n = blocks["B"].shape

@@ -180,3 +180,10 @@ def test_the_page_on_problems(nare):
         and "ring & coupling = $1$ & $16$ &" in outputs[2]
     )
     assert Path("profile.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_dict_is_read_by_the_names_that_a_file_has():
+    problem = nare_cli.problem(lambda: {"a": 3, "B": 1, "b": 7, "c": 2, "d": 4})
+    assert [block.item() for block in problem.matrices()] == [3, 1, 2, 4]
+    with pytest.raises(nare_cli.InputError, match="its dict: rates is missing"):
+        nare_cli.problem(lambda: {"Q": [[-1, 1], [1, -1]]})
