@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import NamedTuple, Protocol, TypeVar
 
 from ..base.arrays import Array
 from ..base.columns import Row
-from ..base.parameters import Value, Variables
+from ..base.parameters import Variables
 from .iterate import Dual, Iterate, Matrix, Vectors
 from .task import P_co, Problem, Task, Yielded
 
@@ -192,14 +192,3 @@ class Solved(Protocol):
     def dual(self) -> Dual: ...
 
     def vectors(self) -> Vectors: ...
-
-
-class Storable(Protocol):
-    """An equation, as the code that stores results sees it."""
-
-    largest_saved: int  # entries in the largest array of a saved solution
-
-    def describe(self) -> Description: ...
-
-    def saved(self, solved: Solved) -> Mapping[str, Array | Value]:
-        """The arrays of a saved solution. Each equation's ``restored`` reads them back."""

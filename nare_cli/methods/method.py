@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple
 
 from ..base.errors import InputError, NotApplicableError, quoted, suggest
@@ -70,6 +71,10 @@ class Method(NamedTuple):
     dense_form: Method | None = None  # if the method itself uses the structure in another way
     general_form: Method | None = None  # for an equation that lacks what the method needs
     code: UserCode | None = None  # for the user's own
+
+    def running(self) -> AbstractContextManager[object]:
+        """A user's method must be called inside this."""
+        return self.code.running() if self.code else nullcontext()
 
     def form_for(self, offers: frozenset[str]) -> Method:
         return self if self.family.needs <= offers else self.general_form or self

@@ -1,7 +1,6 @@
 """From an equation and complete settings to a solution: one attempt, or two where no method was named."""
 
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
 from functools import partial
 from typing import NamedTuple, cast
 
@@ -135,7 +134,7 @@ class _Recorder:
 def _run(judge: Judge, observe: Observer | None, keep_times: bool) -> Outcome:
     method = judge.settings.method
     start = partial(judge.task.run, partial(method.iterates, **judge.settings.options))
-    with method.code.running() if method.code else nullcontext():
+    with method.running():
         return drive(start, judge.rule, judge, observe, keep_times)
 
 

@@ -5,7 +5,6 @@ Nothing is known of a user's method, so both kernels are run on a small instance
 """
 
 from collections.abc import Iterator
-from contextlib import nullcontext
 from functools import partial
 from itertools import islice
 
@@ -36,9 +35,9 @@ def compression_warning(equation: Equation[Problem], settings: Settings) -> str:
     # Given shifts may not be admissible there, so the defaults of the same kind stand in.
     dense = small.task(settings.chosen | Row(eta=None, xi=None))
     compressed = small.compressed(dense, settings.method.family)
-    instance, code = f"at n = {small.shape[0]}", settings.method.code
+    instance = f"at n = {small.shape[0]}"
     try:
-        with np.errstate(all="ignore"), code.running() if code else nullcontext():
+        with np.errstate(all="ignore"), settings.method.running():
             difference = _first_difference(_iterates(dense, settings), _iterates(compressed, settings))
     except (MethodError, np.linalg.LinAlgError, FloatingPointError) as error:
         return f"the compressed kernel could not be checked against the dense one {instance}: {error}"

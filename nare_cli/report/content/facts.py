@@ -38,10 +38,15 @@ def shared(frame: Frame, with_rule: bool = False) -> Text:
     names = ["case_label", "label", *problem_columns(frame), *method, *rule, "regime"]
     found = []
     for name in names:
-        part = frame.only(affected_by(frame, name)) if name in (*RULE, "kernel") else frame
+        part = _where_it_counts(frame, name)
         if len(part) and not part.varies(name) and part.values(name)[0] not in (None, UNREMARKABLE.get(name)):
             found.append(setting(heading(frame, name), texts(part.only([0]), name)[0]))
     return joined(", ", found)
+
+
+def _where_it_counts(frame: Frame, name: str) -> Frame:
+    """A direct method has no rule and no kernel, and so does not differ from the others in them."""
+    return frame.only(affected_by(frame, name)) if name in (*RULE, "kernel") else frame
 
 
 def stopping_rule(frame: Frame) -> Text:
@@ -116,7 +121,7 @@ def _is_shown(name: str, shown: Sequence[str]) -> bool:
 def _determining(frame: Frame, unit: Unit, sides: Sequence[Sequence[str]]) -> list[str]:
     """The fewest of the table's own columns that fix this one's value."""
     everything = [key for side in sides for key in side]
-    part = frame.only(affected_by(frame, unit[0])) if unit[0] in (*RULE, "kernel") else frame
+    part = _where_it_counts(frame, unit[0])
     # An option or a parameter means nothing without its method or problem.
     singles = [
         list(each) for each in reversed(units(everything)) if not (bundle_of(each[0]) or each[0] in BUNDLES)

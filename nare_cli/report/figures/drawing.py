@@ -142,8 +142,8 @@ class Drawing:
 
     def _entries(self) -> list[tuple[dict[str, Any], str]]:
         """The lines, and then the marks that are used."""
-        series = {each.entry: each for panel in self.chart.panels for each in panel.series}
         every = [each for panel in self.chart.panels for each in panel.series]
+        series = {each.entry: each for each in every}
         grids = [panel.grid for panel in self.chart.panels if panel.grid]
         size = rcParams["legend.fontsize"]
         handle = self.ruler.size("M", size)[0] * (rcParams["legend.handlelength"] + 2)

@@ -30,14 +30,11 @@ class Pivot:
         self.lines, self.columns = _in_order(down), _in_order(across)
         self.places = {pair: k for k, pair in enumerate(zip(down, across, strict=True))}
 
-        # Results compete if they have one problem, and one value of any rule that the table varies.
-        contest = [
-            *problem_columns(frame),
-            *arrangement.sections,
-            *(x for x in arrangement.rows if x in RULE),
-        ]
-        if "method" in arrangement.rows or "label" in arrangement.rows:
-            contest = [*problem_columns(frame), *arrangement.sections]
+        # Results compete if they have one problem, and one value of any rule that goes down the table.
+        # A rule that stands beside the methods there is part of them instead.
+        contest = [*problem_columns(frame), *arrangement.sections]
+        if not {"method", "label"} & set(arrangement.rows):
+            contest += [name for name in arrangement.rows if name in RULE]
         rivals = list(frame.groups(contest).values())
         self.best_is_by_line = len(rivals) == len(self.lines) == frame.count([*contest, *arrangement.rows])
         found = compared_cells(frame, self.quantities, rivals)
