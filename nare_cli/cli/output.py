@@ -55,9 +55,8 @@ def diverting_what_is_printed() -> Iterator[None]:
             _flush()
             os.dup2(kept, _STDOUT)
             os.close(kept)
-        if (
-            any_file_has_run()
-        ):  # C and Fortran keep what they print in buffers, and empty those at the very end
+        # C and Fortran keep what they print in buffers, and empty those at the very end.
+        if any_file_has_run():
             atexit.unregister(_divert)
             atexit.register(_divert)
 

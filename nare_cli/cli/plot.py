@@ -74,9 +74,8 @@ def command(
     chart, wishes = describe(source, conditions, flags)
     name = re.sub(r"[^\w.-]", "_", chart.name)
     out = out or paths[0].with_name(f"{source.name}-{name}.png")
-    with warnings.catch_warnings(
-        record=True
-    ) as caught:  # matplotlib's, as about a letter that its font lacks
+    # matplotlib may warn, as about a letter that its font lacks.
+    with warnings.catch_warnings(record=True) as caught:
         render(chart, wishes, styles, out)
     notes([*chart.notes, *(str(each.message) for each in caught)])
     note(f"Wrote {out}")

@@ -56,9 +56,8 @@ def _start(triplet: Triplet, n: int) -> Array:
     diagonal = rates.sum(axis=1) + killing
     a, d = (_MARGIN * (part.max() or diagonal.max() or 1) for part in (diagonal[n:], diagonal[:n]))
     own, other = (np.where(np.arange(len(rates)) < n, x, y) for x, y in ((a, d), (d, a)))
-    inverse = own[:, None] * Elimination(rates, killing + own, negated=True).solve(
-        np.eye(len(own))
-    )  # (I + MΛ)⁻¹
+    # The inverse is (I + MΛ)⁻¹.
+    inverse = own[:, None] * Elimination(rates, killing + own, negated=True).solve(np.eye(len(own)))
     p = np.column_stack([inverse * (1 + own / other), inverse @ (killing / a + killing / d)])
     stays = inverse.diagonal() * (other - diagonal) + np.einsum("ij,ji->i", inverse, rates)
     np.fill_diagonal(p, stays / other)

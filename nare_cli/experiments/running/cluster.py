@@ -142,7 +142,6 @@ def _prepare(own_code: bytes, dask_worker: Any) -> _Prepared:
     environment, limit = provenance.environment(), dask_worker.memory_manager.memory_limit
     if not limit:
         return _Prepared(fault, math.inf, environment)
-    room = (
-        0.95 * limit - psutil.Process().memory_info().rss
-    )  # Dask's nanny kills a worker at 95% of its limit
+    # Dask's nanny kills a worker at 95% of its limit.
+    room = 0.95 * limit - psutil.Process().memory_info().rss
     return _Prepared(fault, max(room, 1e6), environment)

@@ -150,10 +150,8 @@ class Dispatcher:
             return
         try:
             results = future.result(timeout=_FETCH_SECONDS)
-        except (
-            TimeoutError,
-            asyncio.TimeoutError,
-        ):  # its worker died with the results, as a roll call will show
+        except (TimeoutError, asyncio.TimeoutError):
+            # Its worker died with the results, as a roll call will show.
             self.done.put(future)
             return
         except KilledWorker:
