@@ -81,7 +81,7 @@ class RowNorm:
     def __init__(self, index: Index, width: int) -> None:
         self.index, self.width, self._worst = index, width, index[:1]
         # A history asks for all rows of a small matrix at every step, so those are formed without ado.
-        self._all_at_once = index.size * width <= 4 * BLOCK and index[-1] == index.size - 1
+        self._all_at_once = index.size == width and width * width <= 4 * BLOCK
 
     def over(self, rows: Rows, scale: float, enough: float) -> float:
         """The norm divided by ``scale``, or any lower bound on that which is at least ``enough``."""

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Array, Rows, frozen, ratio
+from ..base.arrays import Array, RowNorm, Rows, frozen, ratio
 from ..base.expressions import EPS
 from ..contract.equation import NOT_MINIMAL, HasVectors, Kinds, Scorer, Sketch, Traits
 from ..contract.iterate import Dense, Iterate, Matrix, Vectors
@@ -143,12 +143,18 @@ class TransportScorer(Scorer, HasVectors):
             return ""
         return f"the iteration did not reach the minimal solution: its error is {error:.1e}"
 
+    def _norm_of(self, x: Factored) -> float:
+        """Formed and summed as an error is, so that the error of X = 0 is exactly 1."""
+        n = self.problem.n
+        # X is positive, and its rows descend with the nodes, so the first row of a large one will do.
+        index = np.arange(n if n <= _T_STORED_UP_TO else 1)
+        return RowNorm(index, n).over(self._rows_of(x.left, x.right), 1.0, math.inf)
+
     def _reference_for(self, matrix: Matrix) -> tuple[Factored, float]:
         """X and its norm. A direct method has only one iterate."""
         if self._reference is None:
             reference = check_on(self.problem, matrix) if self.direct else quickest_solution(self.problem)
-            first = np.zeros(1, dtype=np.intp)  # X is positive, and its rows descend with the nodes
-            self._reference = reference, float(reference.block(first).sum())
+            self._reference = reference, self._norm_of(reference)
         return self._reference
 
 

@@ -105,3 +105,10 @@ def test_and_so_for_newton_in_the_critical_case():
         solve(problem, "newton", stop="error", history=h, raise_on_failure=False) for h in (0, 1)
     )
     assert plain.error == recorded.error == min(line.error for line in recorded.history)
+
+
+@pytest.mark.parametrize("point", [(0, 1), (0.5, 0.5), (0.1, 0.9)])
+def test_the_error_of_the_start_is_exactly_one(point):
+    early = {"history": True, "max_iter": 1, "kernel": "dense", "raise_on_failure": False}
+    for n in (*range(4, 68, 4), 260, 516):
+        assert solve(TransportProblem(n, *point), "si", **early).history[0].error == 1
