@@ -17,6 +17,12 @@ settings.register_profile("nare", derandomize=True, deadline=None, database=None
 settings.load_profile("nare")
 
 
+def pytest_configure(config):
+    """Each of xdist's workers has one core, so further BLAS threads would only wait for each other."""
+    if config.getoption("numprocesses", None):
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
 class Nare:
     """The real command, in a new process and an empty folder."""
 
@@ -48,7 +54,9 @@ class Nare:
         return self.started[-1]
 
     def json(self, *args, **options):
-        return [json.loads(line) for line in self(*args, "--format", "json", **options).stdout.splitlines()]
+        """The rows that the command prints. Only options such as ``env`` need a process of their own."""
+        run = self if options.keys() - {"code"} else self.inside
+        return [json.loads(line) for line in run(*args, "--format", "json", **options).stdout.splitlines()]
 
     @staticmethod
     def inside(*args, code=0):

@@ -99,8 +99,8 @@ def extended(nare):
 
 def test_a_new_column_or_setting_takes_only_its_declaration_and_its_use(nare, extended):
     files = ("--save", "x.npz", "--csv", "x.csv", "--history", "h.csv")
-    [row] = nare.json("solve", "--n", 8, "--method", "sda", "--damping", 0.5, *files)
-    assert (row["damping"], row["effort"]) == (0.5, 350) and nare.json("report", "x.csv") == [row]
+    [row] = nare.json("solve", "--n", 8, "--method", "sda", "--damping", 0.5, *files, env={})
+    assert (row["damping"], row["effort"]) == (0.5, 350) and nare.json("report", "x.csv", env={}) == [row]
     assert (np.load("x.npz")["damping"], np.load("x.npz")["effort"]) == (0.5, 350)
     assert nare.rows("h.csv")[0]["damping"] == "0.5"
     assert "--damping: 0.0 is out of range" in nare("solve", "--n", 8, "--damping", 0, code=2).stderr

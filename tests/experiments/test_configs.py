@@ -115,7 +115,7 @@ def test_set_overrides_everywhere_and_dry_run_writes_nothing(nare):
     rows = nare.json("run", "sweep.yaml", "--set", "n=[100, 1000]", "--set", "c=1-1e-8", "--dry-run")
     assert [(row["n"], row["c"]) for row in rows] == [(100, 1 - 1e-8), (1000, 1 - 1e-8)] * 2
     assert rows[1]["memory_bytes"] == 100 * rows[0]["memory_bytes"]
-    assert "176 MB" in nare("run", "sweep.yaml", "--set", "n=1000", "--dry-run").stdout
+    assert "176 MB" in nare.inside("run", "sweep.yaml", "--set", "n=1000", "--dry-run").stdout
     assert os.listdir() == ["sweep.yaml"]
     assert "--set: c:" in nare.refused("run", "sweep.yaml", "--set", "c=2")
     assert "key=value" in nare.refused("run", "sweep.yaml", "--set", "c")

@@ -74,7 +74,7 @@ def test_rounded_rows_are_read_with_a_note_and_computed_again_by_resume(nare, or
     rows, notes = report(nare)
     assert [row["iterations"] for row in rows] == [row["iterations"] for row in original]
     assert "no longer match their checksum" in notes and "another problem" not in notes
-    assert "0 of 16" in nare("run", "sweep.yaml", "--resume").stderr
+    assert "0 of 16" in nare.inside("run", "sweep.yaml", "--resume").stderr
     assert [row["Mine"] for row in nare.rows()] == [f"note {k}\nmore" for k in range(16)]
     assert "Note" not in report(nare)[1] and Path("results/previous/sweep.1.csv").exists()
 
@@ -111,9 +111,9 @@ def test_filtered_sorted_and_joined(nare, original):
 def test_the_users_columns_stay_with_their_rows(nare, original):
     pytest.importorskip("matplotlib")
     save(RESULTS, change=lambda table: (rows := with_notes(table))[:1] + rows[:0:-1])
-    assert "16 of 24" in nare("run", "sweep.yaml", "--resume", "--set", "n=[4, 8, 12]").stderr
+    assert "16 of 24" in nare.inside("run", "sweep.yaml", "--resume", "--set", "n=[4, 8, 12]").stderr
     assert [row["flops"] for row in nare.rows()] == [""] * 8 + [f"-{k}" for k in range(16)]
-    nare("solve", "--n", 16, "--csv", RESULTS)
+    nare.inside("solve", "--n", 16, "--csv", RESULTS)
     assert len(report(nare, RESULTS, "--where", "flops=-3")[0]) == 1 and len(report(nare)[0]) == 25
     nare.inside("plot", RESULTS, "--x", "flops", "--y", "residual")
 
@@ -121,7 +121,7 @@ def test_the_users_columns_stay_with_their_rows(nare, original):
 def test_a_column_of_the_users_keeps_its_cells_when_nare_takes_its_name(nare):
     released = Path(__file__).parents[1] / "released/format1/appended.csv"
     save("old.csv", source=released, change=lambda table: [[*table[0], "step"], [*table[1], "first"]])
-    nare("solve", "--n", 8, "--method", "sda", "--csv", "old.csv")
+    nare.inside("solve", "--n", 8, "--method", "sda", "--csv", "old.csv")
     rows, notes = report(nare, "old.csv")
     assert (
         [row["step_own"] for row in rows] == ["first", None] and rows[1]["step"] > 0 and "Note" not in notes
@@ -141,7 +141,7 @@ def test_a_row_cut_anywhere_costs_that_row_alone(nare, original):
                 appended,
             )
     Path("cut.csv").write_bytes(start.rpartition("é".encode())[0] + b"\xc3")
-    nare("solve", "--n", 4, "--csv", "cut.csv", "--label", 'a "b"')
+    nare.inside("solve", "--n", 4, "--csv", "cut.csv", "--label", 'a "b"')
     assert report(nare, "cut.csv")[0][2]["label"] == 'a "b"'
 
 

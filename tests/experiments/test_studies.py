@@ -68,9 +68,9 @@ def test_cases_cross_with_variants(nare):
 
 def test_histories_of_all_cases_survive_a_resume_and_a_rerun(nare):
     text = "n: 8\nc: [0.5, 0.9]\nmethod: [sda, fast]\nshift: [none, double]\n"
-    nare("run", nare.config(text))
+    nare.inside("run", nare.config(text))
     # Only the skipped cases have no history to make up.
-    assert "2 of 8" in nare("run", nare.config(text + "history: true"), "--resume", "--jobs", 2).stderr
+    assert "2 of 8" in nare.inside("run", nare.config(text + "history: true"), "--resume", "--jobs", 2).stderr
     rows, lines = nare.rows(), nare.rows("results/sweep.history.csv")
     expected = [
         (row["case"], str(k)) for row in rows if row["iterations"] for k in range(int(row["iterations"]) + 1)
@@ -78,9 +78,9 @@ def test_histories_of_all_cases_survive_a_resume_and_a_rerun(nare):
     assert [(line["case"], line["iteration"]) for line in lines] == expected and float(
         lines[-1]["seconds"]
     ) > 0
-    assert "8 of 8" in nare("run", "sweep.yaml", "--resume").stderr
+    assert "8 of 8" in nare.inside("run", "sweep.yaml", "--resume").stderr
     assert nare.rows("results/sweep.history.csv") == lines
-    nare("run", nare.config(text))
+    nare.inside("run", nare.config(text))
     assert not os.path.exists("results/sweep.history.csv") and list(
         Path("results/previous").glob("*.history.csv")
     )

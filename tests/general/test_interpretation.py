@@ -42,12 +42,13 @@ def test_so_does_one_beside_rounding_that_no_digits_show():
 
 def test_where_both_readings_are_possible_both_are_told(nare):
     name = written("thirds", blocks(EVEN / 3, RATES), "%.7g")
-    shown = nare("solve", "--matrices", name, "--save", "x.npz").stderr
+    shown = nare.inside("solve", "--matrices", name, "--save", "x.npz").stderr
     assert all(text in shown for text in ("Warning", "is 0.5 if", "0.49972621", "--singular yes"))
     assert_close(np.load("x.npz")["X"], 0.49972621, abs=5e-9)
     for word, value in (("yes", 0.5), ("no", 0.49972621)):
         assert (
-            "Warning" not in nare("solve", "--matrices", name, "--singular", word, "--save", "x.npz").stderr
+            "Warning"
+            not in nare.inside("solve", "--matrices", name, "--singular", word, "--save", "x.npz").stderr
         )
         assert_close(np.load("x.npz")["X"], value, abs=5e-9)
         assert_close(solve(MatrixProblem.from_file(name), singular=word).X, value, abs=5e-9)
@@ -65,7 +66,7 @@ def test_where_both_readings_are_possible_both_are_told(nare):
 @pytest.mark.parametrize("digits", [4, 6, 9])
 def test_where_only_a_generator_is_possible_it_is_taken_with_a_note(nare, digits):
     name = written("sixths", blocks(EVEN / 6, RATES), f"%.{digits}g")
-    shown = nare("solve", "--matrices", name, "--save", "x.npz").stderr
+    shown = nare.inside("solve", "--matrices", name, "--save", "x.npz").stderr
     assert shown.startswith("Note: M is taken as a singular generator") and "Warning" not in shown
     assert_close(np.load("x.npz")["X"], 0.5, rel=1e-13)
     assert "no M-matrix" in nare.refused("solve", "--matrices", name, "--singular", "no")

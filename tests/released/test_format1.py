@@ -44,10 +44,10 @@ def test_a_file_of_format_1_takes_appended_rows(nare):
 
 def test_a_history_is_drawn_and_can_be_written_over(nare):
     pytest.importorskip("matplotlib")
-    nare("plot", "history.csv", "--out", "history.svg")
+    nare.inside("plot", "history.csv", "--out", "history.svg")
     assert "label = a, b" in Path("history.svg").read_text(encoding="utf-8")
     released = nare.rows("history.csv")
-    nare("solve", "--n", 8, "--method", "sda", "--shift", "double", "--history", "history.csv")
+    nare.inside("solve", "--n", 8, "--method", "sda", "--shift", "double", "--history", "history.csv")
     today = nare.rows("history.csv")
     assert list(today[0])[:12] == list(released[0]) and len(today) == len(released)
 
@@ -55,7 +55,7 @@ def test_a_history_is_drawn_and_can_be_written_over(nare):
 @pytest.mark.parametrize(("suffix", "read"), [("npz", np.load), ("mat", scipy.io.loadmat)])
 @pytest.mark.parametrize(("name", "flags"), SAVED.items())
 def test_a_saved_solution_holds_all_that_it_did(nare, name, flags, suffix, read):
-    nare("solve", *flags.split(), "--save", f"today.{suffix}", code=int(name == "unfinished"))
+    nare.inside("solve", *flags.split(), "--save", f"today.{suffix}", code=int(name == "unfinished"))
     released, today = dict(read(f"{name}.{suffix}")), dict(read(f"today.{suffix}"))
     for key in released.keys() - {"format_version", "__header__", "__version__", "__globals__"}:
         assert (today[key].shape, today[key].dtype.kind) == (released[key].shape, released[key].dtype.kind)
@@ -70,9 +70,9 @@ def test_an_old_row_with_a_large_error_gains_its_warning(nare):
 
 
 def test_only_old_rows_are_matched_by_old_defaults(nare):
-    nare("run", nare.config("cases: [{matrices: queue.npz, method: adda}, {n: 4, c: 1}]"))
+    nare.inside("run", nare.config("cases: [{matrices: queue.npz, method: adda}, {n: 4, c: 1}]"))
     nare.config("cases: [{matrices: queue.npz}, {n: 4, c: 1-1e-20}]")
-    assert "0 of 2" in nare("run", "sweep.yaml", "--resume").stderr
+    assert "0 of 2" in nare.inside("run", "sweep.yaml", "--resume").stderr
 
 
 @pytest.mark.parametrize("suffix", ["npz", "mat"])

@@ -46,7 +46,7 @@ def test_every_cell_is_reported(nare, name):
 
 
 def test_a_study_is_resumed_with_its_history(nare):
-    result = nare("run", "released.yaml", "--out", ".", "--resume")
+    result = nare.inside("run", "released.yaml", "--out", ".", "--resume")
     assert "10 of 10" in result.stderr and "50% of them" in result.stdout
     assert_whole(nare.rows("released.csv"), "released.csv")
     assert_whole(nare.rows("released.history.csv"), "released.history.csv")
@@ -58,7 +58,7 @@ def test_rows_made_with_the_defaults_of_format_2_are_resumed(nare):
         shutil.copy(name, "study")
     shutil.copytree(Path(__file__).with_name("format1"), "format1")
     stored = nare.json("report", "defaults.csv")
-    result = nare("run", "study/defaults.yaml", "--out", ".", "--resume")
+    result = nare.inside("run", "study/defaults.yaml", "--out", ".", "--resume")
     assert "17 of 17" in result.stderr
     assert [row["seconds"] for row in nare.json("report", "defaults.csv")] == [r["seconds"] for r in stored]
 

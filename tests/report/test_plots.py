@@ -7,10 +7,10 @@ pytest.importorskip("matplotlib")
 
 
 def test_time_and_error(nare):
-    nare("run", nare.config("n: [8, 16]\ncases: [{label: '_a $\\x$'}, {method: sda}]"))
-    nare("plot", "results/sweep.csv")
+    nare.inside("run", nare.config("n: [8, 16]\ncases: [{label: '_a $\\x$'}, {method: sda}]"))
+    nare.inside("plot", "results/sweep.csv")
     assert Path("results/sweep-time.png").read_bytes().startswith(b"\x89PNG")
-    nare("plot", "results/sweep.csv", "--kind", "error", "--out", "e.svg")
+    nare.inside("plot", "results/sweep.csv", "--kind", "error", "--out", "e.svg")
     assert all(text in Path("e.svg").read_text() for text in ("relative error", "_a $\\x$"))
     assert "both eta and xi" in nare.refused("plot", "results/sweep.csv", "--kind", "region")
     assert "--history" in nare.refused("plot", "results/sweep.csv", "--kind", "history")
@@ -19,8 +19,8 @@ def test_time_and_error(nare):
 
 def test_histories(nare):
     for shift in ("none", "double"):
-        nare("solve", "--n", 8, "--method", "sda", "--shift", shift, "--history", f"{shift}.csv")
-    nare("plot", "none.csv", "double.csv", "--out", "h.pdf")
+        nare.inside("solve", "--n", 8, "--method", "sda", "--shift", shift, "--history", f"{shift}.csv")
+    nare.inside("plot", "none.csv", "double.csv", "--out", "h.pdf")
     assert Path("h.pdf").read_bytes().startswith(b"%PDF")
 
 
@@ -28,7 +28,7 @@ def test_the_region_has_skipped_rows_and_a_heat_map(nare):
     rows = nare.json("run", "shift-region", "--set", "max_iter=300", "--set", "n=8")
     skipped = [row for row in rows if row["status"] == "skipped"]
     assert (len(rows), len(skipped)) == (242, 110) and all("admissible" in row["message"] for row in skipped)
-    nare("plot", "results/shift-region.csv", "--out", "r.svg")
+    nare.inside("plot", "results/shift-region.csv", "--out", "r.svg")
     assert "not converged" in Path("r.svg").read_text(encoding="utf-8")
 
 

@@ -48,7 +48,8 @@ def test_rows_and_tables_carry_the_range(nare):
     [row] = nare.json("solve", "--n", 8, "--repeats", 3, "--csv", "x.csv")
     assert row["repeats"] == 3 and row["seconds_min"] <= row["seconds"] <= row["seconds_max"]
     assert all(
-        name in nare("report", "x.csv").stdout for name in ("seconds_min", "seconds_max", "cpu_seconds")
+        name in nare.inside("report", "x.csv").stdout
+        for name in ("seconds_min", "seconds_max", "cpu_seconds")
     )
 
 

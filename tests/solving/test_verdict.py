@@ -30,13 +30,13 @@ def test_every_way_in_gives_the_same_warning(nare):
     ].filename == __file__
     finding = solution.warning.partition("; ")[0]
 
-    alone = nare("solve", "--n", 32, "--method", "sda", "--csv", "one.csv")
+    alone = nare.inside("solve", "--n", 32, "--method", "sda", "--csv", "one.csv")
     assert alone.stderr == f"Warning: {finding}; use --shift double, or --method fast\n"
     stored = f"{finding}; set 'shift: double', or 'method: fast'"
     for words in (("run", nare.config("n: 32\nmethod: sda")), ("report", "results/sweep.csv")):
         shown = " ".join(nare(*words).stdout.split())
         assert stored in shown and "Every case converged" not in shown
-    assert stored in nare("report", "one.csv", "--format", "csv").stderr
+    assert stored in nare.inside("report", "one.csv", "--format", "csv").stderr
     assert nare.rows()[0]["warning"] == nare.rows("one.csv")[0]["warning"] == stored
 
 

@@ -40,15 +40,15 @@ def test_the_h_function(nare, power):
         exact = h_integral(1, 1 - mp.mpf(10) ** -power)
     [row] = nare.json("hfunction", "--c", f"1-1e-{power}", "--mu", 1)
     assert [row["H"], h_function(1, f"1-1e-{power}")] == close([exact] * 2, rel=4e-15)
-    assert f"1-1e-{power}  " in nare("hfunction", "--c", f"1-1e-{power}").stdout
+    assert f"1-1e-{power}  " in nare.inside("hfunction", "--c", f"1-1e-{power}").stdout
 
 
 def test_configs_rows_tables_and_saved_solutions(nare):
     config = nare.config("n: 4\nc: [1, 1-1e-20, {from: 1-3e-30, to: 1-1e-30, points: 3}]")
-    shown = nare("run", config).stdout
+    shown = nare.inside("run", config).stdout
     rows = nare.json("report", "results/sweep.csv")
     assert [row["one_minus_c"] for row in rows] == [0, 1e-20, 3e-30, 2e-30, 1e-30]
     assert len({row["case"] for row in rows}) == 5 and "1-1e-20" in shown and "1-2e-30" in shown
-    assert "5 of 5" in nare("run", config, "--resume").stderr
-    assert "1-1e-20" in nare("solve", "--n", 4, "--c", "1-1e-20", "--save", "x.npz").stdout
+    assert "5 of 5" in nare.inside("run", config, "--resume").stderr
+    assert "1-1e-20" in nare.inside("solve", "--n", 4, "--c", "1-1e-20", "--save", "x.npz").stdout
     assert np.load("x.npz")["one_minus_c"] == 1e-20
