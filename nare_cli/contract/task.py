@@ -115,6 +115,10 @@ class Task(ABC, Generic[P_co]):
     def _expected(self) -> str:
         return f"an array of shape {self.problem.shape}"
 
+    def exact_m(self) -> Array | None:
+        """M, where the equation is given by its entries, and not by a formula that they only round."""
+        return None
+
     def coefficients(self) -> Shifted:
         return Shifted(self)
 

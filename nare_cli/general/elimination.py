@@ -17,7 +17,10 @@ class NonpositivePivot(FloatingPointError):
 
 
 class Elimination:
-    """Block factors of a nonsingular M-matrix. With ``row_sums`` (≥ 0), its diagonal is not read.
+    """Block factors of a nonsingular M-matrix. With ``row_sums``, its diagonal is not read.
+
+    A row sum may be negative only at rounding level, where what it cancels is as small.
+
 
     If ``negated``, ``matrix`` holds its rates, which saves a copy. What is factored is the matrix divided by
     ``unit``, a power of two that keeps products of rates from underflowing.

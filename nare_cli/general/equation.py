@@ -17,9 +17,9 @@ from ..base.parameters import Value, Variables
 from ..contract.equation import Description, Reinterpretable, Solved, Traits
 from ..contract.iterate import Dense, Dual, Matrix
 from ..contract.task import Facts, Problem, Resolvent, Task, Triplet
+from .polishing import SMALLEST
 from .problem import MatrixProblem, origin_of, structure_of, under_a_shift
 from .scoring import SCALES, GeneralScorer
-from .triplet import SMALLEST
 
 # From this order of M on, the time that a shift saves is worth testing for.
 _QUICK_FROM = 64
@@ -29,6 +29,9 @@ class GeneralTask(Task[MatrixProblem]):
     def shifted_m(self) -> Array:
         left, right = self.problem.shift_factors(self.eta, self.xi)
         return self.problem.M - left.T @ right
+
+    def exact_m(self) -> Array:
+        return self.problem.M
 
     def triplet(self) -> Triplet:
         return structure_of(self.problem).chain.triplet

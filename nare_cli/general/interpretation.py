@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.digits import LARGEST_MISS
 from ..base.errors import InputError
+from ..base.expressions import EPS
 from ..base.messages import Message, Remedy
 from ..contract.task import Triplet
 from .chain import Mask, classes
@@ -35,6 +37,12 @@ _NOT_WORTH_A_NOTE = 1e-13
 # Storing a row in single precision moves its sum by one unit of that precision, and summing it so by another.
 _SINGLE_UNITS = 2.1
 
+# Half a unit in the last bit of each entry moves the least eigenvalue of M by up to this share of its
+# diagonal.
+_LAST_BITS = EPS
+# Exact products resolve that eigenvalue to about ε², so one above this share is surely positive.
+_PROVABLE = 1e-6 * EPS
+
 AS_GENERATOR = Remedy({"singular": "yes"})
 
 
@@ -42,9 +50,8 @@ class Alternative(NamedTuple):
     """A second reading that the digits allow."""
 
     triplet: Triplet
-    is_rounded: (
-        bool  # whether this is the one that takes sums for rounding, and the other has them as written
-    )
+    # Whether this is the one that takes sums for rounding, while the other has them as written.
+    is_rounded: bool
     of_generator: bool  # whether the rounded one of the two has no killing left
     told_from: float  # the relative difference in X from which the user is told
 
@@ -56,7 +63,7 @@ class Interpretation(NamedTuple):
     note: str = ""
     warning: str = ""
     alternative: Alternative | None = None
-    may_be_generator: bool = False  # although it may not have been read as one
+    may_be_singular: bool = False  # although it may not have been read as one
 
     def matrix(self) -> Array:
         return z_matrix(self.rates, self.diagonal)
@@ -74,11 +81,11 @@ def interpret(written: Written, singular: str, by_columns_too: bool = True) -> I
     for sums in sides:
         if sums.worst == 0:
             return _zero_to_double_precision(sums) if singular == "auto" else _with_killing(sums, sums.values)
-    literal = _as_written(sides, exactly=singular == "no")
+    literal = _as_written(sides, singular)
     reading = _by_the_table(sides, literal) if singular == "auto" else literal
     if reading is None:
         raise _no_m_matrix(sides[0])
-    return reading._replace(may_be_generator=True) if _is_slight(sides[0]) else reading
+    return reading._replace(may_be_singular=True) if singular == "auto" and _is_slight(sides[0]) else reading
 
 
 def _by_the_table(sides: Sequence[Sums], literal: Interpretation | None) -> Interpretation | None:
@@ -95,11 +102,11 @@ def _by_the_table(sides: Sequence[Sums], literal: Interpretation | None) -> Inte
 
 
 def _zero_to_double_precision(sums: Sums) -> Interpretation:
-    """A generator. If every state seems to lose a little, that may be killing beside very fast rates."""
+    """A generator, unless the exact sums prove M nonsingular by more than rounding explains."""
     generator = _with_killing(sums, sums.values)
-    if not _looks_discounted(sums, sums.faint > 0):
+    if not sums.faint[sums.entered].any():
         return generator
-    return _either(generator, _with_killing(sums, sums.faint), prefer_rounded=True, rounding=0)
+    return _either(generator, _with_killing(sums, sums.faint), not sums.prove_killing, rounding=0)
 
 
 def _all_may_be_rounding(sums: Sums, literal: Interpretation | None) -> Interpretation | None:
@@ -151,7 +158,7 @@ def _either(
     of_generator = not rounded.triplet.killing.any()
     told_from = max(_ORDINARY_GROWTH * rounding, _NEVER_TOLD)
     alternative = Alternative(other.triplet, not prefer_rounded, of_generator, told_from)
-    return chosen._replace(alternative=alternative, may_be_generator=of_generator and not prefer_rounded)
+    return chosen._replace(alternative=alternative, may_be_singular=of_generator and not prefer_rounded)
 
 
 def _others_are_killing(sums: Sums) -> bool:
@@ -203,7 +210,7 @@ def _as_generator(sides: Sequence[Sums]) -> Interpretation:
     for sums in sorted(sides, key=lambda sums: sums.worst):
         if is_near_a_generator(sums):
             return _with_killing(sums, np.zeros(len(sums.values)))
-    literal = _as_written(sides, exactly=False)
+    literal = _as_written(sides, "yes")
     if literal is not None and not literal.triplet.killing.any():  # singular, with another null vector
         return literal
     rows, written = sides[0], sides[0].written
@@ -218,31 +225,24 @@ def is_near_a_generator(sums: Sums) -> bool:
     return bool(small.all() or (small | sums.within_digits).all())
 
 
-def _as_written(sides: Sequence[Sums], exactly: bool) -> Interpretation | None:
-    """M as it stands, or None if that is no M-matrix. Unless ``exactly``, it may be singular to its type."""
+def _as_written(sides: Sequence[Sums], singular: str) -> Interpretation | None:
+    """M as it stands, or None if that is no M-matrix."""
     for sums in sides:
         if sums.values.min() >= 0:
-            return _with_killing(sums, sums.values)
-
+            # Negative sums within the noise were dropped. If they are meant, M may be nonsingular with them.
+            is_clipped = singular == "no" and sums.exact.min() < 0
+            as_given = _provably_nonsingular(sums.written) if is_clipped else None
+            return as_given or _with_killing(sums, sums.values)
     written, nearest = sides[0].written, min(sums.worst for sums in sides)
-    to_single_precision = written.is_single and not exactly and nearest > SLIGHT
-    matrix = z_matrix(written.rates, written.diagonal)
-    rounding = 2 * written.precision if to_single_precision else NOISE
+    to_single_precision = written.is_single and singular != "no" and nearest > SLIGHT
     stuck: list[int] = []
     for sums in sides:
         try:
-            triplet = scaled_triplet(matrix.T if sums.transposed else matrix, rounding)
+            if to_single_precision:
+                return _scaled_to_single_precision(sums)
+            return _scaled_to_double_precision(sums, singular)
         except NoMinimalSolution as error:
             stuck.append(error.args[0])
-            continue
-        if triplet is None:
-            return None
-        triplet = triplet._replace(transposed=sums.transposed)
-        if not to_single_precision or triplet.killing.all():
-            return Interpretation(written.rates, written.diagonal, triplet)
-        note = f"{written.symbol} is singular to single precision, and is taken as singular"
-        return Interpretation(written.rates, triplet.rates.sum(axis=1) + triplet.killing, triplet, note)
-
     # A zero diagonal entry beside a rate, or sums that may be rounding, have a better explanation.
     if written.diagonal[stuck[0]] == 0 or nearest <= LARGEST_MISS:
         return None
@@ -250,6 +250,51 @@ def _as_written(sides: Sequence[Sums], exactly: bool) -> Interpretation | None:
         f"M is singular and reducible, and no v > 0 has Mv >= 0: the class of {written.name(stuck[0])} is "
         "singular, and yet leads to other states. Such an equation need not have a solution"
     )
+
+
+def _scaled(
+    written: Written, transposed: bool, rounding: float, margin: float | None = None
+) -> Interpretation | None:
+    """M as it stands, with a v other than e."""
+    matrix = z_matrix(written.rates, written.diagonal)
+    triplet = scaled_triplet(matrix.T if transposed else matrix, rounding, margin)
+    if triplet is None:
+        return None
+    return Interpretation(written.rates, written.diagonal, triplet._replace(transposed=transposed))
+
+
+def _provably_nonsingular(written: Written) -> Interpretation | None:
+    with suppress(NoMinimalSolution):
+        if (found := _scaled(written, False, NOISE, _PROVABLE)) and found.triplet.killing.all():
+            return found
+    return None
+
+
+def _scaled_to_single_precision(sums: Sums) -> Interpretation | None:
+    found = _scaled(sums.written, sums.transposed, 2 * sums.written.precision)
+    if found is None or found.triplet.killing.all():
+        return found
+    note = f"{sums.written.symbol} is singular to single precision, and is taken as singular"
+    return found._replace(diagonal=found.triplet.rates.sum(axis=1) + found.triplet.killing, note=note)
+
+
+def _scaled_to_double_precision(sums: Sums, singular: str) -> Interpretation | None:
+    """Nonsingular where that can be proved, unless the last bits explain it or the user denies it."""
+    margin = {"auto": _LAST_BITS, "no": _PROVABLE, "yes": None}[singular]
+    found = _scaled(sums.written, sums.transposed, NOISE, margin)
+    if found is None or margin is None:
+        return found
+    killing = found.triplet.killing
+    if not ((killing > 0) & (killing < 2 * NOISE * found.diagonal)).any():  # so no class is within the noise
+        return found
+    try:
+        rounded = _scaled(sums.written, sums.transposed, NOISE)
+    except NoMinimalSolution:
+        return found
+    if rounded is None or np.array_equal(rounded.triplet.killing > 0, killing > 0):
+        return found
+    both = _either(rounded, found, prefer_rounded=False, rounding=0)
+    return both if singular == "auto" else both._replace(alternative=None)
 
 
 def _no_m_matrix(rows: Sums) -> InputError:

@@ -463,7 +463,7 @@ def structure_of(problem: MatrixProblem) -> Structure:
 
 def under_a_shift(problem: MatrixProblem) -> MatrixProblem:
     """A shift says that M is singular, which settles its reading if that was in doubt."""
-    if problem.drift is None and problem.singular == "auto" and problem._interpretation.may_be_generator:
+    if problem.drift is None and problem._interpretation.may_be_singular:
         with suppress(InputError):
             return problem.read_as("yes")
     return problem

@@ -21,6 +21,7 @@ from . import triplet
 from .chain import Chain
 from .interpretation import Alternative
 from .mmatrix import off_diagonal
+from .polishing import SMALLEST
 from .problem import MatrixProblem, structure_of
 
 # A step or an entrywise residual below this is at rounding level.
@@ -114,7 +115,7 @@ class GeneralScorer(Scorer):
 
     @cached_property
     def _reference(self) -> Array:
-        return triplet.solution(self.chain.triplet, self.chain.n)
+        return triplet.solution(self.chain.triplet, self.chain.n, self.problem.M)
 
     def _errors(self, iterate: Iterate) -> _Errors:
         if self._known is None or self._known[0] is not iterate:
@@ -128,7 +129,7 @@ class GeneralScorer(Scorer):
         if self.chain.even and (bound := max(self._entry_residual(x), self._off_balance(x))) < _SETTLED:
             return _Errors(bound, bound)
         exact = self._reference
-        worst = np.abs(x - exact) / np.maximum(exact, triplet.SMALLEST)
+        worst = np.abs(x - exact) / np.maximum(exact, SMALLEST)
         in_norm = max(ratio(norm(x - exact), norm(exact)), self._sensitivity(exact))
         return _Errors(in_norm, float(worst.max()))
 
@@ -138,7 +139,7 @@ class GeneralScorer(Scorer):
         a, b, c, d = (block / unit for block in self.problem.matrices())
         held = np.add.outer(a.diagonal(), d.diagonal())
         gained = (x @ c + off_diagonal(a)) @ x + x @ off_diagonal(d) + b
-        return float((np.abs(gained - held * x) / (gained + (held + 1) * triplet.SMALLEST)).max())
+        return float((np.abs(gained - held * x) / (gained + (held + 1) * SMALLEST)).max())
 
     def _off_balance(self, x: Array) -> float:
         """The miss in Xv₁ = v₂ or u₂ᵀX = u₁ᵀ. Near zero drift, a residual barely sees that direction."""
@@ -164,7 +165,7 @@ class GeneralScorer(Scorer):
                 continue
             of_rows, of_columns = chain.by_side(chain.endings[:, k])
             lost = np.abs(of_rows - chain.probabilities(x) @ of_columns)
-            movable = lost * (1 - lost / np.maximum(of_rows, triplet.SMALLEST))
+            movable = lost * (1 - lost / np.maximum(of_rows, SMALLEST))
             worst = max(worst, float(movable.max()) * EPS / max(abs(drift), EPS))
         return worst
 

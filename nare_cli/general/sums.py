@@ -11,6 +11,7 @@ from ..base.arrays import Array, blocks
 from ..base.digits import DOUBLE_DIGITS, Digits, doublings_from_decimal
 from ..base.expressions import EPS
 from .chain import Mask
+from .exact import exact_sums
 
 # A spreadsheet or R prints 15 digits, which costs up to 22ε an entry. This leaves a little to spare.
 NOISE = 32 * EPS
@@ -50,41 +51,58 @@ class Sums:
         self.rates = np.ascontiguousarray(written.rates.T) if transposed else written.rates
         leaving = self.rates.sum(axis=1)
         self.size = np.maximum(written.diagonal, leaving)
-        self._computed = written.diagonal - leaving
+        self.exact = exact_sums(self.rates, written.diagonal, self.size)
         # The errors of adding up a row grow like the root of its length.
         self._noise = (NOISE + 2 * math.sqrt(len(leaving)) * EPS) * self.size
-        is_noise = np.abs(self._computed) <= self._noise
-
-        self.values = np.where(is_noise, 0.0, self._computed)
-        cancelled = np.abs(self.values) < self.size / 8  # three bits or more were lost
-        for row in np.flatnonzero(cancelled & (~is_noise | keep_positive)).tolist():
-            exact = self._exact(row)
-            self.values[row] = max(exact, 0) if is_noise[row] else exact
+        # Where under three bits cancel, the plain sum is as good, and stored keys of queues were made from
+        # it.
+        plain = written.diagonal - leaving
+        self.values = np.where(np.abs(plain) < self.size / 8, self.exact, plain)
+        is_noise = np.abs(self.exact) <= self._noise
+        self.values[is_noise] = np.maximum(self.exact[is_noise], 0) if keep_positive else 0.0
         self.relative = self.share_of_size(self.values)
         self.worst = float(np.abs(self.relative).max())
 
     def share_of_size(self, values: Array) -> Array:
         return values / np.where(self.size > 0, self.size, 1)
 
-    def _exact(self, row: int) -> float:
-        return -math.fsum([*self.rates[row].tolist(), -self.written.diagonal[row]])
-
     @cached_property
     def faint(self) -> Array:
-        """Positive sums that count as noise, and yet are more than adding up their rows can have lost.
+        """The sums that count as noise and yet may be killing rates, with 0 for all others.
 
-        Beside a rate of 1e8, a killing rate of 6e-7 is such a sum. If some negative sum is as large, the
-        entries themselves are noisy, and none counts.
+        Beside a rate of 1e8, a killing rate of 6e-7 is such a sum. There is none where the last bits of the
+        entries explain all these sums, or where a negative one shows that the entries are noisy.
         """
-        faint = np.zeros(len(self.size))
-        rows = np.flatnonzero((self.values == 0) & (np.abs(self._computed) > EPS * self.size))
-        # Each addition, and a division of the row by its net rate, rounds by ε/2 at most.
-        lost = (np.count_nonzero(self.rates[rows], axis=1) + 2) * (EPS / 2) * self.size[rows]
-        beyond = np.abs(self._computed[rows]) > lost
-        if (self._computed[rows[beyond]] > 0).all():
-            for row in rows[beyond]:
-                faint[row] = max(self._exact(row), 0)
-        return faint
+        noise = np.where(self.values == 0, self.exact, 0.0)
+        # Half a unit in each last bit comes to more than this, which settles most matrices at once.
+        if (noise <= EPS / 4 * self.size).all() or (noise < -self._lost_in_adding).any():
+            return np.zeros(len(noise))
+        if noise.min() >= 0 and (noise > self._last_bits).any():
+            return noise
+        return np.where(noise > self._lost_in_adding, noise, 0.0)
+
+    @property
+    def prove_killing(self) -> bool:
+        """Whether no sum is negative beyond the last bits, and nothing explains one of the positive ones."""
+        if (self.exact < -self._last_bits).any() or (self.faint <= self._lost_in_adding).all():
+            return False
+        return bool((self.faint > self._lost_in_adding + self._hidden(slice(None))).any())
+
+    @cached_property
+    def _last_bits(self) -> Array:
+        """Half a unit in the last bit of each entry of a row."""
+        of_rates = np.spacing(self.rates).sum(axis=1, where=self.rates > 0)
+        return (of_rates + np.spacing(self.written.diagonal)) / 2
+
+    @cached_property
+    def _lost_in_adding(self) -> Array:
+        """How far from zero a sum can be whose diagonal entry was computed from its rates.
+
+        Each addition rounds by ε/2 at most, and many of them by far less than their number suggests. The last
+        bits, as after a division by the net rate, add up to ε.
+        """
+        additions = np.maximum(np.count_nonzero(self.rates, axis=1) - 1, 0)
+        return (np.minimum(additions / 2, np.sqrt(additions)) + 1) * EPS * self.size
 
     @cached_property
     def entered(self) -> Mask:

@@ -14,23 +14,31 @@ from ..base.arrays import Array
 from ..base.expressions import EPS
 from ..contract.task import Triplet
 from .elimination import Elimination
+from .polishing import SMALLEST, polished
 
 # Cayley parameters this far above the largest diagonal entries cost the start three bits at most.
 _MARGIN = 1.125
-# Below this, underflow may have taken an entry's digits.
-SMALLEST = 1e-290
+# After a step this small, only rounding is left in X.
+SETTLED = 1e-14
 
 
-def doubling(triplet: Triplet, n: int) -> Iterator[tuple[Array, float | None]]:
-    """X_k, and the largest relative change in any entry of G and H. The first ``n`` states belong to D."""
+def doubling(triplet: Triplet, n: int, matrix: Array | None = None) -> Iterator[tuple[Array, float | None]]:
+    """X_k, and the largest relative change in any entry of G and H. The first ``n`` states belong to D.
+
+    Given the ``matrix`` M itself, an iterate that has settled is polished where it needs that.
+    """
     p = _start(triplet, n)  # [E G w₁; H F w₂]
-    step = None
+    # What is added to an entry in step k has been through 2^k roundings of the start, in effect.
+    step, roundings, growth = None, 1.0, 0.0
     while True:
         for mass in triplet.neutral:
             _cancel_drift(p, mass, n)
         p /= p.sum(axis=1, keepdims=True)  # without this, stiff problems lose five digits or more
         e, g, h, f, w = p[:n, :n], p[:n, n:-1], p[n:, :n], p[n:, n:-1], p[:, -1]
-        yield triplet.solution(g, h), step
+        x = triplet.solution(g, h)
+        if matrix is not None and step is not None and step < SETTLED:
+            x = polished(matrix, triplet, x, growth)
+        yield x, step
         sides = np.hstack([e, g @ p[n:, n:]])  # [E, GF, w₁ + Gw₂]
         sides[:, -1] += w[:n]
         solved = Elimination(g @ h, np.maximum(sides.sum(axis=1), SMALLEST), negated=True).solve(sides)
@@ -38,12 +46,14 @@ def doubling(triplet: Triplet, n: int) -> Iterator[tuple[Array, float | None]]:
         step = max(_advance(p[:n, n:-1], g), _advance(p[n:, :n], h))
         p[n:, n:] += f @ np.column_stack([f, w[n:]])
         p[:, -1] += w
+        roundings *= 2
+        growth = max(growth, roundings * step)
 
 
-def solution(triplet: Triplet, n: int) -> Array:
+def solution(triplet: Triplet, n: int, matrix: Array | None = None) -> Array:
     """X, to rounding in every entry. The steps suffice for any rates that floats can hold."""
     with np.errstate(all="ignore"):
-        for x, step in islice(doubling(triplet, n), 2200):
+        for x, step in islice(doubling(triplet, n, matrix), 2200):
             if step is not None and not step > 2 * EPS:
                 return x
     return x

@@ -35,7 +35,7 @@ def adda(task: Task[Problem]) -> Iterator[Iterate]:
 
 
 def triplet(task: Task[Problem]) -> Iterator[Iterate]:
-    for x, step in doubling(task.triplet(), task.problem.shape[1]):
+    for x, step in doubling(task.triplet(), task.problem.shape[1], task.exact_m()):
         yield Iterate(Dense(x), step)
 
 

@@ -84,14 +84,18 @@ def psi_mp(q, rates, killing=0.0, digits=160):
         moving, idle = np.r_[np.flatnonzero(rates < 0), np.flatnonzero(rates > 0)], np.flatnonzero(rates == 0)
         through = f[np.ix_(moving, idle)] @ _solve(-f[np.ix_(idle, idle)], f[np.ix_(idle, moving)])
         m = -(f[np.ix_(moving, moving)] + through) / exact(np.abs(rates[moving]))[:, None]
-        n, cayley = int((rates < 0).sum()), np.eye(len(m), dtype=int) * 2 * m.max()
-        start = _solve(cayley + m, cayley - m)
-        e, g, h, f = start[:n, :n], start[:n, n:], start[n:, :n], start[n:, n:]
-        for _ in range(600):
-            if np.abs(e).max() * np.abs(f).max() < mp.mpf(10) ** (100 - digits):
-                return h.astype(float)
-            s, r = np.hsplit(_solve(np.eye(n, dtype=int) - g @ h, np.hstack([e, g @ f])), [n])
-            e, g, h, f = e @ s, g + e @ r, h + f @ h @ s, f @ (f + h @ r)
+        return _doubling_mp(m, int((rates < 0).sum()), mp.mpf(10) ** (100 - digits))
+
+
+def _doubling_mp(m, n, negligible):
+    cayley = np.eye(len(m), dtype=int) * 2 * m.max()
+    start = _solve(cayley + m, cayley - m)
+    e, g, h, f = start[:n, :n], start[:n, n:], start[n:, :n], start[n:, n:]
+    for _ in range(600):
+        if np.abs(e).max() * np.abs(f).max() < negligible:
+            return h.astype(float)
+        s, r = np.hsplit(_solve(np.eye(n, dtype=int) - g @ h, np.hstack([e, g @ f])), [n])
+        e, g, h, f = e @ s, g + e @ r, h + f @ h @ s, f @ (f + h @ r)
     raise AssertionError("the oracle did not converge")
 
 
@@ -121,3 +125,34 @@ def one_slow_state(balance=0.998):
     q = generator(jumps)
     mass = np.linalg.solve(np.vstack([q.T[1:], np.ones(64)]), np.eye(64)[-1])
     return q, np.repeat([-1, balance * mass[:32].sum() / mass[32:].sum()], 32)
+
+
+def near_singular(seed):
+    """Blocks from 1e-4 to 1e-13 away from null recurrent, with a v that is not e.
+
+    Every second one is transposed. Every third is reducible: one such class leads to another.
+    """
+    rng = np.random.default_rng(seed)
+
+    def critical_class():
+        half = int(rng.integers(1, 4))
+        same, other = 10 ** rng.uniform(-1, 1, (2, half, half))
+        m = -generator(np.block([[same, other], [other, same]]))
+        return m + 10 ** -rng.uniform(4, 13) * np.diag(m.diagonal()), np.repeat([False, True], half)
+
+    m, of_a = critical_class()
+    if seed % 3 == 0:
+        second, of_second = critical_class()
+        leading = rng.random((len(m), len(second))) * (rng.random((len(m), 1)) < 0.7)
+        m = np.block([[m, -leading], [np.zeros_like(leading.T), second]])
+        of_a = np.r_[of_a, of_second]
+    v = 10 ** rng.uniform(-1, 1, len(m))
+    m = m * v[:, None] / v
+    return blocks(-m.T if seed % 2 else -m, np.where(of_a, 1, -1))
+
+
+def minimal_mp(a, b, c, d, digits=90):
+    """X by textbook doubling in mpmath, for a nonsingular M whose entries are taken exactly as they are."""
+    with mp.workdps(digits):
+        m = np.vectorize(mp.mpf, otypes=[object])(np.block([[d, -c], [-b, a]]))
+        return _doubling_mp(m, len(d), mp.mpf(10) ** -60)
