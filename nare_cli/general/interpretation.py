@@ -109,12 +109,12 @@ def _zero_to_double_precision(sums: Sums) -> Interpretation:
     return _either(generator, _with_killing(sums, sums.faint), not sums.prove_killing, rounding=0)
 
 
-def _all_may_be_rounding(sums: Sums, literal: Interpretation | None) -> Interpretation | None:
+def _all_may_be_rounding(sums: Sums, literal: Interpretation | None) -> Interpretation:
     """A generator, unless the sums are large, or look like the killing in Q − sI."""
     rounding = _largest_rounding(sums)
     rounded = _rounded(sums)
     if literal is None:
-        return rounded if rounding <= LARGEST_MISS else None
+        return rounded
     if rounding == 0:  # only a state that is never entered has a sum, and that is killing
         return literal
     in_single_precision = sums.written.is_single and rounding <= _SINGLE_UNITS * sums.written.precision

@@ -15,9 +15,9 @@ from .exact import exact_sums
 
 # A spreadsheet or R prints 15 digits, which costs up to 22ε an entry. This leaves a little to spare.
 NOISE = 32 * EPS
-# Whoever rounds a generator keeps more than two digits of its largest entry. A sum above this share of that
-# entry is therefore meant.
-_COARSEST = 1e-2
+# Whoever rounds a generator keeps more than two digits of its largest entry, or else two digits of a typical
+# rate. A sum above these shares of both is therefore meant.
+_OF_THE_LARGEST, _OF_A_TYPICAL_RATE = 1e-2, 0.1
 # Rounding moves an entry by half a unit at most. Two exact ties in one row are no accident: 0.37 against
 # 0.38 is a difference, not a rounding.
 _HALF_A_UNIT = 0.4999
@@ -113,7 +113,13 @@ class Sums:
     @cached_property
     def may_be_rounding(self) -> Mask:
         """For each sum, whether the digits of its row allow it to be zero."""
-        small = np.abs(self.values) <= _COARSEST * self.size.max()
+        rates = self.rates[self.rates > 0]
+        typical = float(np.median(rates[:: 1 + rates.size // 1000])) if rates.size else 0.0
+        # A typed discount is one unit of the last place, as a miss by rounding is. It then has rates of one
+        # digit beside it, and is not below a tenth of them.
+        small = np.abs(self.values) <= max(
+            _OF_THE_LARGEST * self.size.max(), 0.99 * _OF_A_TYPICAL_RATE * typical
+        )
         return small & self.within_digits if self.values[small].any() else small
 
     @cached_property

@@ -221,3 +221,23 @@ def test_the_row_says_so_and_true_killing_is_still_refused(nare):
     assert (
         "nonsingular" in nare.inside("solve", "--matrices", "killed.npz", "--shift", "single", code=2).stderr
     )
+
+
+@pytest.mark.parametrize("as_q", [True, False])
+@pytest.mark.parametrize("scale", [1, 10, 0.1])
+def test_a_generator_in_two_digits_gets_both_values(nare, as_q, scale):
+    q, rates = ((np.full((3, 3), 0.33) - np.eye(3)) * scale).round(4), [1, -1, -1]
+    np.savez(
+        "thirds.npz",
+        **({"Q": q, "rates": rates} if as_q else dict(zip("ABCD", blocks(q, rates), strict=True))),
+    )
+    solution = solve(MatrixProblem.from_file("thirds.npz"))
+    assert told(solution) == close([0.5, psi_mp(q, rates, 0.01 * scale)[0, 0]], rel=1e-7)
+    assert solution.X.sum() == close(0.9456, abs=5e-5)
+    assert "0.5 if it is" in nare.json("solve", "--matrices", "thirds.npz")[0]["warning"]
+
+
+def test_sums_that_three_digits_explain_are_a_generators():
+    q, rates = np.array([[-1.23, 0.617, 0.617], [0.5, -1, 0.5], [0.25, 0.25, -0.5]]), [1, -1, -1]
+    for problem in (MatrixProblem.from_generator(q, rates), MatrixProblem(*blocks(q, rates))):
+        assert "generator" in problem.notes[0] and worst_entry(solve(problem).X, psi_mp(q, rates)) < 1e-13
