@@ -80,7 +80,21 @@ def on_off(sources: int = 50, load: float = 0.9) -> dict[str, Array]:
     """
     active = np.arange(sources + 1.0)
     q = np.diag((sources - active[:-1]) / 2, k=1) + np.diag(active[1:], k=-1)
-    return {"Q": q - np.diag(q.sum(axis=1)), "rates": active - (int(sources / 3 / load) + 0.5)}
+    return {"Q": q - np.diag(q.sum(axis=1)), "rates": active - _drain(sources, load)}
+
+
+def _drain(sources: int, load: float) -> float:
+    return int(sources / 3 / load) + 0.5
+
+
+def _note_on_the_load(sources: int, load: float) -> str:
+    true_load = sources / 3 / _drain(sources, load)
+    if abs(true_load - load) <= 0.01 * load and np.sign(true_load - 1) == np.sign(load - 1):
+        return ""
+    return (
+        f"on-off with sources={sources} load={load:g} has the true load {true_load:.5g}, "
+        f"because its drain is rounded to {_drain(sources, load):g}"
+    )
 
 
 class Entry(NamedTuple):
@@ -91,6 +105,7 @@ class Entry(NamedTuple):
     check: Callable[[Mapping[str, object]], None] | None = None  # of what a range cannot say
     # The numbers here are exact, so nare need not guess whether M's rows are meant to sum to zero.
     singular: str = "no"
+    note: Callable[..., str] | None = None  # from the parameters: what its user should know, if anything
 
 
 def _ranges(**bounds: str) -> dict[str, Parameter]:
@@ -151,5 +166,6 @@ COLLECTION = {
         "singular; recurrent at a load below 1",
         "Anick, Mitra and Sondhi",
         _ranges(sources="sources >= 1", load="load >= 0.334"),
+        note=_note_on_the_load,
     ),
 }

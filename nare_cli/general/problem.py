@@ -474,11 +474,11 @@ def origin_of(problem: MatrixProblem) -> Origin | None:
 
 
 def from_function(
-    data: Source | MatrixProblem, origin: Callable[[int], Origin], singular: str
+    data: Source | MatrixProblem, origin: Callable[[int], Origin], singular: str, notes: tuple[str, ...]
 ) -> MatrixProblem:
     """``origin`` is given the order of D."""
     source = data if callable(data) else data._source
-    problem = MatrixProblem._of(source, "", singular)
+    problem = MatrixProblem._of(source, "", singular, notes)
     problem._origin = origin(problem.shape[1])
     problem.name = problem._origin.problem
     return problem

@@ -48,7 +48,7 @@ class Recipe(NamedTuple):
         except (Exception, SystemExit) as error:
             raise InputError(code.located(error), "problem") from error
         try:
-            return from_function(_as_data(returned), self._origin, self._singular)
+            return from_function(_as_data(returned), self._origin, self._singular, self._notes)
         except InputError as error:
             given = options_text(self.values)
             where = f"{name} with {given}: " if given else f"{name}: "
@@ -57,6 +57,12 @@ class Recipe(NamedTuple):
     @property
     def _singular(self) -> str:
         return self.maker.entry.singular if self.maker.entry else "auto"
+
+    @property
+    def _notes(self) -> tuple[str, ...]:
+        entry = self.maker.entry
+        note = entry.note(**self.values) if entry and entry.note else ""
+        return (note,) if note else ()
 
     def _origin(self, order: int) -> Origin:
         """The size has a column of its own, unless the function means something else by n."""

@@ -96,3 +96,12 @@ def test_the_list(nare):
     assert [row["problem"] for row in rows] == list(COLLECTION) and all(all(row.values()) for row in rows)
     assert rows[3]["parameters"] == "n=100 xi=0.2"
     assert max(map(len, nare.inside("problems").stdout.splitlines())) <= 80
+
+
+@pytest.mark.parametrize(
+    ("load", "noted"), [(0.93, True), (0.95, False), (0.98, True), (0.99, True), (1.005, False)]
+)
+def test_the_true_load_of_the_on_off_queue_is_told(nare, load, noted):
+    drain = int(50 / 3 / load) + 0.5
+    shown = nare.inside("solve", "--problem", "on-off", "--parameter", f"load={load}").stderr
+    assert (f"true load {50 / 3 / drain:.5g}" in shown) == noted
