@@ -7,11 +7,13 @@ take their lists from here. docs/development.md says how to add to it.
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from typing import Annotated, TypedDict, cast, get_args, get_type_hints
+from typing import Annotated, Literal, TypedDict, cast, get_args, get_origin, get_type_hints
 
 from .parameters import Parameter, Value
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
+
+StatusText = Literal["converged", "max_iter", "breakdown", "skipped", "failed"]
 
 
 class Role(Enum):
@@ -112,7 +114,7 @@ class Row(TypedDict, total=False):
             bounds="0 < tolerance < 1",
         ),
     ]
-    status: Annotated[str, Column(Role.VERDICT, since=1, checked=12)]
+    status: Annotated[StatusText, Column(Role.VERDICT, since=1, checked=12)]
     iterations: Annotated[int | None, Column(Role.COST, since=1, format="d", checked=13)]
     residual: Annotated[float | None, Column(Role.ACCURACY, since=1, format=".1e", checked=14)]
     error: Annotated[float | None, Column(Role.ACCURACY, since=1, format=".1e", checked=15)]
@@ -253,6 +255,8 @@ class Row(TypedDict, total=False):
         ),
     ]
     parameters: Annotated[str | None, Column(Role.PROBLEM, since=3)]
+    end: Annotated[int, Column(Role.RECORD, since=3, closes=1)]
+    entry_error: Annotated[float | None, Column(Role.ACCURACY, since=4, format=".1e")]
 
 
 def _declared() -> dict[str, Column]:
@@ -260,11 +264,12 @@ def _declared() -> dict[str, Column]:
     columns = {}
     for name, hint in get_type_hints(Row, include_extras=True).items():
         kind, column, *parameter = get_args(hint)
-        plain = next(iter(get_args(kind)), kind)  # without "| None"
+        plain = str if get_origin(kind) is Literal else next(iter(get_args(kind)), kind)  # without "| None"
         setting = replace(parameter[0], name=name) if parameter else None
         columns[name] = last = replace(column, name=name, type=plain, parameter=setting)
     if not last.closes:
-        columns["end"] = Column(Role.RECORD, last.since, closes=1, name="end", type=int)
+        name = f"end_{last.since}"
+        columns[name] = Column(Role.RECORD, last.since, closes=1, name=name, type=int)
     return columns
 
 
@@ -281,18 +286,21 @@ _SPELLINGS = {spelling: name for name, setting in PARAMETERS.items() for spellin
 
 
 def _history_columns() -> dict[str, Column]:
-    """The released ones in their order, and then every later setting."""
-    first = "step residual error n alpha c method shift eta xi label"
-    second = "seconds one_minus_c kernel options quadrature matrices singular tolerance stop residual_formula"
-    second += " gamma max_iter case format"
+    """Those that each format brought, in their order, and then every later setting."""
+    brought = (
+        "step residual error n alpha c method shift eta xi label",
+        "seconds one_minus_c kernel options quadrature matrices singular tolerance stop residual_formula "
+        "gamma max_iter case format",
+        "tolerance_formula case_label problem parameters end",
+        "",
+    )
     columns = {"iteration": Column(Role.COST, since=1, format="d", name="iteration", type=int)}
-    for since, names in enumerate((first, second), 1):
+    for since, names in enumerate(brought, 1):
         columns |= {name: replace(COLUMNS[name], since=since) for name in names.split()}
     for name, column in COLUMNS.items():
-        if column.since > since and column.role in (Role.PROBLEM, *HOW_TO_SOLVE, Role.WORDING):
+        is_a_setting = column.role in (Role.PROBLEM, *HOW_TO_SOLVE, Role.WORDING)
+        if column.since >= since and (is_a_setting or column.closes):
             columns[name] = column
-    if list(columns.values())[-1].name != "format":
-        columns["end"] = COLUMNS["end"]
     return columns
 
 

@@ -64,6 +64,7 @@ class Scorer(Protocol):
 
     has_error: bool  # False where measuring it would cost too much
     error_is_estimate: bool
+    has_small_entries: bool = False  # which may be wrong although the norm is right
 
     def kinds(self, iterate: Iterate) -> Kinds: ...
 
@@ -72,6 +73,9 @@ class Scorer(Protocol):
 
     def error(self, iterate: Iterate, enough: float = ...) -> float:
         """‖X_k − X‖∞/‖X‖∞, or a lower bound likewise. Only with ``has_error``."""
+
+    def entry_error(self, iterate: Iterate) -> float | None:
+        """The largest relative error of an entry that is not zero, or None where that costs too much."""
 
     def relative_residual(self, iterate: Iterate, enough: float = ...) -> float:
         """The residual by the default formula, whichever one the run stops on."""
@@ -91,12 +95,8 @@ class Scorer(Protocol):
         """Why an iterate that meets the stopping rule needs more steps, if so."""
         return ""
 
-    def worst_entry(self, iterate: Iterate) -> float:
-        """The largest relative error of any entry, or 0 where the norm speaks for all."""
-        return 0.0
-
     def least_entry(self, iterate: Iterate) -> float:
-        """The least entry, or 0 where a negative one could not pass for the minimal solution."""
+        """The least entry if it is negative beyond rounding, and could pass for the minimal solution's."""
         return 0.0
 
     def data_warning(self, iterate: Iterate, limit: float) -> str:

@@ -3,13 +3,7 @@
 from copy import copy
 from typing import NamedTuple
 
-from ..base.columns import (
-    FORMAT_VERSION,
-    MEASURED,
-    Row,
-    as_row,
-    having_role,
-)
+from ..base.columns import MEASURED, Row, as_row, having_role
 from ..base.errors import InputError
 from ..solving.attempt import Attempt, solve_with
 from ..solving.driver import Status
@@ -64,9 +58,7 @@ class Case:
         choices = self.settings, self.settings.second_choice
         is_its_method = any(choice.method.name == row["method"] for choice in choices if choice)
         # The kernel that "auto" stands for depends on the rest of the sweep, and is no part of the key.
-        has_another_kernel = (
-            row["kernel"] not in (None, self.settings.kernel) and row["format"] == FORMAT_VERSION
-        )
+        has_another_kernel = row["kernel"] not in (None, self.settings.kernel) and row["format"] >= 3
         return (
             is_its_method
             and not has_another_kernel

@@ -24,8 +24,10 @@ from .mmatrix import off_diagonal
 from .polishing import SMALLEST
 from .problem import MatrixProblem, structure_of
 
-# A step or an entrywise residual below this is at rounding level.
-_SETTLED = 1e-13
+# A step or an entrywise residual below this is at rounding level, and then stands for the error.
+_SETTLED = 2e-14
+# Beside the largest entry, a negative one below this share is a few hundred roundings of it.
+_ROUNDING_LEVEL = 1e-13
 # Rounding the data cannot make a drift above this negative.
 _SURELY_POSITIVE = 4 * EPS
 
@@ -52,7 +54,7 @@ class _Errors(NamedTuple):
 
 
 class GeneralScorer(Scorer):
-    has_error = error_is_estimate = True
+    has_error = error_is_estimate = has_small_entries = True
 
     def __init__(self, problem: MatrixProblem, entrywise: bool, formula: str = "relative") -> None:
         self.problem, self.entrywise, self.formula = problem, entrywise, formula
@@ -78,11 +80,12 @@ class GeneralScorer(Scorer):
     def error(self, iterate: Iterate, enough: float = math.inf) -> float:
         return self._errors(iterate).in_norm
 
-    def worst_entry(self, iterate: Iterate) -> float:
+    def entry_error(self, iterate: Iterate) -> float:
         return self._errors(iterate).worst_entry
 
     def least_entry(self, iterate: Iterate) -> float:
-        return float(iterate.matrix.dense().min())
+        x = iterate.matrix.dense()
+        return float(x.min()) if x.min() < -_ROUNDING_LEVEL * x.max() else 0.0
 
     def unfinished(self, iterate: Iterate, slack: float) -> str:
         if (miss := self._missing(iterate.matrix.dense())) > slack:
@@ -129,9 +132,9 @@ class GeneralScorer(Scorer):
         if self.chain.even and (bound := max(self._entry_residual(x), self._off_balance(x))) < _SETTLED:
             return _Errors(bound, bound)
         exact = self._reference
-        worst = np.abs(x - exact) / np.maximum(exact, SMALLEST)
+        misses = np.abs(x - exact) / np.maximum(exact, SMALLEST)
         in_norm = max(ratio(norm(x - exact), norm(exact)), self._sensitivity(exact))
-        return _Errors(in_norm, float(worst.max()))
+        return _Errors(in_norm, float(misses.max(initial=0, where=exact > SMALLEST)))
 
     def _entry_residual(self, x: Array) -> float:
         """The equation as (A_ii + D_jj)X_ij = a sum of nonnegative terms: the worst relative miss."""

@@ -31,6 +31,9 @@ class Findings(Protocol):
     def error(self) -> float | None: ...
 
     @property
+    def entry_error(self) -> float | None: ...
+
+    @property
     def error_kind(self) -> str | None: ...
 
     @property
@@ -69,6 +72,10 @@ class Assessment:
     def error(self) -> float | None:
         return self.judge.error(self.iterate)
 
+    @cached_property
+    def entry_error(self) -> float | None:
+        return self.judge.entry_error(self.iterate)
+
     @property
     def residual_kind(self) -> str:
         return self.judge.kinds(self.iterate).residual
@@ -80,8 +87,7 @@ class Assessment:
     @cached_property
     def worst_error(self) -> float:
         """The error in the norm or in any one entry, whichever is larger."""
-        with np.errstate(all="ignore"):
-            errors = [self.error or 0.0, self.judge.scorer.worst_entry(self.iterate)]
+        errors = [self.error or 0.0, self.entry_error or 0.0]
         return float(np.nan_to_num(errors, nan=np.inf).max())
 
     @cached_property

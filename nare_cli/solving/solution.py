@@ -131,6 +131,11 @@ class Solution:
         return self._findings.error
 
     @cached_property
+    def entry_error(self) -> float | None:
+        """The largest relative error of any entry of X that is not zero, or None if that costs too much."""
+        return self._findings.entry_error
+
+    @cached_property
     def error_kind(self) -> str | None:
         """Either "exact", "sampled" or "estimate". It is None when ``error`` is."""
         return self._findings.error_kind

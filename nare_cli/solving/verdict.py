@@ -73,6 +73,11 @@ class Judge:
         # An estimate is itself computed in floating point, and cannot vouch for less.
         return max(error, RESOLUTION) if self.scorer.error_is_estimate else error
 
+    def entry_error(self, iterate: Iterate) -> float | None:
+        with np.errstate(all="ignore"):
+            error = self.scorer.entry_error(iterate)
+        return max(error, RESOLUTION) if error is not None and self.scorer.error_is_estimate else error
+
     def unfinished(self, iterate: Iterate) -> str:
         """In the critical case, an iterate that meets the rule can still be off by the tolerance's root."""
         if self.settings.chosen["stop"] == "error":  # which cannot be met too early
@@ -110,9 +115,9 @@ class Judge:
         if "tolerance" in self.settings.given:
             least = self.scorer.least_entry(iterate)
             return f"some entries are negative{cause}: the least is {least:.1e}" if least < 0 else ""
-        if not (worst := self.scorer.worst_entry(iterate)) > limit:
+        if not (self.scorer.has_small_entries and (worst := self.entry_error(iterate) or 0.0) > limit):
             return ""
-        return f"small entries are wrong{cause}: the worst is off by {min(worst, 1):.0e}, relatively"
+        return f"small entries are wrong{cause}: the worst is off by {worst:.0e}, relatively"
 
     def _wrong_limit(self, outcome: Outcome, iterate: Iterate) -> str:
         """Why an iterate that meets the rule is not X, if so.

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Array, RowNorm, Rows, frozen, ratio
+from ..base.arrays import Array, RowNorm, Rows, blocks, frozen, ratio
 from ..base.expressions import EPS
 from ..contract.equation import NOT_MINIMAL, HasVectors, Kinds, Scorer, Sketch, Traits
 from ..contract.iterate import Dense, Iterate, Matrix, Vectors
@@ -86,6 +86,19 @@ class TransportScorer(Scorer, HasVectors):
         if not self._smooth and (sketch := self.sketch(iterate)):  # a fault may lie in any panel
             return max(error, sketch.error or 0.0)
         return error
+
+    def entry_error(self, iterate: Iterate) -> float | None:
+        matrix, n = _as_factors(iterate.matrix) or iterate.matrix, self.problem.n
+        is_a_pair = isinstance(matrix, Factored) and len(matrix.left) == 1
+        if not self.has_error or not (is_a_pair or isinstance(matrix, Dense) or n <= EXACT_UP_TO):
+            return None
+        reference, _ = self._reference_for(iterate.matrix)
+        if isinstance(matrix, Factored) and len(matrix.left) == len(reference.left) == 1:
+            # An entry's share of the true one is u's share times v's, so the extremes are those of these.
+            of_u, of_v = matrix.left[0] / reference.left[0], matrix.right[0] / reference.right[0]
+            return float(np.abs(np.outer([of_u.min(), of_u.max()], [of_v.min(), of_v.max()]) - 1).max())
+        shares = (matrix.block(rows) / reference.block(rows) for rows in blocks(n, n, 1 << 16))
+        return float(np.max([np.abs(share - 1).max() for share in shares]))
 
     def _rows_of(self, left: Array, right: Array) -> Rows:
         """Those of T∘(leftᵀ·right). A history asks for all of them at every step."""

@@ -9,9 +9,10 @@ import pytest
 import nare_cli
 from nare_cli import MatrixProblem, TransportProblem, solve
 from nare_cli.general.exact import exact_product
-from tests.compare import EPS, assert_close
+from tests.compare import EPS, assert_close, close
 from tests.general.models import BALANCED, blocks, generator, minimal_mp, near_singular, psi_mp, worst_entry
 from tests.general.test_interpretation import told
+from tests.oracles import distance
 
 
 @pytest.mark.parametrize("scale", [1e-280, 1, 1e280])
@@ -83,3 +84,27 @@ def test_the_default_is_right_in_every_entry(first):
         arrays = near_singular(seed)
         solution = solve(MatrixProblem(*arrays))
         assert solution.warning == "" and worst_entry(solution.X, minimal_mp(*arrays)) < 1e-13
+
+
+@pytest.mark.parametrize("method", ["triplet", "sda", "adda", "cr", "newton", "fp", "ali"])
+def test_every_method_knows_its_true_errors(method):
+    for seed in range(0, 200, 7):
+        arrays = near_singular(seed)
+        exact = minimal_mp(*arrays)
+        for tolerance in (None, 1e-6):
+            solution = solve(
+                MatrixProblem(*arrays), method, tol=tolerance, max_iter=60, raise_on_failure=False
+            )
+            in_entries = worst_entry(solution.X[exact > 0], exact[exact > 0])
+            assert solution.error == close(distance(solution.X, exact), rel=0.1, abs=2e-14)
+            assert solution.entry_error == close(in_entries, rel=0.1, abs=2e-14)
+
+
+def test_the_worst_entry_is_told_in_full():
+    problem = nare_cli.problem("circulant")
+    solution, exact = solve(problem, "newton"), solve(problem).X
+    assert (
+        solution.entry_error == close(worst_entry(solution.X, exact), rel=1e-6) and solution.entry_error > 1e6
+    )
+    assert f"off by {solution.entry_error:.0e}" in solution.warning
+    assert solve(problem, "newton", tol=1e-12).warning == ""  # its negative entries are rounding

@@ -143,3 +143,23 @@ def test_the_kernel_auto_is_the_default():
 
 def test_an_estimate_never_claims_less_than_rounding():
     assert solve(nare_cli.MatrixProblem(1, 0, 1, 2), "sda").error == EPS / 2
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"method": "si"},
+        {"method": "si", "shift": "double"},
+        {"method": "sda"},
+        {"method": "sda", "kernel": "compressed"},
+    ],
+)
+def test_the_worst_entry_of_a_transport_solution(settings):
+    solution = solve(TransportProblem(64, 0.1, 0.9), tol=1e-3, **settings)
+    true_error = np.abs(solution.X / exact_solution(64, 0.1, 0.9) - 1).max()
+    assert solution.entry_error == close(true_error, abs=1e-13) and true_error > 1e-10
+
+
+def test_the_worst_entry_is_left_out_where_it_would_cost_too_much():
+    problem = TransportProblem(8192, 0.5, 0.5)
+    assert solve(problem, "sda").entry_error is None and solve(problem).entry_error < 1e-14

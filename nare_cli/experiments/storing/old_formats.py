@@ -1,6 +1,7 @@
 """Everything that is known about earlier formats. What is read in one is upgraded here, and nowhere else.
 
-Format 1 is that of the release cdf2b24, and format 2 that of e3c8464. docs/formats.md says how they differ.
+Formats 1, 2 and 3 are those of the releases cdf2b24, e3c8464 and 25dcc7b. docs/upgrading.md says how they
+differ.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -18,6 +19,8 @@ from ..case import Case
 from ..row import case_key
 
 FORMATS = range(1, FORMAT_VERSION + 1)
+# The columns that do nothing but close a row.
+_ENDS = [name for name, column in COLUMNS.items() if column.closes and name.startswith("end")]
 # Fewer of a later format's columns than this are the user's own, which only happen to have those names.
 _COINCIDENCES = 4
 
@@ -38,7 +41,7 @@ def is_history_header(names: Sequence[str]) -> bool:
 
 def taken_since(names: Collection[str]) -> set[str]:
     """The user's own columns in a file of an earlier format, under names that nare has taken since."""
-    for version in FORMATS[:-1]:
+    for version in reversed(FORMATS[:-1]):
         closing, later = _closing_column(version), _closing_column(version + 1)
         if closing in names and later not in names:
             found = {name for name in names if name in COLUMNS and COLUMNS[name].since > version}
@@ -64,8 +67,7 @@ def version_of(row: Row) -> int:
 
 def upgraded_row(row: Row) -> Row:
     """A stored row, with what today's would have and its format did not record."""
-    if "end" in row:
-        row = row | as_row({"end": 1})
+    row = row | as_row({name: 1 for name in _ENDS if name in row})
     if row["format"] == 1 and row.get("status") == "converged" and row["error"] and row["tolerance"]:
         return row | Row(warning=too_large(row["error"], row["tolerance"]) or None)
     return row

@@ -73,6 +73,7 @@ class RawRow(NamedTuple):
     @property
     def is_whole(self) -> bool:
         """Whether the row reaches the column that closes its format, which is never empty."""
+        version = math.inf
         for place, column in self.header.closing:
             if len(self.cells) <= place:
                 return False
@@ -80,8 +81,9 @@ class RawRow(NamedTuple):
             if is_last and len(cell) < column.closes:
                 return False
             # Where files of two formats were joined, the older rows are empty from here on.
-            has_all_cells = len(self.cells) >= len(self.header.names)
-            if column.name == "format" and has_all_cells and float(plain_number(cell) or 0) <= column.since:
+            if column.name == "format":
+                version = float(plain_number(cell) or 0)
+            if version <= column.since and len(self.cells) >= len(self.header.names):
                 return True
         return True
 

@@ -77,6 +77,7 @@ class _Saved:
     residual: float
     residual_kind: str
     error: float | None
+    entry_error: float | None
     error_kind: str | None
     warning: str
     matrix: Matrix
@@ -112,7 +113,15 @@ def _of_general(arrays: Mapping[str, Array], row: Row) -> Solution:
 def _findings(row: Row, matrix: Matrix, dual: Dual | Callable[[], Dual], vectors: Vectors | None) -> _Saved:
     residual, kind = cast(float, row["residual"]), cast(str, row["residual_kind"])
     return _Saved(
-        residual, kind, row["error"], row["error_kind"], row["warning"] or "", matrix, dual, vectors
+        residual,
+        kind,
+        row["error"],
+        row["entry_error"],
+        row["error_kind"],
+        row["warning"] or "",
+        matrix,
+        dual,
+        vectors,
     )
 
 

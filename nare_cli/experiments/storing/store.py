@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
-from ...base.columns import COLUMNS, FORMAT_VERSION, Row, as_row, cells
+from ...base.columns import COLUMNS, Row, as_row, cells
 from ...base.parameters import Value
 from ...files.atomic import append, holds_something, prepare, replacing, write_text
 from ..case import Case
@@ -139,7 +139,7 @@ class Store:
 def _renamed(row: Row, described: Row) -> Row:
     """A stored row, in the words of today's config."""
     renamed = row | as_row({name: cells(described).get(name) for name in _NAMES})
-    if row["format"] == FORMAT_VERSION:  # an earlier release may have had another default
+    if row["format"] >= 3:  # an earlier release may have had another default
         renamed["tolerance_formula"] = described["tolerance_formula"]
     return renamed
 
