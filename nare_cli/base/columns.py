@@ -146,8 +146,9 @@ class Row(TypedDict, total=False):
         Column(Role.RULE, since=1),
         Parameter(
             "choice",
-            "What must fall below the tolerance. Default: either.",
-            choices=("either", "residual", "step", "error"),
+            "What must fall below the tolerance. Default: either. For a general equation, step is measured "
+            "row by row, and step-norm in the norm.",
+            choices=("either", "residual", "step", "step-norm", "error"),
         ),
     ]
     residual_formula: Annotated[

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, norm, ratio
 from ..base.clock import untimed
 from ..base.columns import Row
 from ..base.eigenvalues import Eigenvalues
 from ..base.errors import NotApplicableError
 from ..base.parameters import Value, Variables
 from ..contract.equation import Description, Reinterpretable, Solved, Traits
-from ..contract.iterate import Dense, Dual, Matrix
+from ..contract.iterate import Dense, Dual, Iterate, Matrix
 from ..contract.task import Facts, Problem, Resolvent, Task, Triplet
 from .polishing import SMALLEST
 from .problem import MatrixProblem, origin_of, structure_of, under_a_shift
@@ -25,7 +26,16 @@ from .scoring import SCALES, GeneralScorer
 _QUICK_FROM = 64
 
 
+@dataclass(frozen=True)
 class GeneralTask(Task[MatrixProblem]):
+    steps_in_norm: bool = False  # whether a step is ‖X_k − X_{k−1}‖∞/‖X_k‖∞, whatever the method makes of it
+
+    def run(self, method: Callable[[Task[MatrixProblem]], Iterator[Iterate]]) -> Iterator[Iterate]:
+        last = None
+        for iterate in method(self):
+            yield _with_step_in_norm(iterate, last) if self.steps_in_norm and last else iterate
+            last = iterate
+
     def shifted_m(self) -> Array:
         left, right = self.problem.shift_factors(self.eta, self.xi)
         return self.problem.M - left.T @ right
@@ -62,6 +72,12 @@ class GeneralTask(Task[MatrixProblem]):
         if zeros == 2:  # rounding splits a double zero, and the halves would promise quadratic convergence
             values[m - 1 : m + 1] = 0
         return Facts(True, bool(zeros > 0), before, after, (values[m:], -values[:m]), [])
+
+
+@untimed
+def _with_step_in_norm(iterate: Iterate, last: Iterate) -> Iterate:
+    x = iterate.matrix.dense()
+    return iterate._replace(step=ratio(norm(x - last.matrix.dense()), norm(x)))
 
 
 class GeneralEquation(Reinterpretable):
@@ -114,13 +130,14 @@ class GeneralEquation(Reinterpretable):
         self.task(chosen)
 
     def task(self, chosen: Row) -> GeneralTask:
-        if chosen["shift"] == "none":
-            return GeneralTask(self.problem, gamma=chosen["gamma"])
-        eta, xi = self.problem.valid_shifts(chosen["shift"], chosen["eta"], chosen["xi"])
-        return GeneralTask(self.problem, eta, xi, chosen["gamma"])
+        eta = xi = 0.0
+        if chosen["shift"] != "none":
+            eta, xi = self.problem.valid_shifts(chosen["shift"], chosen["eta"], chosen["xi"])
+        return GeneralTask(self.problem, eta, xi, chosen["gamma"], chosen.get("stop") == "step-norm")
 
     def scorer(self, task: Task[Problem], formula: str, traits: Traits) -> GeneralScorer:
-        return GeneralScorer(self.problem, traits.entrywise, formula)
+        step_sees_every_entry = traits.entrywise and not cast(GeneralTask, task).steps_in_norm
+        return GeneralScorer(self.problem, step_sees_every_entry, formula)
 
     def zero(self) -> Matrix:
         return Dense(np.zeros(self.shape))

@@ -51,7 +51,7 @@ def _what_only_this_method_takes(settings: Settings) -> Row:
 
 def _what_would_end_it_early(choice: Row, settings: Settings) -> Row:
     chosen, undone, usual_limit = settings.chosen, Row(), settings.method.family.max_iter
-    if "stop" not in choice and chosen["stop"] != "step" and chosen["residual_formula"] != "relative":
+    if "stop" not in choice and not settings.stops_on_the_step and chosen["residual_formula"] != "relative":
         undone["residual_formula"] = "relative"
     if "max_iter" in settings.given and chosen["max_iter"] < usual_limit:
         undone["max_iter"] = usual_limit

@@ -7,7 +7,7 @@ from ..contract.iterate import Iterate
 
 class StoppingRule(NamedTuple):
     tolerance: float
-    stop: str  # either, residual, step or error; or nothing, which accepts the first iterate
+    stop: str  # as the setting has it; or nothing, which accepts the first iterate
     max_iter: int
     patience: int  # steps without progress that raise the suspicion of a stall
     to_the_letter: bool = False  # the user named it, so the first iterate that meets it ends the run
@@ -19,7 +19,7 @@ class StoppingRule(NamedTuple):
 
     @property
     def by_step(self) -> bool:
-        return self.stop in ("either", "step")
+        return self.stop in ("either", "step", "step-norm")
 
 
 class Gauges(Protocol):

@@ -83,6 +83,10 @@ class Settings:
         """The built-in residual that the scorer needs."""
         return "relative" if self.own_residual else self.chosen["residual_formula"]
 
+    @property
+    def stops_on_the_step(self) -> bool:
+        return self.chosen["stop"] in ("step", "step-norm")
+
     def task(self, equation: Equation[Problem]) -> Task[Problem]:
         task = equation.task(self.chosen)
         if isinstance(equation, Compressible) and self.kernel == "compressed":

@@ -132,7 +132,7 @@ class Judge:
         reason = (
             f"the iteration stopped at a matrix that is no solution: its relative residual is {residual:.1e}"
         )
-        if self.settings.chosen["residual_formula"] != "relative" and self.settings.chosen["stop"] != "step":
+        if self.settings.chosen["residual_formula"] != "relative" and not self.settings.stops_on_the_step:
             return Message(reason, "; ", Remedy({"residual_formula": "relative"}))
         return reason if self.settings.method.is_own else self._with_remedy(reason)
 

@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
+import nare_cli
 from nare_cli import MatrixProblem, TransportProblem, solve
+from tests.compare import close
 from tests.general.models import blocks, generator
 from tests.oracles import distance, exact_solution
 
@@ -112,3 +114,28 @@ def test_the_error_of_the_start_is_exactly_one(point):
     early = {"history": True, "max_iter": 1, "kernel": "dense", "raise_on_failure": False}
     for n in (*range(4, 68, 4), 260, 516):
         assert solve(TransportProblem(n, *point), "si", **early).history[0].error == 1
+
+
+def test_the_step_in_the_norm_gives_an_authors_count(nare):
+    problem = nare_cli.problem("two-by-two")
+    a, b, c, d = problem.matrices()
+    x, count, step = np.zeros((2, 2)), 0, 1
+    while step >= 1e-9:
+        change = (x @ c @ x - x @ d - a @ x + b) / np.add.outer(a.diagonal(), d.diagonal())
+        x, count = x + change, count + 1
+        step = np.linalg.norm(change, np.inf) / np.linalg.norm(x, np.inf)
+    counts = [solve(problem, "fp", stop=stop, tol=1e-9).iterations for stop in ("step-norm", "step")]
+    assert counts == [count, 47] and count == 46
+    for stop, words in (("step", "step, row by row, below"), ("step-norm", "step, in the norm, below")):
+        assert words in " ".join(
+            nare_cli.table(nare_cli.run({"problem": "two-by-two", "stop": stop})).split()
+        )
+    transport = TransportProblem(16, 0.5, 0.5)
+    assert solve(transport, "si", stop="step-norm").step == solve(transport, "si", stop="step").step
+
+
+def test_a_step_in_the_norm_does_not_vouch_for_small_entries():
+    problem = nare_cli.problem("circulant", n=300)
+    solution, exact = solve(problem, "triplet", stop="step-norm"), solve(problem).X
+    assert solution.entry_error == close(np.abs(solution.X / exact - 1).max(), abs=2e-14)
+    assert solution.entry_error > 1e-3

@@ -19,7 +19,11 @@ _NOUNS = {
     "repeats": "number of timed runs",
     "matrices": "file",
 }
-_OTHER_MEASURES = {"step": "a relative step", "error": "a relative error"}
+_OTHER_MEASURES = {
+    "step": "a relative step",
+    "step-norm": "a relative step, in the norm,",
+    "error": "a relative error",
+}
 _RESIDUALS = {
     "relative": "a relative residual",
     "absolute": "an absolute residual",
@@ -61,7 +65,10 @@ def stopping_rule(frame: Frame) -> Text:
 
     stop, formula = plain(common["stop"]), plain(common["residual_formula"]) or "relative"
     limit = common.get("tolerance") or words("the tolerance")
-    sentence = (f"{_who(frame, iterating)} stops at {_measure(stop, formula)} below ", *limit, ".")
+    measure = _measure(stop, formula)
+    if stop in ("step", "either") and iterating.has("regime"):  # which only a general equation has
+        measure += ", row by row,"
+    sentence = (f"{_who(frame, iterating)} stops at {measure} below ", *limit, ".")
     if stop in _OTHER_MEASURES and formula != "relative":
         return (*sentence, " ", *_says("residual_formula", (), words(formula)))
     return sentence
