@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -18,9 +20,13 @@ from ..base.parameters import Value, Variables
 from ..contract.equation import Description, Reinterpretable, Solved, Traits
 from ..contract.iterate import Dense, Dual, Iterate, Matrix
 from ..contract.task import Facts, Problem, Resolvent, Task, Triplet
+from .chain import Chain
+from .mmatrix import NoMinimalSolution, scaled_triplet
 from .polishing import SMALLEST
 from .problem import MatrixProblem, origin_of, structure_of, under_a_shift
 from .scoring import SCALES, GeneralScorer
+from .stationary import stationary_vector
+from .sums import NOISE
 
 # From this order of M on, the time that a shift saves is worth testing for.
 _QUICK_FROM = 64
@@ -28,9 +34,16 @@ _QUICK_FROM = 64
 
 @dataclass(frozen=True)
 class GeneralTask(Task[MatrixProblem]):
+    """Checking a problem finds M's null vectors, or another v, which only some methods need.
+
+    Those methods would seem quicker than they are. So their task finds the vectors again, on their clock.
+    """
+
     steps_in_norm: bool = False  # whether a step is ‖X_k − X_{k−1}‖∞/‖X_k‖∞, whatever the method makes of it
 
     def run(self, method: Callable[[Task[MatrixProblem]], Iterator[Iterate]]) -> Iterator[Iterate]:
+        if self.eta or self.xi:
+            stationary_vector(self._triplet.rates)  # a shift's left null vector
         last = None
         for iterate in method(self):
             yield _with_step_in_norm(iterate, last) if self.steps_in_norm and last else iterate
@@ -44,7 +57,19 @@ class GeneralTask(Task[MatrixProblem]):
         return self.problem.M
 
     def triplet(self) -> Triplet:
-        return structure_of(self.problem).chain.triplet
+        chain = structure_of(self.problem).chain
+        if chain.triplet.neutral:  # whose drift it holds at zero
+            Chain(chain.triplet, chain.n)
+        return self._triplet
+
+    @cached_property
+    def _triplet(self) -> Triplet:
+        """The problem's, whose v is searched for again unless it is e."""
+        known = structure_of(self.problem).chain.triplet
+        if np.ptp(known.scale):
+            with suppress(NoMinimalSolution):
+                scaled_triplet(self.problem.M.T if known.transposed else self.problem.M, NOISE)
+        return known
 
     @untimed
     def step(self, change: Array, new: Array, dual: bool = False) -> float:
@@ -56,6 +81,7 @@ class GeneralTask(Task[MatrixProblem]):
         return a or d or 1.0, d or a or 1.0  # a block of absorbing states is zero
 
     def resolvent(self, cayley: Array) -> Resolvent:
+        _ = self._triplet  # which the inverse is formed from
         left, right = self.problem.shift_factors(self.eta, self.xi)
         inverse, product = self.problem.resolvent(cayley)
         return Resolvent(product, right, left @ inverse.T, right @ inverse)

@@ -24,7 +24,7 @@ class CompressedTask(TransportTask):
 
     cubic: bool = False  # a step costs so much that looking at many nodes adds nothing
 
-    def run(self, method: Callable[[Task[TransportProblem]], Iterator[Iterate]]) -> Iterator[Iterate]:
+    def _iterates(self, method: Callable[[Task[TransportProblem]], Iterator[Iterate]]) -> Iterator[Iterate]:
         gap = pole_gap(self.problem, self.eta, self.xi)
         reduction = Reduction(self.problem, gap, cells=1024 if self.cubic else 16)
         size = reduction.size

@@ -36,6 +36,11 @@ def central_eigenvalues(problem: TransportProblem) -> CentralPair:
     return _central(problem.rule, *problem.parameters)
 
 
+def find_central_eigenvalues(problem: TransportProblem) -> CentralPair:
+    """The same, without the cache."""
+    return _central.__wrapped__(problem.rule, *problem.parameters)
+
+
 @lru_cache(maxsize=32)
 def _central(rule: Rule, alpha: float, c: float, rest: float) -> CentralPair:
     if alpha == 0 and rest == 0:

@@ -1,6 +1,6 @@
 """The transport equation with its shifts, as a method is given it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -15,7 +15,7 @@ from ..contract.task import Facts, Problem, Resolvent, Shifted, Task, Triplet, Y
 from .factored import Factored
 from .problem import TransportProblem
 from .secular import Roots, secular_roots
-from .shifts import Factors, central_eigenvalues, is_admissible, shifted_factors
+from .shifts import Factors, central_eigenvalues, find_central_eigenvalues, is_admissible, shifted_factors
 from .theorems import checks
 
 
@@ -25,6 +25,14 @@ class TransportTask(Task[TransportProblem]):
     @property
     def symmetric(self) -> bool:
         return self.problem.alpha == 0 and self.xi == -self.eta
+
+    def run(self, method: Callable[[Task[TransportProblem]], Iterator[Iterate]]) -> Iterator[Iterate]:
+        if self.eta or self.xi:  # checking the shift has found them, but they are part of the method's work
+            find_central_eigenvalues(self.problem)
+        return self._iterates(method)
+
+    def _iterates(self, method: Callable[[Task[TransportProblem]], Iterator[Iterate]]) -> Iterator[Iterate]:
+        return method(self)
 
     @cached_property
     def factors(self) -> Factors:

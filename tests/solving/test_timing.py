@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
+import nare_cli
 from nare_cli import MatrixProblem, TransportProblem, solve
 from tests.compare import close
 from tests.methods.test_user import in_place
@@ -73,3 +74,28 @@ def test_stopping_on_the_error_ends_at_the_first_accurate_iterate(problem, metho
 def test_the_median_of_an_even_count_lies_between_the_middle_two():
     solution = solve(TransportProblem(8, c=0.5), "nbgs", repeats=2)
     assert solution.seconds == (solution.seconds_min + solution.seconds_max) / 2
+
+
+@pytest.mark.parametrize(
+    ("work", "problem", "needs_it", "does_not"),
+    [
+        (
+            "general.equation.stationary_vector",
+            "bean",
+            {"method": "sda", "shift": "double"},
+            {"method": "sda", "shift": "none"},
+        ),
+        ("general.equation.scaled_triplet", "two-by-two", {"method": "triplet"}, {"method": "ali"}),
+        (
+            "transport.task.find_central_eigenvalues",
+            None,
+            {"method": "si", "shift": "double"},
+            {"method": "si"},
+        ),
+    ],
+)
+def test_work_that_only_some_methods_need_is_on_their_clock(monkeypatch, work, problem, needs_it, does_not):
+    problem, calls = nare_cli.problem(problem) if problem else TransportProblem(8, 0.5, 0.5), []
+    monkeypatch.setattr("nare_cli.base.clock.perf_counter", lambda: len(calls))
+    monkeypatch.setattr(f"nare_cli.{work}", lambda *arguments: calls.append(arguments))
+    assert solve(problem, **needs_it, repeats=2).seconds == 1 and solve(problem, **does_not).seconds == 0
