@@ -30,7 +30,6 @@ VECTOR = Family(
     "linear",
     Storage(1, 100),
     max_iter=10_000,
-    patience=50,
     compressible=True,
     compressed_from=768,
 )
@@ -41,9 +40,7 @@ FAST = Family("O(n) in all", "direct", "direct", Storage(vectors=6), accepts=fro
 CYCLIC = DOUBLING._replace(storage=Storage(squares=40), accepts=frozenset({"shift"}))
 EXTRAPOLATED = VECTOR._replace(critical="linear", storage=Storage(1, 400), compressed_from=None)
 SYLVESTER = Family("O(n^3)", "linear", "quadratic", Storage(squares=24), frozenset(), frozenset(), noisy=True)
-BASELINE = SYLVESTER._replace(
-    critical="sublinear", regular="linear", max_iter=10_000, patience=50, noisy=False
-)
+BASELINE = SYLVESTER._replace(critical="sublinear", regular="linear", max_iter=10_000, noisy=False)
 
 _OPTIONS = {
     "splitting": Parameter("choice", name="splitting", choices=tuple(baselines.SPLITTINGS)),

@@ -32,7 +32,6 @@ class Family(NamedTuple):
     needs: frozenset[str] = frozenset({TRANSPORT_STRUCTURE})
     accepts: frozenset[str] = frozenset({"shift"})
     max_iter: int = 100
-    patience: int = 8  # steps without progress that count as a stall
     linear_cost: bool = False  # O(n) work, so that scoring must not be O(n²) either
     doubles: bool = False  # the steps needed grow with the logarithm of the range of the rates
     entrywise: bool = False  # accurate in every entry, with a step that looks at every entry

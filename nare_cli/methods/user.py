@@ -24,7 +24,6 @@ _FAMILY = Family(
     needs=frozenset(),
     accepts=frozenset(),
     max_iter=10_000,
-    patience=50,
     linear_cost=True,
     own=True,
     compressible=True,

@@ -117,12 +117,12 @@ class _Run:
             objection = self.gauges.unfinished(iterate) if met and not rule.to_the_letter else ""
             if met and not objection:
                 return self.ended(Status.CONVERGED)
+            if iterate.step is not None and self.progress.stalled(k, iterate, iterate.step):
+                break
             if k >= rule.max_iter:
                 hopeless = ", which is below rounding level" if rule.tolerance <= RESOLUTION else ""
                 limit = f"reached the step limit of {k} before the tolerance {rule.tolerance:.3g}"
                 return self.ended(Status.MAX_ITER, limit + hopeless)
-            if iterate.step is not None and self.progress.stalled(k, iterate, iterate.step):
-                break
         stalled = f"the tolerance {rule.tolerance:.3g} cannot be reached: progress stalled at rounding level"
         return self.ended(
             Status.FAILED, f"the iteration settled, although {objection}" if objection else stalled

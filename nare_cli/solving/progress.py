@@ -10,6 +10,9 @@ from .rule import Gauges, StoppingRule
 _NOISY_STEP = 1e-6
 # Above this relative residual, more than rounding is left, even for a method that loses some digits.
 _ROUNDING_RESIDUAL = 1e-10
+# Nothing is assumed of a method: a step may touch one entry, or be random. So steps have settled only after
+# this many without a new least one, or after a quarter as many that are negligible.
+_PATIENCE = 50
 # This many iterates are kept for each way of judging them. Each may be an n×n array.
 _KEPT = 2
 
@@ -23,7 +26,7 @@ class Progress:
 
     def __init__(self, rule: StoppingRule, gauges: Gauges) -> None:
         self._rule, self._gauges = rule, gauges
-        self._steps = _Steps(rule.patience)
+        self._steps = _Steps()
         self._next_look = 0
         self._watching = False
         self._least, self._least_at = math.inf, 0
@@ -49,14 +52,12 @@ class Progress:
             return False
         if (figure := self._figure(iterate, step)) < self._least:
             self._least, self._least_at = figure, k
-        return settled and k - self._least_at >= self._window(k)
+        return settled and k - self._least_at >= self._window(k, step)
 
     def _is_at_rounding_level(self, k: int, iterate: Iterate) -> bool:
-        if self._steps.are_negligible and not self._rule.any_method:  # a fixed point, wherever it is
-            return True
         if k < self._next_look:
             return False
-        self._next_look = k + self._rule.patience
+        self._next_look = k + _PATIENCE
         return self._gauges.relative_residual(iterate) <= _ROUNDING_RESIDUAL
 
     def _figure(self, iterate: Iterate, step: float) -> float:
@@ -65,20 +66,22 @@ class Progress:
             return self._gauges.error(iterate, self._least) or 0.0
         return self._gauges.residual(iterate, self._least) if self._rule.by_residual else step
 
-    def _window(self, k: int) -> int:
+    def _window(self, k: int, step: float) -> int:
         """The steps in which the figure must have fallen.
 
         A method that works through the entries has made a few passes by now, so half its steps hold a whole
-        one.
+        one. Rounding noise may yet fall below the tolerance by chance, unless nothing moves at all, or the
+        default step limit leaves no time for that.
         """
-        return max(self._rule.patience, k // 2) if self._rule.any_method else self._rule.patience // 4
+        if k == self._rule.max_iter and not self._rule.limit_is_given:
+            return 0 if k < 4 * _PATIENCE else k // 2  # a shorter run cannot hold the whole window
+        return max(_PATIENCE if step else 0, k // 2)
 
 
 class _Steps:
     """The relative steps of a run."""
 
-    def __init__(self, patience: int) -> None:
-        self._patience = patience
+    def __init__(self) -> None:
         self._last = self._least = math.inf
         self._since_least = self._negligible = self._growing = 0
         self.valleys: dict[int, Iterate] = {}  # where the steps were least before they grew again
@@ -86,7 +89,7 @@ class _Steps:
 
     @property
     def are_negligible(self) -> bool:
-        return self._negligible >= self._patience // 4
+        return self._negligible >= _PATIENCE // 4
 
     def have_settled(self, k: int, iterate: Iterate, step: float) -> bool:
         self._growing = self._growing + 1 if step > 1.5 * self._last else 0
@@ -102,5 +105,5 @@ class _Steps:
             self._least, self._since_least = step, 0
         else:
             self._since_least += 1
-        stuck = self._since_least >= self._patience and self._least <= _NOISY_STEP
+        stuck = self._since_least >= _PATIENCE and self._least <= _NOISY_STEP
         return stuck or self.are_negligible

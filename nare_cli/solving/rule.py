@@ -9,9 +9,8 @@ class StoppingRule(NamedTuple):
     tolerance: float
     stop: str  # as the setting has it; or nothing, which accepts the first iterate
     max_iter: int
-    patience: int  # steps without progress that raise the suspicion of a stall
     to_the_letter: bool = False  # the user named it, so the first iterate that meets it ends the run
-    any_method: bool = False  # nothing is known of the method: a step may touch one entry, or be random
+    limit_is_given: bool = False  # the user chose ``max_iter``
 
     @property
     def by_residual(self) -> bool:

@@ -37,12 +37,11 @@ class Judge:
         chosen, given = self.settings.chosen, self.settings.given
         if not self.family.direct:
             stop, max_iter = chosen["stop"], chosen["max_iter"]
-            is_own = self.settings.method.is_own
-            return StoppingRule(self.tolerance, stop, max_iter, self.family.patience, "stop" in given, is_own)
+            return StoppingRule(self.tolerance, stop, max_iter, "stop" in given, "max_iter" in given)
         # A direct method has one iterate and no step. It is tested only against a tolerance that was given.
         by_error = chosen["stop"] == "error" and self.scorer.has_error
         stop = "nothing" if "tolerance" not in given else "error" if by_error else "residual"
-        return StoppingRule(self.tolerance, stop, 1, self.family.patience)
+        return StoppingRule(self.tolerance, stop, 1)
 
     def residual(self, iterate: Iterate, enough: float = math.inf) -> float:
         if self.settings.own_residual is None:

@@ -5,6 +5,8 @@ import pytest
 
 import nare_cli
 from nare_cli import MatrixProblem, TransportProblem, solve
+from nare_cli.methods.newton import dense_newton
+from nare_cli.transport.task import TransportTask
 from tests.compare import close
 from tests.general.models import blocks, generator
 from tests.oracles import distance, exact_solution
@@ -139,3 +141,24 @@ def test_a_step_in_the_norm_does_not_vouch_for_small_entries():
     solution, exact = solve(problem, "triplet", stop="step-norm"), solve(problem).X
     assert solution.entry_error == close(np.abs(solution.X / exact - 1).max(), abs=2e-14)
     assert solution.entry_error > 1e-3
+
+
+@pytest.mark.parametrize("max_iter", [80, 500])
+def test_a_built_in_method_and_its_twin_meet_one_rule(max_iter):
+    problem = TransportProblem(64, 1e-8, "1-1e-8")
+
+    def twin(problem):
+        for iterate in dense_newton(TransportTask(problem)):
+            yield iterate.matrix.left[0], iterate.matrix.right[0]
+
+    settings = {"stop": "step", "tol": "n*eps", "kernel": "dense", "history": True, "raise_on_failure": False}
+    ours, theirs = (solve(problem, method, max_iter=max_iter, **settings) for method in ("newton", twin))
+    assert (ours.status, len(ours.history)) == (theirs.status, len(theirs.history))
+
+
+@pytest.mark.parametrize("method", ["newton", "sda", "adda", "cr", "triplet", "nbgs", "anderson", "ali"])
+def test_a_tolerance_that_cannot_be_reached_ends_soon_with_the_best_iterate(method):
+    problem = nare_cli.problem("two-by-two") if method == "ali" else TransportProblem(16, 0.5, 0.5)
+    solution = solve(problem, method, stop="residual", tol=1e-30, history=True, raise_on_failure=False)
+    assert solution.status == "failed" or solution.residual == 0
+    assert len(solution.history) < 300 and solution.error < 1e-14

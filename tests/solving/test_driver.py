@@ -27,7 +27,7 @@ class Gauges:
 
 def run(script, tolerance=1e-8, stop="either", max_iter=1000, observe=None, **rule):
     """``script`` holds (residual, step) pairs."""
-    rule = StoppingRule(tolerance, stop, max_iter, patience=8, **rule)
+    rule = StoppingRule(tolerance, stop, max_iter, **rule)
     return drive(lambda: (Iterate(*pair) for pair in script), rule, Gauges(), observe)
 
 
@@ -60,12 +60,10 @@ def test_a_singular_system_is_a_breakdown():
     assert outcome.status is Status.BREAKDOWN and "step 1" in outcome.message
 
 
-@pytest.mark.parametrize("steps", [[0.0], [1e-9, 3e-9, 2e-9]])
-def test_a_stall_ends_promptly(steps):
+@pytest.mark.parametrize(("steps", "most"), [([0.0], 25), ([1e-9, 3e-9, 2e-9], 110)])
+def test_a_stall_ends_soon(steps, most):
     outcome = run(((1e-15, step) for step in itertools.cycle(steps)), tolerance=1e-30)
-    assert (
-        outcome.status is Status.FAILED and outcome.iterations < 14
-    )  # the patience, and a quarter of it to be sure
+    assert outcome.status is Status.FAILED and outcome.iterations < most
     assert "cannot be reached" in outcome.message
 
 
@@ -96,10 +94,9 @@ def test_tiny_steps_are_no_stall_while_what_the_run_stops_on_is_falling():
     assert run(script, tolerance=1e-12, stop="residual").iterations == 230
 
 
-def test_nor_are_they_above_rounding_level_if_the_method_is_unknown():
+def test_nor_are_they_above_rounding_level():
     script = [(1e-3, 0.0)] * 500 + [(1e-9, 0.5)]
-    assert run(script, stop="residual", any_method=True).status is Status.CONVERGED
-    assert run(script, stop="residual").status is Status.FAILED
+    assert run(script, stop="residual").status is Status.CONVERGED
 
 
 def test_the_iterate_before_a_blow_up_is_kept():
