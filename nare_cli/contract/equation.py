@@ -153,8 +153,12 @@ class Compressible(ABC):
     def compresses_well(self) -> bool: ...
 
     @abstractmethod
-    def small_instance(self) -> Equation[Problem]:
-        """An equation like this one that is cheap to solve densely, and yet is truly compressed."""
+    def instance(self, size: int) -> Equation[Problem]:
+        """This equation, or else one like it of that size, if that is smaller."""
+
+    @abstractmethod
+    def range_of_rates(self) -> float:
+        """The largest diagonal entry of M over the smallest."""
 
 
 class Reinterpretable(ABC):

@@ -67,7 +67,8 @@ def _attempt(equation: AnyEquation, settings: Settings, history: bool, on_step: 
     require_applicable(equation, settings)
     judge = Judge(equation, settings)
     recorder = _Recorder(judge, history, on_step)
-    outcome = judge.review(_run(judge, recorder if history or on_step else None, history))
+    ended = _run(judge, recorder if history or on_step else None, history)
+    outcome = judge.review(ended)
     # With repeats, that run was the warm-up. Those that are timed are alike, whatever was recorded of it.
     repeats = range(settings.chosen["repeats"] or 0)
     timings = [_Timing.of(_run(Judge(equation, settings), None, history)) for _ in repeats] or [
@@ -83,7 +84,7 @@ def _attempt(equation: AnyEquation, settings: Settings, history: bool, on_step: 
     dual = partial(
         cast(Equation[Problem], equation).dual, iterate.matrix, partial(_solve_dual, settings.method)
     )
-    caveat = compression_warning(equation, settings) if converged else ""
+    caveat = compression_warning(equation, settings, ended.iterations)
     assessment = Assessment(judge, iterate, converged, outcome.message or settings.remark, caveat, dual)
     if lines:  # the line of the iterate that is returned has that solution's own figures
         k = outcome.iterations

@@ -34,8 +34,6 @@ _LEAST_TOLERANCE, _LARGEST_TOLERANCE = 16 * EPS, 1e-10
 _DOUBLING_TOLERANCE = 1e-13
 # A rule that does not shrink to this share of its nodes is quicker to solve as it is.
 _WORTH_COMPRESSING = 0.7
-# At this size the small problem has under half of the nodes, and a dense LU takes milliseconds.
-_SMALL_INSTANCE = 256
 # A mean node below this share of the largest makes many eigenvalues nearly critical. No shift moves them.
 _CROWDED_NEAR_ZERO = 0.05
 # A shift of this share of the default one is large enough to give the full gain in accuracy.
@@ -67,9 +65,11 @@ class TransportEquation(Compressible):
         return defaults
 
     def doublings(self) -> int:
+        return 60 + math.ceil(math.log2(self.range_of_rates()))  # 60 halvings resolve a float
+
+    def range_of_rates(self) -> float:
         alpha, rule = self.problem.alpha, self.problem.rule
-        range_of_rates = rule.omega1 / rule.smallest * (1 + alpha) / (1 - alpha)
-        return 60 + math.ceil(math.log2(range_of_rates))  # 60 halvings resolve a float
+        return rule.omega1 / rule.smallest * (1 + alpha) / (1 - alpha)
 
     def check(self, chosen: Row) -> None:
         if (chosen["eta"] or chosen["xi"]) and not chosen["force_shift"]:  # the defaults are admissible
@@ -92,10 +92,10 @@ class TransportEquation(Compressible):
         rule = self.problem.rule
         return rule.digest is None or size_without_pole(self.problem.omega) < _WORTH_COMPRESSING * rule.n
 
-    def small_instance(self) -> TransportEquation:
-        if self.problem.n <= _SMALL_INSTANCE:
+    def instance(self, size: int) -> TransportEquation:
+        if self.problem.n <= size:
             return self
-        return TransportEquation(self.problem.on(NamedRule("composite", _SMALL_INSTANCE)))
+        return TransportEquation(self.problem.on(NamedRule("composite", size)))
 
     def scorer(self, task: Task[Problem], formula: str, traits: Traits) -> TransportScorer:
         linear_cost = traits.linear_cost or isinstance(task, CompressedTask)

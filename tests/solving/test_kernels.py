@@ -115,3 +115,64 @@ def test_the_help_says_what_auto_does(nare):
     starts = {name: method.family.compressed_from for name, method in METHODS.items()}
     assert all(name in shown and str(start) in shown for name, start in starts.items() if start)
     assert "dense for all" in shown
+
+
+def hybrid(problem, switch=1e-2):
+    """NBGS, and Newton's method once the 2-norm of the defect is small."""
+    t = cauchy(problem)
+    p, q, u, v = t * problem.q, t.T * problem.q, *np.zeros((2, problem.n))
+    while True:
+        yield u, v
+        defect = np.r_[1 + u * (p @ v) - u, 1 + v * (q @ u) - v]
+        if np.linalg.norm(defect) < switch:
+            jacobian = np.block(
+                [[np.diag(1 - p @ v), -u[:, None] * p], [-v[:, None] * q, np.diag(1 - q @ u)]]
+            )
+            u, v = np.split(np.r_[u, v] + np.linalg.solve(jacobian, defect), 2)
+        else:
+            u = 1 / (1 - p @ v)
+            v = 1 / (1 - q @ u)
+
+
+def by_size(problem):
+    return hybrid(problem, np.inf if problem.n <= 400 else 0.0)
+
+
+def plain_newton(problem):
+    return hybrid(problem, np.inf)
+
+
+def textbook_sda(problem):
+    a, b, c, d = problem.matrices()
+    inv, eye, gamma = np.linalg.inv, np.eye(problem.n), max(a.max(), d.max())
+    a, d = a + gamma * eye, d + gamma * eye
+    w, v = inv(a - b @ inv(d) @ c), inv(d - c @ inv(a) @ b)
+    e, f, g, h = (
+        eye - 2 * gamma * v,
+        eye - 2 * gamma * w,
+        2 * gamma * inv(d) @ c @ w,
+        2 * gamma * w @ b @ inv(d),
+    )
+    while True:
+        yield h
+        left, right = e @ inv(eye - g @ h), f @ inv(eye - h @ g)
+        e, f, g, h = left @ e, right @ f, g + left @ g @ f, h + right @ h @ e
+
+
+@pytest.mark.parametrize(("method", "point"), [(hybrid, (0.1, 0.9)), (by_size, (0.01, 0.99))])
+def test_a_method_that_depends_on_the_size_is_found_out(monkeypatch, method, point):
+    monkeypatch.setattr("nare_cli.solving.kernel_check.monotonic", lambda: 0)  # however slow the machine is
+    assert (
+        "at n = 1024, iterate" in solve(TransportProblem(1024, *point), method, kernel="compressed").warning
+    )
+
+
+def test_the_check_runs_whatever_the_status():
+    problem = TransportProblem(512, 1e-6, "1-1e-6")
+    solution = solve(problem, "anderson", kernel="compressed", max_iter=10, raise_on_failure=False)
+    assert solution.status == "max_iter" and "not the dense kernel's" in solution.warning
+
+
+@pytest.mark.parametrize("method", [plain_newton, textbook_sda])
+def test_neither_rounding_nor_steps_that_were_not_made_are_warned_of(method):
+    assert "kernel" not in solve(TransportProblem(300), method, kernel="compressed").warning
