@@ -119,6 +119,8 @@ class _Run:
                 return self.ended(Status.CONVERGED)
             if iterate.step is not None and self.progress.stalled(k, iterate, iterate.step):
                 break
+            if k >= rule.max_iter and objection and not (rule.limit_is_given or iterate.step):
+                break  # more steps would not help an iterate that has stopped moving
             if k >= rule.max_iter:
                 hopeless = ", which is below rounding level" if rule.tolerance <= RESOLUTION else ""
                 limit = f"reached the step limit of {k} before the tolerance {rule.tolerance:.3g}"
