@@ -257,6 +257,8 @@ class Row(TypedDict, total=False):
     ]
     parameters: Annotated[str | None, Column(Role.PROBLEM, since=3)]
     end: Annotated[int, Column(Role.RECORD, since=3, closes=1)]
+    problem_id: Annotated[str | None, Column(Role.RECORD, since=4)]
+    variant_id: Annotated[str | None, Column(Role.RECORD, since=4)]
     entry_error: Annotated[float | None, Column(Role.ACCURACY, since=4, format=".1e")]
 
 
@@ -293,7 +295,7 @@ def _history_columns() -> dict[str, Column]:
         "seconds one_minus_c kernel options quadrature matrices singular tolerance stop residual_formula "
         "gamma max_iter case format",
         "tolerance_formula case_label problem parameters end",
-        "",
+        "problem_id variant_id warning",
     )
     columns = {"iteration": Column(Role.COST, since=1, format="d", name="iteration", type=int)}
     for since, names in enumerate(brought, 1):

@@ -58,20 +58,24 @@ def command(
       nare solve --problem circulant --n 200 --parameter xi=0.5 --method ali
     """
     from ..experiments.case import Case
+    from ..experiments.identity import problem_formula
     from ..experiments.problems import make_problem
     from ..solving.attempt import solve_with
     from ..solving.settings import complete, equation_of
     from .showing import show
 
+    own_options = pairs("options", options)
     given: dict[str, object] = {
         **flags,
-        "options": pairs("options", options),
+        "options": own_options,
         "parameters": pairs("parameters", parameters),
     }
+    typed = flags | {f"options.{name}": text for name, text in own_options.items()}
+    formulas = {key: problem_formula(text) for key, text in typed.items()}
     with diverting_what_is_printed():
         equation = equation_of(make_problem(given))
         label = flags["label"] and PARAMETERS["label"].word(_as_typed(flags["label"]))
-        case = Case(equation.problem, complete(equation, given), label)
+        case = Case(equation.problem, complete(equation, given), label, formulas=formulas)
     if save or csv or history:
         _check_outputs({"save": save, "csv": csv, "history": history}, flags, equation.largest_saved)
     notes(equation.problem.notes)

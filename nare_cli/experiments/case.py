@@ -1,5 +1,6 @@
 """One case: a problem with its settings, and the row that it becomes."""
 
+from collections.abc import Mapping
 from copy import copy
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from ..solving.driver import Status
 from ..solving.requirements import memory_need
 from ..solving.settings import AnyProblem, Settings, equation_of
 from .curve import Curve, curve_of
+from .identity import problem_id, variant_id
 from .modules import are_unchanged, modules_text
 from .row import case_key, one_line, sealed
 from .shelf import Shelved
@@ -33,15 +35,16 @@ class Case:
         label: str | None = None,
         case_label: str | None = None,  # the start of the label, if that joins a case's and a variant's
         history: bool = False,
+        formulas: Mapping[str, str | None] | None = None,  # as ``variant_id`` takes them
     ) -> None:
         self.settings, self.label, self.case_label, self.history = settings, label, case_label, history
         self.skip = ""  # why it is not run
         self.held: AnyProblem | Shelved = problem
         # These must be at hand while the problem is on a shelf.
-        self.notes, self._shape, self._description = (
-            problem.notes,
-            problem.shape,
-            equation_of(problem).describe(),
+        self.notes, self._shape = problem.notes, problem.shape
+        self._description = equation_of(problem).describe()
+        self._ids = Row(
+            problem_id=problem_id(self._description), variant_id=variant_id(settings, formulas or {})
         )
 
     @property
@@ -75,7 +78,7 @@ class Case:
         wording = Row(
             label=self.label, case_label=self.case_label, tolerance_formula=self.settings.tolerance_formula
         )
-        return requested | names | wording | Row(kernel=self.settings.kernel, case=key)
+        return requested | names | wording | self._ids | Row(kernel=self.settings.kernel, case=key)
 
     def row(self, attempt: Attempt) -> Row:
         solution, used, assessment = attempt

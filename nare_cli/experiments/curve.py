@@ -1,6 +1,7 @@
 """The history of one run, as arrays."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -32,8 +33,14 @@ class Curve(NamedTuple):
             yield line | {"iteration": int(found["iteration"])}
 
 
+def gist_of_warning(row: Row) -> str | None:
+    """The first clause of a row's warning. A history repeats it in every line."""
+    return row["warning"] and re.split("[:;,.] ", row["warning"])[0]
+
+
 def curve_of(history: list[HistoryLine], row: Row) -> Curve:
     """It has the settings of ``row``, so that histories can be joined and still told apart."""
     settings = {name: cells(row).get(name) for name in HISTORY_COLUMNS if name not in ALONG}
+    settings["warning"] = gist_of_warning(row)
     along = {name: np.array([getattr(line, name) for line in history], dtype=float) for name in ALONG}
     return Curve(settings, {name: np.where(np.isfinite(x), x + 0.0, np.nan) for name, x in along.items()})

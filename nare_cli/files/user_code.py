@@ -9,6 +9,7 @@ import builtins
 import importlib
 import inspect
 import os
+import re
 import sys
 import traceback
 from collections.abc import Callable, Iterator
@@ -59,6 +60,11 @@ class UserCode:
 
     def __init__(self, name: str, source: Function | tuple[_Script, str], fingerprint: str) -> None:
         self.name, self._source, self.fingerprint = name, source, fingerprint
+
+    @property
+    def identity(self) -> str:
+        """A fingerprint that also tells apart two lambdas of one line, and two closures of one function."""
+        return self.fingerprint + (_state_of(self._source) if callable(self._source) else "")
 
     @classmethod
     def of_function(cls, function: Function) -> UserCode:
@@ -130,6 +136,25 @@ class UserCode:
         code = getattr(getattr(self._source, "func", self._source), "__code__", None)
         file = code.co_filename if code else repr(self._source)
         return _located(error, file, file)
+
+
+def _state_of(function: Function) -> str:
+    """What a function does and holds beyond its source text, without addresses in memory."""
+    inner = getattr(function, "func", function)  # of a partial
+    state: list[object] = [getattr(function, "args", ())]
+    if code := getattr(inner, "__code__", None):
+        state += [code.co_code, code.co_consts, code.co_names]
+    for cell in getattr(inner, "__closure__", None) or ():
+        with suppress(ValueError):  # a variable that has no value yet
+            state.append(_settled(cell.cell_contents))
+    owner = getattr(inner, "__self__", None if code else inner)  # of a bound method, or a callable object
+    state += map(_settled, getattr(owner, "__dict__", {}).values())
+    return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(state))
+
+
+def _settled(value: object) -> object:
+    """A list or a dict may be a log or a cache, which changes as the function runs."""
+    return None if isinstance(value, list | dict | set) else value
 
 
 def user_code(value: object, key: str) -> UserCode | None:

@@ -13,6 +13,7 @@ from ...files.user_code import UserCode, names_a_file
 from ...general.problem import MatrixProblem
 from ...general.recipes import Recipe
 from ...transport.quadrature import is_named, rule_from_file
+from ..identity import problem_formula
 from ..problems import open_matrices
 from ..row import KEYS
 from ..shelf import Shelf, Shelved
@@ -54,6 +55,7 @@ class Point(NamedTuple):
 
     value: object
     origin: Node
+    formula: str | None = None  # what stands for it on every problem, if it depends on the problem
 
 
 def read_axis(key: str, node: Node, variables: Variables, files: Files, folder: Path) -> list[Point]:
@@ -63,12 +65,24 @@ def read_axis(key: str, node: Node, variables: Variables, files: Files, folder: 
     points: list[Point] = []
     for item in node.value if isinstance(node.value, list) else [node]:
         try:
-            points += [Point(value, item) for value in _values(key, item, variables, files, folder)]
+            values = _values(key, item, variables, files, folder)
         except InputError as error:
             raise located(error, item, key) from None
+        points += [Point(value, item, _formula(item, k)) for k, value in enumerate(values)]
         if len(points) > ranges.MAX_CASES:
             raise item.error(f"has more values than the limit of {ranges.MAX_CASES} cases", key)
     return points
+
+
+def _formula(item: Node, place: int) -> str | None:
+    """The arithmetic over the problem that gives a value. In a range, the value's place belongs to it."""
+    if isinstance(item.value, dict):
+        parts = {name: str(part.value) for name, part in item.value.items()}
+    else:
+        parts = (ranges.from_text(item.value) if isinstance(item.value, str) else None) or {}
+    if any(map(problem_formula, parts.values())):
+        return f"{sorted(parts.items())}[{place}]"
+    return problem_formula(item.value)
 
 
 def located(error: InputError, node: Node, key: str) -> InputError:

@@ -184,9 +184,9 @@ class _Planner:
         with self._blaming(points):
             equation = equation_of(self._problem(given))
             label, case_label = _labels(given)
-            case = Case(
-                equation.problem, complete(equation, given), label, case_label, history=self.config.history
-            )
+            formulas = {key: point.formula for key, point in points.items()}
+            settings = complete(equation, given)
+            case = Case(equation.problem, settings, label, case_label, self.config.history, formulas)
             try:
                 require_applicable(equation, case.settings)
                 if check_memory:

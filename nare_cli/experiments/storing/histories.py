@@ -10,11 +10,12 @@ from pathlib import Path
 from ...base.columns import HISTORY_COLUMNS, Role, Row, cells, having_role
 from ...base.parameters import Value
 from ...files.atomic import append, holds_something, replacing
-from ..curve import Curve
+from ..curve import Curve, gist_of_warning
 from .curves import HEADER, NotAsWrittenError, curve_text, read_slowly, stream
 
 # A resumed row may have been renamed, and its history follows it.
 _NAMES = [name for name in having_role(Role.LABEL, Role.WORDING) if name in HISTORY_COLUMNS]
+_NAMES += ["problem_id", "variant_id"]
 
 
 def beside(results: Path) -> Path:
@@ -64,6 +65,7 @@ class Histories:
             for number, curve in enumerate(self._stored_runs() if rows else ()):
                 for position in wanted[number]:
                     names = {name: cells(rows[position])[name] for name in _NAMES}
+                    names["warning"] = gist_of_warning(rows[position])
                     text = curve_text(curve._replace(settings={**curve.settings, **names}))
                     start = journal.tell()
                     journal.write(text.encode(errors="backslashreplace"))

@@ -141,6 +141,8 @@ def _renamed(row: Row, described: Row) -> Row:
     renamed = row | as_row({name: cells(described).get(name) for name in _NAMES})
     if row["format"] >= 3:  # an earlier release may have had another default
         renamed["tolerance_formula"] = described["tolerance_formula"]
+    if row["variant_id"]:  # the same settings may now be asked for in another way
+        renamed["variant_id"] = described["variant_id"]
     return renamed
 
 
