@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ..base import memory
-from ..base.columns import COLUMNS, MEASURED, Row, canonical, cells, having_role
+from ..base.columns import COLUMNS, MEASURED, Row, as_row, canonical, cells, having_role
 from ..base.errors import InputError
 from ..base.parameters import Value
 from .options import PATH, Subcommand, format_option, pairs
@@ -97,7 +97,7 @@ def _check_table(config: Config, cases: list[Case]) -> None:
         try:
             read_wishes(
                 config.display,
-                Frame([dict.fromkeys(COLUMNS) | dict(cells(case.describe())) for case in cases]),
+                Frame([as_row(dict.fromkeys(COLUMNS)) | case.describe() for case in cases]),
             )
         except InputError as error:
             raise InputError(f"{config.path}: table: {error}") from None
@@ -110,7 +110,7 @@ def _show(form: str, rows: list[Row], config: Config) -> None:
     from ..report.tables.wishes import read_wishes
     from .showing import show_results
 
-    frame = Frame([cells(row) for row in rows], bool(config.display.get("tex")))
+    frame = Frame(rows, bool(config.display.get("tex")))
     try:
         show_results(form, frame, read_wishes(config.display, frame, config.name))
     except SparseTableError as error:
@@ -159,6 +159,6 @@ def _list_cases(cases: list[Case], form: str, check_memory: bool) -> None:
         }
         for case in cases
     ]
-    show(form, rows, lambda: [layouts.planned(rows)])
+    show(form, rows, lambda: [layouts.planned([as_row(row) for row in rows])])
     if check_memory:
         memory.require(max(case.memory_need for case in cases), "the largest case")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ..base.columns import PARAMETERS, Row, cells
+from ..base.columns import PARAMETERS, Row
 from ..base.errors import InputError
 from ..base.memory import size_text
 from ..base.messages import spelled
@@ -104,7 +104,7 @@ def command(
 def _table(row: Row) -> list[Table]:
     from ..report.tables.layouts import single
 
-    return [single(cells(row))]
+    return [single(row)]
 
 
 def _save(attempt: Attempt, row: Row, path: Path) -> None:

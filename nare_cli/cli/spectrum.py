@@ -2,7 +2,7 @@
 
 import click
 
-from ..base.columns import PARAMETERS, Role, Row, cells, having_role
+from ..base.columns import PARAMETERS, Role, Row, having_role
 from .options import Subcommand, format_option, pairs, parameter_option, parameter_options
 from .output import diverting_what_is_printed, notes
 from .progress import progress
@@ -48,6 +48,6 @@ def command(form: str, everything: bool, parameters: tuple[str, ...], **given: o
     task = settings.task(equation)
     with progress(""):
         spectrum = analyse(equation, task)
-    described = cells(Case(problem, settings).describe() | Row(eta=task.eta, xi=task.xi))
+    described = Case(problem, settings).describe() | Row(eta=task.eta, xi=task.xi)
     rows = spectra.eigenvalue_rows(spectrum) if form == "csv" else [spectra.record(spectrum, described)]
     show(form, rows, lambda: spectra.tables(spectrum, described, everything))

@@ -2,75 +2,78 @@
 
 from collections.abc import Sequence
 
-from ...base.columns import PARAMETERS, Role, having_role
-from ...base.options import BUNDLES, bundle_of
-from .frame import Frame, Record
+from ...base.columns import PARAMETERS, Role, Row
+from ...base.options import bundle_of
+from .frame import Frame
+from .names import Name, with_role, without
+
+# These come first, since their places in a table matter.
+_FIRST: tuple[Name, ...] = ("problem", "matrices", "singular", "quadrature", "n", "alpha", "c")
 
 
-def _in_order(first: str, role: Role) -> tuple[str, ...]:
-    """All the columns of a role, beginning with those whose place in a table matters."""
-    names = dict.fromkeys([*first.split(), *having_role(role)])
-    return tuple(name for name in names if name not in BUNDLES)
-
-
-_PROBLEM = _in_order("problem matrices singular quadrature n alpha c", Role.PROBLEM)
-RULE = tuple(name for name in having_role(Role.RULE) if name != "max_iter")
+_PROBLEM = (*_FIRST, *without(with_role(Role.PROBLEM), *_FIRST, "parameters"))
+RULE = without(with_role(Role.RULE), "max_iter")
 # The method's settings, apart from those that are part of its name.
-TUNING = tuple(name for name in having_role(Role.METHOD) if name not in ("method", "shift", *BUNDLES))
+TUNING = without(with_role(Role.METHOD), "method", "shift", "options")
 # These have defaults that follow from the problem and from these other settings. They are worth showing
 # only where they depart from that.
-_FOLLOW = {"eta": ["shift"], "xi": ["shift"], "gamma": ["shift", "eta", "xi"], "max_iter": ["method"]}
+_FOLLOW: dict[Name, list[Name]] = {
+    "eta": ["shift"],
+    "xi": ["shift"],
+    "gamma": ["shift", "eta", "xi"],
+    "max_iter": ["method"],
+}
 UNREMARKABLE = {name: setting.default for name, setting in PARAMETERS.items() if name not in ("alpha", "c")}
 UNREMARKABLE |= {"singular": "auto", "kernel": "dense", "stop": "either", "shift": "none", "eta": 0, "xi": 0}
 
 
-def problem_columns(frame: Frame) -> list[str]:
+def problem_columns(frame: Frame) -> list[Name]:
     return [_PROBLEM[0], *frame.members("parameters"), *_PROBLEM[1:]]
 
 
-def is_of_problem(frame: Frame, name: str) -> bool:
+def is_of_problem(frame: Frame, name: Name) -> bool:
     """Whether a column says which problem a row has. A label may be the problem's, or the method's."""
     if name == "label":
         problem = problem_columns(frame)
         return not frame.varies(name, problem) and frame.count(problem) < len(frame)
-    of_the_equation = (*_PROBLEM, *having_role(Role.PROPERTY), "case_label", "parameters")
+    of_the_equation = (*_PROBLEM, *with_role(Role.PROPERTY), "case_label", "parameters")
     return name in of_the_equation or bundle_of(name) == "parameters"
 
 
-def differing(frame: Frame) -> list[str]:
+def differing(frame: Frame) -> list[Name]:
     """The labels first, then the problem's columns, the method's, and the stopping rule's."""
     problem = problem_columns(frame)
     naming = ("case_label", "label", *problem, "method", "shift", *frame.members("options"))
     names = [name for name in naming if frame.varies(name)]
-    for name in (*TUNING, *RULE, "max_iter", *having_role(Role.TIMING)):
+    for name in (*TUNING, *RULE, "max_iter", *with_role(Role.TIMING)):
         follows = [*problem, *_FOLLOW[name]] if name in _FOLLOW else []
         if frame.only(affected_by(frame, name)).varies(name, follows) or _separates(frame, names, name):
             names.append(name)
     return names
 
 
-def _separates(frame: Frame, known: Sequence[str], name: str) -> bool:
+def _separates(frame: Frame, known: Sequence[Name], name: Name) -> bool:
     return frame.varies(name, known) and len(set(frame.identities(name)) - {None}) > 1
 
 
-def affected_by(frame: Frame, name: str) -> list[int]:
+def affected_by(frame: Frame, name: Name) -> list[int]:
     """The places of the rows in which a setting has some effect. A direct method has no stopping rule."""
     rows, values = frame.rows, frame.values(name)
     if name == "kernel":  # which earlier formats left empty for some iterations
         return [k for k, row in enumerate(rows) if values[k] or row.get("iterations")]
-    if name in having_role(Role.TIMING):
+    if name in with_role(Role.TIMING):
         return list(range(len(rows)))
     having = [k for k, value in enumerate(values) if value is not None]
     return [k for k in having if not is_direct(rows[k])] or having if name in RULE else having
 
 
-def is_direct(row: Record) -> bool:
+def is_direct(row: Row) -> bool:
     return row.get("iterations") == 0 and row.get("status") == "converged"
 
 
-def separating(frame: Frame, known: Sequence[str], candidates: Sequence[str]) -> list[str]:
+def separating(frame: Frame, known: Sequence[Name], candidates: Sequence[Name]) -> list[Name]:
     """Those of the candidates that are needed, besides ``known``, to tell the rows apart."""
-    added: list[str] = []
+    added: list[Name] = []
     for name in candidates:
         if frame.varies(name, [*known, *added]):
             added.append(name)

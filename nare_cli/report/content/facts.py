@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ...base.options import BUNDLES, bundle_of
 from .differences import RULE, TUNING, UNREMARKABLE, affected_by, differing, is_direct, problem_columns
 from .frame import Frame, is_numeric
+from .names import Name
 from .text import Text, joined, listed, plain, words
 from .wording import NAMING, Unit, described, heading, setting, texts, unit_heading, unit_texts, units
 
@@ -48,7 +49,7 @@ def shared(frame: Frame, with_rule: bool = False) -> Text:
     return joined(", ", found)
 
 
-def _where_it_counts(frame: Frame, name: str) -> Frame:
+def _where_it_counts(frame: Frame, name: Name) -> Frame:
     """A direct method has no rule and no kernel, and so does not differ from the others in them."""
     return frame.only(affected_by(frame, name)) if name in (*RULE, "kernel") else frame
 
@@ -85,7 +86,7 @@ def _measure(stop: str, formula: str) -> str:
     return f"{residual} or a relative step" if stop == "either" else _OTHER_MEASURES.get(stop, residual)
 
 
-def _says(name: str, title: Text, value: Text) -> Text:
+def _says(name: Name, title: Text, value: Text) -> Text:
     return ("The ", *_as_a_noun(name, title), " is ", *value, ".")
 
 
@@ -99,7 +100,7 @@ class Differences(NamedTuple):
     noted: Text  # what the user's own labels stand for
 
 
-def differences(frame: Frame, sides: Sequence[Sequence[str]], shown: Sequence[str] = ()) -> Differences:
+def differences(frame: Frame, sides: Sequence[Sequence[Name]], shown: Sequence[Name] = ()) -> Differences:
     """About whatever differs between the rows, besides the columns in ``sides`` and ``shown``."""
     placed = [name for side in sides for name in side]
     others = [name for name in differing(frame) if not _is_shown(name, [*placed, *shown])]
@@ -110,7 +111,7 @@ def differences(frame: Frame, sides: Sequence[Sequence[str]], shown: Sequence[st
     return Differences(list(filter(None, stated)), _behind_labels(frame, behind_labels))
 
 
-def _behind_labels(frame: Frame, names: Sequence[str]) -> Text:
+def _behind_labels(frame: Frame, names: Sequence[Name]) -> Text:
     """A label that is just the method's name needs no explaining."""
     meanings = dict(zip(texts(frame, "label"), described(frame, names), strict=True))
     told = [
@@ -121,11 +122,11 @@ def _behind_labels(frame: Frame, names: Sequence[str]) -> Text:
     return (*joined("; ", told), ".") if told else ()
 
 
-def _is_shown(name: str, shown: Sequence[str]) -> bool:
+def _is_shown(name: Name, shown: Sequence[Name]) -> bool:
     return name in shown or bundle_of(name) in shown or (name == "c" and "one_minus_c" in shown)
 
 
-def _determining(frame: Frame, unit: Unit, sides: Sequence[Sequence[str]]) -> list[str]:
+def _determining(frame: Frame, unit: Unit, sides: Sequence[Sequence[Name]]) -> list[Name]:
     """The fewest of the table's own columns that fix this one's value."""
     everything = [key for side in sides for key in side]
     part = _where_it_counts(frame, unit[0])
@@ -136,7 +137,7 @@ def _determining(frame: Frame, unit: Unit, sides: Sequence[Sequence[str]]) -> li
     whole_sides = [list(side) for side in sides if not ("parameters" in side and "problem" not in side)]
     choices = [*sorted(singles, key=part.count), *whole_sides]
 
-    def fixes_it(by: Sequence[str]) -> bool:
+    def fixes_it(by: Sequence[Name]) -> bool:
         return bool(by) and not any(part.varies(name, by) for name in unit)
 
     found = next(filter(fixes_it, choices), everything)
@@ -146,7 +147,7 @@ def _determining(frame: Frame, unit: Unit, sides: Sequence[Sequence[str]]) -> li
     return found
 
 
-def _sentence(frame: Frame, unit: Unit, by: list[str]) -> Text:
+def _sentence(frame: Frame, unit: Unit, by: list[Name]) -> Text:
     """Such as: The shift is double for sda and adda; otherwise none."""
     name, title = unit[0], unit_heading(frame, unit)
     where = _places_of_each_value(frame, unit, by)
@@ -166,7 +167,7 @@ def _sentence(frame: Frame, unit: Unit, by: list[str]) -> Text:
     return _says(name, title, joined("; ", clauses))
 
 
-def _places_of_each_value(frame: Frame, unit: Unit, by: list[str]) -> dict[Text, list[Text]]:
+def _places_of_each_value(frame: Frame, unit: Unit, by: list[Name]) -> dict[Text, list[Text]]:
     values, places = unit_texts(frame, unit), described(frame, by)
     missing = words("not recorded" if unit == ("kernel",) else "none")
     where: dict[Text, list[Text]] = {}
@@ -175,14 +176,14 @@ def _places_of_each_value(frame: Frame, unit: Unit, by: list[str]) -> dict[Text,
     return where
 
 
-def _goes_without_places(name: str, where: dict[Text, list[Text]]) -> Text:
+def _goes_without_places(name: Name, where: dict[Text, list[Text]]) -> Text:
     """The default or else the commonest value, if saying "otherwise" for it would save words."""
     defaults = [value for value in where if plain(value) == str(UNREMARKABLE.get(name))]
     usual = max(defaults or where, key=lambda value: len(where[value]))
     return usual if len(where) > 1 and len(where[usual]) > 2 and name != "method" else ()
 
 
-def _as_a_noun(name: str, title: Text) -> Text:
+def _as_a_noun(name: Name, title: Text) -> Text:
     if bundle := bundle_of(name):
         return (bundle.removesuffix("s") + " ", title[-1])
     if name in _NOUNS:
@@ -194,7 +195,7 @@ def _bracketed(place: Text) -> Text:
     return ("(", *place, ")") if ", " in place else place
 
 
-def _range(frame: Frame, name: str, having: list[int], by: list[str]) -> Text:
+def _range(frame: Frame, name: Name, having: list[int], by: list[Name]) -> Text:
     noun, values, numbers = _as_a_noun(name, heading(frame, name)), texts(frame, name), frame.values(name)
     cause = listed(unit_heading(frame, unit) for unit in units(by))
     ordered = sorted((number, k) for k in having if is_numeric(number := numbers[k]))

@@ -6,14 +6,14 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import TypeGuard
 
-from ...base.columns import COLUMNS, HISTORY_COLUMNS, canonical
+from ...base.columns import COLUMNS, HISTORY_COLUMNS, Row, StatusText, canonical, cells
 from ...base.errors import InputError, quoted, suggest
 from ...base.options import BUNDLES, bare, bundle_of, parse_options
 from ...base.parameters import Value
 from ...experiments.row import Verbatim
 from ...files.text import plain_number
+from .names import Found, Name
 
-Record = Mapping[str, Value]
 Key = tuple[Hashable, ...]
 
 _ALIASES = {"1-c": "one_minus_c", "1−c": "one_minus_c", "steps": "iterations", "time": "seconds"}
@@ -27,7 +27,7 @@ def is_numeric(value: object) -> TypeGuard[float]:
 class Frame:
     """``tex`` says whether the labels are LaTeX."""
 
-    def __init__(self, rows: Sequence[Record], tex: bool = False) -> None:
+    def __init__(self, rows: Sequence[Row], tex: bool = False) -> None:
         self.rows, self.tex = rows, tex
         self._values: dict[str, list[Value]] = {}
         self._identities: dict[str, Sequence[Hashable]] = {}
@@ -42,15 +42,20 @@ class Frame:
     def is_history(self) -> bool:
         return "status" not in self.rows[0]
 
-    def values(self, name: str) -> list[Value]:
+    @property
+    def statuses(self) -> list[StatusText | None]:
+        """The lines of a history have none."""
+        return [row.get("status") for row in self.rows]
+
+    def values(self, name: Name) -> list[Value]:
         if name not in self._values:
-            self._values[name] = [_value(row, name) for row in self.rows]
+            self._values[name] = [_value(cells(row), name) for row in self.rows]
         return self._values[name]
 
-    def numbers(self, name: str) -> list[float | None]:
+    def numbers(self, name: Name) -> list[float | None]:
         return [value if is_numeric(value) else None for value in self.values(name)]
 
-    def identities(self, name: str) -> Sequence[Hashable]:
+    def identities(self, name: Name) -> Sequence[Hashable]:
         """What tells two values apart: for c also 1 − c, and for a tolerance its formula."""
         if name not in self._identities:
             found: Sequence[Hashable] = self.values(name)
@@ -63,57 +68,58 @@ class Frame:
             self._identities[name] = found
         return self._identities[name]
 
-    def keys(self, names: Sequence[str]) -> list[Key]:
+    def keys(self, names: Sequence[Name]) -> list[Key]:
         """For each row, what it has in these columns."""
         return list(zip(*map(self.identities, names), strict=True)) if names else [()] * len(self)
 
-    def count(self, names: Sequence[str]) -> int:
+    def count(self, names: Sequence[Name]) -> int:
         """How many kinds of row these columns tell apart."""
         return len(set(self.keys(names)))
 
-    def varies(self, name: str, within: Sequence[str] = ()) -> bool:
+    def varies(self, name: Name, within: Sequence[Name] = ()) -> bool:
         """Whether a column has several values among rows that agree in the columns ``within``."""
         return self.count([*within, name]) > self.count(within)
 
-    def has(self, name: str) -> bool:
+    def has(self, name: Name) -> bool:
         return any(value is not None for value in self.values(name))
 
-    def groups(self, names: Sequence[str]) -> dict[Key, list[int]]:
+    def groups(self, names: Sequence[Name]) -> dict[Key, list[int]]:
         """The places of the rows of each kind, in the order in which the kinds first come."""
         found: dict[Key, list[int]] = {}
         for place, key in enumerate(self.keys(names)):
             found.setdefault(key, []).append(place)
         return found
 
-    def members(self, bundle: str) -> list[str]:
+    def members(self, bundle: str) -> list[Name]:
         """The columns that ``options`` or ``parameters`` holds."""
-        texts = dict.fromkeys(self.values(bundle))
-        return list(dict.fromkeys(f"{bundle}.{name}" for text in texts for name in _members(text)))
+        texts = dict.fromkeys(self.values(Found(bundle)))
+        return list(dict.fromkeys(Found(f"{bundle}.{name}") for text in texts for name in _members(text)))
 
     @cached_property
-    def _bundled(self) -> list[str]:
+    def _bundled(self) -> list[Name]:
         return [name for bundle in BUNDLES for name in self.members(bundle)]
 
-    def meanings(self, word: str, key: str) -> list[str]:
+    def meanings(self, word: str, key: str) -> list[Name]:
         """The columns that a user may mean by a word, the likeliest first.
 
         An option may have the name of one of nare's columns. Then the one that varies is meant.
         """
         word = word.strip()
         spellings = [word, _ALIASES.get(word.lower().replace(" ", "")), canonical(word)]
-        own = [name for name in spellings if name and name in self.rows[0]][:1]
-        bundled = [name for name in self._bundled if bare(name) == word]
-        bundled += [name for name in self.rows[0] if name == f"{word}_own"]  # from before nare had that name
+        own: list[Name] = [Found(name) for name in spellings if name and name in self.rows[0]]
+        bundled: list[Name] = [name for name in self._bundled if bare(name) == word]
+        if f"{word}_own" in self.rows[0]:  # from before nare had that name
+            bundled.append(Found(f"{word}_own"))
         if bundle_of(word):
-            return [word]
-        if not (found := own + bundled):
+            return [Found(word)]
+        if not (found := own[:1] + bundled):
             raise InputError(f"there is no column {quoted(word)}. {suggest(word, self._known())}", key)
         return sorted(found, key=lambda name: (not self._has_several_values(name), not self.has(name)))
 
-    def resolve(self, word: str, key: str) -> str:
+    def resolve(self, word: str, key: str) -> Name:
         return self.meanings(word, key)[0]
 
-    def _has_several_values(self, name: str) -> bool:
+    def _has_several_values(self, name: Name) -> bool:
         return len(set(self.identities(name)) - {None}) > 1
 
     def _known(self) -> list[str]:
@@ -126,7 +132,7 @@ def _members(text: Value) -> dict[str, Value]:
     return _parsed(text) if isinstance(text, str) else {}
 
 
-def _value(row: Record, name: str) -> Value:
+def _value(row: Mapping[str, Value], name: Name) -> Value:
     if bundle := bundle_of(name):
         member = _members(row.get(bundle)).get(bare(name))
         return member if isinstance(member, Hashable) else str(member)

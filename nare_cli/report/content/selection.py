@@ -5,10 +5,12 @@ from contextlib import suppress
 
 import numpy as np
 
+from ...base.columns import as_row
 from ...base.errors import InputError, quoted
 from ...base.expressions import complement, evaluate, formula
 from ...experiments.curve import Curve
 from .frame import Frame, is_numeric
+from .names import Name
 from .text import plain
 from .wording import heading, texts
 
@@ -32,7 +34,7 @@ def select_curves(curves: Sequence[Curve], conditions: Iterable[str]) -> list[Cu
     """A condition may be on a run's settings, or on a number that changes along it."""
     frame = frame_of(curves)
     on_settings = []
-    along: dict[str, list[str]] = {}
+    along: dict[Name, list[str]] = {}
     for condition in conditions:
         [((name, *_), wanted)] = _alternatives(frame, [condition]).items()
         if name in curves[0].along:
@@ -49,10 +51,10 @@ def select_curves(curves: Sequence[Curve], conditions: Iterable[str]) -> list[Cu
 
 def frame_of(curves: Sequence[Curve], tex: bool = False) -> Frame:
     """A row for each run. What changes along a run is a column with no values."""
-    return Frame([{**curve.settings, **dict.fromkeys(curve.along)} for curve in curves], tex)
+    return Frame([as_row({**curve.settings, **dict.fromkeys(curve.along)}) for curve in curves], tex)
 
 
-def _lines_with(curve: Curve, name: str, wanted: list[str]) -> Curve:
+def _lines_with(curve: Curve, name: Name, wanted: list[str]) -> Curve:
     kept = np.zeros(curve.length, dtype=bool)
     for text in wanted:
         with suppress(InputError):
@@ -60,8 +62,8 @@ def _lines_with(curve: Curve, name: str, wanted: list[str]) -> Curve:
     return curve._replace(along={key: values[kept] for key, values in curve.along.items()})
 
 
-def _alternatives(frame: Frame, conditions: Iterable[str]) -> dict[tuple[str, ...], list[str]]:
-    wanted: dict[tuple[str, ...], list[str]] = {}
+def _alternatives(frame: Frame, conditions: Iterable[str]) -> dict[tuple[Name, ...], list[str]]:
+    wanted: dict[tuple[Name, ...], list[str]] = {}
     for condition in conditions:
         word, equals, text = condition.partition("=")
         if not equals:
@@ -71,7 +73,7 @@ def _alternatives(frame: Frame, conditions: Iterable[str]) -> dict[tuple[str, ..
     return wanted
 
 
-def _meeting(frame: Frame, name: str, wanted: list[str], among: list[int]) -> list[int]:
+def _meeting(frame: Frame, name: Name, wanted: list[str], among: list[int]) -> list[int]:
     # A row is also known by its formula, or by its whole label.
     keys = list(zip(frame.keys([name]), (row.get(name) for row in frame.rows), strict=True))
     examples = {keys[k]: k for k in among}
@@ -79,7 +81,7 @@ def _meeting(frame: Frame, name: str, wanted: list[str], among: list[int]) -> li
     return [k for k in among if keys[k] in met]
 
 
-def _is(frame: Frame, place: int, name: str, text: str) -> bool:
+def _is(frame: Frame, place: int, name: Name, text: str) -> bool:
     row, found = frame.rows[place], frame.values(name)[place]
     if name == "tolerance" and (typed := formula(text)) and typed == row.get("tolerance_formula"):
         return True
@@ -99,7 +101,7 @@ def _is(frame: Frame, place: int, name: str, text: str) -> bool:
     return text.lower() in (shown.lower(), short.lower())
 
 
-def _nothing_left(frame: Frame, name: str, wanted: list[str]) -> InputError:
+def _nothing_left(frame: Frame, name: Name, wanted: list[str]) -> InputError:
     found = list(filter(None, dict.fromkeys(map(plain, texts(frame, name)))))[:_MOST_LISTED]
     condition = f"{plain(heading(frame, name))} = {max(wanted, key=len)}"
     return InputError(f"no row is left with {condition}. It is: {', '.join(found) or 'empty'}", "where")

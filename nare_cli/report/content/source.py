@@ -6,14 +6,13 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
-from ...base.columns import COLUMNS, HISTORY_COLUMNS, cells
+from ...base.columns import COLUMNS, HISTORY_COLUMNS, Row, as_row, cells
 from ...base.errors import InputError
 from ...base.parameters import Value
 from ...experiments.curve import Curve
 from ...experiments.storing import histories, provenance
 from ...experiments.storing.curves import NotAsWrittenError, curves_of, stream
 from ...experiments.storing.results import read
-from .frame import Record
 
 AnyPath = str | PathLike[str]
 AnySource = AnyPath | Iterable[AnyPath] | Iterable[Mapping[str, object]]
@@ -23,7 +22,7 @@ Conditions = str | Iterable[str] | Mapping[str, object]
 class Source(NamedTuple):
     """It has either rows of results, or the curves of histories."""
 
-    rows: Sequence[Record]
+    rows: Sequence[Row]
     curves: Sequence[Curve]
     name: str
     display: Mapping[str, object]  # what the config said about showing them
@@ -41,25 +40,25 @@ def load(source: AnySource, want_histories: bool = False) -> Source:
         raise InputError("must be a path, several paths, or rows such as those of nare_cli.run", "source")
     if records:
         is_history = records[0].get("status") is None
-        return Source([] if is_history else records, curves_of(records) if is_history else [], "", {}, [])
+        curves = curves_of([cells(line) for line in records]) if is_history else []
+        return Source([] if is_history else records, curves, "", {}, [])
     if want_histories:
         paths = [histories.beside(path) if histories.beside(path).is_file() else path for path in paths]
     return _from_files(paths)
 
 
 def _from_files(paths: list[Path]) -> Source:
-    rows, curves, notes = list[Record](), list[Curve](), list[str]()
+    rows, curves, notes = list[Row](), list[Curve](), list[str]()
     for path in paths:
         try:
             curves += list(stream(path))
         except NotAsWrittenError:
             stored = read(path, histories=True)
-            found = [cells(row) for row in stored.rows]
             notes += stored.notes
-            if found and "status" not in found[0]:
-                curves += curves_of(found)
+            if stored.rows and "status" not in stored.rows[0]:
+                curves += curves_of([cells(line) for line in stored.rows])
             else:
-                rows += found
+                rows += stored.rows
     if not (rows or curves):
         raise InputError(notes[0] if notes else f"{paths[0]}: the file has a header but no rows")
     if rows and curves:
@@ -77,7 +76,7 @@ def _from_files(paths: list[Path]) -> Source:
     return Source(rows, curves, name, made.config if made else {}, notes)
 
 
-def _record(given: Mapping[str, object]) -> Record:
+def _record(given: Mapping[str, object]) -> Row:
     """With all of nare's columns, and with plain values whichever library has handled them."""
     if "method" not in given or not given.keys() & {"status", "iteration"}:
         raise InputError("each row needs at least 'method', and 'status' or 'iteration'", "source")
@@ -90,7 +89,7 @@ def _record(given: Mapping[str, object]) -> Record:
         elif isinstance(value, float) and name in columns and columns[name].type is int:
             value = int(value)
         record[name] = value if value is None or isinstance(value, int | float) else str(value)
-    return record
+    return as_row(record)
 
 
 def conditions_of(where: Conditions | None) -> list[str]:

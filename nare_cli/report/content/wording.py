@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from ...base.options import BUNDLES, bare, bundle_of
 from ...base.parameters import Value
 from .frame import Frame, is_numeric
+from .names import Found, Name
 from .numbers import albedo, exact, formula
 from .text import Math, Text, joined, words
 
@@ -15,22 +16,23 @@ _SYMBOLS |= {"n": Math("n", "n"), "m": Math("m", "m"), "c": Math("c", "c"), "one
 NAMING = ("label", "case_label", "method", "problem")
 # nare computes these, and nobody wants all their digits.
 _COMPUTED = ("eta", "xi", "gamma", "tolerance", "drift")
-PAIR = ("alpha", "c")
+PAIR: tuple[Name, Name] = ("alpha", "c")
 
 # One column, or α and c, which are shown together.
-Unit = tuple[str, ...]
+Unit = tuple[Name, ...]
 
 
-def heading(frame: Frame, name: str) -> Text:
+def heading(frame: Frame, name: Name) -> Text:
     symbol = _SYMBOLS.get(bare(name), "case" if name == "case_label" else bare(name))
     # An unused shift is 0, and is not shown.
-    namesake = any(frame.values(bare(name))) if bare(name) in ("eta", "xi") else frame.has(bare(name))
+    ours = Found(bare(name))
+    namesake = any(frame.values(ours)) if ours in ("eta", "xi") else frame.has(ours)
     if (bundle := bundle_of(name)) and namesake:
         return (bundle.removesuffix("s") + " ", symbol)  # to tell it from nare's column of that name
     return (symbol,)
 
 
-def texts(frame: Frame, name: str, digits: int = 4) -> list[Text]:
+def texts(frame: Frame, name: Name, digits: int = 4) -> list[Text]:
     """A setting's value in each row. A computed one has as many digits as tell its values apart."""
     values = frame.values(name)
     if name == "c":
@@ -72,12 +74,12 @@ def _function_names(values: list[Value]) -> list[Text]:
     return [() if x is None else words(short[x] if uses[short[x]] == 1 else str(x)) for x in values]
 
 
-def _bundles(frame: Frame, bundle: str) -> list[Text]:
+def _bundles(frame: Frame, bundle: Name) -> list[Text]:
     """Such as "depth = 3, start = ones"."""
     return described(frame, frame.members(bundle))
 
 
-def units(names: Sequence[str]) -> list[Unit]:
+def units(names: Sequence[Name]) -> list[Unit]:
     """The columns, with α and c as one where they are neighbours."""
     found: list[Unit] = []
     for name in names:
@@ -118,13 +120,13 @@ def setting(name: Text, value: Text) -> Text:
     return (*name, " = ", *value)
 
 
-def described(frame: Frame, names: Sequence[str]) -> list[Text]:
+def described(frame: Frame, names: Sequence[Name]) -> list[Text]:
     """Each row, by what it has in these columns: "sda, double shift, n = 64"."""
     columns = [_phrases(frame, unit, names) for unit in units(names)]
     return [joined(", ", (column[k] for column in columns)) for k in range(len(frame))]
 
 
-def _phrases(frame: Frame, unit: Unit, names: Sequence[str]) -> list[Text]:
+def _phrases(frame: Frame, unit: Unit, names: Sequence[Name]) -> list[Text]:
     name = unit[0]
     found = texts(frame, name) if name == "label" and "method" in names else unit_texts(frame, unit)
     if name in (*NAMING, *BUNDLES, "kernel"):

@@ -6,23 +6,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.arrays import Array
-from ...base.columns import COLUMNS, Role, having_role
+from ...base.columns import COLUMNS, Role
 from ...base.errors import InputError
 from ..content.frame import Frame, is_numeric
+from ..content.names import Name, with_role
 from ..content.text import Text, joined, words
 from ..content.wording import described, heading, unit_texts
 from .chart import Axis, Limits
 from .wishes import AxisWishes
 
-ACCURACIES = tuple(having_role(Role.ACCURACY))
-_OFTEN_LOGARITHMIC = ("n", "tolerance", "one_minus_c", *having_role(Role.ACCURACY, Role.TIME))
+ACCURACIES = with_role(Role.ACCURACY)
+_OFTEN_LOGARITHMIC = ("n", "tolerance", "one_minus_c", *with_role(Role.ACCURACY, Role.TIME))
 # An axis is logarithmic if its values span more than these factors: for the columns above, for the
 # iterations of a history, whose curves are read by their slopes, and for any other.
 _SMALL_SPAN, _SPAN_OF_A_HISTORY, _USUAL_SPAN = 3, 300, 30
 _FEW_SIZES = 6
 
 
-def label_of(frame: Frame, name: str) -> Text:
+def label_of(frame: Frame, name: Name) -> Text:
     is_relative = name == "residual" and set(frame.values("residual_formula")) <= {"relative", None}
     if name in ("error", "step") or is_relative:
         return words(f"relative {name}")
@@ -30,7 +31,7 @@ def label_of(frame: Frame, name: str) -> Text:
 
 
 def placed(
-    frame: Frame, name: str, riders: Sequence[str] = (), as_words: bool = False
+    frame: Frame, name: Name, riders: Sequence[Name] = (), as_words: bool = False
 ) -> tuple[Array, list[Text]]:
     """Each row's place on an axis. For a column of words, also the name of each place."""
     values = frame.values(name)
@@ -47,7 +48,7 @@ def placed(
 
 
 def axis_for(
-    name: str, label: Text, values: Array, wishes: AxisWishes, which: str, names: Sequence[Text] = ()
+    name: Name, label: Text, values: Array, wishes: AxisWishes, which: str, names: Sequence[Text] = ()
 ) -> Axis:
     """What is asked for is followed, or refused.
 
@@ -78,7 +79,7 @@ def within(values: Array, limits: Limits) -> NDArray[np.bool_]:
     return (values >= min(low, high)) & (values <= max(low, high))
 
 
-def _natural_scale(name: str, values: Array) -> str:
+def _natural_scale(name: Name, values: Array) -> str:
     positive = values[values > 0]
     if not positive.size or values.min() < 0:
         return "linear"

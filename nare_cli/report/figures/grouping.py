@@ -8,6 +8,7 @@ from ...base.options import bundle_of
 from ..content import facts
 from ..content.differences import differing, is_of_problem, separating
 from ..content.frame import Frame
+from ..content.names import Name
 from ..content.text import Text, joined, plain
 from ..content.wording import described, heading
 from .chart import Chart
@@ -19,12 +20,12 @@ _DEPENDENT = ("eta", "xi", "gamma", "tolerance", "max_iter", "kernel")
 
 
 class Grouping(NamedTuple):
-    lines: list[str]  # the columns that tell the lines apart
-    panels: list[str]
-    riders: list[str]  # those that only follow the x axis, as α follows c through a list of pairs
+    lines: list[Name]  # the columns that tell the lines apart
+    panels: list[Name]
+    riders: list[Name]  # those that only follow the x axis, as α follows c through a list of pairs
 
 
-def group(frame: Frame, axes: Sequence[str]) -> Grouping:
+def group(frame: Frame, axes: Sequence[Name]) -> Grouping:
     """A line for each variant of a method, in a panel for each problem. The first of ``axes`` is x."""
     on_axes = [*axes, *(["c"] if "one_minus_c" in axes else [])]
     keys = [key for key in differing(frame) if key not in on_axes and bundle_of(key) not in on_axes]
@@ -39,14 +40,14 @@ def group(frame: Frame, axes: Sequence[str]) -> Grouping:
     return Grouping(variants, problems, riders)
 
 
-def _rides(frame: Frame, key: str, x: str) -> bool:
+def _rides(frame: Frame, key: Name, x: Name) -> bool:
     if x == "problem":  # a name says which problem it is only with its parameters and its size
         return is_of_problem(frame, key)
     is_alike = is_of_problem(frame, key) == is_of_problem(frame, x)
     return is_alike and key not in _DEPENDENT and not frame.varies(key, [x])
 
 
-def variant_columns(frame: Frame, candidates: Sequence[str], apart: Sequence[str]) -> list[str]:
+def variant_columns(frame: Frame, candidates: Sequence[Name], apart: Sequence[Name]) -> list[Name]:
     """Those that name a line. ``apart`` are the columns that already tell its points, and panels, apart."""
     named = _labels_first(frame, [key for key in candidates if key not in _DEPENDENT], ("label",))
     dependent = [key for key in candidates if key in _DEPENDENT]
@@ -58,13 +59,13 @@ def variant_columns(frame: Frame, candidates: Sequence[str], apart: Sequence[str
     return [*named, *(key for key in dependent if key in (*needed, *constant))]
 
 
-def _labels_first(frame: Frame, keys: Sequence[str], labels: Sequence[str]) -> list[str]:
+def _labels_first(frame: Frame, keys: Sequence[Name], labels: Sequence[Name]) -> list[Name]:
     """A label stands alone, unless more is needed to tell two rows apart."""
     found = [key for key in keys if key in labels]
     return [*found, *separating(frame, found, keys)] if found else list(keys)
 
 
-def named_groups(frame: Frame, keys: Sequence[str], most: int) -> list[tuple[Text, list[int]]]:
+def named_groups(frame: Frame, keys: Sequence[Name], most: int) -> list[tuple[Text, list[int]]]:
     groups = frame.groups(keys)
     if len(groups) > most:
         names = ", ".join(plain(heading(frame, key)) for key in keys)
@@ -77,7 +78,7 @@ def named_groups(frame: Frame, keys: Sequence[str], most: int) -> list[tuple[Tex
 
 
 def explain(
-    chart: Chart, frame: Frame, sides: Sequence[Sequence[str]], wishes: Wishes, shown: Sequence[str] = ()
+    chart: Chart, frame: Frame, sides: Sequence[Sequence[Name]], wishes: Wishes, shown: Sequence[Name] = ()
 ) -> Chart:
     """The title says what all rows share, and what differs unseen. Under another title, notes say that."""
     stated, noted = facts.differences(frame, sides, shown)

@@ -8,6 +8,7 @@ from ...base.arrays import Array
 from ...base.errors import InputError
 from ..content.differences import differing, separating
 from ..content.frame import Frame, is_numeric
+from ..content.names import Name
 from ..content.text import plain
 from ..content.wording import heading
 from .axes import axis_for, label_of, placed
@@ -51,7 +52,7 @@ def _panel(frame: Frame, view: View, wishes: Wishes) -> Panel:
             f"the rows would fill {len(frame)} of {x_centres.size} x {y_centres.size} cells, so they "
             "are no grid"
         )
-    statuses = np.array(frame.values("status"))
+    statuses = np.array(frame.statuses)
     converged = statuses == "converged"
     values = np.full((y_centres.size, x_centres.size), np.nan)
     values[rows[converged], columns[converged]] = np.array(frame.numbers(view.z), dtype=float)[converged]
@@ -69,7 +70,7 @@ def _panel(frame: Frame, view: View, wishes: Wishes) -> Panel:
     return Panel((), x_axis, y_axis, grid=grid)
 
 
-def _side(frame: Frame, name: str, wishes: AxisWishes, which: str) -> tuple[Array, Axis]:
+def _side(frame: Frame, name: Name, wishes: AxisWishes, which: str) -> tuple[Array, Axis]:
     """On the scale that spaces its values most evenly."""
     places, names = placed(frame, name)
     if not names and wishes.scale is None:

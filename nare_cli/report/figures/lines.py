@@ -9,6 +9,7 @@ from ...base.arrays import Array
 from ...base.errors import InputError
 from ...experiments.curve import Curve
 from ..content.frame import Frame, is_numeric
+from ..content.names import Name
 from ..content.text import listed, plain
 from ..content.wording import heading
 from .axes import axis_for, label_of, placed, within
@@ -18,7 +19,7 @@ from .views import View
 from .wishes import Wishes
 
 
-def drawable(frame: Frame, names: Sequence[str]) -> Frame:
+def drawable(frame: Frame, names: Sequence[Name]) -> Frame:
     """The rows that have a value in each of these columns."""
     columns = [frame.values(name) for name in names]
     frame_of_those = frame.only(
@@ -29,14 +30,14 @@ def drawable(frame: Frame, names: Sequence[str]) -> Frame:
     return frame_of_those
 
 
-def _nothing_to_draw(frame: Frame, names: Sequence[str]) -> InputError:
+def _nothing_to_draw(frame: Frame, names: Sequence[Name]) -> InputError:
     first, second = (plain(heading(frame, name)) for name in names)
     return InputError(f"no row has values of both '{first}' and '{second}' to draw")
 
 
 def of_results(frame: Frame, view: View, wishes: Wishes) -> Chart:
     frame = drawable(frame, [view.x, view.y])
-    if ran := [k for k, status in enumerate(frame.values("status")) if status != "skipped"]:
+    if ran := [k for k, status in enumerate(frame.statuses) if status != "skipped"]:
         frame = frame.only(ran)
     found = group(frame, [view.x, view.y])
     xs, x_names = placed(frame, view.x, found.riders)
@@ -68,7 +69,7 @@ def _series(
     kind: Literal["line", "points"],
 ) -> Series:
     ordered = sorted(map(int, places), key=lambda k: everything.x[k])
-    statuses, warnings = frame.values("status"), frame.values("warning")
+    statuses, warnings = frame.statuses, frame.values("warning")
 
     def points(chosen: list[int]) -> Points:
         return Points(everything.x[chosen], everything.y[chosen])
@@ -90,7 +91,8 @@ def of_histories(frame: Frame, curves: Sequence[Curve], view: View, wishes: Wish
     entries = {place: entry for entry, (_, places) in enumerate(lines) for place in places}
 
     bands = []
-    for name in [view.y] if view.y else ["error", "residual"]:
+    quantities: list[Name] = [view.y] if view.y else ["error", "residual"]
+    for name in quantities:
         points = [Points(x, y) for x, y in zip(xs, _along(frame, curves, name), strict=True)]
         if not any(np.isfinite(each.x + each.y).any() for each in points):
             continue
@@ -109,7 +111,7 @@ def of_histories(frame: Frame, curves: Sequence[Curve], view: View, wishes: Wish
     return explain(chart, frame, [found.lines, found.panels], wishes)
 
 
-def _along(frame: Frame, curves: Sequence[Curve], name: str) -> list[Array]:
+def _along(frame: Frame, curves: Sequence[Curve], name: Name) -> list[Array]:
     found = []
     for curve, setting in zip(curves, frame.values(name), strict=True):
         if setting is not None and not is_numeric(setting):

@@ -8,11 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.arrays import Array
-from ...base.columns import Role, having_role
+from ...base.columns import Role
 from ...base.errors import InputError
 from ...base.expressions import EPS
 from ..content.differences import differing, is_direct, is_of_problem
 from ..content.frame import Frame
+from ..content.names import UNNAMED, Name, with_role
 from ..content.text import Text, plain, words
 from ..content.wording import heading
 from .axes import axis_for, label_of
@@ -48,7 +49,7 @@ def profile(frame: Frame, view: View, wishes: Wishes) -> Chart:
     return explain(chart, frame, [variants, problems], wishes, [view.y])
 
 
-def _that_ran(frame: Frame, variants: list[str]) -> tuple[list[Text], list[list[int]]]:
+def _that_ran(frame: Frame, variants: list[Name]) -> tuple[list[Text], list[list[int]]]:
     """The label and the rows of each method, unless all its cases were skipped."""
     labels, methods = [], []
     for label, places in named_groups(frame, variants, MOST_LINES):
@@ -62,8 +63,8 @@ def _panel(ratios: Array, cost: Text, wishes: Wishes) -> Panel:
     end = max(2.0, ratios.max(initial=1.0, where=np.isfinite(ratios))) ** _MARGIN
     series = [Series(entry, _steps(row, end), "steps") for entry, row in enumerate(ratios)]
     x_wishes, y_wishes = _or(wishes.x, "log", (1.0, end)), _or(wishes.y, "linear", (None, _TOP))
-    x_axis = axis_for("", (*cost, ", as a multiple of the best"), np.array([1.0, end]), x_wishes, "x")
-    y_axis = axis_for("", words(f"share of {ratios.shape[1]} problems"), np.array([0.5]), y_wishes, "y")
+    x_axis = axis_for(UNNAMED, (*cost, ", as a multiple of the best"), np.array([1.0, end]), x_wishes, "x")
+    y_axis = axis_for(UNNAMED, words(f"share of {ratios.shape[1]} problems"), np.array([0.5]), y_wishes, "y")
     return Panel((), x_axis, y_axis, series)
 
 
@@ -75,11 +76,11 @@ def _or(wishes: AxisWishes, scale: str, limits: Limits) -> AxisWishes:
     return replace(wishes, scale=wishes.scale or scale, limits=(low, high))
 
 
-def _costs(frame: Frame, name: str, problems: list[str], methods: list[list[int]]) -> Array:
+def _costs(frame: Frame, name: Name, problems: list[Name], methods: list[list[int]]) -> Array:
     """For each method and problem. It is infinite where the problem was not solved."""
     keys, numbers = frame.keys(problems), frame.numbers(name)
     columns = {key: j for j, key in enumerate(dict.fromkeys(keys))}
-    floor = EPS if name in having_role(Role.ACCURACY) else 0.0  # below which an error is luck
+    floor = EPS if name in with_role(Role.ACCURACY) else 0.0  # below which an error is luck
     costs = np.full((len(methods), len(columns)), np.inf)
     for i, places in enumerate(methods):
         for k in places:

@@ -6,6 +6,7 @@ from ...base.errors import InputError
 from ...base.options import bare
 from ..content.differences import differing, is_direct, is_of_problem, problem_columns
 from ..content.frame import Frame, is_numeric
+from ..content.names import UNNAMED, Name
 from .wishes import Wishes
 
 # With more methods than this, and far more than values of any setting, they go along the axis.
@@ -19,14 +20,14 @@ class View(NamedTuple):
 
     name: str
     kind: Literal["lines", "history", "heat", "profile"]
-    x: str = ""
-    y: str = ""  # a history without one shows both the error and the residual
-    z: str = ""
+    x: Name = UNNAMED
+    y: Name = UNNAMED  # a history without one shows both the error and the residual
+    z: Name = UNNAMED
 
 
 def choose(frame: Frame, wishes: Wishes) -> View:
     kind, words = wishes.kind, {"x": wishes.x.column, "y": wishes.y.column, "z": wishes.z}
-    x, y, z = (frame.resolve(word, key) if word else "" for key, word in words.items())
+    x, y, z = (frame.resolve(word, key) if word else UNNAMED for key, word in words.items())
     _refuse_contradictions(frame, kind, x, z)
     if frame.is_history:
         name = f"{y or 'error'}-{x or 'iteration'}" if x or y else "history"
@@ -38,7 +39,7 @@ def choose(frame: Frame, wishes: Wishes) -> View:
     return _heat(frame, x, y, z) if kind == "region" or z else _lines(frame, kind, x, y)
 
 
-def _refuse_contradictions(frame: Frame, kind: str | None, x: str, z: str) -> None:
+def _refuse_contradictions(frame: Frame, kind: str | None, x: Name, z: Name) -> None:
     if kind == "history" and not frame.is_history:
         raise InputError("this plot needs files from 'nare solve --history' or 'history: true'", "kind")
     if frame.is_history and (z or kind not in (None, "history")):
@@ -49,8 +50,9 @@ def _refuse_contradictions(frame: Frame, kind: str | None, x: str, z: str) -> No
         raise InputError("a profile's x axis is the ratio to the best. Name its cost with --y", "x")
 
 
-def _lines(frame: Frame, kind: str | None, x: str, y: str) -> View:
-    x = x or ("n" if kind else "problem" if _is_a_collection(frame) else _swept(frame))
+def _lines(frame: Frame, kind: str | None, x: Name, y: Name) -> View:
+    if not x:
+        x = "n" if kind else "problem" if _is_a_collection(frame) else _swept(frame)
     is_about_time = x == "n" or all(map(is_direct, frame.rows))
     y = y or ("error" if kind == "error" else "seconds" if is_about_time else "iterations")
     usual = {("n", "seconds"): "time", ("n", "error"): "error"}
@@ -62,7 +64,7 @@ def _short(name: str) -> str:
     return {"one_minus_c": "1-c", "iterations": "steps"}.get(name, bare(name))
 
 
-def _heat(frame: Frame, x: str, y: str, z: str) -> View:
+def _heat(frame: Frame, x: Name, y: Name, z: Name) -> View:
     if x and y:
         if x == y:
             raise InputError("a heat map needs two different columns", "y")
@@ -84,15 +86,16 @@ def _is_a_collection(frame: Frame) -> bool:
 
 
 def _is_a_grid_of_shifts(frame: Frame) -> bool:
-    known = [*problem_columns(frame), "method", "shift"]
+    known: list[Name] = [*problem_columns(frame), "method", "shift"]
     return frame.varies("eta", [*known, "xi"]) and frame.varies("xi", [*known, "eta"])
 
 
-def _swept(frame: Frame) -> str:
+def _swept(frame: Frame) -> Name:
     """The setting with the most values, numbers before words."""
-    keys, known = differing(frame), [*problem_columns(frame), "method", "shift"]
+    keys = differing(frame)
+    known: list[Name] = [*problem_columns(frame), "method", "shift"]
 
-    def count(key: str) -> int:
+    def count(key: Name) -> int:
         if not is_of_problem(frame, key) and not frame.varies(key, known):
             return 0  # it only follows the others
         return len(
@@ -103,7 +106,7 @@ def _swept(frame: Frame) -> str:
             }
         )
 
-    best = max(keys, key=lambda key: (count(key), key == "n", key == "c"), default="n")
+    best: Name = max(keys, key=lambda key: (count(key), key == "n", key == "c")) if keys else "n"
     if frame.count(["method"]) > max(2 * count(best), _MANY_METHODS):
         return "method"
     if count(best) < 2:

@@ -3,9 +3,10 @@
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 
+from ...base.columns import Row, as_row
 from ...base.errors import InputError, quoted, suggest
 from ...experiments.storing.encoding import to_csv, to_json
-from ..content.frame import Frame, Record
+from ..content.frame import Frame
 from ..content.selection import select, select_curves
 from ..content.source import AnySource, Conditions, Source, conditions_of, load
 from .latex import latex
@@ -26,8 +27,8 @@ def chosen(source: Source, conditions: Iterable[str], flags: Mapping[str, object
     display = overridden(display, flags)
     tex = bool(display.get("tex"))
     if source.curves:
-        lines: list[Record] = [
-            line for curve in select_curves(source.curves, conditions) for line in curve.lines()
+        lines: list[Row] = [
+            as_row(line) for curve in select_curves(source.curves, conditions) for line in curve.lines()
         ]
         frame = Frame(lines, tex)
         return frame, read_wishes(display, frame, source.name and f"{source.name}-history")

@@ -9,6 +9,7 @@ from ...base.errors import InputError
 from ...base.options import BUNDLES, bundle_of
 from ..content.differences import differing, is_of_problem, separating
 from ..content.frame import Frame
+from ..content.names import Found, Name, without
 from ..content.text import listed, plain
 from ..content.wording import heading
 from .wishes import Wishes
@@ -23,13 +24,13 @@ class SparseTableError(InputError):
 
 @dataclass
 class Arrangement:
-    sections: list[str]
-    rows: list[str]
-    columns: list[str]
+    sections: list[Name]
+    rows: list[Name]
+    columns: list[Name]
     notes: list[str] = field(default_factory=list)  # on where it departs from the wishes
 
     @property
-    def all(self) -> list[str]:
+    def all(self) -> list[Name]:
         return [*self.sections, *self.rows, *self.columns]
 
 
@@ -37,14 +38,12 @@ def arrange(frame: Frame, wishes: Wishes) -> Arrangement:
     rows = list(wishes.rows or [])
     columns = [name for name in wishes.columns or [] if name not in rows]
     sections = list(wishes.sections or [])
-    found = Arrangement(
-        sections, *([name for name in side if name not in sections] for side in (rows, columns))
-    )
+    found = Arrangement(sections, without(rows, *sections), without(columns, *sections))
     if frame.is_history and "iteration" not in found.all:
         found.rows.append("iteration")
     _give_the_cases_their_labels(frame, found)
 
-    added: dict[str, list[str]] = {}
+    added: dict[str, list[Name]] = {}
     for name in _needed(frame, found.all):
         side, where = _side_for(frame, name, found, wishes)
         side.append(name)
@@ -58,7 +57,7 @@ def arrange(frame: Frame, wishes: Wishes) -> Arrangement:
     return found
 
 
-def _note_on(frame: Frame, names: list[str], where: str) -> str:
+def _note_on(frame: Frame, names: list[Name], where: str) -> str:
     titles = plain(listed(heading(frame, name) for name in names))
     return (
         f"Cases in one cell differ in {titles}, so {'it was' if len(names) == 1 else 'they were'} "
@@ -78,7 +77,7 @@ def _give_the_cases_their_labels(frame: Frame, found: Arrangement) -> None:
             side[side.index("label")] = "case_label"
 
 
-def _needed(frame: Frame, named: list[str]) -> list[str]:
+def _needed(frame: Frame, named: list[Name]) -> list[Name]:
     """A problem is given whole, or by its label. Of the other settings, only what separates two results."""
     candidates = [name for name in differing(frame) if name not in named and bundle_of(name) not in named]
     of_problem = [name for name in candidates if is_of_problem(frame, name)]
@@ -90,7 +89,7 @@ def _needed(frame: Frame, named: list[str]) -> list[str]:
     return problem + separating(frame, [*named, *problem], others)
 
 
-def _side_for(frame: Frame, name: str, found: Arrangement, wishes: Wishes) -> tuple[list[str], str]:
+def _side_for(frame: Frame, name: Name, found: Arrangement, wishes: Wishes) -> tuple[list[Name], str]:
     """A side that the user has left open, or else the one that has its kind of column."""
     down, across = (found.rows, "rows"), (found.columns, "columns")
     of_problem = is_of_problem(frame, name)
@@ -101,19 +100,19 @@ def _side_for(frame: Frame, name: str, found: Arrangement, wishes: Wishes) -> tu
     if (wishes.rows is None) != (wishes.columns is None):
         return down if wishes.rows is None else across
 
-    def has_problems(side: list[str]) -> bool:
+    def has_problems(side: list[Name]) -> bool:
         return any(is_of_problem(frame, key) for key in side)
 
     problems_go_across = has_problems(found.columns) and not has_problems(found.rows)
     return across if of_problem == problems_go_across else down
 
 
-def _bundle_what_was_added(side: list[str], named: set[str]) -> None:
+def _bundle_what_was_added(side: list[Name], named: set[Name]) -> None:
     """One place for all options, rather than one for each that is mostly empty."""
     for bundle in BUNDLES:
         members = [name for name in side if bundle_of(name) == bundle]
         if len(members) > 1 and not any(bundle_of(name) == bundle for name in named):
-            side[side.index(members[0])] = bundle
+            side[side.index(members[0])] = Found(bundle)
             side[:] = [name for name in side if name not in members]
 
 

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ...base.columns import Row, cells
 from ...base.memory import size_text
 from ...base.options import bare
 from ..content import facts
 from ..content.differences import RULE, TUNING, UNREMARKABLE, differing, problem_columns
-from ..content.frame import Frame, Record
+from ..content.frame import Frame
+from ..content.names import Found, Name
 from ..content.numbers import exact
 from ..content.remarks import reasons, warning_line
 from ..content.text import Text, plain, words
@@ -42,7 +44,7 @@ def describe(frame: Frame, wishes: Wishes) -> Report:
     return Report(tables, report.departures)
 
 
-def _explain(table: Table, frame: Frame, sides: Sequence[Sequence[str]], shown: Sequence[str]) -> None:
+def _explain(table: Table, frame: Frame, sides: Sequence[Sequence[Name]], shown: Sequence[Name]) -> None:
     """State the stopping rule, and whatever differs without having a place in the table."""
     stated, noted = facts.differences(frame, sides, shown)
     timing = facts.timing(frame) if set(shown) & set(TIMES) else ()
@@ -79,9 +81,10 @@ def _as_the_paper(frame: Frame, wishes: Wishes) -> Report:
 
 def _listed(frame: Frame, wishes: Wishes) -> Table:
     keys = differing(frame)
-    names = [*keys, *(["regime"] if frame.varies("regime") else []), "iterations", "residual", "error"]
+    names: list[Name] = [*keys, "regime"] if frame.varies("regime") else [*keys]
+    names += ["iterations", "residual", "error"]
     names += TIMES if frame.has("repeats") else ["seconds"]
-    all_converged = set(frame.values("status")) == {"converged"}
+    all_converged = set(frame.statuses) == {"converged"}
     names += [] if all_converged else ["status"]
     columns = {name: column_cells(frame, name) for name in names}
     columns["error"] = with_warnings(frame, columns["error"])
@@ -99,17 +102,17 @@ def _by_columns(columns: Sequence[tuple[Text, list[Cell]]], keys: int) -> Table:
     return Table([title for title, _ in columns], lines, keys)
 
 
-def planned(rows: Sequence[Record]) -> Table:
+def planned(rows: Sequence[Row]) -> Table:
     """The cases of a dry run."""
     frame = Frame(rows)
-    keys, needs = differing(frame), frame.numbers("memory_bytes")
+    keys, needs = differing(frame), frame.numbers(Found("memory_bytes"))
     memory = [
         Cell(words("skipped" if row["message"] else size_text(x or 0)))
         for row, x in zip(rows, needs, strict=True)
     ]
     columns = [(heading(frame, name), column_cells(frame, name)) for name in keys]
     table = _by_columns([*columns, (words("memory"), memory)], len(keys))
-    skipped = [{**row, "status": "skipped"} for row in rows if row["message"]]
+    skipped = [row | Row(status="skipped") for row in rows if row["message"]]
     table.settings = facts.shared(frame, with_rule=True)
     table.notes = [
         f"{len(rows)} cases, {len(skipped)} of them skipped. Nothing was run.",
@@ -118,10 +121,10 @@ def planned(rows: Sequence[Record]) -> Table:
     return table
 
 
-def single(row: Record) -> Table:
+def single(row: Row) -> Table:
     """One solve, a line for each setting and result."""
     frame = Frame([row])
-    problem = [
+    problem: list[Name] = [
         "label",
         *(x for x in problem_columns(frame) if x not in ("n", "alpha", "c")),
         "m",
@@ -129,8 +132,8 @@ def single(row: Record) -> Table:
         "alpha",
         "c",
     ]
-    method = ["method", *frame.members("options"), "shift", "regime", "drift"]
-    rest = ["eta", "xi", *RULE, *TUNING, "repeats", "status", "iterations"]
+    method: list[Name] = ["method", *frame.members("options"), "shift", "regime", "drift"]
+    rest: list[Name] = ["eta", "xi", *RULE, *TUNING, "repeats", "status", "iterations"]
     lines = []
     for name in dict.fromkeys([*problem, *method, *rest]):
         [value] = frame.values(name)
@@ -139,13 +142,15 @@ def single(row: Record) -> Table:
         if name == "drift" and row["regime"]:
             lines.append(["M", _kind_of_m(frame.numbers("drift")[0])])
     for name in ("residual", "error"):
-        kind = "" if row[f"{name}_kind"] == "exact" else f" ({row[f'{name}_kind']})"
-        lines.append([name, "not measured" if row[name] is None else f"{row[name]:.2e}{kind}"])
-    lines += [[name, _in_full(frame, name)] for name in (TIMES if row["repeats"] else ["seconds"])]
+        value, how = cells(row)[name], cells(row)[f"{name}_kind"]
+        kind = "" if how == "exact" else f" ({how})"
+        lines.append([name, "not measured" if value is None else f"{value:.2e}{kind}"])
+    times: Sequence[Name] = TIMES if row["repeats"] else ["seconds"]
+    lines += [[name, _in_full(frame, name)] for name in times]
     return Table.of(["quantity", "value"], lines)
 
 
-def _in_full(frame: Frame, name: str) -> str:
+def _in_full(frame: Frame, name: Name) -> str:
     [value] = frame.values(name)
     if isinstance(value, float) and name not in ("c", *TIMES):
         return exact(value).plain

@@ -1,13 +1,15 @@
 """The layout of Chiang and Lin's table, with their figures beside ours."""
 
-from ..content.frame import Frame, Record
+from ...base.columns import Row
+from ..content.frame import Frame
+from ..content.names import Name
 from ..content.text import Digits, plain, words
 from ..content.wording import heading, texts
 from ..published import STEP_LIMIT, TABLE1
 from .results import column_cells, keeping, with_warnings
 from .table import Cell, Line, Mark, Table
 
-AXES = ("method", "shift", "n")
+AXES: tuple[Name, ...] = ("method", "shift", "n")
 _THEIR_PROBLEM = (0, (1, 0), "composite")
 
 _Published = tuple[float, int] | None
@@ -51,7 +53,7 @@ def _of_one_method(frame: Frame, published: dict[int, _Published], marks: frozen
     return Table([heading(frame, "n"), (), *headers], lines, keys=2, label=plain(texts(frame, "method")[0]))
 
 
-def _ours(row: Record, residual: Cell) -> Cell:
+def _ours(row: Row, residual: Cell) -> Cell:
     if row["status"] == "max_iter":
         return Cell((Digits(f"* (>{row['iterations']})"),))
     if row["status"] != "converged":
@@ -63,7 +65,7 @@ def _theirs(cell: _Published) -> Cell:
     return Cell((Digits(f"* (>{STEP_LIMIT})" if cell is None else f"{cell[0]:.1e} ({cell[1]})"),))
 
 
-def _matches(row: Record, cell: _Published) -> bool:
+def _matches(row: Row, cell: _Published) -> bool:
     if cell is None:
         return row["status"] == "max_iter" and int(row["iterations"] or 0) >= STEP_LIMIT
     return row["status"] == "converged" and row["iterations"] == cell[1]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ..content.differences import RULE, problem_columns
 from ..content.frame import Frame, Key
+from ..content.names import Name
 from ..content.text import Text, is_number, words
 from ..content.wording import NAMING, Unit, described, unit_heading, unit_texts, units
 from .arrangement import Arrangement
@@ -15,8 +16,8 @@ from .wishes import Wishes
 _CROWDED = 6
 
 
-def quantities_of(frame: Frame, wishes: Wishes) -> list[str]:
-    usual = ["residual", "error"] if frame.is_history else ["iterations", "seconds", "residual"]
+def quantities_of(frame: Frame, wishes: Wishes) -> list[Name]:
+    usual: list[Name] = ["residual", "error"] if frame.is_history else ["iterations", "seconds", "residual"]
     return wishes.cells or usual
 
 
@@ -48,7 +49,7 @@ class Pivot:
             table.quantity = self._heading((self.quantities[0],))
         if self.best_is_by_line:
             table.best_of = "in each line"
-        if "skipped" in self.frame.values("status"):
+        if "skipped" in self.frame.statuses:
             table.legend.append(words("A dash is a case that was skipped."))
         return table
 
@@ -90,7 +91,7 @@ class Pivot:
             [*(stub if any(stub) else last[: len(stub)]), *last[len(stub) :]], lines, len(stub), above
         )
 
-    def _cell(self, line: Key, column: Key, quantity: str) -> Cell:
+    def _cell(self, line: Key, column: Key, quantity: Name) -> Cell:
         place = self.places.get((line, column))
         return Cell() if place is None else self.cells[quantity][place]
 

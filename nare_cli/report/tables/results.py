@@ -2,24 +2,25 @@
 
 from collections.abc import Sequence
 
-from ...base.columns import COLUMNS, Role, having_role
+from ...base.columns import COLUMNS, Role
 from ..content.differences import RULE, affected_by, is_direct
 from ..content.frame import Frame
+from ..content.names import Found, Name, with_role
 from ..content.text import words
 from ..content.wording import texts
 from .table import Cell, Mark
 
-TIMES = tuple(having_role(Role.TIME))
-_ACCURACIES = tuple(having_role(Role.ACCURACY))
+TIMES = with_role(Role.TIME)
+_ACCURACIES = with_role(Role.ACCURACY)
 # Measured columns, for each of which less is better.
-COSTS = tuple(having_role(Role.COST, Role.ACCURACY, Role.TIME))
+COSTS = with_role(Role.COST, Role.ACCURACY, Role.TIME)
 # A relative residual or error below this is a few hundred roundings, and says nothing about the method.
 _ROUNDING_LEVEL = 1e-13
 # One that is at that level wins only if all others are above it by this factor.
 _CLEARLY = 10
 
 
-def column_cells(frame: Frame, name: str, digits: int = 4) -> list[Cell]:
+def column_cells(frame: Frame, name: Name, digits: int = 4) -> list[Cell]:
     """Results are rounded. A setting is left empty where it had no effect."""
     if name not in COSTS:
         having = set(affected_by(frame, name)) if name in RULE else range(len(frame))
@@ -27,7 +28,7 @@ def column_cells(frame: Frame, name: str, digits: int = 4) -> list[Cell]:
     numbers = frame.numbers(name)
     form = _time_form(numbers) if name in TIMES else COLUMNS[name].format
     cells = [Cell() if x is None else Cell(x, form=form) for x in numbers]
-    is_exact = [kind in ("exact", None) for kind in frame.values(f"{name}_kind")]
+    is_exact = [kind in ("exact", None) for kind in frame.values(Found(f"{name}_kind"))]
     return [
         cell if exact or cell.value == () else cell.marked(Mark.ESTIMATE)
         for cell, exact in zip(cells, is_exact, strict=True)
@@ -49,8 +50,8 @@ def keeping(marks: frozenset[Mark], cells: list[Cell]) -> list[Cell]:
 
 
 def compared_cells(
-    frame: Frame, quantities: Sequence[str], rivals: Sequence[list[int]]
-) -> dict[str, list[Cell]]:
+    frame: Frame, quantities: Sequence[Name], rivals: Sequence[list[int]]
+) -> dict[Name, list[Cell]]:
     """For a table that has no column of the status. ``rivals`` are the groups of rows that compete."""
     cells = {name: column_cells(frame, name) for name in quantities}
     if frame.is_history:
@@ -61,7 +62,7 @@ def compared_cells(
                 cells[name][k] = cells[name][k].marked(Mark.BEST)
     bearer = "error" if "error" in quantities else quantities[0]
     cells[bearer] = with_warnings(frame, cells[bearer])
-    for k, status in enumerate(frame.values("status")):
+    for k, status in enumerate(frame.statuses):
         if status != "converged":
             for name, cell in _unconverged(
                 {name: cells[name][k] for name in quantities}, str(status)
@@ -70,7 +71,7 @@ def compared_cells(
     return cells
 
 
-def _unconverged(cells: dict[str, Cell], status: str) -> dict[str, Cell]:
+def _unconverged(cells: dict[Name, Cell], status: str) -> dict[Name, Cell]:
     """The cells of one result, changed so that it cannot pass for a success."""
     first = next(iter(cells))
     if status == "max_iter":
@@ -82,7 +83,7 @@ def _unconverged(cells: dict[str, Cell], status: str) -> dict[str, Cell]:
     return emptied | {first: Cell(words("-" if status == "skipped" else status))}
 
 
-def _winners(frame: Frame, name: str, cells: list[Cell], group: list[int]) -> list[int]:
+def _winners(frame: Frame, name: Name, cells: list[Cell], group: list[int]) -> list[int]:
     """As the numbers are displayed. A result that has a warning, or did not converge, cannot win."""
     rows = frame.rows
     running = [k for k in group if rows[k]["status"] != "skipped"]

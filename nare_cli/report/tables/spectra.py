@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...base.columns import Row, as_row, cells
 from ...solving.spectrum import Spectrum
 from ..content.facts import shared
-from ..content.frame import Frame, Record
+from ..content.frame import Frame
 from ..content.text import Digits, words
 from .table import Cell, Table
 
@@ -30,7 +31,7 @@ _AROUND = 6
 _HOLDS = {True: "yes", False: "NO", None: "cannot be decided"}
 
 
-def record(spectrum: Spectrum, settings: Record) -> dict[str, object]:
+def record(spectrum: Spectrum, settings: Row) -> dict[str, object]:
     facts = ("admissible", "z_matrix", "m_matrix", "singular", "violation", "gamma", "sda_factor")
     return (
         {name: settings.get(name) for name in _SETTINGS}
@@ -57,7 +58,7 @@ def eigenvalue_rows(spectrum: Spectrum) -> Sequence[dict[str, object]]:
     ]
 
 
-def tables(spectrum: Spectrum, settings: Record, everything: bool) -> list[Table]:
+def tables(spectrum: Spectrum, settings: Row, everything: bool) -> list[Table]:
     """A shift acts near zero, so a long spectrum shows only that part unless ``everything`` is asked for."""
     size = len(spectrum.eigenvalues["H"])
     middle = int(settings.get("m") or settings["n"] or 0)
@@ -70,7 +71,9 @@ def tables(spectrum: Spectrum, settings: Record, everything: bool) -> list[Table
             for k in (window if short else range(size))
         ]
         result.append(Table.of(["k", f"{name} before the shift", f"{name} after"], rows))
-    result[0].settings = shared(Frame([{name: settings.get(name) for name in _SETTINGS}]), with_rule=True)
+    result[0].settings = shared(
+        Frame([as_row({name: cells(settings).get(name) for name in _SETTINGS})]), with_rule=True
+    )
     notes = [f"These are the eigenvalues nearest 0, of {size}; --all shows every one."] if short else []
     result[-1].notes = notes + _verdicts(spectrum, _tolerance(settings))
     if spectrum.checks:
@@ -93,7 +96,7 @@ def _cell(spectrum: Spectrum, name: str, k: int) -> Cell:
     return Cell((Digits(f"{value.real:.10g}" + (f"{value.imag:+.3g}i" if value.imag else "")),))
 
 
-def _tolerance(settings: Record) -> float:
+def _tolerance(settings: Row) -> float:
     return float(settings["tolerance"] or 0)
 
 

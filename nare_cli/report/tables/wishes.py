@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from ...base.errors import InputError, quoted, suggest
 from ...base.options import split_list
 from ..content.frame import Frame
+from ..content.names import Name
 from ..content.text import Text, words
 from .table import Mark
 
@@ -20,11 +21,11 @@ _CHOOSABLE = {mark.value: mark for mark in (Mark.BEST, Mark.WARNING, Mark.ESTIMA
 class Wishes:
     """Each part lists columns. It is None if the user has left it to nare."""
 
-    sections: list[str] | None = None
-    rows: list[str] | None = None
-    columns: list[str] | None = None
-    cells: list[str] | None = None
-    headings: Mapping[str, Text] = field(default_factory=dict)  # the user's own, by column
+    sections: list[Name] | None = None
+    rows: list[Name] | None = None
+    columns: list[Name] | None = None
+    cells: list[Name] | None = None
+    headings: Mapping[Name, Text] = field(default_factory=dict)  # the user's own, by column
     marks: frozenset[Mark] = frozenset(Mark)
     as_the_paper: bool = False
     caption: Text = ()
@@ -39,8 +40,8 @@ def read_wishes(display: Mapping[str, object], frame: Frame, name: str = "") -> 
     """``display`` has the keys of a config. Raises InputError for a word that is no column of ``frame``."""
     table = display.get("table")
     asked = table if isinstance(table, Mapping) else {}
-    parts: dict[str, list[str]] = {}
-    headings: dict[str, Text] = {}
+    parts: dict[str, list[Name]] = {}
+    headings: dict[Name, Text] = {}
     for part in (*SIDES, "cells"):
         for entry in _entries(asked.get(part)):
             title, _, word = entry.rpartition("=")

@@ -1,0 +1,28 @@
+"""The names of columns, as types. So mypy catches a name that is misspelt in ``report``."""
+
+from collections.abc import Iterable
+from typing import Literal, NewType
+
+from ...base.columns import Role, having_role
+
+# The columns that this package names in its code. Add one here when it is first needed.
+Known = Literal[
+    "n", "m", "alpha", "c", "one_minus_c", "quadrature", "matrices", "singular", "problem", "parameters",
+    "regime", "drift", "method", "shift", "eta", "xi", "gamma", "kernel", "options", "tolerance",
+    "tolerance_formula", "max_iter", "stop", "residual_formula", "repeats", "label", "case_label", "status",
+    "message", "warning", "iterations", "iteration", "residual", "residual_kind", "error", "error_kind",
+    "step", "seconds", "format", "problem_id", "variant_id",
+]  # fmt: skip
+# A name that has been looked up: in the table of columns, or among those of the rows.
+Found = NewType("Found", str)
+Name = Known | Found
+UNNAMED = Found("")
+
+
+def with_role(*roles: Role) -> tuple[Name, ...]:
+    """The columns that have these roles."""
+    return tuple(map(Found, having_role(*roles)))
+
+
+def without(names: Iterable[Name], *others: Name) -> list[Name]:
+    return [name for name in names if name not in others]
