@@ -80,6 +80,17 @@ def note_on_resuming(rows: Collection[Row]) -> list[str]:
     )
 
 
+def why_times_differ(rows: Collection[Row]) -> str:
+    """A sentence, if the times of these rows were taken under different definitions."""
+    formats = {row.get("format") or FORMAT_VERSION for row in rows}
+    if formats and min(formats) < 3 <= max(formats):
+        return "Times do not compete where some include the stopping test, as those of earlier releases do."
+    shifted = {row.get("format") for row in rows if row.get("regime") and row.get("shift") != "none"}
+    if 3 in shifted and max(formats) > 3:
+        return "Times do not compete where some leave out a shift's null vectors, as an earlier release did."
+    return ""
+
+
 def has_earlier_key(row: Row) -> bool:
     """Whether the row's ``case`` was made from other defaults than today's."""
     return row["format"] == 1
