@@ -10,6 +10,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import MethodError
+from ..base.limits import BESIDES
 from ..base.messages import Message
 from ..contract.equation import HasVectors
 from ..contract.iterate import Dual, Iterate, Vectors
@@ -93,9 +94,7 @@ class Assessment:
     @cached_property
     def warning(self) -> str:
         found = self.judge.warning(self.iterate, self.error) if self.converged else ""
-        return (
-            Message(found, ". Besides, ", self._caveat) if found and self._caveat else found or self._caveat
-        )
+        return Message(found, BESIDES, self._caveat) if found and self._caveat else found or self._caveat
 
     def dense(self) -> Array:
         return self.iterate.matrix.dense()

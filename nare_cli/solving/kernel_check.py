@@ -17,6 +17,7 @@ from ..base.arrays import Array, norm, ratio
 from ..base.columns import Row
 from ..base.errors import ExhaustedError, MethodError
 from ..base.expressions import EPS
+from ..base.limits import OTHER_ITERATES
 from ..contract.equation import Compressible, Equation
 from ..contract.task import Problem, Task
 from .settings import Settings
@@ -62,7 +63,7 @@ def _warning_on(instance: Equation[Problem], settings: Settings, steps: int, sec
         return f"the compressed kernel could not be checked against the dense one {where}: {error}"
     if not difference:
         return ""
-    return f"the iterates are not the dense kernel's, and so the count may not be: {where}, {difference}"
+    return f"{OTHER_ITERATES}, and so the count may not be: {where}, {difference}"
 
 
 def _iterates(task: Task[Problem], settings: Settings, steps: int) -> Iterator[Array]:

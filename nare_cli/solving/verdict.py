@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..base.errors import MethodError
-from ..base.limits import error_limit, too_large
+from ..base.limits import BESIDES, NEGATIVE_ENTRIES, SMALL_ENTRIES, error_limit, too_large
 from ..base.messages import Message, Remedy
 from ..contract.equation import Equation, Kinds, Sketch
 from ..contract.iterate import Iterate
@@ -106,17 +106,17 @@ class Judge:
         data_are_to_blame = doubt and self.family.entrywise and self.tolerance <= self.equation.tolerance
         if not found or data_are_to_blame:
             return doubt
-        return Message(self._with_remedy(found), ". Besides, ", doubt) if doubt else self._with_remedy(found)
+        return Message(self._with_remedy(found), BESIDES, doubt) if doubt else self._with_remedy(found)
 
     def _about_entries(self, iterate: Iterate, limit: float) -> str:
         """A tolerance that the user gives is about the norm. Then only an entry of the wrong sign is told."""
         cause = ", as they can be under a shift" if self.task.eta or self.task.xi else ""
         if "tolerance" in self.settings.given:
             least = self.scorer.least_entry(iterate)
-            return f"some entries are negative{cause}: the least is {least:.1e}" if least < 0 else ""
+            return f"{NEGATIVE_ENTRIES}{cause}: the least is {least:.1e}" if least < 0 else ""
         if not (self.scorer.has_small_entries and (worst := self.entry_error(iterate) or 0.0) > limit):
             return ""
-        return f"small entries are wrong{cause}: the worst is off by {worst:.0e}, relatively"
+        return f"{SMALL_ENTRIES}{cause}: the worst is off by {worst:.0e}, relatively"
 
     def _wrong_limit(self, outcome: Outcome, iterate: Iterate) -> str:
         """Why an iterate that meets the rule is not X, if so.
