@@ -105,12 +105,12 @@ def _check_table(config: Config, cases: list[Case]) -> None:
 
 def _show(form: str, rows: list[Row], config: Config) -> None:
     """The results are stored by now, so a layout that cannot be made is no error."""
-    from ..report.content.frame import Frame
+    from ..report.content.competitors import identified
     from ..report.tables.arrangement import SparseTableError
     from ..report.tables.wishes import read_wishes
     from .showing import show_results
 
-    frame = Frame(rows, bool(config.display.get("tex")))
+    frame = identified(rows, bool(config.display.get("tex")))
     try:
         show_results(form, frame, read_wishes(config.display, frame, config.name))
     except SparseTableError as error:

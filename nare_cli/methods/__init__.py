@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from ..base.errors import InputError, quoted, suggest
-from ..base.parameters import Parameter
+from ..base.parameters import Parameter, Value
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
 from ..files.user_code import user_code
@@ -49,7 +49,7 @@ _OPTIONS = {
     "cycle": Parameter("integer", name="cycle", bounds="2 <= cycle <= 50"),
 }
 # At these values an option changes nothing about the method as its source has it, and rows leave it out.
-PLAIN_OPTIONS = {"start": "zeros"}
+PLAIN_OPTIONS: dict[str, Value] = {"start": "zeros"}
 
 
 def _line(

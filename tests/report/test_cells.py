@@ -110,8 +110,8 @@ def test_marks_can_be_chosen_but_a_step_limit_always_shows():
     def line(marks):
         return cells(rows, rows="n", columns="method", cells="iterations", marks=marks)[1][1:]
 
-    assert line("best") == ["1", "**10**", "\\>10"] and line(["warning"]) == ["!1", "10", "\\>10"]
-    assert line("none") == ["1", "10", "\\>10"]
+    assert line("best") == ["!1", "**10**", "\\>100"] and line(["warning"]) == ["!1", "10", "\\>100"]
+    assert line("none") == ["!1", "10", "\\>100"]
     with pytest.raises(InputError, match="Did you mean 'best'"):
         line("bset")
 

@@ -98,7 +98,7 @@ def test_doubtful_points_are_marked():
     rows = [row(n=8), row(n=16, iterations=3, warning="w"), row(n=32, iterations=99, status="max_iter")]
     figure = nare_cli.plot(rows, y="iterations")
     line, warned, unconverged = data(figure.axes[0]).values()
-    assert (line, warned, unconverged) == ([[8, 10], [16, 3]], [[16, 3]], [[32, 99]])
+    assert (line, warned, unconverged) == ([[8, 10], [16, 3]], [[16, 3]], [[32, 100]])
     assert legend(figure) == ["warning", "not converged"]
 
 

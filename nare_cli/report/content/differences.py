@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from ...base.columns import PARAMETERS, Role, Row
 from ...base.options import bundle_of
-from .frame import Frame
+from ...methods import PLAIN_OPTIONS
+from .frame import Frame, built_in_method
 from .names import Name, with_role, without
 
 # These come first, since their places in a table matter.
@@ -24,11 +25,18 @@ _FOLLOW: dict[Name, list[Name]] = {
     "max_iter": ["method"],
 }
 UNREMARKABLE = {name: setting.default for name, setting in PARAMETERS.items() if name not in ("alpha", "c")}
+UNREMARKABLE |= {f"options.{name}": value for name, value in PLAIN_OPTIONS.items()} | {"matrices": "matrices"}
 UNREMARKABLE |= {"singular": "auto", "kernel": "dense", "stop": "either", "shift": "none", "eta": 0, "xi": 0}
 
 
 def problem_columns(frame: Frame) -> list[Name]:
-    return [_PROBLEM[0], *frame.members("parameters"), *_PROBLEM[1:]]
+    """Together they tell any two problems apart."""
+    return [_PROBLEM[0], *frame.members("parameters"), *_PROBLEM[1:], "problem_number"]
+
+
+def method_columns(frame: Frame) -> list[Name]:
+    """The settings of a competitor."""
+    return ["method", "shift", *frame.members("options"), *TUNING, *RULE, "max_iter"]
 
 
 def is_of_problem(frame: Frame, name: Name) -> bool:
@@ -36,7 +44,7 @@ def is_of_problem(frame: Frame, name: Name) -> bool:
     if name == "label":
         problem = problem_columns(frame)
         return not frame.varies(name, problem) and frame.count(problem) < len(frame)
-    of_the_equation = (*_PROBLEM, *with_role(Role.PROPERTY), "case_label", "parameters")
+    of_the_equation = (*_PROBLEM, *with_role(Role.PROPERTY), "case_label", "parameters", "problem_number")
     return name in of_the_equation or bundle_of(name) == "parameters"
 
 
@@ -45,11 +53,26 @@ def differing(frame: Frame) -> list[Name]:
     problem = problem_columns(frame)
     naming = ("case_label", "label", *problem, "method", "shift", *frame.members("options"))
     names = [name for name in naming if frame.varies(name)]
+    if "problem_number" in names and not _needs_its_number(frame, names):
+        names.remove("problem_number")
     for name in (*TUNING, *RULE, "max_iter", *with_role(Role.TIMING)):
         follows = [*problem, *_FOLLOW[name]] if name in _FOLLOW else []
         if frame.only(affected_by(frame, name)).varies(name, follows) or _separates(frame, names, name):
             names.append(name)
-    return names
+    # Whatever else tells two results apart comes before a mere number.
+    names += separating(frame, [*names, "iteration"], frame.own_columns) if not _are_lines(frame) else []
+    of_competitor = [name for name in names if not is_of_problem(frame, name)]
+    return [*names, "variant_number"] if frame.varies("variant_number", of_competitor) else names
+
+
+def _are_lines(frame: Frame) -> bool:
+    """Along a history, a column of the user's may be a measurement."""
+    return frame.is_history and frame.has("iteration")
+
+
+def _needs_its_number(frame: Frame, names: Sequence[Name]) -> bool:
+    others = [name for name in without(names, "problem_number") if is_of_problem(frame, name)]
+    return frame.varies("problem_number", others)
 
 
 def _separates(frame: Frame, known: Sequence[Name], name: Name) -> bool:
@@ -68,7 +91,8 @@ def affected_by(frame: Frame, name: Name) -> list[int]:
 
 
 def is_direct(row: Row) -> bool:
-    return row.get("iterations") == 0 and row.get("status") == "converged"
+    method = built_in_method(row)
+    return method is not None and method.family.direct and not row.get("kernel")
 
 
 def separating(frame: Frame, known: Sequence[Name], candidates: Sequence[Name]) -> list[Name]:

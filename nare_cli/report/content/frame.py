@@ -4,19 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
-from typing import TypeGuard
+from typing import TypeGuard, get_args
 
 from ...base.columns import COLUMNS, HISTORY_COLUMNS, Row, StatusText, canonical, cells
 from ...base.errors import InputError, quoted, suggest
 from ...base.options import BUNDLES, bare, bundle_of, parse_options
 from ...base.parameters import Value
+from ...experiments.identity import OF_OWN_METHOD
 from ...experiments.row import Verbatim
 from ...files.text import plain_number
-from .names import Found, Name
+from ...methods import METHODS, PLAIN_OPTIONS
+from ...methods.method import Method
+from .names import Derived, Found, Name
 
 Key = tuple[Hashable, ...]
 
 _ALIASES = {"1-c": "one_minus_c", "1−c": "one_minus_c", "steps": "iterations", "time": "seconds"}
+_OURS = {*COLUMNS, *HISTORY_COLUMNS}
 _parsed = lru_cache(maxsize=4096)(parse_options)
 
 
@@ -25,18 +29,26 @@ def is_numeric(value: object) -> TypeGuard[float]:
 
 
 class Frame:
-    """``tex`` says whether the labels are LaTeX."""
+    """``tex`` says whether the labels are LaTeX. The rows stay as stored, whatever is ``derived``."""
 
-    def __init__(self, rows: Sequence[Row], tex: bool = False) -> None:
-        self.rows, self.tex = rows, tex
-        self._values: dict[str, list[Value]] = {}
+    def __init__(
+        self, rows: Sequence[Row], tex: bool = False, derived: Mapping[Name, list[Value]] | None = None
+    ) -> None:
+        self.rows, self.tex, self._derived = rows, tex, dict(derived or {})
+        self._values = dict(self._derived)
         self._identities: dict[str, Sequence[Hashable]] = {}
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def only(self, places: Iterable[int]) -> Frame:
-        return Frame([self.rows[k] for k in places], self.tex)
+        kept = list(places)
+        derived = {name: [values[k] for k in kept] for name, values in self._derived.items()}
+        return Frame([self.rows[k] for k in kept], self.tex, derived)
+
+    def having(self, columns: Mapping[Name, list[Value]]) -> Frame:
+        """With further columns, or with other values in some."""
+        return Frame(self.rows, self.tex, {**self._derived, **columns})
 
     @property
     def is_history(self) -> bool:
@@ -49,7 +61,8 @@ class Frame:
 
     def values(self, name: Name) -> list[Value]:
         if name not in self._values:
-            self._values[name] = [_value(cells(row), name) for row in self.rows]
+            is_derived = name in get_args(Derived)  # and so a user's column of that name is not meant
+            self._values[name] = [None if is_derived else _value(row, name) for row in self.rows]
         return self._values[name]
 
     def numbers(self, name: Name) -> list[float | None]:
@@ -65,6 +78,10 @@ class Frame:
             elif name == "tolerance":
                 pairs = zip(found, self.values("tolerance_formula"), strict=True)
                 found = [formula or number for number, formula in pairs]
+            elif name in BUNDLES:
+                found = [
+                    key if any(x is not None for x in key) else None for key in self.keys(self.members(name))
+                ]
             self._identities[name] = found
         return self._identities[name]
 
@@ -96,8 +113,16 @@ class Frame:
         return list(dict.fromkeys(Found(f"{bundle}.{name}") for text in texts for name in _members(text)))
 
     @cached_property
+    def own_columns(self) -> list[Name]:
+        """Those that the user has added."""
+        names = dict.fromkeys(name for row in self.rows for name in row.keys() - _OURS)
+        return [Found(name) for name in sorted(names) if self.has(Found(name))]
+
+    @cached_property
     def _bundled(self) -> list[Name]:
-        return [name for bundle in BUNDLES for name in self.members(bundle)]
+        recorded = [name for bundle in BUNDLES for name in self.members(bundle)]
+        plain = [Found(f"options.{name}") for name in PLAIN_OPTIONS]
+        return [*recorded, *(name for name in plain if name not in recorded and self.has(name))]
 
     def meanings(self, word: str, key: str) -> list[Name]:
         """The columns that a user may mean by a word, the likeliest first.
@@ -123,7 +148,7 @@ class Frame:
         return len(set(self.identities(name)) - {None}) > 1
 
     def _known(self) -> list[str]:
-        own = [name for name in self.rows[0] if name not in COLUMNS and name not in HISTORY_COLUMNS]
+        own = [name for name in self.rows[0] if name not in _OURS]
         ours = [name for name in self.rows[0] if name not in own]
         return [*ours, "1-c", *map(bare, self._bundled), *own]
 
@@ -132,11 +157,28 @@ def _members(text: Value) -> dict[str, Value]:
     return _parsed(text) if isinstance(text, str) else {}
 
 
-def _value(row: Mapping[str, Value], name: Name) -> Value:
+def built_in_method(row: Row) -> Method | None:
+    """The row's method, in the form that it ran in. None for the user's own."""
+    method = METHODS.get(row["method"])
+    if method is None or (row.get("variant_id") or "").startswith(OF_OWN_METHOD):
+        return None
+    return method.general_form or method if row.get("alpha") is None else method
+
+
+def _member(row: Row, bundle: str, name: str) -> Value:
+    member = _members(cells(row).get(bundle)).get(name)
+    if member is None and bundle == "options" and name in PLAIN_OPTIONS:  # which a row leaves out
+        method = built_in_method(row)
+        return PLAIN_OPTIONS[name] if method and name in method.options else None
+    return member if isinstance(member, Hashable) else str(member)
+
+
+def _value(row: Row, name: Name) -> Value:
     if bundle := bundle_of(name):
-        member = _members(row.get(bundle)).get(bare(name))
-        return member if isinstance(member, Hashable) else str(member)
-    found = row.get(name)
+        return _member(row, bundle, bare(name))
+    found = cells(row).get(name)
+    if name == "iterations" and row.get("status") == "max_iter":  # the row counts up to its best iterate
+        return row.get("max_iter") or found
     if name == "one_minus_c" and found is None and is_numeric(c := row.get("c")):
         return _gap(c)
     if name == "label" and isinstance(found, str) and (of_case := row.get("case_label")):

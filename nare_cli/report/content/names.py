@@ -13,9 +13,11 @@ Known = Literal[
     "message", "warning", "iterations", "iteration", "residual", "residual_kind", "error", "error_kind",
     "step", "seconds", "format", "problem_id", "variant_id",
 ]  # fmt: skip
+# Those that are worked out from the rows. No file has them.
+Derived = Literal["problem_number", "variant_number", "competitor"]
 # A name that has been looked up: in the table of columns, or among those of the rows.
 Found = NewType("Found", str)
-Name = Known | Found
+Name = Known | Derived | Found
 UNNAMED = Found("")
 
 

@@ -9,6 +9,7 @@ from ...base.columns import as_row
 from ...base.errors import InputError, quoted
 from ...base.expressions import complement, evaluate, formula
 from ...experiments.curve import Curve
+from .competitors import identified
 from .frame import Frame, is_numeric
 from .names import Name
 from .text import plain
@@ -51,7 +52,7 @@ def select_curves(curves: Sequence[Curve], conditions: Iterable[str]) -> list[Cu
 
 def frame_of(curves: Sequence[Curve], tex: bool = False) -> Frame:
     """A row for each run. What changes along a run is a column with no values."""
-    return Frame([as_row({**curve.settings, **dict.fromkeys(curve.along)}) for curve in curves], tex)
+    return identified([as_row({**curve.settings, **dict.fromkeys(curve.along)}) for curve in curves], tex)
 
 
 def _lines_with(curve: Curve, name: Name, wanted: list[str]) -> Curve:

@@ -13,7 +13,10 @@ from .text import Math, Text, joined, words
 _SYMBOLS = {name: Math(name, "\\" + name) for name in ("alpha", "beta", "gamma", "eta", "xi", "omega")}
 _SYMBOLS |= {"n": Math("n", "n"), "m": Math("m", "m"), "c": Math("c", "c"), "one_minus_c": Math("1-c", "1-c")}
 # The values of these are names, and need no heading to be understood.
-NAMING = ("label", "case_label", "method", "problem")
+NAMING = ("label", "case_label", "method", "problem", "problem_number", "variant_number")
+_HEADINGS = {"case_label": "case", "problem_number": "equation", "variant_number": "variant"}
+# It stands for a number that changes with the problem.
+VARIES = "varies"
 # nare computes these, and nobody wants all their digits.
 _COMPUTED = ("eta", "xi", "gamma", "tolerance", "drift")
 PAIR: tuple[Name, Name] = ("alpha", "c")
@@ -23,7 +26,7 @@ Unit = tuple[Name, ...]
 
 
 def heading(frame: Frame, name: Name) -> Text:
-    symbol = _SYMBOLS.get(bare(name), "case" if name == "case_label" else bare(name))
+    symbol = _SYMBOLS.get(bare(name), _HEADINGS.get(name, bare(name)))
     # An unused shift is 0, and is not shown.
     ours = Found(bare(name))
     namesake = any(frame.values(ours)) if ours in ("eta", "xi") else frame.has(ours)
@@ -117,7 +120,7 @@ def setting(name: Text, value: Text) -> Text:
         return ()
     if len(name) == len(value) == 1 and isinstance(name[0], Math) and isinstance(value[0], Math):
         return (Math(f"{name[0].plain} = {value[0].plain}", f"{name[0].tex} = {value[0].tex}"),)
-    return (*name, " = ", *value)
+    return (*name, " " if value == (VARIES,) else " = ", *value)
 
 
 def described(frame: Frame, names: Sequence[Name]) -> list[Text]:

@@ -62,6 +62,7 @@ class Chart:
     bands: list[list[Panel]]  # the panels of a band share their y axis, and each band starts a new row
     legend: list[Text] = field(default_factory=list)
     title: Text = ()
+    caveat: Text = ()  # which stands over the legend, whatever the title
     notes: list[str] = field(default_factory=list)  # what a reader should know, and the figure does not say
 
     @property

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from ..content.frame import Frame
+from ..content.competitors import identified
 from ..content.selection import frame_of, select, select_curves
 from ..content.source import Source
 from .chart import Chart
@@ -25,7 +25,7 @@ def describe(source: Source, conditions: Iterable[str], flags: Mapping[str, obje
         curves = select_curves(source.curves, conditions)
         frame = frame_of(curves, tex)
         return of_histories(frame, curves, choose(frame, wishes), wishes), wishes
-    everything = Frame(source.rows, tex)
+    everything = identified(source.rows, tex)
     frame = everything.only(select(everything, conditions))
     view = choose(frame, wishes)
     maker = {"lines": of_results, "heat": heat_map, "profile": profile}[view.kind]

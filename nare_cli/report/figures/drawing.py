@@ -166,8 +166,9 @@ class Drawing:
     def _add_legend(self) -> float:
         """In as few rows as fit the width. Returns the height that it takes."""
         entries = self._entries()
-        if not entries:
+        if not (entries or self.chart.caveat):
             return 0.0
+        entries = entries or [({"linestyle": ""}, " ")]
         count, room = len(entries), self.width - _MARGIN
         widest = max(self.ruler.size(label, rcParams["legend.fontsize"])[0] for _, label in entries)
         most = min(count, 1 + int(2 * room / (widest + _FOR_TICKS / 2)))
@@ -186,6 +187,9 @@ class Drawing:
         # The layout has room for only one of the title and the legend on a side.
         place: _Place = "outside lower center" if self.chart.title else "outside upper center"
         legend = self.figure.legend(handles, ["x"] * len(entries), loc=place, ncols=columns)
+        if self.chart.caveat:
+            size = rcParams["legend.fontsize"]
+            legend.set_title(self.ruler.wrapped(self.chart.caveat, size, self.width - 3 * _MARGIN))
         for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
             text.set_text(label)  # given at once, one that begins with an underscore would be dropped
         return legend

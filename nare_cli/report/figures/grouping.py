@@ -1,4 +1,4 @@
-"""Which rows form a line, and which a panel. This is the one place where that is guessed."""
+"""Which rows form a line, and which a panel. The frames here have their settings as asked for."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,9 +8,9 @@ from ...base.options import bundle_of
 from ..content import facts
 from ..content.differences import differing, is_of_problem, separating
 from ..content.frame import Frame
-from ..content.names import Name
+from ..content.names import Name, without
 from ..content.text import Text, joined, plain
-from ..content.wording import described, heading
+from ..content.wording import VARIES, described, heading
 from .chart import Chart
 from .wishes import Wishes
 
@@ -54,7 +54,9 @@ def variant_columns(frame: Frame, candidates: Sequence[Name], apart: Sequence[Na
     needed = separating(frame, [*named, *apart], dependent)
     # A kernel that goes with its method would only repeat that name.
     constant = [
-        key for key in dependent if key != "kernel" and "label" not in named and not frame.varies(key, named)
+        key
+        for key in without(dependent, "kernel")
+        if "label" not in named and not frame.varies(key, named) and VARIES not in frame.values(key)
     ]
     return [*named, *(key for key in dependent if key in (*needed, *constant))]
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.errors import InputError
+from ..content.competitors import as_asked_for
 from ..content.differences import differing, separating
 from ..content.frame import Frame, is_numeric
-from ..content.names import Name
+from ..content.names import Name, without
 from ..content.text import plain
 from ..content.wording import heading
 from .axes import axis_for, label_of, placed
@@ -30,8 +31,9 @@ def heat_map(frame: Frame, view: View, wishes: Wishes) -> Chart:
     if not zs or not all(map(is_numeric, zs)):
         name = plain(heading(frame, view.z))
         raise InputError(f"a heat map needs numbers, which {name} does not hold", "z")
-    keys = separating(frame, [view.x, view.y], [key for key in differing(frame) if key != view.z])
-    groups = named_groups(frame, keys, MOST_PANELS)
+    asked = as_asked_for(frame, [view.x, view.y])
+    keys = separating(asked, [view.x, view.y], without(differing(asked), view.z))
+    groups = named_groups(asked, keys, MOST_PANELS)
     panels = [_panel(frame.only(places), view, wishes) for _, places in groups]
     for panel, (title, _) in zip(panels, groups, strict=True):
         panel.title = title

@@ -8,6 +8,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import InputError
 from ...experiments.curve import Curve
+from ..content.competitors import as_asked_for
 from ..content.frame import Frame, is_numeric
 from ..content.names import Name
 from ..content.text import listed, plain
@@ -39,7 +40,8 @@ def of_results(frame: Frame, view: View, wishes: Wishes) -> Chart:
     frame = drawable(frame, [view.x, view.y])
     if ran := [k for k, status in enumerate(frame.statuses) if status != "skipped"]:
         frame = frame.only(ran)
-    found = group(frame, [view.x, view.y])
+    asked = as_asked_for(frame, [view.x, view.y])
+    found = group(asked, [view.x, view.y])
     xs, x_names = placed(frame, view.x, found.riders)
     ys, y_names = placed(frame, view.y)
 
@@ -51,7 +53,7 @@ def of_results(frame: Frame, view: View, wishes: Wishes) -> Chart:
     x_axis = axis_for(view.x, x_label, xs, wishes.x, "x", x_names)
     y_axis = axis_for(view.y, label_of(frame, view.y), ys, wishes.y, "y", y_names)
 
-    lines, panels = named_groups(frame, found.lines, MOST_LINES), []
+    lines, panels = named_groups(asked, found.lines, MOST_LINES), []
     kind: Literal["line", "points"] = "points" if x_names or y_names else "line"
     for title, places in named_groups(frame, found.panels, MOST_PANELS):
         parts = [np.intersect1d(places, line).astype(int) for _, line in lines]
@@ -85,12 +87,13 @@ def _series(
 def of_histories(frame: Frame, curves: Sequence[Curve], view: View, wishes: Wishes) -> Chart:
     """``frame`` has a row for each curve."""
     xs = _along(frame, curves, view.x)
-    found = group(frame, [])
-    lines = named_groups(frame, found.lines, MOST_LINES)
+    asked = as_asked_for(frame)
+    found = group(asked, [])
+    lines = named_groups(asked, found.lines, MOST_LINES)
     panels = named_groups(frame, found.panels, MOST_PANELS)
     entries = {place: entry for entry, (_, places) in enumerate(lines) for place in places}
 
-    bands = []
+    bands, warnings = [], frame.values("warning")
     quantities: list[Name] = [view.y] if view.y else ["error", "residual"]
     for name in quantities:
         points = [Points(x, y) for x, y in zip(xs, _along(frame, curves, name), strict=True)]
@@ -102,13 +105,22 @@ def of_histories(frame: Frame, curves: Sequence[Curve], view: View, wishes: Wish
         for title, places in panels:
             all_x = np.concatenate([xs[k] for k in places])
             x_axis = axis_for(view.x, label_of(frame, view.x), all_x, wishes.x, "x")
-            series = [Series(entries[k], points[k], "curve") for k in places]
+            series = [
+                Series(entries[k], points[k], "curve", _end(points[k]) if warnings[k] else None)
+                for k in places
+            ]
             band.append(Panel(title, x_axis, y_axis, series))
         bands.append(band)
     if not bands:
         raise _nothing_to_draw(frame, [view.x, view.y or "error"])
     chart = Chart(view.name, bands, [label for label, _ in lines])
     return explain(chart, frame, [found.lines, found.panels], wishes)
+
+
+def _end(points: Points) -> Points:
+    """The last point that a logarithmic axis can show."""
+    last = np.flatnonzero(np.isfinite(points.x) & (points.y > 0))[-1:]
+    return Points(points.x[last], points.y[last])
 
 
 def _along(frame: Frame, curves: Sequence[Curve], name: Name) -> list[Array]:

@@ -11,10 +11,12 @@ from ...base.arrays import Array
 from ...base.columns import Role
 from ...base.errors import InputError
 from ...base.expressions import EPS
+from ..content.competitors import as_asked_for
 from ..content.differences import differing, is_direct, is_of_problem
 from ..content.frame import Frame
-from ..content.names import UNNAMED, Name, with_role
+from ..content.names import UNNAMED, Name, with_role, without
 from ..content.text import Text, plain, words
+from ..content.winners import PASSED_OVER, Contest, contest, is_in_doubt
 from ..content.wording import heading
 from .axes import axis_for, label_of
 from .chart import Chart, Limits, Panel, Points, Series
@@ -28,24 +30,34 @@ _TOP = 1.03  # so that a line at 1 stands clear of the frame
 
 
 def profile(frame: Frame, view: View, wishes: Wishes) -> Chart:
-    """A result that has a warning, or did not converge, has not solved its problem."""
+    """A result that may not win has not solved its problem."""
     notes = []
     if view.y == "iterations" and any(map(is_direct, frame.rows)):
         frame = frame.only(k for k, row in enumerate(frame.rows) if not is_direct(row))
         notes.append("Direct methods have no iterations, and are left out.")
-    if warned := sum(map(bool, frame.values("warning"))):
-        notes.append(f"Results with a warning count as unsolved: {warned} of {len(frame)}.")
-    if min(filter(None, frame.numbers(view.y)), default=0) <= 0:
+    if doubtful := sum(map(is_in_doubt, frame.rows)):
+        notes.append(f"Results whose error is in doubt count as unsolved: {doubtful} of {len(frame)}.")
+    numbers = [number for number in frame.numbers(view.y) if number is not None]
+    if min(numbers, default=-1) < 0:
         name = plain(heading(frame, view.y))
         raise InputError(f"a profile needs a positive cost, which {name} does not hold", "y")
-
-    keys = [key for key in differing(frame) if key != view.y]
+    asked = as_asked_for(frame)
+    keys = without(differing(asked), view.y)
     problems = [key for key in keys if is_of_problem(frame, key)]
-    variants = variant_columns(frame, [key for key in keys if key not in problems], problems)
-    labels, methods = _that_ran(frame, variants)
-    ratios = _ratios(_costs(frame, view.y, problems, methods))
+    variants = variant_columns(asked, without(keys, *problems), problems)
+    if asked.count([*problems, *variants]) < len(frame):
+        notes.append("Some rows have the very same settings, and of those the last counts.")
+    labels, methods = _that_ran(asked, variants)
+    contests = [contest(frame, view.y, places) for places in frame.groups(problems).values()]
+    objections = list(dict.fromkeys(each.objection for each in contests if each.objection))
+    if not (contests := [each for each in contests if not each.objection]):
+        raise InputError(f"no problem is left. {objections[0]}".rstrip("."), "y")
+    caveats = [f"{objection} Those problems are left out." for objection in objections]
+    if any(each.passed_over for each in contests):
+        caveats.append(PASSED_OVER)
+    ratios = _ratios(_costs(contests, methods, EPS if view.y in with_role(Role.ACCURACY) else 0.0))
     panel = _panel(ratios, label_of(frame, view.y), wishes)
-    chart = Chart(view.name, [[panel]], labels, notes=notes)
+    chart = Chart(view.name, [[panel]], labels, caveat=words(" ".join(caveats)), notes=notes)
     return explain(chart, frame, [variants, problems], wishes, [view.y])
 
 
@@ -76,21 +88,22 @@ def _or(wishes: AxisWishes, scale: str, limits: Limits) -> AxisWishes:
     return replace(wishes, scale=wishes.scale or scale, limits=(low, high))
 
 
-def _costs(frame: Frame, name: Name, problems: list[Name], methods: list[list[int]]) -> Array:
-    """For each method and problem. It is infinite where the problem was not solved."""
-    keys, numbers = frame.keys(problems), frame.numbers(name)
-    columns = {key: j for j, key in enumerate(dict.fromkeys(keys))}
-    floor = EPS if name in with_role(Role.ACCURACY) else 0.0  # below which an error is luck
-    costs = np.full((len(methods), len(columns)), np.inf)
-    for i, places in enumerate(methods):
-        for k in places:
-            row, number = frame.rows[k], numbers[k]
-            if row["status"] == "converged" and not row.get("warning") and number is not None:
-                costs[i, columns[keys[k]]] = max(number, floor)
+def _costs(contests: list[Contest], methods: list[list[int]], floor: float) -> Array:
+    """For each method and problem. It is infinite where the problem was not solved.
+
+    Below ``floor``, a cost is luck.
+    """
+    method_of = {k: i for i, places in enumerate(methods) for k in places}
+    costs = np.full((len(methods), len(contests)), np.inf)
+    for j, found in enumerate(contests):
+        for k, cost in found.costs.items():
+            costs[method_of[k], j] = max(cost, floor)
     return costs
 
 
 def _ratios(costs: Array) -> Array:
+    """Where the best took no step at all, its start counts as one, and so does that of the others."""
+    costs = costs + (costs.min(axis=0) == 0)
     best = costs.min(axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(np.isinf(costs), np.inf, np.where(costs == best, 1.0, costs / best))

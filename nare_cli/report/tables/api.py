@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from ...base.columns import Row, as_row
 from ...base.errors import InputError, quoted, suggest
 from ...experiments.storing.encoding import to_csv, to_json
+from ..content.competitors import identified
 from ..content.frame import Frame
 from ..content.selection import select, select_curves
 from ..content.source import AnySource, Conditions, Source, conditions_of, load
@@ -30,9 +31,9 @@ def chosen(source: Source, conditions: Iterable[str], flags: Mapping[str, object
         lines: list[Row] = [
             as_row(line) for curve in select_curves(source.curves, conditions) for line in curve.lines()
         ]
-        frame = Frame(lines, tex)
+        frame = identified(lines, tex)
         return frame, read_wishes(display, frame, source.name and f"{source.name}-history")
-    everything = Frame(source.rows, tex)  # an option may be in none of the rows that are left
+    everything = identified(source.rows, tex)  # an option may be in none of the rows that are left
     return everything.only(select(everything, conditions)), read_wishes(display, everything, source.name)
 
 

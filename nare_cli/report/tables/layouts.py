@@ -7,18 +7,20 @@ from ...base.columns import Row, cells
 from ...base.memory import size_text
 from ...base.options import bare
 from ..content import facts
+from ..content.competitors import as_asked_for, identified
 from ..content.differences import RULE, TUNING, UNREMARKABLE, differing, problem_columns
 from ..content.frame import Frame
 from ..content.names import Found, Name
 from ..content.numbers import exact
 from ..content.remarks import reasons, warning_line
 from ..content.text import Text, plain, words
+from ..content.winners import TIMES
 from ..content.wording import heading
 from .arrangement import arrange
 from .paper import AXES, paper
 from .pivot import Pivot
-from .results import TIMES, column_cells, keeping, with_warnings
-from .table import Cell, Line, Table
+from .results import column_cells, keeping, with_warnings
+from .table import Cell, Line, Mark, Table
 from .wishes import Wishes
 
 
@@ -53,12 +55,13 @@ def _explain(table: Table, frame: Frame, sides: Sequence[Sequence[Name]], shown:
 
 
 def _pivoted(frame: Frame, wishes: Wishes) -> Report:
-    found = arrange(frame, wishes)
-    if frame.count(found.all) < len(frame) and not frame.is_history:
+    asked = as_asked_for(frame, wishes.sides)
+    found = arrange(asked, wishes)
+    if asked.count(found.all) < len(frame) and not frame.is_history:
         return Report(
             [], ["Some rows have the very same settings, and would share a cell, so they are listed instead."]
         )
-    pivot = Pivot(frame, found, wishes)
+    pivot = Pivot(frame, asked, found, wishes)
     table = pivot.table()
     _explain(table, frame, [found.columns, found.rows, found.sections], pivot.quantities)
     return Report([table], found.notes)
@@ -88,6 +91,9 @@ def _listed(frame: Frame, wishes: Wishes) -> Table:
     names += [] if all_converged else ["status"]
     columns = {name: column_cells(frame, name) for name in names}
     columns["error"] = with_warnings(frame, columns["error"])
+    for k, status in enumerate(frame.statuses):
+        if status == "max_iter":
+            columns["iterations"][k] = columns["iterations"][k].marked(Mark.LIMIT)
     table = _by_columns(
         [(heading(frame, name), keeping(wishes.marks, x)) for name, x in columns.items()], len(keys)
     )
@@ -104,7 +110,7 @@ def _by_columns(columns: Sequence[tuple[Text, list[Cell]]], keys: int) -> Table:
 
 def planned(rows: Sequence[Row]) -> Table:
     """The cases of a dry run."""
-    frame = Frame(rows)
+    frame = identified(rows)
     keys, needs = differing(frame), frame.numbers(Found("memory_bytes"))
     memory = [
         Cell(words("skipped" if row["message"] else size_text(x or 0)))
@@ -137,7 +143,9 @@ def single(row: Row) -> Table:
     lines = []
     for name in dict.fromkeys([*problem, *method, *rest]):
         [value] = frame.values(name)
-        if value is not None and (value != UNREMARKABLE.get(name) or name == "shift"):
+        if name == "iterations":  # of the iterate that is returned, also at the step limit
+            lines.append([name, str(row["iterations"])])
+        elif value is not None and (value != UNREMARKABLE.get(name) or name == "shift"):
             lines.append([bare(name), _in_full(frame, name)])
         if name == "drift" and row["regime"]:
             lines.append(["M", _kind_of_m(frame.numbers("drift")[0])])

@@ -55,10 +55,14 @@ def _of_one_method(frame: Frame, published: dict[int, _Published], marks: frozen
 
 def _ours(row: Row, residual: Cell) -> Cell:
     if row["status"] == "max_iter":
-        return Cell((Digits(f"* (>{row['iterations']})"),))
+        return Cell((Digits(f"* (>{_steps(row)})"),))
     if row["status"] != "converged":
         return Cell(words(str(row["status"])))
     return Cell((Digits(f"{plain(residual.text)} ({row['iterations']})"),), residual.marks)
+
+
+def _steps(unfinished: Row) -> int:
+    return unfinished.get("max_iter") or unfinished["iterations"] or 0
 
 
 def _theirs(cell: _Published) -> Cell:
@@ -67,5 +71,5 @@ def _theirs(cell: _Published) -> Cell:
 
 def _matches(row: Row, cell: _Published) -> bool:
     if cell is None:
-        return row["status"] == "max_iter" and int(row["iterations"] or 0) >= STEP_LIMIT
+        return row["status"] == "max_iter" and _steps(row) >= STEP_LIMIT
     return row["status"] == "converged" and row["iterations"] == cell[1]

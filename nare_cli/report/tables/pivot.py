@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
-from ..content.differences import RULE, problem_columns
+from ..content.competitors import contest_columns
+from ..content.differences import RULE
 from ..content.frame import Frame, Key
 from ..content.names import Name
 from ..content.text import Text, is_number, words
 from ..content.wording import NAMING, Unit, described, unit_heading, unit_texts, units
 from .arrangement import Arrangement
-from .results import column_cells, compared_cells, keeping
+from .results import column_cells, compared_cells
 from .table import Cell, Line, Table
 from .wishes import Wishes
 
@@ -22,9 +23,9 @@ def quantities_of(frame: Frame, wishes: Wishes) -> list[Name]:
 
 
 class Pivot:
-    """No two rows of ``frame`` may share a cell."""
+    """No two rows may share a cell. ``frame`` has the ``results`` with their settings as asked for."""
 
-    def __init__(self, frame: Frame, arrangement: Arrangement, wishes: Wishes) -> None:
+    def __init__(self, results: Frame, frame: Frame, arrangement: Arrangement, wishes: Wishes) -> None:
         self.frame, self.arrangement, self.wishes = frame, arrangement, wishes
         self.quantities = quantities_of(frame, wishes)
         down, across = frame.keys([*arrangement.sections, *arrangement.rows]), frame.keys(arrangement.columns)
@@ -33,13 +34,12 @@ class Pivot:
 
         # Results compete if they have one problem, and one value of any rule that goes down the table.
         # A rule that stands beside the methods there is part of them instead.
-        contest = [*problem_columns(frame), *arrangement.sections]
+        contest = [*contest_columns(frame), *arrangement.sections]
         if not {"method", "label"} & set(arrangement.rows):
             contest += [name for name in arrangement.rows if name in RULE]
         rivals = list(frame.groups(contest).values())
         self.best_is_by_line = len(rivals) == len(self.lines) == frame.count([*contest, *arrangement.rows])
-        found = compared_cells(frame, self.quantities, rivals)
-        self.cells = {name: keeping(wishes.marks, cells) for name, cells in found.items()}
+        self.cells, self.sentences = compared_cells(results, self.quantities, rivals, wishes.marks)
 
     def table(self) -> Table:
         table = self._side_by_side()
@@ -49,6 +49,7 @@ class Pivot:
             table.quantity = self._heading((self.quantities[0],))
         if self.best_is_by_line:
             table.best_of = "in each line"
+        table.legend += map(words, self.sentences)
         if "skipped" in self.frame.statuses:
             table.legend.append(words("A dash is a case that was skipped."))
         return table

@@ -1,16 +1,17 @@
 """The cells of results: their values, and the marks that they have earned."""
 
 from collections.abc import Sequence
+from itertools import product
 
 from ...base.columns import COLUMNS, Role
-from ..content.differences import RULE, affected_by, is_direct
+from ..content.differences import RULE, affected_by
 from ..content.frame import Frame
 from ..content.names import Found, Name, with_role
-from ..content.text import words
+from ..content.text import plain, words
+from ..content.winners import PASSED_OVER, TIMES, Contest, contest
 from ..content.wording import texts
 from .table import Cell, Mark
 
-TIMES = with_role(Role.TIME)
 _ACCURACIES = with_role(Role.ACCURACY)
 # Measured columns, for each of which less is better.
 COSTS = with_role(Role.COST, Role.ACCURACY, Role.TIME)
@@ -18,6 +19,12 @@ COSTS = with_role(Role.COST, Role.ACCURACY, Role.TIME)
 _ROUNDING_LEVEL = 1e-13
 # One that is at that level wins only if all others are above it by this factor.
 _CLEARLY = 10
+# The words that stand in the cell of a run that did not converge.
+_FAILURES = {
+    "failed": "An entry 'failed' is a run that stalled, raised an error or reached another solution.",
+    "breakdown": "An entry 'breakdown' is a run that met a singular system or overflowed.",
+    "max_iter": "An entry 'max_iter' is a run that reached its step limit.",
+}
 
 
 def column_cells(frame: Frame, name: Name, digits: int = 4) -> list[Cell]:
@@ -50,25 +57,38 @@ def keeping(marks: frozenset[Mark], cells: list[Cell]) -> list[Cell]:
 
 
 def compared_cells(
-    frame: Frame, quantities: Sequence[Name], rivals: Sequence[list[int]]
-) -> dict[Name, list[Cell]]:
-    """For a table that has no column of the status. ``rivals`` are the groups of rows that compete."""
+    frame: Frame, quantities: Sequence[Name], rivals: Sequence[list[int]], marks: frozenset[Mark]
+) -> tuple[dict[Name, list[Cell]], list[str]]:
+    """For a table that has no column of the status: its cells, and sentences that explain them.
+
+    ``rivals`` are the groups of rows that compete.
+    """
     cells = {name: column_cells(frame, name) for name in quantities}
     if frame.is_history:
-        return cells
-    for name in set(quantities) & set(COSTS):
-        for group in rivals:
-            for k in _winners(frame, name, cells[name], group):
-                cells[name][k] = cells[name][k].marked(Mark.BEST)
+        return cells, []
     bearer = "error" if "error" in quantities else quantities[0]
     cells[bearer] = with_warnings(frame, cells[bearer])
+    cells = {name: keeping(marks, column) for name, column in cells.items()}
+    sentences = []
+    for name, group in product([name for name in quantities if name in COSTS], rivals):
+        column, found = cells[name], contest(frame, name, group)
+        winners = _winners(found, column, name in _ACCURACIES)
+        for k in winners if Mark.BEST in marks else ():
+            column[k] = column[k].marked(Mark.BEST)
+        # Whatever the marks, a reader must see why the least number is not the winner.
+        for k in found.passed_over if winners else ():
+            if _as_displayed(column[k]) < _as_displayed(column[winners[0]]):
+                column[k] = column[k].marked(Mark.WARNING)
+                sentences.append(PASSED_OVER)
+        sentences.append(found.objection)
     for k, status in enumerate(frame.statuses):
         if status != "converged":
             for name, cell in _unconverged(
                 {name: cells[name][k] for name in quantities}, str(status)
             ).items():
                 cells[name][k] = cell
-    return cells
+                sentences.append(_FAILURES.get(plain(cell.text), ""))
+    return cells, list(filter(None, dict.fromkeys(sentences)))
 
 
 def _unconverged(cells: dict[Name, Cell], status: str) -> dict[Name, Cell]:
@@ -83,24 +103,18 @@ def _unconverged(cells: dict[Name, Cell], status: str) -> dict[Name, Cell]:
     return emptied | {first: Cell(words("-" if status == "skipped" else status))}
 
 
-def _winners(frame: Frame, name: Name, cells: list[Cell], group: list[int]) -> list[int]:
-    """As the numbers are displayed. A result that has a warning, or did not converge, cannot win."""
-    rows = frame.rows
-    running = [k for k in group if rows[k]["status"] != "skipped"]
-    running = [k for k in running if not (name == "iterations" and is_direct(rows[k]))]
-    shown = {
-        k: float(format(cells[k].value, cells[k].form))
-        for k in running
-        if rows[k]["status"] == "converged" and not rows[k].get("warning") and cells[k].value != ()
-    }
+def _as_displayed(cell: Cell) -> float:
+    return float(format(cell.value, cell.form))
+
+
+def _winners(found: Contest, cells: list[Cell], is_an_accuracy: bool) -> list[int]:
+    """As the numbers are displayed."""
+    shown = {k: _as_displayed(cells[k]) for k in found.costs}
     if not shown:
         return []
     least, *others = sorted(shown.values())
-    if (
-        name in _ACCURACIES
-        and least < _ROUNDING_LEVEL
-        and not (others and others[0] > _CLEARLY * _ROUNDING_LEVEL)
-    ):
+    stands_clear = bool(others) and others[0] > _CLEARLY * _ROUNDING_LEVEL
+    if is_an_accuracy and least < _ROUNDING_LEVEL and not stands_clear:
         return []
     winners = [k for k, value in shown.items() if value == least]
-    return winners if len(winners) < len(running) else []  # a tie of all marks no difference
+    return winners if len(winners) < len(found.entrants) else []  # a tie of all marks no difference

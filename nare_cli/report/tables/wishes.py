@@ -32,6 +32,10 @@ class Wishes:
     label: str = ""
 
     @property
+    def sides(self) -> list[Name]:
+        return [*(self.sections or ()), *(self.rows or ()), *(self.columns or ())]
+
+    @property
     def has_a_layout(self) -> bool:
         return any(part is not None for part in (self.sections, self.rows, self.columns, self.cells))
 

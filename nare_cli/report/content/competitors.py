@@ -1,0 +1,133 @@
+"""Who competed on what.
+
+``problem_id`` and ``variant_id`` say so, and the cells must show it. So problems and competitors that look
+alike are numbered, and a default that depends on the problem is shown as it was asked for.
+"""
+
+from collections.abc import Collection, Hashable, Sequence
+from itertools import count
+
+from ...base.columns import Row
+from ...base.options import bundle_of
+from ...base.parameters import Value
+from ...experiments.storing.repair import is_intact
+from .differences import is_of_problem, method_columns, problem_columns, separating
+from .frame import Frame, built_in_method
+from .guessing import completed
+from .names import Name
+from .wording import VARIES
+
+# Where no method is named, the problem decides between these.
+_DEFAULT_METHODS = ("fast", "triplet", "adda")
+# What a setting was asked for as, if its value changes with the problem.
+_ASKED: dict[Name, str] = {"method": "default", "shift": "default", "stop": "default", "kernel": "auto"}
+
+
+def identified(rows: Sequence[Row], tex: bool = False) -> Frame:
+    """The rows, with the derived columns ``problem_number``, ``competitor`` and ``variant_number``."""
+    frame = completed(Frame(rows, tex))
+    frame = frame.having({"problem_number": _problem_numbers(frame)})
+    frame = frame.having({"competitor": _competitors(frame)})
+    return frame.having({"variant_number": _variant_numbers(frame)})
+
+
+def contest_columns(frame: Frame) -> list[Name]:
+    """Results compete only if they agree in these."""
+    labels: list[Name] = ["case_label", "label"] if is_of_problem(frame, "label") else ["case_label"]
+    return [*labels, *problem_columns(frame)]
+
+
+def as_asked_for(frame: Frame, apart_from: Collection[Name] = ()) -> Frame:
+    """With one value of each setting for each competitor, so that no default splits a competitor in two."""
+    competitors = list(frame.groups(["competitor"]).values())
+    changed: dict[Name, list[Value]] = {}
+    for name in method_columns(frame):
+        if name in apart_from or bundle_of(name) in apart_from or not frame.varies(name, ["competitor"]):
+            continue
+        identities, changed[name] = frame.identities(name), list(frame.values(name))
+        if name == "tolerance":
+            changed["tolerance_formula"] = list(frame.values("tolerance_formula"))
+        for places in competitors:
+            # A case that did not run has no value.
+            found = {identities[k]: changed[name][k] for k in places if identities[k] is not None}
+            for k in places:
+                if len(found) > 1:
+                    changed[name][k] = _ASKED.get(name, VARIES)
+                    if name == "tolerance":
+                        changed["tolerance_formula"][k] = None
+                elif identities[k] is None:
+                    changed[name][k] = next(iter(found.values()), None)
+    return frame.having(changed) if changed else frame
+
+
+def _problem_numbers(frame: Frame) -> list[Value]:
+    """For problems whose settings are alike: what else differs between them, or else a number."""
+    found: list[Value] = [None] * len(frame)
+    ids = frame.values("problem_id")
+    for places in frame.groups(problem_columns(frame)).values():
+        examples = {ids[k]: frame.rows[k] for k in places}
+        if len(examples) == 1:
+            continue
+        choices = (
+            [f"m = {row.get('m')}" for row in examples.values()],
+            [str(row.get("regime")) for row in examples.values()],
+            [f"problem {number}" for number in range(1, len(examples) + 1)],
+        )
+        telling = next(texts for texts in choices if len(set(texts)) == len(texts))
+        names = dict(zip(examples, telling, strict=True))
+        for k in places:
+            found[k] = names[ids[k]]
+    return found
+
+
+def _competitors(frame: Frame) -> list[Value]:
+    """A number for each. What the user has edited or added may tell more of them apart than the ids do."""
+    labels = [None] * len(frame) if is_of_problem(frame, "label") else frame.values("label")
+    keys: list[Hashable] = list(
+        zip(frame.values("variant_id"), labels, map(_edited, frame.rows), strict=True)
+    )
+    meeting: list[Name] = [*contest_columns(frame), "iteration"]
+    for places in frame.having({"competitor": _numbered(keys)}).groups(["competitor"]).values():
+        part = frame.only(places)
+        if part.count(meeting) < len(part):  # nobody meets one problem twice
+            telling = separating(part, meeting, [*method_columns(part), "repeats", *part.own_columns])
+            for k, key in zip(places, part.keys(telling), strict=True):
+                keys[k] = keys[k], key
+    return _numbered(keys)
+
+
+def _edited(row: Row) -> Hashable:
+    """The cells that cannot differ within one competitor, unless the user has changed them."""
+    method = None if row["method"] in _DEFAULT_METHODS else row["method"]
+    shift = None if row.get("alpha") is None else row.get("shift")
+    return method, shift, row.get("options") if row.get("options") and not _is_as_written(row) else None
+
+
+def _is_as_written(row: Row) -> bool:
+    return "status" not in row or (row.get("format") is not None and is_intact(row))
+
+
+def _numbered(keys: Sequence[Hashable]) -> list[Value]:
+    numbers: dict[Hashable, int] = {}
+    return [numbers.setdefault(key, len(numbers)) for key in keys]
+
+
+def _variant_numbers(frame: Frame) -> list[Value]:
+    """For competitors that look alike, either as they were asked for or as they ran on some problem.
+
+    Two of nare's that never meet are left as one. They are one method, written out for each problem.
+    """
+    competitors, contest = frame.values("competitor"), contest_columns(frame)
+    look: list[Name] = method_columns(frame) if "label" in contest else ["label", *method_columns(frame)]
+    asked = as_asked_for(frame)
+    of_own_methods = [
+        places for places in asked.groups(look).values() if built_in_method(frame.rows[places[0]]) is None
+    ]
+    meeting = [places for each in (asked, frame) for places in each.groups([*look, *contest]).values()]
+    numbers: dict[Value, int] = {}
+    for places in (*of_own_methods, *meeting):
+        alike = list(dict.fromkeys(competitors[k] for k in places))
+        for competitor in alike if len(alike) > 1 else ():
+            taken = {numbers.get(other) for other in alike}
+            numbers.setdefault(competitor, next(number for number in count(1) if number not in taken))
+    return [f"variant {numbers[each]}" if each in numbers else None for each in competitors]

@@ -1,0 +1,60 @@
+"""What rows of earlier formats did not record, as far as their cells suggest it. Nothing else guesses so."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
+
+from ...base.columns import Row
+from ...base.errors import InputError
+from ...base.expressions import evaluate
+from ...base.parameters import Value
+from .differences import problem_columns
+from .frame import Frame
+
+
+def completed(frame: Frame) -> Frame:
+    """With both ids in every row, and with the formula of a tolerance where other rows have it."""
+    if all(frame.values("problem_id")) and all(frame.values("variant_id")):
+        return frame
+    problems = list(zip(frame.keys(problem_columns(frame)), frame.keys(["m", "regime"]), strict=True))
+    return frame.having(
+        {
+            "problem_id": _ids(frame.values("problem_id"), problems),
+            "variant_id": _ids(frame.values("variant_id"), list(map(_as_likely_asked_for, frame.rows))),
+            "tolerance_formula": _formulas(frame),
+        }
+    )
+
+
+def _as_likely_asked_for(row: Row) -> Hashable:
+    """For a general equation, the default shift and stop depend on the problem, and so say nothing."""
+    of_transport = (row.get("shift"), row.get("stop")) if row.get("alpha") is not None else ()
+    return row["method"], row.get("options"), row.get("residual_formula"), of_transport
+
+
+def _ids(recorded: list[Value], looks: Sequence[Hashable]) -> list[Value]:
+    """A row without an id takes that of the rows that look like it, if they agree on one."""
+    known: dict[Hashable, set[Value]] = defaultdict(set)
+    for found, look in zip(recorded, looks, strict=True):
+        known[look] |= {found} - {None}
+    guessed = {
+        look: found.pop() if len(found) == 1 else f"guess {k}"
+        for k, (look, found) in enumerate(known.items())
+    }
+    return [found or guessed[look] for found, look in zip(recorded, looks, strict=True)]
+
+
+def _formulas(frame: Frame) -> list[Value]:
+    recorded = frame.values("tolerance_formula")
+    known = [str(formula) for formula in dict.fromkeys(recorded) if formula]
+    return [
+        formula or next((each for each in known if _gives_the_tolerance(each, row)), None)
+        for formula, row in zip(recorded, frame.rows, strict=True)
+    ]
+
+
+def _gives_the_tolerance(formula: str, row: Row) -> bool:
+    with suppress(InputError):
+        could_not_say = (row.get("format") or 3) < 3
+        return could_not_say and evaluate(formula, {"n": row["n"]}) == row.get("tolerance")
+    return False
