@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .base.version import __version__ as __version__
+from .files.imported import watch_imports as _watch_imports
 
 if TYPE_CHECKING:
     from .base.errors import (
@@ -46,6 +47,8 @@ _HOMES = {
     "table": "report.tables.api",
 }
 __all__ = list(_HOMES)
+
+_watch_imports()
 
 
 def __getattr__(name: str) -> Any:

@@ -14,6 +14,7 @@ import sys
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import wraps
 from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
@@ -21,8 +22,9 @@ from typing import NamedTuple
 from ..base.clock import untimed
 from ..base.errors import InputError, quoted, suggest
 from .digest import digest
+from .imported import file_digest
 from .text import UNDECODED, read_text
-from .workspace import Workspace, file_digest
+from .workspace import Workspace, for_import
 
 Function = Callable[..., object]
 
@@ -93,7 +95,7 @@ class UserCode:
     def running(self) -> Iterator[Function]:
         """The function, with its file's modules in place. Afterwards the working folder is nare's again."""
         with ExitStack() as stack:
-            stack.enter_context(_untimed_imports())
+            stack.enter_context(_watched_imports())
             if callable(self._source):
                 stack.callback(os.chdir, os.getcwd())
                 yield self._source
@@ -178,7 +180,7 @@ def _load(script: _Script) -> _Loaded:
     workspace, module = Workspace(script.path), ModuleType(script.path.stem)
     module.__file__ = str(script.path)
     try:
-        with workspace.entered():
+        with workspace.entered(), _watched_imports():
             sys.modules.setdefault(module.__name__, module)
             exec(compile(script.code, script.path, "exec", dont_inherit=True), vars(module))
     except SyntaxError as error:
@@ -223,16 +225,32 @@ def _located(error: BaseException, file: str, shown: str) -> str:
 
 
 @contextmanager
-def _untimed_imports() -> Iterator[None]:
-    """An import inside a method, or one that a library puts off until its first use, is no part of the
-    method.
+def _watched_imports() -> Iterator[None]:
+    """Keep imports off the clock, and those of libraries out of the user's folder.
+
+    An import inside a method, or one that a library puts off until its first use, is no part of the method.
     """
     plain = builtins.__import__, importlib.import_module
     if hasattr(builtins.__import__, "__wrapped__"):  # another run has seen to it
         yield
         return
-    builtins.__import__, importlib.import_module = untimed(plain[0]), untimed(plain[1])
+    builtins.__import__, importlib.import_module = _watched(plain[0]), _watched(plain[1])
     try:
         yield
     finally:
         builtins.__import__, importlib.import_module = plain
+
+
+def _watched(plain: Callable[..., ModuleType]) -> Callable[..., ModuleType]:
+    @untimed
+    def on_behalf_of(importer: str, name: str, *args: object, **keywords: object) -> ModuleType:
+        with for_import(name, importer):
+            return plain(name, *args, **keywords)
+
+    @wraps(plain)
+    def watched(name: str, *args: object, **keywords: object) -> ModuleType:
+        caller = getattr(inspect.currentframe(), "f_back", None)
+        importer = caller.f_globals.get("__file__") if caller else None
+        return on_behalf_of(str(importer), name, *args, **keywords)
+
+    return watched

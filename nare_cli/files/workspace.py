@@ -1,7 +1,10 @@
 """The modules, import path and working folder of one Python file of the user's.
 
-While its code runs, they are as under ``python FILE.py``. In between they are put away, so that two files can
-each have a ``helper.py``, and so that nare's own imports and paths are not affected.
+While the file's code runs, these are as under ``python FILE.py``. In between they are put away, so that two
+files can each have a ``helper.py``, and so that nare's own imports and paths are not affected.
+
+There are two exceptions. A module of the folder that the calling program has imported, and not edited since,
+is shared with it. And a library never gets a module of the folder in place of one that is installed.
 """
 
 from __future__ import annotations
@@ -9,74 +12,86 @@ from __future__ import annotations
 import importlib
 import os
 import pkgutil
+import re
 import sys
-import sysconfig
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from importlib.machinery import PathFinder
 from pathlib import Path
 from types import ModuleType
 
-from .digest import digest
+from .imported import LISTENERS, file_digest, has_changed, is_installed, is_of_nare
 
 # The interpreter's import state is shared by all threads, so one at a time may run a file's code.
 _LOCK = threading.RLock()
-_ACTIVE: list[Workspace] = []  # the innermost last
-_PACKAGE = Path(__file__).resolve().parents[1]
-_NEVER_HIDDEN = ("__main__", _PACKAGE.name)
+_NEVER_HIDDEN = ("__main__", __name__.partition(".")[0])
 
 
-def file_digest(path: Path) -> str | None:
-    try:
-        return digest(path.read_bytes(), size=4)
-    except OSError:
-        return None
+class _Thread(threading.local):
+    workspace: Workspace | None = None  # the one that is in place
+
+
+_THIS_THREAD = _Thread()
 
 
 class Workspace:
-    """``loaded`` has a fingerprint of each of the user's own files that has been run in it."""
+    """``loaded`` has a fingerprint of each other file of the user's that has been run in it, or shared."""
 
     def __init__(self, file: Path) -> None:
         self.file, self.folder = file, file.parent
         self.loaded: dict[Path, str] = {}
-        self._modules: dict[str, ModuleType] = {}
+        self._modules: dict[str, ModuleType] = {}  # its own copies, while it is put away
         self._path = [str(self.folder), *sys.path]
         self._roots = [self.folder]  # and whatever its code adds to the path
         self._working_folder: str | None = None  # if its code has changed that
         importlib.invalidate_caches()
         self._names = {file.stem, *(found.name for found in pkgutil.iter_modules([str(self.folder)]))}
-        _watch_what_is_run()
+        with _in_place(None):
+            self._shared = self._shareable()
+            self._namesakes = (
+                set() if is_installed(self.folder) else set(filter(_names_a_library, self._names))
+            )
+        for module in self._shared.values():
+            self._note_as_run(vars(module).get("__file__") or "")
 
     @property
     def is_current(self) -> bool:
+        """Whether running the file again would find the same modules."""
+        if _THIS_THREAD.workspace is not self:
+            with _in_place(None):
+                if self._shared != self._shareable():
+                    return False
         return all(file_digest(path) == known for path, known in self.loaded.items())
 
-    @contextmanager
-    def entered(self) -> Iterator[None]:
-        with _LOCK:
-            outer = _ACTIVE[-1] if _ACTIVE else None
-            if outer is self:
-                yield
-                return
-            if outer:
-                outer._leave()
-            self._enter()
-            _ACTIVE.append(self)
-            try:
-                yield
-            finally:
-                _ACTIVE.pop()
-                self._leave()
-                if outer:
-                    outer._enter()
+    def entered(self) -> AbstractContextManager[None]:
+        """The file's code must run inside this."""
+        return _in_place(self)
 
-    def note_as_run(self, file: str) -> None:
-        """Whether it is imported, or run through ``runpy`` or by its path."""
-        if os.path.isfile(file) and (path := Path(file).resolve()) != self.file and self._is_own(path):
+    def _shareable(self) -> dict[str, ModuleType]:
+        """The calling program's modules from this folder, unless they or their imports have changed."""
+        others = self._names - {self.file.stem, *_NEVER_HIDDEN}
+        tops = {name for name in others if self._is_from_here(sys.modules.get(name))}
+        if not tops:
+            return {}
+        modules = {name: module for name, module in list(sys.modules.items()) if _top(name) in tops}
+        stale = {_top(name) for name, module in modules.items() if has_changed(module)}
+        while stale and (more := {_top(name) for name in modules if _imports(modules[name], stale)} - stale):
+            stale |= more
+        return {name: module for name, module in modules.items() if _top(name) not in stale}
+
+    def _is_from_here(self, module: ModuleType | None) -> bool:
+        """Whether it is one of the folder's files, or one of its packages."""
+        entries = (place.parent if place.stem == "__init__" else place for place in _places(module))
+        return any(entry.parent == self.folder for entry in entries)
+
+    def _note_as_run(self, file: str) -> None:
+        """Record a file of the user's, whether it is imported, or run through ``runpy`` or by its path."""
+        if os.path.isfile(file) and (path := Path(file).resolve()) != self.file and self._is_own_file(path):
             self.loaded.setdefault(path, file_digest(path) or "")
 
-    def _enter(self) -> None:
+    def _put_in_place(self) -> None:
+        """Set the interpreter's state aside, and put this workspace's in its place."""
         self._outer_path, self._outer_folder = sys.path[:], os.getcwd()
         sys.path[:] = [*self._path, *(entry for entry in sys.path if entry not in self._path)]
         if self._working_folder:
@@ -84,23 +99,22 @@ class Workspace:
         # Python's cache of bytecode misses an edit that keeps a file's size and second.
         self._wrote_bytecode, sys.dont_write_bytecode = not sys.dont_write_bytecode, True
 
-        in_the_way = {name for name in self._names if name in sys.modules and self._may_hide(name)}
-        hidden = [
-            name
-            for name in list(sys.modules)
-            if name.partition(".")[0] in in_the_way or name in self._modules
-        ]
-        self._hidden = {name: sys.modules.pop(name) for name in hidden}
-        self._known = set(sys.modules)
+        overridden = {name for name in self._names - self._shared.keys() if self._overrides(name)}
+        in_the_way = [name for name in list(sys.modules) if _top(name) in overridden or name in self._modules]
+        self._outer_modules = {name: sys.modules.pop(name) for name in in_the_way}
+        self._names_before = set(sys.modules)
         sys.modules.update(self._modules)
+        LISTENERS.append(self._note_as_run)
 
-    def _leave(self) -> None:
+    def _put_away(self) -> None:
+        """Keep what the file's code has changed of the interpreter's state, and restore that state."""
+        LISTENERS.pop()
         added = [entry for entry in sys.path if entry not in self._path and entry not in self._outer_path]
         self._roots += [Path(entry).resolve() for entry in added]
-        for name in list(filter(self._is_own_module, sys.modules.keys() - self._known)):
+        for name in list(filter(self._is_own_module, sys.modules.keys() - self._names_before)):
             self._modules[name] = module = sys.modules.pop(name)
-            self.note_as_run(getattr(module, "__file__", None) or "")  # a compiled module is never "run"
-        sys.modules.update(self._hidden)
+            self._note_as_run(getattr(module, "__file__", None) or "")  # a compiled module is never "run"
+        sys.modules.update(self._outer_modules)
 
         self._path, sys.path[:] = sys.path[:], self._outer_path
         sys.dont_write_bytecode = not self._wrote_bytecode
@@ -109,31 +123,76 @@ class Workspace:
                 self._working_folder = os.getcwd()
         os.chdir(self._outer_folder)
 
-    def _is_own_module(self, name: str) -> bool:
-        return (
-            name in self._modules
-            or name == self.file.stem
-            or any(map(self._is_own, _places(sys.modules[name])))
-        )
-
-    def _may_hide(self, name: str) -> bool:
-        """Whether a file in the folder would win over this loaded module under ``python FILE.py``."""
-        module = sys.modules[name]
-        if name in _NEVER_HIDDEN or getattr(getattr(module, "__spec__", None), "origin", "") in (
-            "built-in",
-            "frozen",
-        ):
+    def _overrides(self, name: str) -> bool:
+        """Whether a module of this name is loaded, and the folder's would win under ``python FILE.py``."""
+        module = sys.modules.get(name)
+        is_compiled_in = getattr(getattr(module, "__spec__", None), "origin", "") in ("built-in", "frozen")
+        if module is None or name in _NEVER_HIDDEN or is_compiled_in:
             return False
-        # A folder of installed packages does not hide its own.
+        # A folder of installed packages does not override its own.
         return not (
-            _is_installed(self.folder) and any(self.folder in place.parents for place in _places(module))
+            is_installed(self.folder) and any(self.folder in place.parents for place in _places(module))
         )
 
-    def _is_own(self, path: Path) -> bool:
+    def _is_own_module(self, name: str) -> bool:
+        if name in self._modules or name == self.file.stem:
+            return True
+        return _top(name) not in self._shared and any(map(self._is_own_file, _places(sys.modules[name])))
+
+    def _is_own_file(self, path: Path) -> bool:
         """A virtual environment may lie in the user's folder, but its modules are not the user's."""
-        if path.is_relative_to(_PACKAGE) or (_is_installed(path) and not _is_installed(self.folder)):
+        if is_of_nare(path) or (is_installed(path) and not is_installed(self.folder)):
             return False
         return any(path.is_relative_to(root) for root in self._roots)
+
+
+@contextmanager
+def _in_place(workspace: Workspace | None) -> Iterator[None]:
+    """Put a workspace in place, or with None the program's own state, and afterwards the one that was."""
+    with _LOCK:
+        outer = _THIS_THREAD.workspace
+        _switch_to(workspace)
+        try:
+            yield
+        finally:
+            _switch_to(outer)
+
+
+def _switch_to(workspace: Workspace | None) -> None:
+    if (current := _THIS_THREAD.workspace) is workspace:
+        return
+    _THIS_THREAD.workspace = None
+    if current:
+        current._put_away()
+    if workspace:
+        workspace._put_in_place()
+    _THIS_THREAD.workspace = workspace
+
+
+def for_import(name: str, importer: str) -> AbstractContextManager[None]:
+    """Where the file ``importer`` must look for a module: a library looks outside the user's folder."""
+    workspace = _THIS_THREAD.workspace
+    if workspace and _top(name) in workspace._namesakes and (is_installed(importer) or is_of_nare(importer)):
+        return _in_place(None)
+    return nullcontext()
+
+
+def _top(name: str) -> str:
+    return name.partition(".")[0]
+
+
+def _names_a_library(name: str) -> bool:
+    if name in sys.stdlib_module_names:
+        return True
+    return PathFinder.find_spec(name, list(filter(is_installed, sys.path))) is not None
+
+
+def _imports(module: ModuleType, names: set[str]) -> bool:
+    """Whether the module's text has one of these names in an import statement."""
+    with suppress(OSError):
+        text = Path(vars(module).get("__file__") or "").read_text(encoding="utf-8", errors="replace")
+        return any(names & set(re.findall(r"\w+", line)) for line in text.splitlines() if "import" in line)
+    return False
 
 
 def _places(module: object) -> list[Path]:
@@ -141,25 +200,3 @@ def _places(module: object) -> list[Path]:
     attributes = getattr(module, "__dict__", {})
     places = [attributes["__file__"]] if attributes.get("__file__") else attributes.get("__path__", ())
     return [Path(place).resolve() for place in places]
-
-
-def _is_installed(path: Path) -> bool:
-    return bool({"site-packages", "dist-packages"} & set(path.parts)) or path.is_relative_to(
-        _standard_library()
-    )
-
-
-@cache
-def _standard_library() -> Path:
-    return Path(sysconfig.get_path("stdlib")).resolve()
-
-
-@cache
-def _watch_what_is_run() -> None:
-    """Python tells audit hooks of all code that it executes, however that was found."""
-
-    def on_event(event: str, arguments: tuple[object, ...]) -> None:
-        if event == "exec" and _ACTIVE:
-            _ACTIVE[-1].note_as_run(getattr(arguments[0], "co_filename", ""))
-
-    sys.addaudithook(on_event)

@@ -1,5 +1,6 @@
 """A user's file runs as under ``python FILE.py``, and harms nothing around it."""
 
+import importlib
 import json
 import os
 import statistics
@@ -134,3 +135,27 @@ def test_imports_are_never_timed(nare, monkeypatch):
     inside = "from helper import WEIGHT; importlib.import_module('other'); the_clock.now[0] += 1"
     write("mine.py", RELAXED.format(top="import importlib, the_clock", inside=inside))
     assert solve(PROBLEM, "mine.py:relaxed").seconds == 1 and now == [121]
+
+
+def test_a_library_does_not_get_the_folders_modules(nare):
+    write("shadow/random.py", "WEIGHT = 1\n")
+    write(
+        "shadow/mine.py", RELAXED.format(top="import scipy.stats\nfrom random import WEIGHT", inside="pass")
+    )
+    [row] = nare.json("solve", "--n", 8, "--c", 0.5, "--method", "shadow/mine.py:relaxed", env={})
+    assert row["iterations"] == 10 and "random.py" in row["modules"]
+
+
+def test_a_module_that_the_caller_has_imported_is_shared_until_it_changes(nare, monkeypatch):
+    write("helper.py", "WEIGHT = 1.0\n")
+    write("middle.py", "import helper\n")
+    write("mine.py", RELAXED.format(top="import middle", inside="WEIGHT = middle.helper.WEIGHT"))
+    assert solve(PROBLEM, "mine.py:relaxed").iterations == 10
+    monkeypatch.syspath_prepend(nare.folder)
+    try:
+        importlib.import_module("middle").helper.WEIGHT = 0.3
+        assert solve(PROBLEM, "mine.py:relaxed").iterations == 105
+        write("helper.py", "WEIGHT = 1.  \n")
+        assert solve(PROBLEM, "mine.py:relaxed").iterations == 10
+    finally:
+        del sys.modules["middle"], sys.modules["helper"]
