@@ -217,11 +217,10 @@ class Row(TypedDict, total=False):
         Parameter(
             "choice",
             "Iterate on all nodes, or on a few hundred that stand for them. The default, auto, "
-            "compresses sda, "
-            "adda and cr from n = 257 and si, msi, nbj and nbgs from 768, and gives newton a "
-            "low-rank step. In "
-            "a sweep that has a method of your own, it is dense for all, wherever that fits in memory.",
-            choices=("auto", "dense", "compressed"),
+            "compresses sda, adda and cr from n = 257 and si, msi, nbj and nbgs from 768, and gives newton a "
+            "low-rank step. In a sweep that has a method of your own, it is dense for all that fit in "
+            "memory, but for cubic methods only up to n = 2048.",
+            choices=("auto", "dense", "compressed", "low-rank"),
         ),
     ]
     options: Annotated[str | None, Column(Role.METHOD, since=2, checked=18)]

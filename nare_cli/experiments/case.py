@@ -61,7 +61,8 @@ class Case:
         choices = self.settings, self.settings.second_choice
         is_its_method = any(choice.method.name == row["method"] for choice in choices if choice)
         # The kernel that "auto" stands for depends on the rest of the sweep, and is no part of the key.
-        has_another_kernel = row["kernel"] not in (None, self.settings.kernel) and row["format"] >= 3
+        kernels = None, self.settings.kernel, "dense" if self.settings.prefers_dense else None
+        has_another_kernel = row["kernel"] not in kernels and row["format"] >= 3
         return (
             is_its_method
             and not has_another_kernel

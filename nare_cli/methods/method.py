@@ -48,6 +48,10 @@ class Family(NamedTuple):
     def quadratic(self) -> bool:
         return self.regular == "quadratic"
 
+    @property
+    def cubic(self) -> bool:
+        return self.cost == "O(n^3)"
+
     def floats(self, n: int, compressed: bool = False) -> float:
         if not compressed:
             return self.storage.squares * n * n + self.storage.vectors * n

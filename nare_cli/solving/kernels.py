@@ -7,6 +7,9 @@ from ..contract.equation import Compressible, Equation
 from ..contract.task import Problem
 from ..methods.method import Method
 
+# Beyond this size, a dense step of a cubic method takes many seconds and gigabytes. It must be asked for.
+CUBIC_DENSE_UP_TO = 2048
+
 
 class Kernel(NamedTuple):
     method: Method  # in the form that has this kernel
@@ -17,14 +20,15 @@ class Kernel(NamedTuple):
 def choose_kernel(
     equation: Equation[Problem], method: Method, asked: str | None, prefer_dense: bool
 ) -> Kernel:
-    """``asked`` is None for auto. ``prefer_dense`` makes that dense, wherever dense fits in memory."""
-    if asked == "compressed":
-        return Kernel(method, "compressed")
+    """``asked`` is None for auto. ``prefer_dense`` makes that dense, wherever dense is affordable."""
+    if asked in ("compressed", "low-rank"):
+        return Kernel(method, asked)
     if method.family.direct:
         remark = f"'{method.name}' does not iterate, and has no dense kernel" if asked else ""
         return Kernel(method, None, remark)
 
     dense, n = method.dense_form or method, max(equation.shape)
+    prefer_dense = prefer_dense and not (dense.family.cubic and n > CUBIC_DENSE_UP_TO)
     if (asked or prefer_dense) and memory.fits(need := 8 * dense.family.floats(n)):
         return Kernel(dense, "dense")
     if method.dense_form and asked:

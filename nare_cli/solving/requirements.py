@@ -43,6 +43,9 @@ def require_applicable(equation: Equation[Problem], settings: Settings) -> None:
     method.require_options(settings.options)
     if chosen["kernel"] == "compressed":
         _require_compressible(equation, settings)
+    if chosen["kernel"] == "low-rank" and not method.dense_form:
+        reason = f"only newton has a low-rank kernel, on the transport problem; '{method.name}' has none here"
+        raise NotApplicableError(reason, "kernel")
     equation.check(chosen | Row(residual_formula=settings.formula))
     if chosen["gamma"] is not None and method.check_gamma:
         method.check_gamma(settings.task(equation))

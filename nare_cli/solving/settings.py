@@ -70,6 +70,7 @@ class Settings:
     remark: str  # why that is not the one that was asked for, if so
     tolerance_formula: str | None = None  # what the tolerance was computed from, such as n*eps
     own_residual: UserCode | None = None
+    prefers_dense: bool = False  # whether auto stands beside a user's method
     second_choice: Settings | None = None  # where no method was named: what to try if this one disappoints
 
     @property
@@ -98,7 +99,7 @@ class Settings:
         if self.chosen["kernel"]:
             return self
         kernel = choose_kernel(equation, self.method, None, prefer_dense=True)
-        return replace(self, method=kernel.method, kernel=kernel.name)
+        return replace(self, method=kernel.method, kernel=kernel.name, prefers_dense=True)
 
 
 def complete(equation: Equation[Problem], given: Given) -> Settings:

@@ -72,7 +72,7 @@ def solve(
         The method's own parameters, such as ``{"depth": 5}`` for "anderson".
     repeats : int, optional
         Warm up, then time this many runs, and report their median and range.
-    kernel : {"auto", "dense", "compressed"}, optional
+    kernel : {"auto", "dense", "compressed", "low-rank"}, optional
         Whether a transport iteration runs on all nodes, or on a few hundred that stand for them.
     singular : {"auto", "yes", "no"} or bool, optional
         Whether the M of a general problem is a generator whose digits were rounded.

@@ -232,3 +232,18 @@ def test_winners_and_profiles_equal_a_plain_calculation(problems, chosen, labels
         expected = winners if len(winners) < len(variants) else []
         assert len(line) == 1 + len(variants)
         assert [int(cell.strip("*")) for cell in line if cell.startswith("**")] == expected
+
+
+def test_a_large_cubic_method_that_is_not_dense_does_not_compete_in_time():
+    kernels = {"sda": "compressed", "mine": "dense", "nbgs": "dense"}
+    rows = [
+        row(n=n, method=method, kernel=kernel, seconds=k)
+        for n in (2048, 4096)
+        for k, (method, kernel) in enumerate(kernels.items(), 1)
+    ]
+    layout = BY_METHOD | {"cells": "seconds"}
+    assert [line[1:3] for line in cells(rows, **layout)[1:]] == [
+        ["**1.0000**", "2.0000"],
+        ["1.0000", "**2.0000**"],
+    ]
+    assert "does not compete" in prose(rows, **layout)

@@ -176,3 +176,25 @@ def test_the_check_runs_whatever_the_status():
 @pytest.mark.parametrize("method", [plain_newton, textbook_sda])
 def test_neither_rounding_nor_steps_that_were_not_made_are_warned_of(method):
     assert "kernel" not in solve(TransportProblem(300), method, kernel="compressed").warning
+
+
+def test_beside_a_users_method_a_large_cubic_one_is_not_made_dense(nare):
+    nare.config(DAMPED, "mine.py")
+    config = nare.config("n: [2048, 8192]\nc: 0.5\nmethod: [sda, newton, 'mine.py:damped']")
+    rows = nare.json("run", config, "--dry-run")
+    assert [row["kernel"] for row in rows] == ["dense"] * 3 + ["compressed", "low-rank", "dense"]
+    assert max(row["memory_bytes"] for row in rows[3:]) < 1e8
+
+
+def test_a_stored_dense_row_still_serves(nare, monkeypatch):
+    nare.config(DAMPED, "mine.py")
+    nare.inside("run", nare.config("n: 16\nc: 0.5\nmethod: [newton, 'mine.py:damped']"))
+    monkeypatch.setattr("nare_cli.solving.kernels.CUBIC_DENSE_UP_TO", 8)
+    assert "2 of 2" in nare.inside("run", "sweep.yaml", "--resume").stderr
+
+
+def test_the_low_rank_kernel_can_be_named(nare):
+    assert (
+        nare.json("solve", "--n", 8, "--method", "newton", "--kernel", "low-rank")[0]["kernel"] == "low-rank"
+    )
+    assert "only newton" in nare.refused("solve", "--n", 8, "--method", "sda", "--kernel", "low-rank")

@@ -13,6 +13,7 @@ from ...base.parameters import Variables
 from ...contract.equation import Compressible
 from ...general.problem import MatrixProblem
 from ...general.recipes import find_maker, not_taken
+from ...solving.kernels import CUBIC_DENSE_UP_TO
 from ...solving.requirements import require_applicable, require_memory
 from ...solving.settings import AnyProblem, complete, equation_of
 from ..case import Case
@@ -94,7 +95,10 @@ def notes_on(cases: list[Case]) -> list[str]:
         case.settings.kernel for case in on_auto if isinstance(equation_of(case.problem), Compressible)
     }
     if kernels - {None}:
-        but = ", except where that would not fit in memory" if kernels - {None, "dense"} else ""
+        but = (
+            f", except where that would not fit in memory, and for a cubic one above n = {CUBIC_DENSE_UP_TO}"
+        )
+        but = but if kernels - {None, "dense"} else ""
         notes.append(
             f"the sweep has a method of your own, so 'kernel: auto' means dense for every method{but}."
         )

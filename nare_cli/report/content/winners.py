@@ -7,12 +7,19 @@ from typing import NamedTuple
 from ...base.columns import Role, Row
 from ...base.limits import doubts_the_norm
 from ...experiments.storing.old_formats import why_times_differ
+from ...solving.kernels import CUBIC_DENSE_UP_TO
 from .differences import is_direct
-from .frame import Frame
+from .frame import Frame, built_in_method
 from .names import Name, with_role
 
 TIMES = with_role(Role.TIME)
 PASSED_OVER = "A better number is passed over where its result's error is in doubt."
+
+
+_OTHER_KERNEL = (
+    f"Above n = {CUBIC_DENSE_UP_TO}, a cubic method that did not run dense does not compete in time with "
+    "dense ones."
+)
 
 
 class Contest(NamedTuple):
@@ -37,7 +44,25 @@ def contest(frame: Frame, cost: Name, places: Sequence[int]) -> Contest:
         entrants = [k for k in entrants if not is_direct(rows[k])]
     elif cost in TIMES and (objection := why_times_differ([rows[k] for k in entrants])):
         entrants = []
+    elif cost in TIMES and (spared := _spared_the_dense_kernel(frame, entrants)):
+        entrants, objection = [k for k in entrants if k not in spared], _OTHER_KERNEL
     finished = {k: x for k in entrants if rows[k]["status"] == "converged" and (x := numbers[k]) is not None}
     costs = {k: number for k, number in finished.items() if not is_in_doubt(rows[k])}
     least = min(costs.values(), default=-math.inf)
     return Contest(entrants, costs, [k for k, number in finished.items() if number < least], objection)
+
+
+def _spared_the_dense_kernel(frame: Frame, places: list[int]) -> list[int]:
+    """Beside a user's method, those of nare's that would have run dense, but for their size."""
+    methods = {k: built_in_method(frame.rows[k]) for k in places}
+    kernels = frame.values("kernel")
+    if all(methods.values()) or all(kernels[k] != "dense" for k in places):
+        return []
+    return [
+        k
+        for k, method in methods.items()
+        if method
+        and (method.dense_form or method).family.cubic
+        and kernels[k] != "dense"
+        and frame.rows[k]["n"] > CUBIC_DENSE_UP_TO
+    ]
