@@ -148,3 +148,13 @@ def test_a_path_after_set_is_relative_to_the_working_folder(nare):
     nare.config("0.5,1\n", "study/rule.csv")
     command = ("run", nare.config("quadrature: rule.csv", "study/sweep.yaml"), "--dry-run")
     assert [nare.json(*command, *flags)[0]["n"] for flags in ((), ("--set", "quadrature=rule.csv"))] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    "text", ["left to right", "'left to right'", "1st to 3rd", "A to Z by rows", "0 to end"]
+)
+def test_text_is_a_range_only_if_its_parts_are_numbers(nare, text):
+    nare.config("def ordered(problem, order='any'):\n    yield", "mine.py")
+    config = f"n: 4\nmethod: mine.py:ordered\noptions:\n  order: [{text}, '1 to n/2 by 1']"
+    rows = nare.json("run", nare.config(config), "--dry-run")
+    assert [row["options"] for row in rows] == [f'order="{x}"' for x in (text.strip("'"), 1, 2)]

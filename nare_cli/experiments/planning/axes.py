@@ -121,7 +121,9 @@ def _range(parameter: Parameter | None, item: Node, variables: Variables) -> lis
             raise InputError("each part of a range must be one value")
         return ranges.expand({name: str(part.value) for name, part in item.value.items()}, variables)
     parts = ranges.from_text(item.value) if isinstance(item.value, str) else None
-    return None if parts is None else ranges.expand(parts, variables)
+    if parts is None or (parameter is None and not ranges.is_arithmetic(parts)):  # an option may be text
+        return None
+    return ranges.expand(parts, variables)
 
 
 def _file(key: str, text: str, files: Files, folder: Path) -> object:

@@ -1,5 +1,6 @@
 """Linear and logarithmic ranges. They are stepped in decimal, so 1 to 2 by 0.1 holds exactly 1.3 and 2."""
 
+import math
 import operator
 import re
 from collections.abc import Mapping
@@ -7,7 +8,7 @@ from decimal import Decimal, localcontext
 from itertools import accumulate, repeat
 from typing import NamedTuple
 
-from ...base.errors import InputError, quoted, suggest
+from ...base.errors import CommaError, InputError, quoted, suggest
 from ...base.expressions import NearOne, decimal, evaluate
 
 MAX_CASES = 100_000
@@ -22,6 +23,16 @@ def from_text(text: str) -> dict[str, str] | None:
     """The parts of "1 to 2 by 0.1" or "32 to 1024 times 2"; None for any other text."""
     parts = re.split(r" (to|by|times) ", " ".join(text.lower().split()))
     return dict(zip(["from", *parts[1::2]], parts[::2], strict=True)) if parts[1:2] == ["to"] else None
+
+
+def is_arithmetic(parts: Mapping[str, str]) -> bool:
+    """Whether these parts of a text are numbers or arithmetic. Those of "left to right" are not."""
+    try:
+        for text in parts.values():
+            evaluate(text, {"n": math.pi, "omega1": math.e})  # values at which no formula divides by zero
+    except InputError as error:
+        return isinstance(error, CommaError)
+    return True
 
 
 def expand(given: Mapping[str, str], variables: Mapping[str, float]) -> list[float]:
