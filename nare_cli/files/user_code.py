@@ -113,15 +113,13 @@ class UserCode:
         return getattr((_LOADED.get((script.path, script.code)) or _load(script)).module, name)
 
     def modules(self) -> dict[str, str]:
-        """The fingerprint of each other file of the user's that it has run so far, by its path from the
-        folder.
-        """
+        """The fingerprint of each other file of the user's that has run so far, by its path from here."""
         if callable(self._source) or not (
             loaded := _LOADED.get((self._source[0].path, self._source[0].code))
         ):
             return {}
         folder, files = loaded.workspace.folder, loaded.workspace.loaded
-        return {Path(os.path.relpath(path, folder)).as_posix(): files[path] for path in sorted(files)}
+        return {_path_from(folder, path): files[path] for path in sorted(files)}
 
     def module_is_unchanged(self, path: str, fingerprint: str) -> bool:
         return not callable(self._source) and file_digest(self._source[0].path.parent / path) == fingerprint
@@ -138,6 +136,13 @@ class UserCode:
         code = getattr(getattr(self._source, "func", self._source), "__code__", None)
         file = code.co_filename if code else repr(self._source)
         return _located(error, file, file)
+
+
+def _path_from(folder: Path, path: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on Windows, no relative path leads to another drive
+        return path.as_posix()
 
 
 def _state_of(function: Function) -> str:

@@ -159,3 +159,14 @@ def test_a_module_that_the_caller_has_imported_is_shared_until_it_changes(nare, 
         assert solve(PROBLEM, "mine.py:relaxed").iterations == 10
     finally:
         del sys.modules["middle"], sys.modules["helper"]
+
+
+def test_a_module_on_another_drive_is_recorded_by_its_whole_path(nare, monkeypatch):
+    def as_on_windows(path, start):
+        raise ValueError("path is on mount 'D:', start on mount 'C:'")
+
+    config = versions(nare)
+    with monkeypatch.context() as patch:
+        patch.setattr(os.path, "relpath", as_on_windows)
+        nare.inside("run", config)
+    assert counts(nare) == [105, 10] and "2 of 2" in nare.inside("run", config, "--resume").stderr
