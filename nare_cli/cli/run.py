@@ -159,6 +159,8 @@ def _list_cases(cases: list[Case], form: str, check_memory: bool) -> None:
         }
         for case in cases
     ]
+    if any(case.settings.method.is_own and not case.skip for case in cases):
+        notes(["the memory that a method of your own needs is unknown. memory_bytes has only nare's part."])
     show(form, rows, lambda: [layouts.planned([as_row(row) for row in rows])])
     if check_memory:
         memory.require(max(case.memory_need for case in cases), "the largest case")

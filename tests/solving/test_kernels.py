@@ -198,3 +198,9 @@ def test_the_low_rank_kernel_can_be_named(nare):
         nare.json("solve", "--n", 8, "--method", "newton", "--kernel", "low-rank")[0]["kernel"] == "low-rank"
     )
     assert "only newton" in nare.refused("solve", "--n", 8, "--method", "sda", "--kernel", "low-rank")
+
+
+def test_a_dry_run_does_not_know_what_a_users_method_needs(nare):
+    nare.config(DAMPED, "mine.py")
+    result = nare.inside("run", nare.config("n: 16384\nmethod: 'mine.py:damped'"), "--dry-run")
+    assert "unknown" in result.stdout and "MB" not in result.stdout and "is unknown" in result.stderr

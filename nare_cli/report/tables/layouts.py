@@ -9,7 +9,7 @@ from ...base.options import bare
 from ..content import facts
 from ..content.competitors import as_asked_for, identified
 from ..content.differences import RULE, TUNING, UNREMARKABLE, differing, problem_columns
-from ..content.frame import Frame
+from ..content.frame import Frame, built_in_method
 from ..content.names import Found, Name
 from ..content.numbers import exact
 from ..content.remarks import reasons, warning_line
@@ -112,10 +112,7 @@ def planned(rows: Sequence[Row]) -> Table:
     """The cases of a dry run."""
     frame = identified(rows)
     keys, needs = differing(frame), frame.numbers(Found("memory_bytes"))
-    memory = [
-        Cell(words("skipped" if row["message"] else size_text(x or 0)))
-        for row, x in zip(rows, needs, strict=True)
-    ]
+    memory = [Cell(words(_need(row, size or 0))) for row, size in zip(rows, needs, strict=True)]
     columns = [(heading(frame, name), column_cells(frame, name)) for name in keys]
     table = _by_columns([*columns, (words("memory"), memory)], len(keys))
     skipped = [row | Row(status="skipped") for row in rows if row["message"]]
@@ -125,6 +122,12 @@ def planned(rows: Sequence[Row]) -> Table:
         *reasons(Frame(skipped)),
     ]
     return table
+
+
+def _need(row: Row, size: float) -> str:
+    if row["message"]:
+        return "skipped"
+    return size_text(size) if built_in_method(row) else "unknown"
 
 
 def single(row: Row) -> Table:
