@@ -12,6 +12,7 @@ from nare_cli.experiments.planning.config import load
 from nare_cli.experiments.planning.plan import plan
 from nare_cli.experiments.running.sweep import choose_executor
 from tests.compare import close
+from tests.methods.test_user import DAMPED
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 
@@ -81,3 +82,10 @@ def test_no_more_workers_start_than_fit_in_memory_together(monkeypatch):
     monkeypatch.setattr("nare_cli.base.memory.shared_room", lambda: 2.5 * cases[0].memory_need)
     notes = []
     assert choose_executor(cases, 3, None, notes.append).jobs == 2 and "--jobs 2" in notes[0]
+
+
+def test_a_users_method_may_start_processes(nare):
+    code = "import multiprocessing\ndef pooled(problem):\n    with multiprocessing.Pool(2) as pool:\n"
+    nare.config(DAMPED + code + "        pool.map(abs, [1, 2])\n    yield from damped(problem)", "pool.py")
+    rows = nare.json("run", nare.config("n: [8, 12]\nc: 0.5\nmethod: 'pool.py:pooled'"), "--jobs", 2)
+    assert [row["status"] for row in rows] == ["converged"] * 2

@@ -7,6 +7,7 @@ is lost run again at the end, each alone on a worker, and only one that is lost 
 
 import asyncio
 import math
+import multiprocessing
 import pickle
 import queue
 import time
@@ -177,6 +178,7 @@ class Dispatcher:
 
 
 def _run_batch(payload: bytes) -> list[Result]:
+    multiprocessing.current_process().daemon = False  # or a user's method could start no process
     results, end = [], time.monotonic() + _BATCH_SECONDS
     for case in pickle.loads(payload):
         results.append(case.run())

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
 from collections import deque
 from collections.abc import Generator, Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from multiprocessing.connection import wait
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
+from ...base.errors import InputError
 from ..storing import provenance
 
 if TYPE_CHECKING:
@@ -60,7 +63,7 @@ class Pool(Executor):
             position = waiting.popleft()
             busy[worker.pipe] = worker, position
             with suppress(OSError):  # a dead worker shows when its answer is read
-                worker.pipe.send(cases[position])
+                worker.pipe.send_bytes(_packed(cases[position]))
 
         try:
             for worker in [_Worker(threads) for _ in range(min(self.jobs, len(waiting)))]:
@@ -70,10 +73,10 @@ class Pool(Executor):
                 for pipe in ready:
                     worker, position = busy[pipe]
                     try:
-                        row = pipe.recv()
+                        answer = pipe.recv()
                     except (EOFError, OSError):
-                        row = cases[position].failure(worker.cause_of_death())
-                    yield position, row
+                        answer = worker.cause_of_death()
+                    yield position, cases[position].failure(answer) if isinstance(answer, str) else answer
                     del busy[pipe]
                     if waiting and worker.process.is_alive():
                         assign(worker)
@@ -90,13 +93,18 @@ class _Worker:
     def __init__(self, threads: int) -> None:
         context = multiprocessing.get_context("spawn")
         self.pipe, theirs = context.Pipe()
-        self.process = context.Process(target=_serve, args=(theirs, threads), daemon=True)
-        # Ctrl-C reaches the whole process group. The child inherits "ignore", and the parent stops it.
-        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-        try:
+        usual_start = multiprocessing.get_start_method(allow_none=True)
+        self.process = context.Process(target=_serve, args=(theirs, threads, usual_start), daemon=True)
+        with ExitStack() as restore:
+            # Ctrl-C reaches the whole process group. The child inherits "ignore", and the parent stops it.
+            if threading.current_thread() is threading.main_thread():
+                restore.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN))
+            # A spawned child would run the calling program's script again, and with it the sweep.
+            restore.callback(sys.modules.__setitem__, "__main__", sys.modules["__main__"])
+            sys.modules["__main__"] = ModuleType("__main__")
+            if usual_start is None:  # starting a child would settle the calling program's choice
+                restore.callback(multiprocessing.set_start_method, None, force=True)
             self.process.start()
-        finally:
-            signal.signal(signal.SIGINT, handler)
         theirs.close()
 
     def cause_of_death(self) -> str:
@@ -106,12 +114,32 @@ class _Worker:
         return f"the worker died: it {how}" + (", perhaps for lack of memory" if code == -9 else "")
 
     def stop(self) -> None:
+        import psutil
+
+        with suppress(psutil.Error):
+            for child in psutil.Process(self.process.pid).children(recursive=True):  # of a user's method
+                child.kill()
         self.process.kill()
         self.process.join()
         self.pipe.close()
 
 
-def _serve(pipe: Any, threads: int) -> None:
+def _packed(case: Case) -> bytes:
+    """Unlike pickle, cloudpickle can send a lambda, or a function from a notebook."""
+    import cloudpickle
+
+    try:
+        return cloudpickle.dumps(case)
+    except Exception as error:
+        raise InputError(f"your function cannot be sent to another process: {error}", "jobs") from None
+
+
+def _serve(pipe: Any, threads: int, start_method: str | None) -> None:
+    # A user's method may start processes here, as it would in the first process.
+    multiprocessing.current_process().daemon = False
+    multiprocessing.set_start_method(start_method, force=True)
+    if hasattr(os, "register_at_fork"):  # a child that held the pipe would hide the worker's death
+        os.register_at_fork(after_in_child=pipe.close)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # which only POSIX systems hand down
     # NumPy is not loaded until the first case arrives, so its BLAS will read these.
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, str(threads)))
@@ -122,7 +150,16 @@ def _serve(pipe: Any, threads: int) -> None:
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:
-            pipe.send(pipe.recv().run())
+            pipe.send(_answer(pipe.recv_bytes()))
+
+
+def _answer(packed: bytes) -> Result | str:
+    """The case's result, or why it could not be run."""
+    try:
+        case = pickle.loads(packed)
+    except Exception as error:
+        return f"the worker could not load the case: {type(error).__name__}: {error}"
+    return case.run()
 
 
 def _exit_with_parent() -> None:
