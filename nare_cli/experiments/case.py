@@ -43,7 +43,7 @@ class Case:
         # These must be at hand while the problem is on a shelf.
         self.notes, self._shape = problem.notes, problem.shape
         self._description = equation_of(problem).describe()
-        self._ids = Row(
+        self.ids = Row(
             problem_id=problem_id(self._description), variant_id=variant_id(settings, formulas or {})
         )
 
@@ -79,7 +79,7 @@ class Case:
         wording = Row(
             label=self.label, case_label=self.case_label, tolerance_formula=self.settings.tolerance_formula
         )
-        return requested | names | wording | self._ids | Row(kernel=self.settings.kernel, case=key)
+        return requested | names | wording | self.ids | Row(kernel=self.settings.kernel, case=key)
 
     def row(self, attempt: Attempt) -> Row:
         solution, used, assessment = attempt

@@ -40,6 +40,17 @@ class Recipe(NamedTuple):
     maker: Maker
     values: Mapping[str, object]
 
+    @property
+    def key(self) -> str:
+        """Equal for recipes that give one problem."""
+        return f"{self.maker.name} {id(self.maker.code.function())} {self.values!r}"
+
+    @property
+    def order(self) -> int | None:
+        """Of M, where a parameter says how large the problem is."""
+        sizes = ((factor, self.values.get(name)) for name, factor in _SIZES.items())
+        return next((factor * count for factor, count in sizes if isinstance(count, int)), None)
+
     def build(self) -> MatrixProblem:
         name, code = self.maker.name, self.maker.code
         try:

@@ -1,6 +1,7 @@
 """The values of one key of a config: a single one, a list, or a range."""
 
 import re
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from ...files.user_code import UserCode, names_a_file
 from ...general.problem import MatrixProblem
 from ...general.recipes import Recipe
 from ...transport.quadrature import is_named, rule_from_file
+from ..disk import ProblemSpace
 from ..identity import problem_formula
 from ..problems import open_matrices
 from ..row import KEYS
@@ -40,13 +42,17 @@ class Files:
         self.code = cache(UserCode.of_file)
         self.shelf = Shelf()
         self._built: dict[str, Shelved] = {}
+        self._space = ProblemSpace([])
+
+    def expect(self, recipes: Iterable[Recipe]) -> None:
+        """Refuses them if they will not fit on the shelf."""
+        self._space = ProblemSpace({recipe.key: recipe for recipe in recipes}.values())
 
     def built(self, recipe: Recipe) -> MatrixProblem:
-        function = recipe.maker.code.function()
-        key = f"{recipe.maker.name} {id(function)} {recipe.values!r}"
-        if key not in self._built:
+        if (key := recipe.key) not in self._built:
             self.shelf.put_down()
             self._built[key] = self.shelf.put(recipe.build())
+            self._space.note(recipe, self._built[key].size)
         return self._built[key].get()
 
 

@@ -12,7 +12,7 @@ from ...base.options import BUNDLES, bare, bundle_of
 from ...base.parameters import Variables
 from ...contract.equation import Compressible
 from ...general.problem import MatrixProblem
-from ...general.recipes import find_maker, not_taken
+from ...general.recipes import Recipe, find_maker, not_taken
 from ...solving.kernels import CUBIC_DENSE_UP_TO
 from ...solving.requirements import require_applicable, require_memory
 from ...solving.settings import AnyProblem, complete, equation_of
@@ -48,6 +48,7 @@ def plan(config: Config, check_memory: bool = True) -> list[Case]:
     files = Files()
     planners = [_Planner(config, group.settings, files) for group in config.groups]
     _refuse_what_no_problem_takes(planners)
+    files.expect(recipe for planner in planners for recipe in planner.recipes)
     total = 0
     for planner in planners:
         total += planner.read_axes(room=MAX_CASES - total)
@@ -116,6 +117,7 @@ class _Planner:
         # The sizes and parameters that its problems have, and those that they lack, by their nodes.
         self.taken: set[int] = set()
         self.passed_over: dict[int, InputError] = {}
+        self.recipes: list[Recipe] = []
         self.problems = list(self._problems())
 
     def _problems(self) -> Iterator[_Points]:
@@ -130,7 +132,7 @@ class _Planner:
             for points in _combinations(axes):
                 if problem and problem.value is not None:
                     with self._blaming(points):
-                        recipe_of(_given(points))
+                        self.recipes.append(recipe_of(_given(points)))
                 yield points
 
     def _those_of(self, problem: Point | None, outer: _Axes) -> _Axes:

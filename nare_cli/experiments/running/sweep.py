@@ -43,8 +43,8 @@ def run_sweep(
     """Compute the cases that the store lacks, and return all rows in the config's order."""
     resolved: dict[str, object] = {"name": config.name, "source": str(config.path), **config.display}
     resolved |= {"cases": [case.describe() for case in cases]}
-    store.begin(resolved, made_by := executor.environment())
     missing = {position: case for position, case in enumerate(cases) if position not in store.rows}
+    store.begin(resolved, made_by := executor.environment(), missing.values())
     on_row(len(store.rows))
     with closing(executor.run(missing)) as results:
         for position, result in results:

@@ -4,13 +4,14 @@ Only one case's lines are in memory at a time.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ...base.columns import HISTORY_COLUMNS, Role, Row, cells, having_role
 from ...base.parameters import Value
 from ...files.atomic import append, holds_something, replacing
 from ..curve import Curve, gist_of_warning
+from ..disk import HistorySpace
 from .curves import HEADER, NotAsWrittenError, curve_text, read_slowly, stream
 
 # A resumed row may have been renamed, and its history follows it.
@@ -55,8 +56,12 @@ class Histories:
         _, length = self._run_of(row)
         return length > row["iterations"]
 
-    def begin(self, rows: dict[int, Row]) -> None:
-        """Start the journal with the stored histories of the rows that are kept."""
+    def begin(self, rows: dict[int, Row], coming: Iterable[str | None]) -> None:
+        """Start the journal with the stored histories of the rows that are kept.
+
+        ``coming`` has the ``variant_id`` of each case that is yet to run.
+        """
+        self._space = HistorySpace(self.path, coming)
         wanted: dict[int, list[int]] = defaultdict(list)
         for position, row in rows.items():
             wanted[self._run_of(row)[0]].append(position)
@@ -75,6 +80,11 @@ class Histories:
         start = self._journal.stat().st_size
         append(self._journal, curve_text(curve))
         self._places[position] = range(start, self._journal.stat().st_size)
+
+    def require_room(self, position: int, variant_id: str | None) -> None:
+        """For the histories to come, judging by the one that was just added."""
+        place = self._places[position]
+        self._space.note(variant_id, len(place), place.stop)
 
     def finish(self) -> None:
         """Copy the journal to NAME.history.csv, in the config's order."""

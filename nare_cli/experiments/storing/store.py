@@ -8,7 +8,7 @@ import os
 import shutil
 import time
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
@@ -88,12 +88,12 @@ class Store:
     def _with_own(self, position: int, row: Row) -> Row:
         return as_row({**dict.fromkeys(self._columns), **cells(row), **self._own[position]})
 
-    def begin(self, config: JsonObject, made_by: JsonObject) -> None:
+    def begin(self, config: JsonObject, made_by: JsonObject, coming: Iterable[Case]) -> None:
         if self._partial.exists():
             self._archive(self._partial)
         write_text(self.journal, to_csv(self.rows.values(), self._columns))
         if self.histories:
-            self.histories.begin(self.rows)
+            self.histories.begin(self.rows, [case.ids["variant_id"] for case in coming if not case.skip])
         self.describe(config, made_by)
 
     def describe(self, config: JsonObject, made_by: JsonObject) -> None:
@@ -107,6 +107,8 @@ class Store:
             self._synced = time.monotonic()
         append(self.journal, to_csv([row], self._columns, header=False), sync=due)
         self.rows[position] = row
+        if self.histories and history:
+            self.histories.require_room(position, row["variant_id"])
 
     def finish(self) -> list[Row]:
         """Put the rows, in the config's order, into NAME.csv."""
