@@ -15,7 +15,7 @@ if TYPE_CHECKING:
         InputError as InputError,
         TooLargeError as TooLargeError,
     )
-    from .experiments.running.sweep import run as run
+    from .experiments.running.api import run as run
     from .experiments.storing.solutions import load as load
     from .general.problem import MatrixProblem as MatrixProblem
     from .general.recipes import problem as problem
@@ -42,7 +42,7 @@ _HOMES = {
     "load": "experiments.storing.solutions",
     "plot": "report.figures.api",
     "problem": "general.recipes",
-    "run": "experiments.running.sweep",
+    "run": "experiments.running.api",
     "solve": "solving.solver",
     "table": "report.tables.api",
 }

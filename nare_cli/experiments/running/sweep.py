@@ -1,20 +1,15 @@
 """Running a sweep: cases through an executor into a store."""
 
 import sys
-import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import closing
 from itertools import accumulate
-from os import PathLike, fspath
-from pathlib import Path
 
 from ...base import memory
 from ...base.columns import Row
-from ...base.errors import AccuracyWarning
 from ..case import Case
-from ..planning.config import Config, load, locate
-from ..planning.plan import plan
-from ..storing.store import Store, open_store
+from ..planning.config import Config
+from ..storing.store import Store
 from .cluster import Cluster
 from .executors import Executor, Pool
 
@@ -53,46 +48,3 @@ def run_sweep(
             store.add(position, *result)
             on_row(len(store.rows))
     return store.finish()
-
-
-def run(
-    config: str | PathLike[str] | Mapping[str, object], out: str | PathLike[str] | None = None
-) -> list[Row]:
-    """Run every case of a config, as ``nare run`` does.
-
-    Parameters
-    ----------
-    config : str, path-like or mapping
-        A YAML file, the name of a bundled config, or a dict with the same keys. In a dict, a method may be a
-        function, and ``matrices`` a `MatrixProblem`.
-    out : str or path-like, optional
-        A folder for NAME.csv, its provenance and any history. Without it, nothing is written.
-
-    Returns
-    -------
-    list of dict
-        One row for each case, in the config's order, with the columns of the CSV. A case that fails is a row
-        with that ``status``.
-
-    Raises
-    ------
-    InputError
-        If the config is faulty. Nothing has been run by then.
-
-    Warns
-    -----
-    AccuracyWarning
-        For each row that has a warning.
-    """
-    loaded = load(config if isinstance(config, Mapping) else locate(fspath(config)))
-    loaded.history = loaded.history and out is not None
-    cases = plan(loaded)
-    if out is None:
-        rows = [case.run().row for case in cases]
-    else:
-        with open_store(Path(out) / f"{loaded.name}.csv", loaded.history) as store:
-            rows = run_sweep(loaded, cases, Executor(), store, lambda done: None)
-    for row in rows:
-        if row["warning"]:
-            warnings.warn(row["warning"], AccuracyWarning, stacklevel=2)
-    return rows

@@ -31,12 +31,16 @@ class Source(NamedTuple):
 
 def load(source: AnySource, want_histories: bool = False) -> Source:
     """With ``want_histories``, the results of a run stand for the history that it keeps beside them."""
+    if want_histories and isinstance(source, list):  # such as the rows of nare_cli.run
+        source = getattr(source, "history", None) or source
     if hasattr(source, "to_dict"):  # a DataFrame
         source = source.to_dict("records")
     items: list[object] = [source] if isinstance(source, str | PathLike) else list(source)
     records = [_record(item) for item in items if isinstance(item, Mapping)]
     paths = [Path(item) for item in items if isinstance(item, str | PathLike)]
-    if not items or len(items) not in (len(records), len(paths)):
+    if not items:
+        raise InputError("has no rows. A run has a history only with 'history: true'", "source")
+    if len(items) not in (len(records), len(paths)):
         raise InputError("must be a path, several paths, or rows such as those of nare_cli.run", "source")
     if records:
         is_history = records[0].get("status") is None

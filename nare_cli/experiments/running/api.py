@@ -1,0 +1,120 @@
+"""``nare_cli.run``."""
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing
+from functools import cached_property
+from os import PathLike, fspath
+from pathlib import Path
+
+import yaml
+
+from ...base.columns import Row
+from ...base.errors import AccuracyWarning, InputError
+from ...base.parameters import Parameter, Value
+from ..case import Case
+from ..curve import Curve
+from ..planning.config import Config, load, locate
+from ..planning.plan import plan
+from ..storing.curves import stream
+from ..storing.store import open_store
+from .executors import Executor
+from .sweep import choose_executor, run_sweep
+
+_JOBS = Parameter("integer", name="jobs", bounds="jobs >= 1")
+
+
+class Rows(list[Row]):
+    """The rows of a sweep, with the history of each run if that was asked for."""
+
+    def __init__(self, rows: Iterable[Row] = (), curves: Iterable[Curve] = ()) -> None:
+        super().__init__(rows)
+        self._curves = list(curves)
+
+    @cached_property
+    def history(self) -> list[dict[str, Value]]:
+        """A line for each iterate of each case, with the columns of NAME.history.csv."""
+        return [line for curve in self._curves for line in curve.lines()]
+
+
+# A released program may dump what ``run`` returns, which was a plain list.
+for _dumper in (yaml.SafeDumper, yaml.Dumper):
+    yaml.add_representer(Rows, yaml.SafeDumper.represent_list, _dumper)
+
+
+def run(
+    config: str | PathLike[str] | Mapping[str, object],
+    out: str | PathLike[str] | None = None,
+    *,
+    jobs: int = 1,
+    resume: bool = False,
+) -> Rows:
+    """Run every case of a config, as ``nare run`` does.
+
+    Parameters
+    ----------
+    config : str, path-like or mapping
+        A YAML file, the name of a bundled config, or a dict with the same keys. In a dict, a method may be a
+        function, and ``matrices`` a `MatrixProblem`.
+    out : str or path-like, optional
+        A folder for NAME.csv, its provenance and any history. Without it, nothing is written.
+    jobs : int, default 1
+        How many processes to use. Each imports your modules anew.
+    resume : bool, default False
+        Compute only the cases that have no row in `out`.
+
+    Returns
+    -------
+    list of dict
+        One row for each case, in the config's order, with the columns of the CSV. A case that fails is a row
+        with that ``status``. With ``history: true``, the list's attribute ``history`` has a dict for each
+        iterate, and `plot` and `table` take that too.
+
+    Raises
+    ------
+    InputError
+        If the config is faulty. Nothing has been run by then.
+
+    Warns
+    -----
+    AccuracyWarning
+        For each row that has a warning.
+    """
+    jobs = int(_JOBS.number(jobs))
+    if resume and out is None:
+        raise InputError("needs out, the folder that holds the stored rows", "resume")
+    loaded = load(config if isinstance(config, Mapping) else locate(fspath(config)))
+    cases, notes = plan(loaded), list[str]()
+    executor = choose_executor(cases, jobs, None, notes.append)
+    if out is None:
+        rows = _in_memory(cases, executor)
+    else:
+        rows = _stored(loaded, cases, executor, Path(out), resume, notes.extend)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    for row in rows:
+        if row["warning"]:
+            warnings.warn(row["warning"], AccuracyWarning, stacklevel=2)
+    return rows
+
+
+def _in_memory(cases: list[Case], executor: Executor) -> Rows:
+    with closing(executor.run(dict(enumerate(cases)))) as running:
+        by_position = dict(running)
+    results = [by_position[position] for position in range(len(cases))]
+    return Rows([row for row, _ in results], [curve for _, curve in results if curve])
+
+
+def _stored(
+    config: Config,
+    cases: list[Case],
+    executor: Executor,
+    out: Path,
+    resume: bool,
+    tell: Callable[[list[str]], None],
+) -> Rows:
+    with open_store(out / f"{config.name}.csv", config.history) as store:
+        if resume:
+            tell(store.recover(cases))
+        rows = run_sweep(config, cases, executor, store, lambda done: None)
+        return Rows(rows, stream(store.histories.path) if store.histories else ())
