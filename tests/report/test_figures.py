@@ -82,6 +82,7 @@ def test_the_flags_of_the_axes():
         ({"width": "84m m"}, "no length"),
         ({"height": "2.6cm", "title": "long " * 60}, "leaves no room"),
         ({"xlim": "30"}, "LOW,HIGH"),
+        ({"yscale": "log", "ylim": "1e-300,1e300"}, "ylim: matplotlib cannot"),
         ({"xscale": "log", "xlim": "0,9"}, "positive"),
         ({"style": "gplot"}, "Did you mean 'ggplot'"),
         ({"title": r"$\nosuch$", "tex": True}, "cannot set the mathematics"),

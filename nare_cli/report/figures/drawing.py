@@ -7,7 +7,6 @@ from typing import Any, Literal
 from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
@@ -16,6 +15,7 @@ from ...base.errors import InputError
 from .chart import Axis, Chart, Panel
 from .lettering import Ruler, as_typed, lettered
 from .panels import cross, draw_panel, finish_axis, hollow, look_of, number_the_cells, ring
+from .printed import PrintedFigure
 from .style import looks
 from .ticks import are_crowded, thin_out
 
@@ -37,7 +37,7 @@ class Drawing:
     def __init__(self, chart: Chart, width: float | None, height: float | None) -> None:
         self.chart, self.width, self.height = chart, width or _USUAL_WIDTH, height
         self.layout = ConstrainedLayoutEngine()
-        self.figure = Figure(figsize=(self.width, height or self.width), layout=self.layout)
+        self.figure = PrintedFigure(figsize=(self.width, height or self.width), layout=self.layout)
         FigureCanvasAgg(self.figure)
         self.ruler = Ruler(self.figure)
         self.looks = looks(len(chart.legend))
@@ -51,7 +51,7 @@ class Drawing:
         self.panel_width = max(self.room / self.across, _LEAST_SIDE)
         self.placed: list[tuple[Axes, Panel]] = []
 
-    def draw(self) -> Figure:
+    def draw(self) -> PrintedFigure:
         self._add_panels()
         extra = self._add_title() + self._add_legend()
         if self.height is None:

@@ -1,14 +1,17 @@
 """A chart under the user's style, as a figure and as a file."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from matplotlib import rcParams
 from matplotlib.figure import Figure
 
+from ...base.errors import InputError
 from ...files.atomic import prepare, replacing
 from .chart import Chart
 from .drawing import Drawing
-from .style import styled
+from .style import settings_now, styled
 from .wishes import Styles, Wishes
 
 
@@ -16,12 +19,28 @@ def render(chart: Chart, wishes: Wishes, styles: Styles, out: Path | None) -> Fi
     """Draw it, and write it to ``out`` if that is given."""
     if out:
         prepare(out, "out", (".png", ".pdf", ".svg"))
-    with styled(styles) as users_settings:
+    unstyled = settings_now()
+    with styled(styles) as users_settings, _blaming_the_limits(wishes):
         width, height = wishes.width, wishes.height
         if "figure.figsize" in users_settings and width is None:
             width, height = rcParams["figure.figsize"][0], height or rcParams["figure.figsize"][1]
         figure = Drawing(chart, width, height).draw()
+        figure.keep_style(unstyled)
         if out:
             with replacing(out) as file:
                 figure.savefig(file, format=out.suffix[1:].lower())
     return figure
+
+
+@contextmanager
+def _blaming_the_limits(wishes: Wishes) -> Iterator[None]:
+    """matplotlib places ticks beyond an axis, and overflows if that spans most of the range of a float."""
+    try:
+        yield
+    except (ArithmeticError, ValueError) as error:
+        limited = [key for key, axis in (("xlim", wishes.x), ("ylim", wishes.y)) if any(axis.limits)]
+        if isinstance(error, InputError) or not limited:
+            raise
+        raise InputError(
+            "matplotlib cannot draw an axis between these ends. Bring them closer", limited[-1]
+        ) from None

@@ -53,6 +53,11 @@ def styled(styles: Styles) -> Iterator[set[str]]:
         yield chosen | _changed()
 
 
+def settings_now() -> dict[Any, object]:
+    """All but the backend, since asking for that would start one."""
+    return {key: rcParams[key] for key in rcParams if key != "backend"}
+
+
 def _changed() -> set[str]:
     defaults = dict(matplotlib.rcParamsDefault.copy().items())
     return {key for key in defaults if key != "backend" and rcParams[key] != defaults[key]}
