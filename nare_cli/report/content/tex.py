@@ -1,21 +1,13 @@
 """Text as LaTeX, and about how wide it is when set."""
 
 import re
-import unicodedata
 
+from .signs import with_commands
 from .text import Digits, Math, Piece, Tex, Text
 
-_GREEK = {
-    letter: unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
-    for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
-}
-_SYMBOLS = {"≤": "le", "≥": "ge", "≈": "approx", "∞": "infty"} | {
-    letter: name.title() if letter.isupper() else name.lower() for letter, name in _GREEK.items()
-}
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
     | {character: "{" + character + "}" for character in "[]*"}  # these would join a preceding \\
-    | {character: f"$\\{name}$" for character, name in _SYMBOLS.items()}
     | {
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",
@@ -25,8 +17,6 @@ _LATEX = str.maketrans(
         "|": r"\textbar{}",
         '"': r"\texttt{\char34}",
         "`": r"\textasciigrave{}",
-        "−": "$-$",
-        "₁": "$_1$",
     }
 )
 # The widths of Computer Modern's characters at 8 points, in points, by kind.
@@ -50,13 +40,13 @@ def in_latex(text: Text) -> str:
 
 def _piece(piece: Piece) -> str:
     match piece:
-        case Tex():
-            return piece.plain
+        case Tex():  # in which a sign may stand inside mathematics, or outside
+            return with_commands(piece.plain, r"\ensuremath{{{}}}".format)
         case Math():
             return f"${piece.tex}$"
         case Digits():
             return re.sub(r"(?<![e])-", "$-$", piece.plain).replace(">", "$>$").replace("*", "{*}")
-    return re.sub("-(?=-)", "-{}", piece.translate(_LATEX))
+    return with_commands(re.sub("-(?=-)", "-{}", piece.translate(_LATEX)), "${}$".format)
 
 
 def points(text: Text) -> float:

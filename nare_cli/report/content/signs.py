@@ -1,0 +1,106 @@
+"""The characters beyond ASCII that people type, as commands that pdflatex knows without any package."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from itertools import groupby
+
+_GREEK = {
+    letter: unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
+    for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+}
+# Each sign is followed by its mathematics.
+_TABLE = r"""
+    ≤ \le  ≥ \ge  ⩽ \le  ⩾ \ge  ≦ \le  ≧ \ge  ≈ \approx  ≠ \ne  ≡ \equiv  ∼ \sim  ≃ \simeq  ≅ \cong  ≪ \ll
+    ≫ \gg  ∝ \propto  ≺ \prec  ≻ \succ  ⪯ \preceq  ⪰ \succeq  ≔ :=  ∞ \infty  √ \surd  ∈ \in  ∉ \notin  ∋ \ni
+    ⊂ \subset  ⊃ \supset  ⊆ \subseteq  ⊇ \supseteq  ∪ \cup  ∩ \cap  ∅ \emptyset  ∖ \setminus  ∀ \forall
+    ∃ \exists  ∧ \wedge  ∨ \vee  ‖ \|  ∥ \parallel  ∣ \mid  ⟨ \langle  ⟩ \rangle  〈 \langle  〉 \rangle
+    ⌊ \lfloor  ⌋ \rfloor  ⌈ \lceil  ⌉ \rceil  − -  ± \pm  ∓ \mp  × \times  ÷ \div  ⋅ \cdot  ∙ \cdot  ∘ \circ
+    ∗ *  ⋆ \star  ⊗ \otimes  ⊕ \oplus  ⊙ \odot  ⊤ \top  ⊥ \perp  ∂ \partial  ∇ \nabla  ∆ \Delta  ∑ \sum
+    ∏ \prod  ∫ \int  ⋯ \cdots  ∕ /  ′ '  ″ ''  → \to  ← \gets  ↔ \leftrightarrow  ↦ \mapsto  ↑ \uparrow
+    ↓ \downarrow  ↗ \nearrow  ↘ \searrow  ⇒ \Rightarrow  ⇐ \Leftarrow  ⇔ \Leftrightarrow  ⟶ \longrightarrow
+    ℓ \ell  ℏ \hbar  ℜ \Re  ℑ \Im  ϵ \epsilon  ϑ \vartheta  ϕ \phi  ϖ \varpi  ϱ \varrho  ς \varsigma  ϰ \kappa
+    µ \mu  Ω \Omega  Υ \Upsilon  ο o  ✓ \surd  ≲ \stackrel{<}{\sim}  ≳ \stackrel{>}{\sim}  ≢ \not\equiv
+""".split()  # noqa: SIM905  (a list would take a line for each)
+_MATHEMATICS = (
+    {letter: "\\" + (name.title() if letter.isupper() else name.lower()) for letter, name in _GREEK.items()}
+    | {letter: rf"\mathrm{{{like}}}" for letter, like in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)}
+    | dict(zip(_TABLE[::2], _TABLE[1::2], strict=True))
+)
+# The letters and signs that only the font encoding T1 has.
+_IN_T1 = {"Ð": "DH", "ð": "dh", "Þ": "TH", "þ": "th", "Đ": "DJ", "đ": "dj", "Ŋ": "NG", "ŋ": "ng"}
+_IN_T1 |= {"«": "guillemotleft", "»": "guillemotright", "„": "quotedblbase", "‚": "quotesinglbase"}
+# No font of LaTeX's own has these, so they are put together.
+_BUILT = {"Ħ": r"\rlap{\raisebox{.6ex}{--}}H", "ħ": r"\rlap{\={}}h", "Ŧ": r"\rlap{--}T", "ŧ": r"\rlap{-}t"}
+_BUILT |= {"Ŀ": "L·", "ŀ": "l·", "ŉ": "'n", "ĸ": r"\textsc{k}"}
+_OGONEK = "\u0328"
+# The commands of the combining accents.
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0305\u0306\u0307\u0308\u030a\u030b\u030c",
+        "`'^~==u.\"rHv",
+        strict=True,
+    )
+) | {"\u0323": "d", "\u0326": "c", "\u0327": "c", "\u0331": "b", _OGONEK: "k"}
+# LaTeX itself sets the letters up to here, unless they need T1.
+_LAST_KNOWN = "ž"
+# How Unicode marks a variant of a plain character, and the mathematics around that character.
+_VARIANTS = {"<super>": "{}^{%s}", "<sub>": "{}_{%s}"}
+_FONTS = {"SCRIPT": r"\mathcal{%s}", "DOUBLE-STRUCK": r"\mathbf{%s}", "BOLD": r"\mathbf{%s}", "ITALIC": "%s"}
+
+# A character beyond ASCII, or any character with combining accents.
+_UNUSUAL = re.compile(r".[\u0300-\u036f]+|[^\x00-\x7f]")
+
+
+def with_commands(text: str, as_mathematics: Callable[[str], str]) -> str:
+    """LaTeX, from LaTeX that has such characters. Other scripts, which need a Unicode engine, stay."""
+    if text.isascii():
+        return text
+    parts = []
+    for pattern, run in groupby(unicodedata.normalize("NFC", text), _script_of):
+        typed = "".join(run)
+        if pattern:
+            letters = unicodedata.normalize("NFKC", typed)
+            parts.append(
+                as_mathematics(pattern % "".join(f"{_MATHEMATICS.get(x, x)} " for x in letters).strip())
+            )
+        else:
+            parts.append(_UNUSUAL.sub(lambda found: _command(found[0], as_mathematics), typed))
+    return "".join(parts)
+
+
+def _script_of(character: str) -> str | None:
+    """The pattern for a superscript or a subscript."""
+    return (
+        None if character in "ªº™" else _VARIANTS.get(unicodedata.decomposition(character).partition(" ")[0])
+    )
+
+
+def _command(typed: str, as_mathematics: Callable[[str], str]) -> str:
+    if typed in _MATHEMATICS:
+        return as_mathematics(_MATHEMATICS[typed])
+    if typed in _BUILT:
+        return _BUILT[typed]
+    if typed in _IN_T1:
+        return _in_t1("\\" + _IN_T1[typed])
+    if unicodedata.category(typed[0]) == "Zs":
+        return "~" if typed == "\xa0" else r"\,"
+    base, *accents = list(unicodedata.normalize("NFD", typed))
+    if (
+        accents
+        and (base.isascii() or base in _MATHEMATICS)
+        and (len(typed) > 1 or typed > _LAST_KNOWN or _OGONEK in accents)
+    ):
+        text = _command(base, as_mathematics)
+        for accent in filter(_ACCENTS.__contains__, accents):
+            text = f"\\{_ACCENTS[accent]}{{{text}}}"
+        return _in_t1(text) if _OGONEK in accents else text
+    plain, name = unicodedata.normalize("NFKC", typed), unicodedata.name(typed[0], "")
+    if unicodedata.decomposition(typed[0]).startswith("<font>"):
+        pattern = next((pattern for font, pattern in _FONTS.items() if font in name), "%s")
+        return as_mathematics(pattern % _MATHEMATICS.get(plain, plain))
+    return plain.replace("⁄", "/") if "FRACTION" in name and typed > _LAST_KNOWN else typed
+
+
+def _in_t1(text: str) -> str:
+    return rf"{{\fontencoding{{T1}}\selectfont{text}}}"
