@@ -11,6 +11,7 @@ from matplotlib.text import Text as Label
 from ...base.errors import InputError, quoted
 from ..content.tex import in_latex
 from ..content.text import Math, Piece, Tex, Text
+from .mathtext import as_mathtext
 
 _GREEK = {"alpha": "α", "beta": "β", "gamma": "γ", "eta": "η", "xi": "ξ", "omega": "ω"}
 _GLUE = "\xa0"
@@ -23,12 +24,8 @@ def lettered(text: Text) -> str:
 
 def _piece(piece: Piece) -> str:
     match piece:
-        case Tex():  # outside mathematics, matplotlib wants these characters bare
-            parts = re.split(r"(?<!\\)(\$.*?(?<!\\)\$)", piece.plain)
-            return "".join(
-                part if k % 2 else re.sub(r"\\([%&#_{}])", r"\1", part).replace("~", " ")
-                for k, part in enumerate(parts)
-            )
+        case Tex():
+            return as_mathtext(piece.plain)
         case Math():  # in parts, between which a line may be broken
             return "".join(
                 part if k % 2 else _symbols(part) for k, part in enumerate(re.split("( = |, )", piece.tex))
