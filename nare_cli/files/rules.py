@@ -34,6 +34,8 @@ def read_rule(path: str | PathLike[str]) -> RuleFile:
     with blaming(path):
         readers = open_archive(Path(path))
         table = read_numbers(path) if readers is None else _from_archive(path, readers)
+    if readers is None and _is_half_a_rule(table) and (pair := _files_of_a_split_rule(Path(path))):
+        return _from_two_files(Path(path), *pair)
     if _is_by_rows(table):
         texts = [list(column) for column in zip(*table.texts, strict=True)]
         table = NumberTable(table.values.T, texts, [], table.labels, announced=table.announced)
@@ -45,6 +47,43 @@ def read_rule(path: str | PathLike[str]) -> RuleFile:
     return RuleFile(
         table.values[:, node], table.values[:, weight], _rounding(table, weight), table.lines, notes
     )
+
+
+def _is_half_a_rule(table: NumberTable) -> bool:
+    """One row may also be a single node and its weight, perhaps numbered. So may two labelled rows."""
+    rows, columns = table.values.shape
+    if columns == 1:
+        return not (rows == 2 and table.labels)
+    return (
+        rows == 1
+        and columns > 1
+        and not _is_numbered(table.values)
+        and (columns > 2 or table.values.max() < 1)
+    )
+
+
+def _files_of_a_split_rule(path: Path) -> tuple[Path, Path] | None:
+    """Those of the nodes and of the weights, if they are named alike, as gauss_x.txt and gauss_w.txt are."""
+    pairs = []
+    own = re.split(r"([^\W\d_]+)", path.stem)
+    for other in sorted(path.parent.glob("*" + path.suffix)):
+        theirs = re.split(r"([^\W\d_]+)", other.stem)
+        differing = [words for words in zip(own, theirs, strict=False) if words[0] != words[1]]
+        if len(own) == len(theirs) and len(differing) == 1 and None not in (places := _named(differing[0])):
+            pairs.append((path, other) if places[0] == 0 else (other, path))
+    return pairs[0] if len(pairs) == 1 else None
+
+
+def _from_two_files(given: Path, of_nodes: Path, of_weights: Path) -> RuleFile:
+    with blaming(given):
+        nodes, weights = read_numbers(of_nodes), read_numbers(of_weights)
+    if nodes.values.shape != weights.values.shape:
+        counts = f"{nodes.values.size} nodes, but {of_weights} has {weights.values.size} values"
+        raise InputError(f"{of_nodes} has {counts}")
+    as_a_column = NumberTable(weights.values.reshape(-1, 1), [[x] for row in weights.texts for x in row], [])
+    what, other = ("weights", of_weights) if given == of_nodes else ("nodes", of_nodes)
+    note = f"{given} holds half of a rule, so the {what} are read from {other}"
+    return RuleFile(nodes.values.ravel(), weights.values.ravel(), _rounding(as_a_column, 0), [], (note,))
 
 
 def _named(names: Sequence[str]) -> tuple[int | None, int | None]:

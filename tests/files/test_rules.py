@@ -147,3 +147,17 @@ def test_the_fingerprint_owes_nothing_to_the_order_of_summation(rng):
     # Format 1 used NumPy's sum. Some versions add chunks of 8192, and others do not.
     for total in (weights.sum(), sum(weights[k : k + 8192].sum() for k in range(0, 20_000, 8192))):
         assert digest(nodes.tobytes(), (weights / total).tobytes()) in rule.digests_of_format_1
+
+
+@pytest.mark.parametrize("names", [("gauss_x.txt", "gauss_w.txt"), ("nodes2.csv", "weights2.csv")])
+@pytest.mark.parametrize("separator", ["\n", " "])
+def test_a_rule_in_two_files(nare, names, separator):
+    nare.config(f"0.25{separator}0.75", names[0])
+    nare.config(f"0.375{separator}0.625", names[1])
+    nare.config("0.25 0.375\n0.75 0.625", "whole.txt")
+    [whole] = nare.json("solve", "--quadrature", "whole.txt")
+    for given, other in (names, names[::-1]):
+        result = nare.inside("solve", "--quadrature", given, "--format", "json")
+        assert whole["problem_id"] in result.stdout and f"read from {other}" in result.stderr
+    nare.config("0.5\n0.25\n0.25", names[1])
+    assert "has 2 nodes, but" in nare.refused("solve", "--quadrature", names[0])
