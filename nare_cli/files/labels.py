@@ -1,6 +1,7 @@
-"""The tables of a folder as arrays whose rows and columns are in one order of the states.
+"""The tables of a folder, as arrays whose rows and columns have the states in one order.
 
-Where files label their rows or columns, the labels decide that order.
+An array has two *sides*, its rows and its columns, and each belongs to the states of A, of D or of Q. Of the
+sides that have labels, one sets the order of those states, and the others are rearranged to match it.
 """
 
 import re
@@ -14,167 +15,179 @@ from ..base.arrays import Array
 from ..base.errors import InputError, quoted
 from .delimited import NumberTable
 
-# Which states the rows and the columns of each array belong to, named after the square array that has them.
-# A vector has them down or across, whichever way it is written.
-_STATES = {"A": "AA", "D": "DD", "Q": "QQ", "B": "AD", "C": "DA", "rates": "QQ", "killing": "QQ"}
-_VECTORS = ("rates", "killing")
+# For each array, the square ones whose states its rows and its columns have. A vector has them down or
+# across, whichever way it is written.
+STATES = {"A": "AA", "D": "DD", "Q": "QQ", "B": "AD", "C": "DA", "rates": "QQ", "killing": "QQ"}
+SQUARES, VECTORS = ("A", "D", "Q"), ("rates", "killing")
+_ROWS, _COLUMNS = 0, 1
 # What R, pandas and MATLAB put before the number of a row or a column that has no name.
 _COUNTED = re.compile(r"(?:v|x|r|c|var|row|col|column|state|unnamed)?(\d+)")
 _DIRECTION = re.compile(r"^(from|to)[\W_]+", re.IGNORECASE)
 
 
-class _Labels(NamedTuple):
-    """Those of one side of one array."""
-
-    key: str
+class _Side(NamedTuple):
+    key: str  # the array
     axis: int
-    names: Sequence[str]
-    may_be_a_title: bool = False
-
-
-class _Labelled(NamedTuple):
-    values: Array
-    down: Sequence[str]
-    across: Sequence[str]
+    labels: Sequence[str]
+    remarks: Sequence[Sequence[str]]  # columns of text, one of which may hold the true labels
+    may_be_a_title: bool  # words between spaces above the numbers need not be a header
 
 
 def in_one_order(
     tables: Mapping[str, NumberTable], others: Mapping[str, Any], files: Mapping[str, Path]
 ) -> dict[str, Any]:
-    """All the arrays. ``others`` are those from files that have no labels."""
-    arrays, sizes = (
-        dict(others),
-        {key: np.shape(array)[0] for key, array in others.items() if np.shape(array)},
-    )
-    sides: dict[str, list[_Labels]] = {"A": [], "D": [], "Q": []}
-    remarks: dict[str, Sequence[Sequence[str]]] = {}
-    for key in (key for key in _STATES if key in tables):  # the square ones first, which tell the shapes
-        table = tables[key]
-        arrays[key], down, across = _without_numbering(key, table, sizes)
-        sizes[key], remarks[key] = len(arrays[key]), table.remarks
-        may_be_a_title = table.separator is None and not down
-        for axis, names in enumerate((down, across)):
-            if len(names) == arrays[key].shape[axis] > 1 or (axis == 0 and table.remarks):
-                sides[_STATES[key][axis]].append(_Labels(key, axis, names, may_be_a_title))
+    """All the arrays, rearranged. ``others`` are those from files that cannot have labels."""
+    arrays = dict(others)
+    sizes = {key: np.shape(array)[0] for key, array in others.items() if np.shape(array)}
+    sides: list[_Side] = []
+    for key in (key for key in STATES if key in tables):  # the square ones first, which tell the sizes
+        table = _with_numbering_as_labels(key, tables[key], sizes)
+        arrays[key], sizes[key] = table.values, len(table.values)
+        sides += _labelled_sides(key, table)
 
-    for square, labelled in sides.items():
-        fitting = [side for side in labelled if arrays[side.key].shape[side.axis] == sizes.get(square)]
-        states = _states(fitting, square)
-        for side in fitting:
-            order = _order(side, remarks[side.key] if side.axis == 0 else (), states, files)
-            if order is not None:
+    for square in SQUARES:
+        of_these_states = [
+            side
+            for side in sides
+            if STATES[side.key][side.axis] == square
+            and arrays[side.key].shape[side.axis] == sizes.get(square)
+        ]
+        leader = _side_that_sets_the_order(of_these_states, square)
+        for side in of_these_states:
+            if leader and (order := _order_to_match(side, leader, files)) is not None:
                 arrays[side.key] = np.take(arrays[side.key], order, axis=side.axis)
     return arrays
 
 
-def _without_numbering(key: str, table: NumberTable, sizes: Mapping[str, int]) -> _Labelled:
-    """Numbered rows or columns look like data, and only the shape tells them apart."""
-    values, header, labels = table.values, table.header, table.labels
-    readings = [_Labelled(values, labels, header)]
-    if not header and _are_numbers_of_states(values[0]):
-        readings.append(_Labelled(values[1:], labels[1:], _as_labels(values[0])))
-    if not labels and _are_numbers_of_states(values[:, 0]):
-        readings.append(_Labelled(values[:, 1:], _as_labels(values[:, 0]), header[1:]))
-    return next((reading for reading in readings if _fits(key, reading.values, sizes)), readings[0])
+def have_their_shapes(arrays: Mapping[str, Any]) -> bool:
+    sizes = {key: len(np.atleast_2d(arrays[key])) for key in SQUARES if key in arrays}
+    return all(np.ndim(array) != 2 or _has_its_shape(key, array, sizes) for key, array in arrays.items())
 
 
-def _are_numbers_of_states(values: Array) -> bool:
-    return bool((values >= 0).all() and (values % 1 == 0).all()) and np.unique(values).size == values.size
-
-
-def _as_labels(values: Array) -> list[str]:
-    return [f"{value:.0f}" for value in values.tolist()]
-
-
-def _fits(key: str, values: Array, sizes: Mapping[str, int]) -> bool:
-    rows, columns = (sizes.get(square, 1) for square in _STATES[key])
-    if key in ("A", "D", "Q"):
+def _has_its_shape(key: str, values: Array, sizes: Mapping[str, int]) -> bool:
+    """``sizes`` are the orders of the square arrays."""
+    rows, columns = (sizes.get(square, 1) for square in STATES[key])
+    if key in SQUARES:
         return values.size > 0 and values.shape[0] == values.shape[1]
-    if key not in _VECTORS:
+    if key not in VECTORS:
         return values.shape == (rows, columns)
     if values.shape == (rows, columns):  # a diagonal matrix, though perhaps with its rows in another order
         return bool((np.count_nonzero(values, axis=0) <= 1).all() and np.count_nonzero(values) <= rows)
     return values.shape in ((rows, 1), (1, rows), (1, 1))
 
 
-def _keys(names: Sequence[str]) -> list[str]:
-    """The names without what tools add to them: R writes "state 1" as "state.1", and "1" as "X1"."""
-    keys = []
-    for name in names:
-        bare = re.sub(r"^(\d+)\.0$", r"\1", _DIRECTION.sub("", name).casefold())
-        bare = re.sub(r"[\W_]+", ".", bare).strip(".")
-        counted = _COUNTED.fullmatch(re.sub(r"(?<=[a-z])\.", "", bare))
-        keys.append(str(int(counted[1])) if counted else bare)
-    return keys
+def _with_numbering_as_labels(key: str, table: NumberTable, sizes: Mapping[str, int]) -> NumberTable:
+    """Move a first row or column of state numbers to the labels, if only that gives the array its shape."""
+    values, header, labels = table.values, table.header, table.labels
+    readings = [table]
+    if not header and (numbers := _as_state_numbers(values[0])):
+        readings.append(table._replace(values=values[1:], labels=labels[1:], header=numbers))
+    if not labels and (numbers := _as_state_numbers(values[:, 0])):
+        readings.append(table._replace(values=values[:, 1:], labels=numbers, header=header[1:]))
+    return next((reading for reading in readings if _has_its_shape(key, reading.values, sizes)), table)
 
 
-def _only_count(names: Sequence[str]) -> bool:
-    """Whether the names are 0, 1, 2, … or 1, 2, 3, …, and so say no more than the order does."""
-    keys = _keys(names)
-    return any(keys == [str(k) for k in range(first, first + len(keys))] for first in (0, 1))
+def _as_state_numbers(values: Array) -> list[str]:
+    """The values as labels, if they are distinct whole numbers, and otherwise none."""
+    could_be = (values >= 0).all() and (values % 1 == 0).all() and np.unique(values).size == values.size
+    return [f"{value:.0f}" for value in values.tolist()] if could_be else []
 
 
-def _states(sides: list[_Labels], square: str) -> _Labels | None:
-    """The labels that set the order: the first that name the states, or else the first of all."""
-    labelled = [side for side in sides if side.names]
+def _labelled_sides(key: str, table: NumberTable) -> list[_Side]:
+    may_be_a_title = table.separator is None and not table.labels
+    (rows, columns), sides = table.values.shape, []
+    if len(table.labels) == rows > 1 or table.remarks:
+        sides.append(_Side(key, _ROWS, table.labels, table.remarks, may_be_a_title))
+    if len(table.header) == columns > 1:
+        sides.append(_Side(key, _COLUMNS, table.header, (), may_be_a_title))
+    return sides
+
+
+def _side_that_sets_the_order(sides: list[_Side], square: str) -> _Side | None:
+    """The first whose labels name the states, or else the first of all. The square array's come first."""
+    labelled = [side for side in sides if side.labels]
+    if not any(side.key == square for side in labelled) and (found := _labelled_by_remarks(sides, square)):
+        return found
     if not labelled:
         return None
     first = labelled[0]
-    if first.key != square and all(key.isdecimal() for key in _keys(first.names)):
-        in_order = sorted(first.names, key=lambda name: int(_keys([name])[0]))
-        if _only_count(in_order):  # then the square array's states are numbered in its own order
-            return first._replace(names=in_order)
-    if not (_only_count(first.names) or first.may_be_a_title):
+    if first.key != square and _are_a_count_in_some_order(first.labels):  # which number the square's states
+        return first._replace(labels=sorted(first.labels, key=lambda label: int(_bare(label))))
+    if _may_name_states(first):
         return first
     for side in labelled[1:]:
-        if _permutation(side.names, first.names) is not None:
-            if not _only_count(side.names):
+        if _permutation(side.labels, first.labels) is not None:
+            if not _are_a_count(side.labels):
                 return first
-        elif not (_only_count(side.names) or side.may_be_a_title):
-            return side if side.key == square or not _is_shuffled_count(side.names) else first
+        elif _may_name_states(side):
+            return side if side.key == square or not _are_a_count_in_some_order(side.labels) else first
     return first
 
 
-def _is_shuffled_count(names: Sequence[str]) -> bool:
-    keys = _keys(names)
-    return all(key.isdecimal() for key in keys) and _only_count(sorted(keys, key=int))
-
-
-def _permutation(names: Sequence[str], states: Sequence[str]) -> list[int] | None:
-    """Where in ``names`` each state stands, if they are the same states."""
-    if list(names) == list(states):
-        return list(range(len(names)))
-    for ours, wanted in ((names, states), (_keys(names), _keys(states))):
-        places = {name: k for k, name in enumerate(ours)}
-        if len(places) == len(ours) == len(wanted) and places.keys() == set(wanted):
-            return [places[name] for name in wanted]
+def _labelled_by_remarks(sides: list[_Side], square: str) -> _Side | None:
+    """The rows of the square array, if another array has the words of one of its columns of text."""
+    elsewhere = [words for side in sides if side.key != square for words in (side.labels, *side.remarks)]
+    for side in sides:
+        for remarks in side.remarks if side.key == square else ():
+            if len(set(remarks)) == len(remarks) and any(_permutation(x, remarks) for x in elsewhere):
+                return side._replace(labels=remarks)
     return None
 
 
-def _order(
-    side: _Labels, remarks: Sequence[Sequence[str]], states: _Labels | None, files: Mapping[str, Path]
-) -> list[int] | None:
-    """How to reorder one side, or None to leave it. The labels may also stand in a column of remarks."""
-    if states is None:
-        return None
-    for names in (side.names, *remarks):
-        if names and (order := _permutation(names, states.names)) is not None:
-            return None if order == sorted(order) else order
-    names = side.names if side.names and not _only_count(side.names) else next(iter(remarks), ())
-    if names is not side.names and not set(_keys(names)) & set(_keys(states.names)):
-        return None  # no labels but a count, and remarks that name no state
-    if side.may_be_a_title or states.may_be_a_title:
-        return None
-    if _only_count(states.names) and _is_shuffled_count(names):  # one counts from 0, and the other from 1
-        return np.argsort([int(key) for key in _keys(names)]).tolist()
+def _may_name_states(side: _Side) -> bool:
+    return not (_are_a_count(side.labels) or side.may_be_a_title)
 
-    known = set(_keys(states.names))
-    stranger = next((name for name, key in zip(names, _keys(names), strict=True) if key not in known), None)
-    cause = (
-        f"{quoted(stranger)} is not among" if stranger is not None else "its labels repeat, and so are not"
-    )
+
+def _order_to_match(side: _Side, leader: _Side, files: Mapping[str, Path]) -> list[int] | None:
+    """How to rearrange a side, or None to leave it. Raises InputError if its labels name other states."""
+    for labels in (side.labels, *side.remarks):
+        if labels and (order := _permutation(labels, leader.labels)) is not None:
+            return None if order == sorted(order) else order
+
+    states, labels = set(map(_bare, leader.labels)), side.labels
+    if not labels or _are_a_count(labels):
+        labels = next(iter(side.remarks), ())
+        if states.isdisjoint(map(_bare, labels)):  # they are true remarks
+            return None
+    if side.may_be_a_title or leader.may_be_a_title:
+        return None
+    if _are_a_count(leader.labels) and _are_a_count_in_some_order(labels):  # one from 0, and one from 1
+        return np.argsort([int(_bare(label)) for label in labels]).tolist()
+
+    strangers = [label for label in labels if _bare(label) not in states]
+    cause = f"{quoted(strangers[0])} is not among" if strangers else "its labels repeat, and so are not"
     raise InputError(
         f"{files[side.key]}: in its {('rows', 'columns')[side.axis]}, {cause} the states of the "
-        f"{('rows', 'columns')[states.axis]} of {files[states.key].name}, which are: "
-        f"{', '.join(states.names[:12])}. Use the same labels in all files, or none"
+        f"{('rows', 'columns')[leader.axis]} of {files[leader.key].name}, which are: "
+        f"{', '.join(leader.labels[:12])}. Use the same labels in all files, or none"
     )
+
+
+def _permutation(labels: Sequence[str], states: Sequence[str]) -> list[int] | None:
+    """Where each state stands among the labels, if those are the same states."""
+    if list(labels) == list(states):
+        return list(range(len(labels)))
+    for spelling in (str, _bare):
+        places, wanted = {spelling(label): k for k, label in enumerate(labels)}, list(map(spelling, states))
+        if len(places) == len(labels) == len(wanted) and places.keys() == set(wanted):
+            return [places[state] for state in wanted]
+    return None
+
+
+def _bare(label: str) -> str:
+    """A label without what tools add to it: R writes "state 1" as "state.1", and "1" as "X1"."""
+    text = re.sub(r"^(\d+)\.0$", r"\1", _DIRECTION.sub("", label).casefold())
+    text = re.sub(r"[\W_]+", ".", text).strip(".")
+    counted = _COUNTED.fullmatch(re.sub(r"(?<=[a-z])\.", "", text))
+    return str(int(counted[1])) if counted else text
+
+
+def _are_a_count(labels: Sequence[str]) -> bool:
+    """Whether the labels are 0, 1, 2, … or 1, 2, 3, …, and so say no more than their order does."""
+    numbers = list(map(_bare, labels))
+    return any(numbers == [str(k) for k in range(first, first + len(numbers))] for first in (0, 1))
+
+
+def _are_a_count_in_some_order(labels: Sequence[str]) -> bool:
+    numbers = list(map(_bare, labels))
+    return all(map(str.isdecimal, numbers)) and _are_a_count(sorted(numbers, key=int))

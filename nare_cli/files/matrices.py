@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 from ..base.digits import Digits
 from ..base.errors import InputError
 from .archives import Readers, blaming, open_archive
-from .delimited import NumberTable
-from .labels import in_one_order
+from .folders import read_tables
 from .market import read_market
 from .names import BLOCKS, choose_arrays
-from .numbers import digits_of, read_numbers
+from .numbers import digits_of
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".mtx", ".npy")  # of two files for one array, the first counts
 
@@ -59,7 +58,6 @@ def _from_folder(path: Path) -> Matrices:
     stems, notes = choose_arrays(path, by_stem, [file.name for file in everything], ".csv")
 
     files: dict[str, Path] = {}
-    tables: dict[str, NumberTable] = {}
     others: dict[str, Any] = {}
     for key, stem in stems.items():
         file, *twins = by_stem[stem]
@@ -70,11 +68,7 @@ def _from_folder(path: Path) -> Matrices:
                 others[key] = read_market(file)
             elif readers := open_archive(file):  # .npy, or a variable as Octave saves it
                 others[key] = _the_variable(file, key, readers)
-            else:
-                semicolons = any(table.separator == ";" for table in tables.values())
-                tables[key] = read_numbers(file, semicolons)
-
-    arrays = in_one_order(tables, others, files)
+    arrays, tables = read_tables(files, others)
     of_m = [key for key in stems if key in (*BLOCKS, "Q")]
     all_text = all(key in tables for key in of_m)
     digits = Digits.finest(digits_of(tables[key]) for key in of_m) if all_text else None

@@ -26,7 +26,7 @@ _HEAD_BYTES, _HEAD_LINES = 1 << 13, SAMPLE_ROWS + 2
 # A row longer than this is judged by its beginning.
 _LONG_ROW = 1 << 18
 # Bytes of memory that the tolerant parser needs for each byte of a file.
-_GROWTH = 40
+GROWTH = 40
 # A label with none of the characters that comments, quotes and separators are made of.
 _PLAIN_LABEL = re.compile(r"[\w.+-]+( [\w.+-]+)*")
 
@@ -35,7 +35,7 @@ def read_numbers(path: str | PathLike[str], semicolons: bool = False) -> NumberT
     """``semicolons`` says that the files beside this one are separated so, and a comma is a decimal mark."""
     if size_within(path, MAX_BYTES) > QUICK_FROM and (table := read_quickly(path, semicolons)):
         return table
-    return parse_numbers(read_text(path, MAX_BYTES, _GROWTH), path, semicolons)
+    return parse_numbers(read_text(path, MAX_BYTES, GROWTH), path, semicolons)
 
 
 def digits_of(table: NumberTable, column: slice = slice(None)) -> Digits:

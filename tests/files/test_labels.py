@@ -99,3 +99,42 @@ def test_labels_as_people_write_them(tmp_path, q, rates):
 def test_labels_that_name_other_states_are_refused(tmp_path, q, rates, cause):
     with pytest.raises(InputError, match=cause):
         folder(tmp_path, Q=q, rates=rates)
+
+
+ODD_NAMES = [
+    ["+", "-", "0"],
+    ["NA", "K", "null"],
+    ["1a", "1b", "2"],
+    ["0-30", "31-60", "61+"],
+    ["#1", "%2", "a # b"],
+    ["0.5", "-1", "1e3"],
+    ["nan", "inf", "?"],
+    ["a,b", "c;d", "(0, 1)"],
+]
+
+
+@pytest.mark.parametrize("corner", ["", "state"])
+@pytest.mark.parametrize("states", ODD_NAMES, ids=" ".join)
+def test_a_state_may_have_any_name(tmp_path, rng, states, corner):
+    test_every_side_of_a_queue_in_any_order(tmp_path, rng, states, corner)
+
+
+@pytest.mark.parametrize(
+    ("q", "rates"),
+    [
+        ("-1,1,up\n2,-2,down", "state,rate\ndown,-1\nup,1"),
+        ("-1,1,NA\n2,-2,0-30", "-1,0-30\n1,NA"),
+        ("+,-\n-1,1\n2,-2", "-,+\n-1,1"),
+        ("-1,1\n2,-2", "NA,1\n+,-1"),
+        ("NA -1 1\n+ 2 -2", "+ -1\nNA 1"),
+        ('"","X0.30","NA."\n"0-30",-1,1\n"NA",2,-2', '"","x"\n"NA",-1\n"0-30",1'),
+        ("Ages\n# by us\n;0-30;31-60\n0-30;-1,0;1,0\n31-60;2,0;-2,0", "31-60;-1,0\n0-30;1,0"),
+    ],
+)
+def test_a_labels_place_tells_that_it_is_one(tmp_path, q, rates):
+    assert solve(folder(tmp_path, Q=q, rates=rates)).X[0, 0] == close(0.5, rel=1e-15)
+
+
+def test_a_fault_beside_odd_names_is_told_in_those_names(tmp_path):
+    with pytest.raises(InputError, match=r"'up' is not among.*which are: NA, \+"):
+        folder(tmp_path, Q=",NA,+\nNA,-1,1\n+,2,-2", rates="up,1\ndown,-1")

@@ -1,0 +1,153 @@
+"""State names that look like numbers, gaps or comments, such as 0-30, NA or #1.
+
+The reader of tables knows a label by its being a word. Here a name is known by its place instead: beside the
+rows of a square matrix, or above its columns. A plain word then stands in for it while a file is read.
+"""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from .cells import is_word, split
+from .delimited import NumberTable
+from .text import plain_number
+
+# None stands for runs of white space.
+_SEPARATORS = (";", "\t", "|", ",", None)
+# A label is the first cell of its row, or the last, or it follows an index.
+_LABEL_COLUMNS = (0, -1, 1)
+
+
+class _Grid(NamedTuple):
+    """A text's lines as cells, under one guess of the separator."""
+
+    lines: list[list[str]]
+    separator: str | None
+
+
+def _grids(text: str) -> Iterator[_Grid]:
+    for separator in _SEPARATORS:
+        if separator is None or separator in text:
+            with suppress(csv.Error):
+                yield _Grid([split(line, separator) for line in text.split("\n")], separator)
+
+
+def _are_numbers(cells: Sequence[str]) -> bool:
+    return bool(cells) and all(map(plain_number, cells))
+
+
+def _are_names(cells: Sequence[str]) -> bool:
+    return all(cells) and len(set(cells)) == len(cells) > 1
+
+
+def names_in_square(text: str) -> list[str]:
+    """The labels of the rows of a square matrix, or else those of its columns. Empty if it has neither."""
+    for grid in _grids(text):
+        lines = [cells for cells in grid.lines if any(cells)]
+        for place, numbers in ((0, slice(1, None)), (-1, slice(-1))):
+            rows = [cells for cells in lines if _are_numbers(cells[numbers])]
+            size = len(rows[-1]) - 1 if rows else 0
+            labels = [cells[place] for cells in rows if len(cells) == size + 1]
+            # A header of numbers looks like one more row. Without a corner, it could be the matrix's own.
+            is_square = len(labels) == size or (len(labels) == size + 1 and not _are_numbers([labels[0]]))
+            if is_square and _are_names(labels[-size:]):
+                return labels[-size:]
+        places = [k for k, cells in enumerate(lines) if _are_numbers(cells)]
+        if places and places[0] > 0 and grid.separator:  # between spaces, it might be a title
+            header = lines[places[0] - 1]
+            if len(header) == len(places) == len(lines[places[0]]) and _are_names(header):
+                return header
+    return []
+
+
+def names_in_vector(text: str) -> list[str]:
+    """The labels of a vector, in a column beside its numbers or in a line above them."""
+    for grid in _grids(text):
+        lines = [cells for cells in grid.lines if any(cells)]
+        pairs = [cells for cells in lines if len(cells) == 2]
+        for place in (0, 1):
+            labels = [cells[place] for cells in pairs if plain_number(cells[1 - place])]
+            if _are_names(labels) and not _are_numbers(labels):
+                return labels
+        if (
+            len(lines) > 1
+            and _are_numbers(lines[-1])
+            and len(lines[-2]) == len(lines[-1])
+            and _are_names(lines[-2])
+            and not _are_numbers(lines[-2])
+        ):
+            return lines[-2]
+    return []
+
+
+def are_plain(names: Sequence[str]) -> bool:
+    """Whether the reader of tables knows them for labels as they are."""
+    return all(name.isdecimal() or (is_word(name) and not re.search("[#%;|]", name)) for name in names)
+
+
+class StandIns:
+    """A plain word for each name."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self._words = {name: f"stand_in_{k}" for k, name in enumerate(names)}
+
+    def put_into(self, text: str, down: Sequence[str], across: Sequence[str]) -> str:
+        """The text, with the labels of its rows and of its columns replaced where it has all of them."""
+        for lines, separator in _grids(text):
+            rows = self._replace_column(lines, down)
+            header = self._replace_line(lines[: rows[0]] if rows else lines, across)
+            if changed := [*rows, *header]:
+                as_written = text.split("\n")
+                for k in changed:
+                    as_written[k] = (separator or " ").join(map(_quoted, lines[k]))
+                return "\n".join(as_written)
+        return text
+
+    def taken_out_of(self, table: NumberTable) -> NumberTable:
+        """The table that was read from such a text, with the true names."""
+        names = {word: name for name, word in self._words.items()}
+
+        def restored(cells: Sequence[str]) -> list[str]:
+            return [names.get(cell, cell) for cell in cells]
+
+        remarks = [restored(column) for column in table.remarks]
+        return table._replace(header=restored(table.header), labels=restored(table.labels), remarks=remarks)
+
+    def _replace_column(self, lines: list[list[str]], names: Sequence[str]) -> list[int]:
+        """Returns the places of the lines that were changed."""
+        wanted = set(names)
+        for column in _LABEL_COLUMNS if names else ():
+            rows = [k for k, cells in enumerate(lines) if len(cells) > 1 and cells[column] in wanted]
+            rows = rows[-len(names) :]  # the header may begin or end with a name too
+            if {lines[k][column] for k in rows} == wanted:
+                for k in rows:
+                    lines[k][column] = self._words[lines[k][column]]
+                return rows
+        return []
+
+    def _replace_line(self, lines: list[list[str]], names: Sequence[str]) -> list[int]:
+        """Returns the place of the line that was changed, if there is one."""
+        for k, cells in enumerate(lines if names else ()):
+            for spelling in (str, _as_r_spells):
+                meanings = {spelling(name): name for name in names}
+                for part in (slice(-len(names), None), slice(len(names))):
+                    if len(meanings) == len(names) and set(cells[part]) == meanings.keys():
+                        cells[part] = [self._words[meanings[cell]] for cell in cells[part]]
+                        return [k]
+        return []
+
+
+def _as_r_spells(name: str) -> str:
+    """R makes each heading a valid name of its own language."""
+    valid = re.sub(r"[^\w.]", ".", name if name[0].isalpha() else "X" + name)
+    return valid + "." if valid == "NA" else valid
+
+
+def _quoted(cell: str) -> str:
+    return (
+        '"' + cell.replace('"', '""') + '"'
+        if re.search(r'[\s",;|]', cell) and not plain_number(cell)
+        else cell
+    )
