@@ -106,7 +106,8 @@ def _labelled_sides(key: str, table: NumberTable) -> list[_Side]:
 def _side_that_sets_the_order(sides: list[_Side], square: str) -> _Side | None:
     """The first whose labels name the states, or else the first of all. The square array's come first."""
     labelled = [side for side in sides if side.labels]
-    if not any(side.key == square for side in labelled) and (found := _labelled_by_remarks(sides, square)):
+    rows_have_labels = any((side.key, side.axis) == (square, _ROWS) for side in labelled)
+    if not rows_have_labels and (found := _labelled_by_remarks(sides, square)):
         return found
     if not labelled:
         return None
@@ -125,8 +126,9 @@ def _side_that_sets_the_order(sides: list[_Side], square: str) -> _Side | None:
 
 
 def _labelled_by_remarks(sides: list[_Side], square: str) -> _Side | None:
-    """The rows of the square array, if another array has the words of one of its columns of text."""
-    elsewhere = [words for side in sides if side.key != square for words in (side.labels, *side.remarks)]
+    """The rows of the square array, if another side has the words of one of its columns of text."""
+    others = [side for side in sides if (side.key, side.axis) != (square, _ROWS)]
+    elsewhere = [words for side in others for words in (side.labels, *side.remarks)]
     for side in sides:
         for remarks in side.remarks if side.key == square else ():
             if len(set(remarks)) == len(remarks) and any(_permutation(x, remarks) for x in elsewhere):

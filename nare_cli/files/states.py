@@ -18,6 +18,8 @@ from .text import plain_number
 _SEPARATORS = (";", "\t", "|", ",", None)
 # A label is the first cell of its row, or the last, or it follows an index.
 _LABEL_COLUMNS = (0, -1, 1)
+# A header stands within this many lines.
+_MOST_LINES_ABOVE = 20
 
 
 class _Grid(NamedTuple):
@@ -59,6 +61,18 @@ def names_in_square(text: str) -> list[str]:
             header = lines[places[0] - 1]
             if len(header) == len(places) == len(lines[places[0]]) and _are_names(header):
                 return header
+    return next(filter(None, map(_on_both_sides, _grids(text))), [])
+
+
+def _on_both_sides(grid: _Grid) -> list[str]:
+    """The labels of rows that also head a column. These are known even among remarks and faulty cells."""
+    for k, header in enumerate(grid.lines[:_MOST_LINES_ABOVE]):
+        headings = set(map(str.casefold, header))
+        rows = [cells for cells in grid.lines[k + 1 :] if len(cells) > 2]
+        for place in (0, -1):
+            labels = [cells[place] for cells in rows if cells[place].casefold() in headings]
+            if _are_names(labels) and not _are_numbers(labels):
+                return labels
     return []
 
 
@@ -119,9 +133,11 @@ class StandIns:
         """Returns the places of the lines that were changed."""
         wanted = set(names)
         for column in _LABEL_COLUMNS if names else ():
-            rows = [k for k, cells in enumerate(lines) if len(cells) > 1 and cells[column] in wanted]
+            rows = [
+                k for k, cells in enumerate(lines) if len(cells) > abs(column) and cells[column] in wanted
+            ]
             rows = rows[-len(names) :]  # the header may begin or end with a name too
-            if {lines[k][column] for k in rows} == wanted:
+            if {lines[k][column] for k in rows} == wanted and any(len(lines[k]) > 1 for k in rows):
                 for k in rows:
                     lines[k][column] = self._words[lines[k][column]]
                 return rows
@@ -130,18 +146,23 @@ class StandIns:
     def _replace_line(self, lines: list[list[str]], names: Sequence[str]) -> list[int]:
         """Returns the place of the line that was changed, if there is one."""
         for k, cells in enumerate(lines if names else ()):
-            for spelling in (str, _as_r_spells):
-                meanings = {spelling(name): name for name in names}
-                for part in (slice(-len(names), None), slice(len(names))):
-                    if len(meanings) == len(names) and set(cells[part]) == meanings.keys():
-                        cells[part] = [self._words[meanings[cell]] for cell in cells[part]]
+            for spelling in (str, _loosely, _as_r_spells):
+                meanings, spelled = {spelling(name): name for name in names}, list(map(spelling, cells))
+                for part in (slice(-len(names), None), slice(len(names)), slice(1, len(names) + 1)):
+                    if len(meanings) == len(names) and set(spelled[part]) == meanings.keys():
+                        cells[part] = [self._words[meanings[cell]] for cell in spelled[part]]
                         return [k]
         return []
 
 
+def _loosely(name: str) -> str:
+    """A spreadsheet may change the case of a heading, or the form of one that is a number."""
+    return repr(float(number)) if (number := plain_number(name)) else name.casefold()
+
+
 def _as_r_spells(name: str) -> str:
     """R makes each heading a valid name of its own language."""
-    valid = re.sub(r"[^\w.]", ".", name if name[0].isalpha() else "X" + name)
+    valid = re.sub(r"[^\w.]", ".", name if name[:1].isalpha() else "X" + name)
     return valid + "." if valid == "NA" else valid
 
 

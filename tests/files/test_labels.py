@@ -124,6 +124,8 @@ def test_a_state_may_have_any_name(tmp_path, rng, states, corner):
     [
         ("-1,1,up\n2,-2,down", "state,rate\ndown,-1\nup,1"),
         ("-1,1,NA\n2,-2,0-30", "-1,0-30\n1,NA"),
+        ("+,NA,state\n1,-1,NA\n-2,2,+", "NA,1\n+,-1"),
+        ("state,na,+,note\nNA,-1,1,seen\n+,2,-2,seen", "+,-1\nNA,1"),
         ("+,-\n-1,1\n2,-2", "-,+\n-1,1"),
         ("-1,1\n2,-2", "NA,1\n+,-1"),
         ("NA -1 1\n+ 2 -2", "+ -1\nNA 1"),
