@@ -24,11 +24,11 @@ _ASKED: dict[Name, str] = {"method": "default", "shift": "default", "stop": "def
 
 
 def identified(rows: Sequence[Row], tex: bool = False) -> Frame:
-    """The rows, with the derived columns ``problem_number``, ``competitor`` and ``variant_number``."""
+    """The rows, with the derived columns ``#problem``, ``#competitor`` and ``#variant``."""
     frame = completed(Frame(rows, tex))
-    frame = frame.having({"problem_number": _problem_numbers(frame)})
-    frame = frame.having({"competitor": _competitors(frame)})
-    return frame.having({"variant_number": _variant_numbers(frame)})
+    frame = frame.having({"#problem": _problem_numbers(frame)})
+    frame = frame.having({"#competitor": _competitors(frame)})
+    return frame.having({"#variant": _variant_numbers(frame)})
 
 
 def contest_columns(frame: Frame) -> list[Name]:
@@ -39,10 +39,10 @@ def contest_columns(frame: Frame) -> list[Name]:
 
 def as_asked_for(frame: Frame, apart_from: Collection[Name] = ()) -> Frame:
     """With one value of each setting for each competitor, so that no default splits a competitor in two."""
-    competitors = list(frame.groups(["competitor"]).values())
+    competitors = list(frame.groups(["#competitor"]).values())
     changed: dict[Name, list[Value]] = {}
     for name in method_columns(frame):
-        if name in apart_from or bundle_of(name) in apart_from or not frame.varies(name, ["competitor"]):
+        if name in apart_from or bundle_of(name) in apart_from or not frame.varies(name, ["#competitor"]):
             continue
         identities, changed[name] = frame.identities(name), list(frame.values(name))
         if name == "tolerance":
@@ -87,7 +87,7 @@ def _competitors(frame: Frame) -> list[Value]:
         zip(frame.values("variant_id"), labels, map(_edited, frame.rows), strict=True)
     )
     meeting: list[Name] = [*contest_columns(frame), "iteration"]
-    for places in frame.having({"competitor": _numbered(keys)}).groups(["competitor"]).values():
+    for places in frame.having({"#competitor": _numbered(keys)}).groups(["#competitor"]).values():
         part = frame.only(places)
         if part.count(meeting) < len(part):  # nobody meets one problem twice
             telling = separating(part, meeting, [*method_columns(part), "repeats", *part.own_columns])
@@ -117,7 +117,7 @@ def _variant_numbers(frame: Frame) -> list[Value]:
 
     Two of nare's that never meet are left as one. They are one method, written out for each problem.
     """
-    competitors, contest = frame.values("competitor"), contest_columns(frame)
+    competitors, contest = frame.values("#competitor"), contest_columns(frame)
     look: list[Name] = method_columns(frame) if "label" in contest else ["label", *method_columns(frame)]
     asked = as_asked_for(frame)
     of_own_methods = [

@@ -31,7 +31,7 @@ UNREMARKABLE |= {"singular": "auto", "kernel": "dense", "stop": "either", "shift
 
 def problem_columns(frame: Frame) -> list[Name]:
     """Together they tell any two problems apart."""
-    return [_PROBLEM[0], *frame.members("parameters"), *_PROBLEM[1:], "problem_number"]
+    return [_PROBLEM[0], *frame.members("parameters"), *_PROBLEM[1:], "#problem"]
 
 
 def method_columns(frame: Frame) -> list[Name]:
@@ -44,7 +44,7 @@ def is_of_problem(frame: Frame, name: Name) -> bool:
     if name == "label":
         problem = problem_columns(frame)
         return not frame.varies(name, problem) and frame.count(problem) < len(frame)
-    of_the_equation = (*_PROBLEM, *with_role(Role.PROPERTY), "case_label", "parameters", "problem_number")
+    of_the_equation = (*_PROBLEM, *with_role(Role.PROPERTY), "case_label", "parameters", "#problem")
     return name in of_the_equation or bundle_of(name) == "parameters"
 
 
@@ -53,8 +53,8 @@ def differing(frame: Frame) -> list[Name]:
     problem = problem_columns(frame)
     naming = ("case_label", "label", *problem, "method", "shift", *frame.members("options"))
     names = [name for name in naming if frame.varies(name)]
-    if "problem_number" in names and not _needs_its_number(frame, names):
-        names.remove("problem_number")
+    if "#problem" in names and not _needs_its_number(frame, names):
+        names.remove("#problem")
     for name in (*TUNING, *RULE, "max_iter", *with_role(Role.TIMING)):
         follows = [*problem, *_FOLLOW[name]] if name in _FOLLOW else []
         if frame.only(affected_by(frame, name)).varies(name, follows) or _separates(frame, names, name):
@@ -62,7 +62,7 @@ def differing(frame: Frame) -> list[Name]:
     # Whatever else tells two results apart comes before a mere number.
     names += separating(frame, [*names, "iteration"], frame.own_columns) if not _are_lines(frame) else []
     of_competitor = [name for name in names if not is_of_problem(frame, name)]
-    return [*names, "variant_number"] if frame.varies("variant_number", of_competitor) else names
+    return [*names, "#variant"] if frame.varies("#variant", of_competitor) else names
 
 
 def _are_lines(frame: Frame) -> bool:
@@ -71,8 +71,8 @@ def _are_lines(frame: Frame) -> bool:
 
 
 def _needs_its_number(frame: Frame, names: Sequence[Name]) -> bool:
-    others = [name for name in without(names, "problem_number") if is_of_problem(frame, name)]
-    return frame.varies("problem_number", others)
+    others = [name for name in without(names, "#problem") if is_of_problem(frame, name)]
+    return frame.varies("#problem", others)
 
 
 def _separates(frame: Frame, known: Sequence[Name], name: Name) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
-from typing import TypeGuard, get_args
+from typing import TypeGuard
 
 from ...base.columns import COLUMNS, HISTORY_COLUMNS, Row, StatusText, canonical, cells
 from ...base.errors import InputError, quoted, suggest
@@ -15,12 +15,13 @@ from ...experiments.row import Verbatim
 from ...files.text import plain_number
 from ...methods import METHODS, PLAIN_OPTIONS
 from ...methods.method import Method
-from .names import Derived, Found, Name
+from .names import Found, Name
 
 Key = tuple[Hashable, ...]
 
 _ALIASES = {"1-c": "one_minus_c", "1−c": "one_minus_c", "steps": "iterations", "time": "seconds"}
 _OURS = {*COLUMNS, *HISTORY_COLUMNS}
+_RECENT = {name for name, column in COLUMNS.items() if column.since > 3}
 _parsed = lru_cache(maxsize=4096)(parse_options)
 
 
@@ -61,8 +62,7 @@ class Frame:
 
     def values(self, name: Name) -> list[Value]:
         if name not in self._values:
-            is_derived = name in get_args(Derived)  # and so a user's column of that name is not meant
-            self._values[name] = [None if is_derived else _value(row, name) for row in self.rows]
+            self._values[name] = [_value(row, name) for row in self.rows]
         return self._values[name]
 
     def numbers(self, name: Name) -> list[float | None]:
@@ -137,6 +137,8 @@ class Frame:
             bundled.append(Found(f"{word}_own"))
         if bundle_of(word):
             return [Found(word)]
+        if bundled and own and own[0] in _RECENT:  # a name that nare took later does not capture the user's
+            return [*bundled, own[0]]
         if not (found := own[:1] + bundled):
             raise InputError(f"there is no column {quoted(word)}. {suggest(word, self._known())}", key)
         return sorted(found, key=lambda name: (not self._has_several_values(name), not self.has(name)))

@@ -13,8 +13,8 @@ Known = Literal[
     "message", "warning", "iterations", "iteration", "residual", "residual_kind", "error", "error_kind",
     "step", "seconds", "format", "problem_id", "variant_id",
 ]  # fmt: skip
-# Those that are worked out from the rows. No file has them.
-Derived = Literal["problem_number", "variant_number", "competitor"]
+# Those that are worked out from the rows. The sign keeps them from any column of the user's.
+Derived = Literal["#problem", "#variant", "#competitor"]
 # A name that has been looked up: in the table of columns, or among those of the rows.
 Found = NewType("Found", str)
 Name = Known | Derived | Found

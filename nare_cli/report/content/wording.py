@@ -13,8 +13,8 @@ from .text import Math, Text, joined, words
 _SYMBOLS = {name: Math(name, "\\" + name) for name in ("alpha", "beta", "gamma", "eta", "xi", "omega")}
 _SYMBOLS |= {"n": Math("n", "n"), "m": Math("m", "m"), "c": Math("c", "c"), "one_minus_c": Math("1-c", "1-c")}
 # The values of these are names, and need no heading to be understood.
-NAMING = ("label", "case_label", "method", "problem", "problem_number", "variant_number")
-_HEADINGS = {"case_label": "case", "problem_number": "equation", "variant_number": "variant"}
+NAMING = ("label", "case_label", "method", "problem", "#problem", "#variant")
+_HEADINGS = {"case_label": "case", "#problem": "equation", "#variant": "variant"}
 # It stands for a number that changes with the problem.
 VARIES = "varies"
 # nare computes these, and nobody wants all their digits.
