@@ -107,3 +107,11 @@ def test_saved_solutions_load(suffix):
     assert_close(general.X, psi_mp(q, rates, killing), rel=100 * EPS)
     assert_close(general.Y, psi_mp(q, -rates, killing), rel=100 * EPS)
     assert general.problem.regime == "nonsingular"
+
+
+def test_a_sweep_that_is_resumed_with_one_more_method_has_no_winner_in_time(nare):
+    config = Path("released.yaml").read_text().replace("table:", "  - {method: nbgs}\ntable:")
+    result = nare.inside("run", nare.config(config, "released.yaml"), "--out", ".", "--resume")
+    assert "10 of 12" in result.stderr and "Times do not compete" in " ".join(result.stdout.split())
+    times = nare_cli.table("released.csv", format="markdown", cells="seconds")
+    assert "**" not in times and "n²ε" in times and "1.421e-14" not in times

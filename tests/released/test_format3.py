@@ -1,0 +1,75 @@
+"""Files in format 3 must open whole in every later release. Never regenerate the folder format3."""
+
+import csv
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import nare_cli
+from tests.compare import assert_close
+from tests.report.rows import grid_of
+
+SAMPLES = Path(__file__).with_name("format3")
+
+
+@pytest.fixture(autouse=True)
+def samples(nare):
+    shutil.copytree(SAMPLES, nare.folder, dirs_exist_ok=True)
+
+
+def assert_whole(rows, name):
+    """Every cell that the release wrote is still there, in its place."""
+    with open(SAMPLES / name, encoding="utf-8", newline="") as file:
+        released = list(csv.DictReader(file))
+    assert [list(row.items())[: len(old)] for row, old in zip(rows, released, strict=False)] == [
+        list(old.items()) for old in released
+    ]
+
+
+@pytest.mark.parametrize("name", ["released.csv", "defaults.csv", "appended.csv"])
+def test_every_cell_is_reported(nare, name):
+    result = nare.inside("report", name, "--format", "csv")
+    assert_whole(list(csv.DictReader(result.stdout.splitlines())), name)
+    assert "Note" not in result.stderr
+
+
+def test_a_study_gives_the_table_that_it_gave(nare):
+    assert grid_of(nare_cli.table("released.csv", format="markdown")) == [
+        ["case", "Mine", "ADDA", "Newton", "ALI"],
+        ["ring", "17", "**3**", "**3**", "5"],
+        ["singular", "\\>20", "**3**", "5", "19"],
+        ["queue", "\\>20", "**3**", "**3**", "5"],
+    ]
+
+
+@pytest.mark.parametrize(("name", "count"), [("released", 12), ("defaults", 28)])
+def test_a_study_is_resumed(nare, name, count):
+    assert f"{count} of {count}" in nare.inside("run", f"{name}.yaml", "--out", ".", "--resume").stderr
+    assert_whole(nare.rows(f"{name}.csv"), f"{name}.csv")
+    assert_whole(nare.rows("released.history.csv"), "released.history.csv")
+
+
+def test_a_file_with_the_users_own_problem_id_keeps_it(nare):
+    header, line = Path("appended.csv").read_text().splitlines()
+    Path("appended.csv").write_text(f"{header},problem_id\n{line},mine-7\n")
+    nare.inside("solve", "--n", 12, "--csv", "appended.csv")
+    old, new = nare.json("report", "appended.csv")
+    assert (old["problem_id_own"], old["problem_id"], new["problem_id_own"]) == ("mine-7", None, None)
+    assert [row["n"] for row in nare.json("report", "appended.csv", "--where", "problem_id=mine-7")] == [8]
+    assert "mine-7" in nare_cli.table("appended.csv", rows="problem_id", cells="n")
+
+
+def test_histories_are_drawn_and_can_be_written_over(nare):
+    pytest.importorskip("matplotlib")
+    assert len(nare_cli.plot("released.history.csv", y="error").axes) == 3
+    nare.inside("solve", "--n", 8, "--method", "nbgs", "--shift", "double", "--history", "history.csv")
+    assert nare.rows("history.csv")[0]["case"] == nare.rows("appended.csv")[0]["case"]
+
+
+def test_saved_solutions_load():
+    transport, general = nare_cli.load("transport.npz"), nare_cli.load("general.mat")
+    assert np.array_equal(transport.X, np.load("transport.npz")["X"]) and transport.entry_error is None
+    assert general.method == "ali"
+    assert_close(general.X, nare_cli.solve(nare_cli.problem("two-by-two")).X, rel=1e-12)
