@@ -10,6 +10,7 @@ from enum import Enum, auto
 from typing import Annotated, Literal, TypedDict, cast, get_args, get_origin, get_type_hints
 
 from .parameters import Parameter, Value
+from .residuals import RESIDUALS
 
 FORMAT_VERSION = 4
 
@@ -159,7 +160,7 @@ class Row(TypedDict, total=False):
             "The formula, or your own function. All but 'relative' and 'paper' also imply --stop residual.",
             "relative",
             aliases=("residual",),
-            choices=("relative", "paper", "terms", "initial", "absolute", "vector"),
+            choices=tuple(RESIDUALS),
             takes_code=True,
         ),
     ]

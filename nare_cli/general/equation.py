@@ -17,14 +17,15 @@ from ..base.columns import Row
 from ..base.eigenvalues import Eigenvalues
 from ..base.errors import NotApplicableError
 from ..base.parameters import Value, Variables
-from ..contract.equation import Description, Reinterpretable, Solved, Traits
+from ..base.residuals import RESIDUALS
+from ..contract.equation import Description, Solved, Reinterpretable, Traits
 from ..contract.iterate import Dense, Dual, Iterate, Matrix
 from ..contract.task import Facts, Problem, Resolvent, Task, Triplet
 from .chain import Chain
 from .mmatrix import NoMinimalSolution, scaled_triplet
 from .polishing import SMALLEST
 from .problem import MatrixProblem, origin_of, structure_of, under_a_shift
-from .scoring import SCALES, GeneralScorer
+from .scoring import GeneralScorer
 from .stationary import stationary_vector
 from .sums import NOISE
 
@@ -148,10 +149,9 @@ class GeneralEquation(Reinterpretable):
         return 64 + 2 * math.ceil(math.log2(fastest) - math.log2(slowest))
 
     def check(self, chosen: Row) -> None:
-        if (formula := chosen["residual_formula"]) in ("paper", "vector"):
-            reason = (
-                f"the formula '{formula}' needs the transport structure. Choose from: {', '.join(SCALES)}"
-            )
+        if RESIDUALS[formula := chosen["residual_formula"]].transport_only:
+            others = ", ".join(name for name, other in RESIDUALS.items() if not other.transport_only)
+            reason = f"the formula '{formula}' needs the transport structure. Choose from: {others}"
             raise NotApplicableError(reason, "residual_formula")
         self.task(chosen)
 
@@ -194,9 +194,9 @@ class GeneralEquation(Reinterpretable):
             )
         return Description(identity, problem.digest, names)
 
-    def saved(self, solved: Solved) -> dict[str, Array | Value]:
-        dual = solved.dual()
-        arrays: dict[str, Array | Value] = {"X": solved.dense(), "Y": dual.matrix}
+    def saved(self, findings: Solved) -> dict[str, Array | Value]:
+        dual = findings.dual()
+        arrays: dict[str, Array | Value] = {"X": findings.dense(), "Y": dual.matrix}
         arrays["dual_warning"] = str(dual.warning) or None
         return arrays | dict(zip("ABCD", self.problem.matrices(), strict=True))
 

@@ -5,7 +5,6 @@ where the entries' own residuals bound it: for ``triplet`` itself, and for an ev
 """
 
 import math
-from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -23,6 +22,7 @@ from .interpretation import Alternative
 from .mmatrix import off_diagonal
 from .polishing import SMALLEST
 from .problem import MatrixProblem, structure_of
+from .residual import residual
 
 # A step or an entrywise residual below this is at rounding level, and then stands for the error.
 _SETTLED = 2e-14
@@ -30,22 +30,6 @@ _SETTLED = 2e-14
 _ROUNDING_LEVEL = 1e-13
 # Rounding the data cannot make a drift above this negative.
 _SURELY_POSITIVE = 4 * EPS
-
-
-def _absolute_terms(a: Array, b: Array, c: Array, d: Array, x: Array) -> float:
-    """‖ |X||C||X| + |X||D| + |A||X| + |B| ‖∞, in O(n²)."""
-    size = np.abs(x)
-    sums = size.sum(axis=1)
-    return float((size @ (c @ sums + np.abs(d).sum(axis=1)) + np.abs(a) @ sums + b.sum(axis=1)).max())
-
-
-# What each formula divides the residual's norm by, from A, B, C, D and X.
-SCALES: dict[str, Callable[[Array, Array, Array, Array, Array], float]] = {
-    "relative": _absolute_terms,
-    "terms": lambda a, b, c, d, x: norm(x @ c @ x) + norm(x @ d) + norm(a @ x) + norm(b),
-    "initial": lambda a, b, c, d, x: norm(b),
-    "absolute": lambda a, b, c, d, x: 1.0,
-}
 
 
 class _Errors(NamedTuple):
@@ -66,16 +50,10 @@ class GeneralScorer(Scorer):
         return Kinds("exact", "estimate")
 
     def residual(self, iterate: Iterate, enough: float = math.inf) -> float:
-        return self._residual(self.formula, iterate.matrix.dense(), enough)
+        return residual(self.problem, self.formula, iterate.matrix.dense(), self._norm, enough)
 
     def relative_residual(self, iterate: Iterate, enough: float = math.inf) -> float:
-        return self._residual("relative", iterate.matrix.dense(), enough)
-
-    def _residual(self, formula: str, x: Array, enough: float) -> float:
-        """‖XCX − XD − AX + B‖∞, divided by the formula's scale."""
-        a, b, c, d = self.problem.matrices()
-        scale = SCALES[formula](a, b, c, d, x)
-        return self._norm.over(lambda i: (x[i] @ c - a[i]) @ x - x[i] @ d + b[i], scale, enough)
+        return residual(self.problem, "relative", iterate.matrix.dense(), self._norm, enough)
 
     def error(self, iterate: Iterate, enough: float = math.inf) -> float:
         return self._errors(iterate).in_norm

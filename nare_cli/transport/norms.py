@@ -35,34 +35,33 @@ def is_found_exactly(n: int, rank: int) -> bool:
     return rank <= 2 or n <= _ALL_ROWS_UP_TO
 
 
-class Norm:
-    """The norms of a sequence of similar matrices.
+class Norm(RowNorm):
+    """The norms of a sequence of similar n×n matrices.
 
     Where they are ``smooth`` functions of the nodes, a sample of rows may stand for all. Otherwise a sample
     gives only a lower bound, and the worst rows are sought.
     """
 
     def __init__(self, n: int, sampled: bool, smooth: bool) -> None:
-        self.index, self._n = scored_rows(n, sampled), n
+        super().__init__(scored_rows(n, sampled), n)
         self._sample_suffices = smooth or not sampled
-        self._of_sample = RowNorm(self.index, n)
 
-    def over(self, rows: Rows, scale: float, enough: float, factors: LowRank | None, stored: bool) -> float:
+    def whole(self, rows: Rows, scale: float, enough: float, factors: LowRank | None, stored: bool) -> float:
         """The norm divided by ``scale``, or any lower bound on that which is at least ``enough``.
 
         ``stored`` says that the iterate is a whole array, so that forming every row costs no more than it
         did.
         """
-        sample = self._of_sample.over(rows, scale, enough)
+        sample = self.over(rows, scale, enough)
         if self._sample_suffices or sample >= enough or math.isnan(sample):
             return sample
-        if stored or (factors and len(factors.left) > 2 and self._n <= _ALL_ROWS_UP_TO):
-            index = np.arange(self._n)
+        if stored or (factors and len(factors.left) > 2 and self.width <= _ALL_ROWS_UP_TO):
+            index = np.arange(self.width)
         elif factors:
             index = np.concatenate([self.index[:1], worst_rows(*factors)])
         else:
             return sample
-        return float(np.maximum(sample, ratio(float(row_sums(rows, index, self._n).max()), scale)))
+        return float(np.maximum(sample, ratio(float(row_sums(rows, index, self.width).max()), scale)))
 
 
 def sketched_norm(reduction: Reduction, small: Array) -> float:

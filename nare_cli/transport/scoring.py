@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import Array, RowNorm, Rows, blocks, frozen, ratio
+from ..base.arrays import Array, Rows, blocks, frozen, ratio, row_sums
 from ..base.expressions import EPS
 from ..contract.equation import NOT_MINIMAL, HasVectors, Kinds, Scorer, Sketch, Traits
 from ..contract.iterate import Dense, Iterate, Matrix, Vectors
@@ -42,12 +42,12 @@ class TransportScorer(Scorer, HasVectors):
         self._sampled, self._smooth = sampled, not traits.own
         self.has_error = not self.direct or problem.n <= INTEGRAL_UP_TO
         self.error_is_estimate = self.direct
-        self._relative = Residual(problem, "relative", sampled, self.direct, self._smooth)
+        self._relative = Residual(problem, "relative", traits, sampled)
         self._residual: Residual | VectorResidual = self._relative
         if formula == "vector":
             self._residual = VectorResidual(self._relative, shifted)
         elif formula != "relative":
-            self._residual = Residual(problem, formula, sampled, self.direct, self._smooth)
+            self._residual = Residual(problem, formula, traits, sampled)
         self._miss = Norm(problem.n, sampled, self._smooth)
         self._reference: tuple[Factored, float] | None = None
         self._small_reference: Array | None = None
@@ -80,9 +80,9 @@ class TransportScorer(Scorer, HasVectors):
             left = np.concatenate([matrix.left, -reference.left])
             right = np.concatenate([matrix.right, reference.right])
             factors = LowRank(left, right, self.problem)
-            return self._miss.over(self._rows_of(left, right), size, enough, factors, stored=False)
+            return self._miss.whole(self._rows_of(left, right), size, enough, factors, stored=False)
         stored = isinstance(matrix, Dense)
-        error = self._miss.over(lambda i: matrix.block(i) - reference.block(i), size, enough, None, stored)
+        error = self._miss.whole(lambda i: matrix.block(i) - reference.block(i), size, enough, None, stored)
         if not self._smooth and (sketch := self.sketch(iterate)):  # a fault may lie in any panel
             return max(error, sketch.error or 0.0)
         return error
@@ -160,8 +160,12 @@ class TransportScorer(Scorer, HasVectors):
         """Formed and summed as an error is, so that the error of X = 0 is exactly 1."""
         n = self.problem.n
         # X is positive, and its rows descend with the nodes, so the first row of a large one will do.
-        index = np.arange(n if n <= _T_STORED_UP_TO else 1)
-        return RowNorm(index, n).over(self._rows_of(x.left, x.right), 1.0, math.inf)
+        rows = self._rows_of(x.left, x.right)
+        return (
+            self._miss.over(rows, 1.0, math.inf)
+            if n <= _T_STORED_UP_TO
+            else float(row_sums(rows, np.arange(1), n)[0])
+        )
 
     def _reference_for(self, matrix: Matrix) -> tuple[Factored, float]:
         """X and its norm. A direct method has only one iterate."""

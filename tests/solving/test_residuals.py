@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
+import nare_cli
 from nare_cli import InputError, MatrixProblem, TransportProblem, solve
+from nare_cli.base.residuals import RESIDUALS, Formula
 from tests.compare import close
 from tests.methods.test_user import DAMPED, fixed_point, in_place
 from tests.oracles import distance, random_queue
@@ -208,3 +210,19 @@ def test_a_faulty_residual_is_a_failed_row(nare, stop, body, cause):
     nare.config(f"def f(problem, pair):\n    return {body}\n", "bad.py")
     flags = ("--n", 8, "--c", 0.5, "--method", "nbgs", "--residual", "bad.py:f", "--stop", stop)
     assert cause in nare.inside("solve", *flags, code=1).stderr
+
+
+@pytest.mark.parametrize("kind", ["dense", "compressed", "general"])
+def test_a_new_formula_takes_one_line_of_the_table(monkeypatch, kind):
+    def scale(norm):
+        return norm("X") * (norm("X") * norm("C") + norm("D") + norm("A")) + norm("B")
+
+    monkeypatch.setitem(RESIDUALS, "absolute", Formula("a normalized residual", scale))
+    problem = nare_cli.problem("two-by-two") if kind == "general" else TransportProblem(300, 0.3, 0.9)
+    kernel = None if kind == "general" else kind
+    solution = solve(problem, "sda", kernel=kernel, residual="absolute", tol=1e-7)
+    named = dict(zip("ABCDX", (*problem.matrices(), solution.X), strict=True))
+    a, b, c, d, x = named.values()
+    size = np.linalg.norm(x @ c @ x - x @ d - a @ x + b, np.inf)
+    expected = size / scale(lambda name: np.linalg.norm(named[name], np.inf))
+    assert solution.residual == close(expected, rel=1e-6, abs=1e-15)
