@@ -20,7 +20,7 @@ from .progress import progress
 if TYPE_CHECKING:
     from ..report.tables.table import Table
     from ..solving.assessment import Assessment
-    from ..solving.attempt import Attempt
+    from ..solving.solution import Solution
 
 
 @click.command("solve", cls=Subcommand, short_help="Solve one equation.")
@@ -81,23 +81,23 @@ def command(
     notes(equation.problem.notes)
     unit = "" if case.settings.method.family.direct else "steps"
     with progress(unit) as advance, diverting_what_is_printed():
-        attempt = solve_with(equation, case.settings, history is not None, advance)
-        row = case.row(attempt)
+        solution, assessment = solve_with(equation, case.settings, history is not None, advance)
+        row = case.row(solution, assessment)
 
     # Every output is tried, in the reverse of this order, whichever of the others fails.
     with ExitStack() as outputs:
-        outputs.callback(_tell_verdict, attempt.assessment)
+        outputs.callback(_tell_verdict, assessment)
         outputs.callback(show, form, [row], lambda: _table(row))
         if save:
-            outputs.callback(_save, attempt, row, save)
+            outputs.callback(_save, solution, assessment, row, save)
         if csv or history:
             from ..experiments.storing.appending import append_row, write_history  # loads portalocker
 
             if history:
-                outputs.callback(write_history, history, attempt.solution.history, row)
+                outputs.callback(write_history, history, solution.history, row)
             if csv:
                 outputs.callback(append_row, csv, row, case.describe())
-    if not attempt.solution.converged:
+    if not solution.converged:
         raise SystemExit(1)
 
 
@@ -107,12 +107,12 @@ def _table(row: Row) -> list[Table]:
     return [single(row)]
 
 
-def _save(attempt: Attempt, row: Row, path: Path) -> None:
+def _save(solution: Solution, assessment: Assessment, row: Row, path: Path) -> None:
     from ..experiments.storing.solutions import save_solution
     from ..solving.solution import ConvergenceError
 
     try:
-        save_solution(attempt, row, path)
+        save_solution(solution, assessment, row, path)
     except ConvergenceError as error:
         raise click.ClickException(f"nothing was saved, as Y did not converge: {error}") from None
 

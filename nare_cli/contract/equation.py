@@ -188,8 +188,26 @@ class Description(NamedTuple):
     names: Row  # the other columns
 
 
-class Solved(Protocol):
-    """The parts of a solution that a file may hold."""
+class Findings(Protocol):
+    """What a Solution works out only when it is asked: from a run's ``Assessment``, or from a file."""
+
+    @property
+    def residual(self) -> float: ...
+
+    @property
+    def residual_kind(self) -> str: ...
+
+    @property
+    def error(self) -> float | None: ...
+
+    @property
+    def entry_error(self) -> float | None: ...
+
+    @property
+    def error_kind(self) -> str | None: ...
+
+    @property
+    def warning(self) -> str: ...
 
     def dense(self) -> Array: ...
 

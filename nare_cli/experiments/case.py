@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping
 from copy import copy
-from typing import NamedTuple
 
 from ..base.columns import MEASURED, Row, as_row, having_role
 from ..base.errors import InputError
-from ..solving.attempt import Attempt, solve_with
+from ..solving.assessment import Assessment
+from ..solving.attempt import solve_with
 from ..solving.driver import Status
 from ..solving.requirements import memory_need
 from ..solving.settings import AnyProblem, Settings, equation_of
+from ..solving.solution import Solution
 from .curve import Curve, curve_of
 from .identity import problem_id, variant_id
 from .modules import are_unchanged, modules_text
@@ -20,13 +21,11 @@ from .shelf import Shelved
 _FROM_THE_SOLUTION = ["eta", "xi", "gamma", "kernel", *having_role(*MEASURED)]
 
 
-class Result(NamedTuple):
-    row: Row
-    history: Curve | None = None
+RowAndHistory = tuple[Row, Curve | None]
 
 
 class Case:
-    """It carries its data, so a worker needs no access to the user's files."""
+    """A problem with its settings. It carries its data, so a worker needs none of the user's files."""
 
     def __init__(
         self,
@@ -81,23 +80,23 @@ class Case:
         )
         return requested | names | wording | self.ids | Row(kernel=self.settings.kernel, case=key)
 
-    def row(self, attempt: Attempt) -> Row:
-        solution, used, assessment = attempt
+    def row(self, solution: Solution, assessment: Assessment) -> Row:
+        used = assessment.settings
         measured = as_row({name: getattr(solution, name) for name in _FROM_THE_SOLUTION})
         verdict = Row(warning=one_line(assessment.warning), modules=modules_text(used.user_code))
         return self._row(solution.status, assessment.message, used.chosen | measured | verdict)
 
-    def failure(self, reason: str) -> Result:
-        return Result(self._row(Status.FAILED, reason, Row()))
+    def failure(self, reason: str) -> RowAndHistory:
+        return self._row(Status.FAILED, reason, Row()), None
 
-    def run(self) -> Result:
+    def run(self) -> RowAndHistory:
         """Solve. Whatever goes wrong becomes the row's reason."""
         if self.skip:
-            return Result(self._row(Status.SKIPPED, self.skip, Row(kernel=None)))
+            return self._row(Status.SKIPPED, self.skip, Row(kernel=None)), None
         try:  # on a copy, so that the arrays that the problem caches are freed with the result
-            attempt = solve_with(equation_of(copy(self.problem)), self.settings, self.history)
-            row = self.row(attempt)
-            return Result(row, curve_of(attempt.solution.history, row) if self.history else None)
+            solution, assessment = solve_with(equation_of(copy(self.problem)), self.settings, self.history)
+            row = self.row(solution, assessment)
+            return row, curve_of(solution.history, row) if self.history else None
         except InputError as error:
             return self.failure(error.reason)
         except Exception as error:

@@ -18,7 +18,7 @@ from ..base.eigenvalues import Eigenvalues
 from ..base.errors import NotApplicableError
 from ..base.parameters import Value, Variables
 from ..base.residuals import RESIDUALS
-from ..contract.equation import Description, Solved, Reinterpretable, Traits
+from ..contract.equation import Description, Findings, Reinterpretable, Traits
 from ..contract.iterate import Dense, Dual, Iterate, Matrix
 from ..contract.task import Facts, Problem, Resolvent, Task, Triplet
 from .chain import Chain
@@ -194,7 +194,7 @@ class GeneralEquation(Reinterpretable):
             )
         return Description(identity, problem.digest, names)
 
-    def saved(self, findings: Solved) -> dict[str, Array | Value]:
+    def saved(self, findings: Findings) -> dict[str, Array | Value]:
         dual = findings.dual()
         arrays: dict[str, Array | Value] = {"X": findings.dense(), "Y": dual.matrix}
         arrays["dual_warning"] = str(dual.warning) or None

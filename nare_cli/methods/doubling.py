@@ -9,7 +9,6 @@ would round away most of their digits. So the kernel carries P = I − E and Q =
 
 import math
 from collections.abc import Generator, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -50,13 +49,8 @@ def cayley_parameter(task: Task[Problem]) -> float:
     return task.gamma or max(task.largest_diagonals())
 
 
-class _State(NamedTuple):
-    p: Array
-    q: Array
-    g: Array
-    h: Array
-
-
+# P, Q, G and H.
+_State = tuple[Array, Array, Array, Array]
 # G = G_a G_b and H = H_a H_b, in this order.
 _Thin = tuple[Array, Array, Array, Array]
 
@@ -74,16 +68,16 @@ def _start(task: Task[Problem], a: float, d: float) -> tuple[_State, _Thin]:
     update = np.linalg.solve(np.eye(len(right)) - right @ solved_left.T, solved_right * cayley)
     z -= solved_left.T @ update
     top, bottom = 1 + a / d, 1 + d / a
-    state = _State(top * z[:n, :n], bottom * z[n:, n:], -top * z[:n, n:], -bottom * z[n:, :n])
+    state = (top * z[:n, :n], bottom * z[n:, n:], -top * z[:n, n:], -bottom * z[n:, :n])
     return state, (top * solved_left.T[:n], update[:, n:], bottom * solved_left.T[n:], update[:, :n])
 
 
 def _double(task: Task[Problem], a: float, d: float) -> Iterator[Iterate]:
-    state, thin = _start(task, a, d)
-    yield Iterate(task.matrix(state.h))
+    (p, q, g, h), thin = _start(task, a, d)
+    yield Iterate(task.matrix(h))
     if task.low_rank:
-        state = yield from _low_rank_steps(task, *state, thin)
-    yield from _symmetric_steps(task, state.p, state.g, state.h) if task.symmetric else _steps(task, *state)
+        p, q, g, h = yield from _low_rank_steps(task, p, q, g, h, thin)
+    yield from _symmetric_steps(task, p, g, h) if task.symmetric else _steps(task, p, q, g, h)
 
 
 def _low_rank_steps(
@@ -112,7 +106,7 @@ def _low_rank_steps(
             q += f @ q - fh @ (hg @ r)
         g_a, g_b = np.hstack([g_a, eg]), np.vstack([g_b, r])
         h_a, h_b = np.hstack([h_a, fh]), np.vstack([h_b, he])
-    return _State(p, q, g, h)
+    return p, q, g, h
 
 
 def _steps(task: Task[Problem], p: Array, q: Array, g: Array, h: Array) -> Iterator[Iterate]:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
@@ -17,34 +16,6 @@ from ..contract.iterate import Dual, Iterate, Vectors
 from .verdict import Judge
 
 NO_VECTORS = "u and v need the transport structure; a general equation has X and Y"
-
-
-class Findings(Protocol):
-    """What a Solution asks for, of a run or of a file."""
-
-    @property
-    def residual(self) -> float: ...
-
-    @property
-    def residual_kind(self) -> str: ...
-
-    @property
-    def error(self) -> float | None: ...
-
-    @property
-    def entry_error(self) -> float | None: ...
-
-    @property
-    def error_kind(self) -> str | None: ...
-
-    @property
-    def warning(self) -> str: ...
-
-    def dense(self) -> Array: ...
-
-    def dual(self) -> Dual: ...
-
-    def vectors(self) -> Vectors: ...
 
 
 class Assessment:
@@ -60,6 +31,7 @@ class Assessment:
         solve_dual: Callable[[], Dual],
     ) -> None:
         self.judge, self.iterate, self.converged, self.message = judge, iterate, converged, message
+        self.settings = judge.settings  # which may be the second choice
         self._caveat, self._solve_dual = caveat, solve_dual
         self.known_dual: Dual | None = None
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple, cast
+from typing import cast
 
 from ..base.arrays import ratio
 from ..base.errors import TooLargeError
@@ -14,7 +14,7 @@ from ..contract.task import Problem
 from ..methods.doubling import cayley_parameter
 from ..methods.method import Method
 from .assessment import Assessment
-from .driver import Observer, Outcome, Status, drive
+from .driver import Observer, Run, Status, drive
 from .kernel_check import compression_warning
 from .requirements import require_applicable, require_memory
 from .settings import AnyEquation, AnyProblem, Settings, complete, equation_of
@@ -29,26 +29,18 @@ _ROUNDING_LEVEL = 1e-13
 _CLEARLY = 4
 
 
-class Attempt(NamedTuple):
-    solution: Solution
-    settings: Settings  # those that gave it, which may be the second choice
-    assessment: Assessment
-
-
 def solve_with(
     equation: AnyEquation, settings: Settings, history: bool = False, on_step: OnStep | None = None
-) -> Attempt:
-    """It returns whatever the status. If the first choice of method disappoints, the second is tried too."""
-    first = _attempt(equation, settings, history, on_step)
-    if settings.second_choice is None:
-        return first
-    if first.solution.converged and first.assessment.worst_error <= _ROUNDING_LEVEL:
+) -> tuple[Solution, Assessment]:
+    """The solution, whatever its status. If the first choice of method disappoints, the second is tried."""
+    first = _, of_first = _attempt(equation, settings, history, on_step)
+    if settings.second_choice is None or (of_first.converged and of_first.worst_error <= _ROUNDING_LEVEL):
         return first
     try:
-        second = _attempt(equation, settings.second_choice, history, on_step)
+        second = _, of_second = _attempt(equation, settings.second_choice, history, on_step)
     except TooLargeError:
         return first
-    return second if _is_better(second.assessment, first.assessment) else first
+    return second if _is_better(of_second, of_first) else first
 
 
 def _is_better(second: Assessment, first: Assessment) -> bool:
@@ -62,32 +54,26 @@ def _is_better(second: Assessment, first: Assessment) -> bool:
     return _CLEARLY * second.worst_error < first.worst_error
 
 
-def _attempt(equation: AnyEquation, settings: Settings, history: bool, on_step: OnStep | None) -> Attempt:
+def _attempt(
+    equation: AnyEquation, settings: Settings, history: bool, on_step: OnStep | None
+) -> tuple[Solution, Assessment]:
     require_memory(equation, settings)
     require_applicable(equation, settings)
-    judge = Judge(equation, settings)
-    recorder = _Recorder(judge, history, on_step)
-    ended = _run(judge, recorder if history or on_step else None, history)
-    outcome = judge.review(ended)
-    # With repeats, that run was the warm-up. Those that are timed are alike, whatever was recorded of it.
-    repeats = range(settings.chosen["repeats"] or 0)
-    timings = [_Timing.of(_run(Judge(equation, settings), None, history)) for _ in repeats] or [
-        _Timing.of(outcome)
-    ]
-    seconds = [timing.seconds for timing in timings]
-    lines = recorder.lines
-    for line, time in zip(lines, _times_of_steps(outcome, timings), strict=True):
+    judge, lines = Judge(equation, settings), list[HistoryLine]()
+    observe = partial(_observe, judge, lines if history else None, on_step) if history or on_step else None
+    run = _run(judge, observe, history)
+    caveat = compression_warning(equation, settings, run.iterations)
+    iterate, converged = judge.review(run), run.status is Status.CONVERGED
+    seconds, cpu_seconds, times = _timings(run, judge)
+    for line, time in zip(lines, times, strict=True):
         line.at(time)
 
-    assert outcome.iterate is not None
-    iterate, converged = outcome.iterate, outcome.status is Status.CONVERGED
     dual = partial(
         cast(Equation[Problem], equation).dual, iterate.matrix, partial(_solve_dual, settings.method)
     )
-    caveat = compression_warning(equation, settings, ended.iterations)
-    assessment = Assessment(judge, iterate, converged, outcome.message or settings.remark, caveat, dual)
+    assessment = Assessment(judge, iterate, converged, run.message or settings.remark, caveat, dual)
     if lines:  # the line of the iterate that is returned has that solution's own figures
-        k = outcome.iterations
+        k = run.iterations
         lines[k] = HistoryLine(k, iterate.step, assessment.residual, assessment.error).at(lines[k].seconds)
     solution = Solution(
         problem=equation.problem,
@@ -97,9 +83,9 @@ def _attempt(equation: AnyEquation, settings: Settings, history: bool, on_step: 
         xi=judge.task.xi,
         gamma=cayley_parameter(judge.task) if "gamma" in judge.family.accepts else None,
         tolerance=judge.tolerance,
-        status=outcome.status,
+        status=run.status,
         message=str(assessment.message),
-        iterations=outcome.iterations,
+        iterations=run.iterations,
         seconds=_median(seconds),
         history=lines,
         _matrix=iterate.matrix,
@@ -110,54 +96,49 @@ def _attempt(equation: AnyEquation, settings: Settings, history: bool, on_step: 
         step=iterate.step,
         seconds_min=min(seconds),
         seconds_max=max(seconds),
-        cpu_seconds=_median([timing.cpu_seconds for timing in timings]),
+        cpu_seconds=_median(cpu_seconds),
     )
-    return Attempt(solution, settings, assessment)
+    return solution, assessment
 
 
-class _Recorder:
-    """Observes a run, for its history and for the caller."""
-
-    def __init__(self, judge: Judge, history: bool, on_step: OnStep | None) -> None:
-        self._judge, self._history, self._on_step = judge, history, on_step
-        self.lines: list[HistoryLine] = []
-
-    def __call__(self, k: int, iterate: Iterate) -> float | None:
-        error = None
-        if self._history:
-            residual, error = self._judge.figures(iterate)
-            self.lines.append(HistoryLine(k, iterate.step, residual, error))
-        if self._on_step:
-            self._on_step(k)
-        return error
+def _observe(
+    judge: Judge, history: list[HistoryLine] | None, on_step: OnStep | None, k: int, iterate: Iterate
+) -> float | None:
+    """Add an iterate to the history, and tell the caller of it. Returns its error, if that was measured."""
+    error = None
+    if history is not None:
+        residual, error = judge.figures(iterate)
+        history.append(HistoryLine(k, iterate.step, residual, error))
+    if on_step:
+        on_step(k)
+    return error
 
 
-def _run(judge: Judge, observe: Observer | None, keep_times: bool) -> Outcome:
+def _run(judge: Judge, observe: Observer | None, keep_times: bool) -> Run:
     method = judge.settings.method
     start = partial(judge.task.run, partial(method.iterates, **judge.settings.options))
     with method.running():
         return drive(start, judge.rule, judge, observe, keep_times)
 
 
-class _Timing(NamedTuple):
-    """What is kept of a run that is only timed."""
+def _timings(first: Run, judge: Judge) -> tuple[list[float], list[float], list[float]]:
+    """The wall time and the CPU time of each timed run, and the median time up to each iterate.
 
-    seconds: float
-    cpu_seconds: float
-    times: list[float]
-
-    @classmethod
-    def of(cls, outcome: Outcome) -> "_Timing":
-        return cls(outcome.seconds, outcome.cpu_seconds, outcome.times)
-
-
-def _times_of_steps(recorded: Outcome, timings: list[_Timing]) -> list[float]:
-    """The median time up to each iterate, so that a history ends at its row's ``seconds``."""
-    if all(len(timing.times) == len(recorded.times) for timing in timings):
-        return [_median(times) for times in zip(*(timing.times for timing in timings), strict=True)]
+    With ``repeats``, the first run was the warm-up. Those that are timed are alike, whatever it recorded.
+    """
+    seconds, cpu_seconds, times = [], [], []
+    repeats = judge.settings.chosen["repeats"]
+    for _ in range(repeats or 1):
+        run = _run(Judge(judge.equation, judge.settings), None, first.keep_times) if repeats else first
+        seconds.append(run.seconds)
+        cpu_seconds.append(run.watch.cpu_seconds)
+        times.append(run.times)
+        del run  # and its iterates, before the next one makes more
+    if all(len(each) == len(first.times) for each in times):
+        return seconds, cpu_seconds, [_median(of_a_step) for of_a_step in zip(*times, strict=True)]
     # The runs of a randomized method differ in length, so the recorded one's times are scaled.
-    factor = ratio(_median([timing.seconds for timing in timings]), recorded.seconds)
-    return [factor * time for time in recorded.times]
+    factor = ratio(_median(seconds), first.seconds)
+    return seconds, cpu_seconds, [factor * time for time in first.times]
 
 
 def _median(values: Sequence[float]) -> float:
@@ -169,7 +150,7 @@ def _solve_dual(method: Method, dual: Problem) -> Dual:
     """By the method that gave X if that gets every entry right, and otherwise by the default."""
     equation = equation_of(cast(AnyProblem, dual))
     settings = complete(equation, {"method": method} if method.family.entrywise else {})
-    solution, _, assessment = solve_with(equation, settings)
+    solution, assessment = solve_with(equation, settings)
     if not solution.converged:
         raise ConvergenceError(solution)
     if not assessment.warning:

@@ -1,9 +1,10 @@
 """The one loop. It owns stopping, status and timing for every method."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator
 from enum import Enum
-from typing import NamedTuple
 
 import numpy as np
 
@@ -49,37 +50,27 @@ class Status(str, Enum):
         return self.value
 
 
-class Outcome(NamedTuple):
-    iterate: Iterate | None  # the last finite one
-    iterations: int
-    status: Status
-    message: str
-    seconds: float
-    cpu_seconds: float
-    times: list[float]  # the seconds up to each iterate, if they were asked for
-    earlier: dict[int, Iterate]  # those that may have been better than the last
-
-
 def drive(
     start: Callable[[], Iterator[Iterate]],
     rule: StoppingRule,
     gauges: Gauges,
     observe: Observer | None = None,
     keep_times: bool = False,
-) -> Outcome:
+) -> Run:
     """Run a method until the rule ends it.
 
     The clock runs only while the method is making its next iterate.
     """
-    run = _Run(rule, gauges, observe, keep_times)
+    run = Run(rule, gauges, observe, keep_times)
     with np.errstate(all="ignore"), unbuffered(), run.watch.current():
         try:
-            return run.through(_timed(start, run.watch))
+            run.status, run.message = run.through(_timed(start, run.watch))
         except MethodError as error:
-            return run.ended(Status.FAILED, error.args[0])
+            run.status, run.message = Status.FAILED, error.args[0]
         except (np.linalg.LinAlgError, FloatingPointError, ZeroDivisionError) as error:
-            failing = run.done + (run.last is not None)
-            return run.ended(Status.BREAKDOWN, f"step {failing} broke down: {str(error).lower()}")
+            failing = run.iterations + (run.iterate is not None)
+            run.status, run.message = Status.BREAKDOWN, f"step {failing} broke down: {str(error).lower()}"
+    return run
 
 
 def _timed(start: Callable[[], Iterator[Iterate]], watch: Stopwatch) -> Iterator[Iterate]:
@@ -94,29 +85,43 @@ def _timed(start: Callable[[], Iterator[Iterate]], watch: Stopwatch) -> Iterator
             watch.stop()
 
 
-class _Run:
+class Run:
+    """One pass through a method's iterates, and where it ended. ``Judge.review`` may correct that."""
+
     def __init__(
         self, rule: StoppingRule, gauges: Gauges, observe: Observer | None, keep_times: bool
     ) -> None:
         self.rule, self.gauges, self.observe, self.keep_times = rule, gauges, observe, keep_times
-        self.watch, self.progress, self.times = Stopwatch(), Progress(rule, gauges), list[float]()
-        self.last: Iterate | None = None
-        self.done = 0
+        self.watch, self.progress = Stopwatch(), Progress(rule, gauges)
+        self.times: list[float] = []  # the seconds up to each iterate, with ``keep_times``
+        self.iterate: Iterate | None = None  # the last finite one
+        self.iterations = 0  # its number
+        self.status, self.message = Status.FAILED, ""
         # Unless the user has named the rule, a figure that rounding has made zero does not meet it.
         self.tolerance = rule.tolerance if rule.to_the_letter or rule.tolerance > RESOLUTION else 0.0
 
-    def through(self, iterates: Iterator[Iterate]) -> Outcome:
+    @property
+    def seconds(self) -> float:
+        return self.watch.seconds
+
+    @property
+    def earlier(self) -> dict[int, Iterate]:
+        """The iterates that may have been better than the last, by their numbers."""
+        return self.progress.candidates
+
+    def through(self, iterates: Iterator[Iterate]) -> tuple[Status, str]:
+        """Take iterates until the rule ends the run. Returns how it ended, and why."""
         rule, objection = self.rule, ""
         for k, iterate in enumerate(iterates):
             residual = self._residual(iterate)
             if not (math.isfinite(residual) and math.isfinite(iterate.step or 0.0)):
-                return self.ended(Status.BREAKDOWN, f"step {k} gave values that are not finite")
+                return Status.BREAKDOWN, f"step {k} gave values that are not finite"
             error = self._accept(k, iterate, residual)
 
             met = self._meets_the_rule(residual, iterate.step, error)
             objection = self.gauges.unfinished(iterate) if met and not rule.to_the_letter else ""
             if met and not objection:
-                return self.ended(Status.CONVERGED)
+                return Status.CONVERGED, ""
             if iterate.step is not None and self.progress.stalled(k, iterate, iterate.step):
                 break
             if k >= rule.max_iter and objection and not (rule.limit_is_given or iterate.step):
@@ -124,14 +129,12 @@ class _Run:
             if k >= rule.max_iter:
                 hopeless = ", which is below rounding level" if rule.tolerance <= RESOLUTION else ""
                 limit = f"reached the step limit of {k} before the tolerance {rule.tolerance:.3g}"
-                return self.ended(Status.MAX_ITER, limit + hopeless)
+                return Status.MAX_ITER, limit + hopeless
         stalled = f"the tolerance {rule.tolerance:.3g} cannot be reached: progress stalled at rounding level"
-        return self.ended(
-            Status.FAILED, f"the iteration settled, although {objection}" if objection else stalled
-        )
+        return Status.FAILED, f"the iteration settled, although {objection}" if objection else stalled
 
     def _residual(self, iterate: Iterate) -> float:
-        """0 where the rule does not need it. The start has no step, so there it also serves to detect NaN."""
+        """The residual, or 0 where the rule needs none. At the start, which has no step, it detects NaN."""
         if self.rule.by_residual:
             return self.gauges.residual(iterate, self.rule.tolerance)
         if iterate.step is None and self.rule.stop != "nothing":
@@ -140,7 +143,7 @@ class _Run:
 
     def _accept(self, k: int, iterate: Iterate, residual: float) -> float | None:
         """Make it the last iterate. Returns its error, if the rule or the observer has measured that."""
-        self.last, self.done = iterate, k
+        self.iterate, self.iterations = iterate, k
         if self.keep_times:
             self.times.append(self.watch.seconds)
         observed = self.observe(k, iterate) if self.observe else None
@@ -157,9 +160,3 @@ class _Run:
             return rule.stop == "nothing" or (error or 0.0) < rule.tolerance
         by_step = rule.by_step and step is not None and step < self.tolerance
         return by_step or (rule.by_residual and residual < self.tolerance)
-
-    def ended(self, status: Status, message: str = "") -> Outcome:
-        seconds, cpu_seconds = self.watch.seconds, self.watch.cpu_seconds
-        return Outcome(
-            self.last, self.done, status, message, seconds, cpu_seconds, self.times, self.progress.candidates
-        )

@@ -1,7 +1,5 @@
 """Which kernel a method runs with. One that is asked for is followed, or else the row says why it was not."""
 
-from typing import NamedTuple
-
 from ..base import memory
 from ..contract.equation import Compressible, Equation
 from ..contract.task import Problem
@@ -11,32 +9,29 @@ from ..methods.method import Method
 CUBIC_DENSE_UP_TO = 2048
 
 
-class Kernel(NamedTuple):
-    method: Method  # in the form that has this kernel
-    name: str | None  # None for a direct method
-    remark: str = ""
-
-
 def choose_kernel(
     equation: Equation[Problem], method: Method, asked: str | None, prefer_dense: bool
-) -> Kernel:
-    """``asked`` is None for auto. ``prefer_dense`` makes that dense, wherever dense is affordable."""
+) -> tuple[Method, str | None, str]:
+    """The method in the form that runs, its kernel, and why that is not the one that was asked for, if so.
+
+    ``asked`` is None for auto. ``prefer_dense`` makes that dense, wherever dense is affordable.
+    """
     if asked in ("compressed", "low-rank"):
-        return Kernel(method, asked)
+        return method, asked, ""
     if method.family.direct:
         remark = f"'{method.name}' does not iterate, and has no dense kernel" if asked else ""
-        return Kernel(method, None, remark)
+        return method, None, remark
 
     dense, n = method.dense_form or method, max(equation.shape)
     prefer_dense = prefer_dense and not (dense.family.cubic and n > CUBIC_DENSE_UP_TO)
     if (asked or prefer_dense) and memory.fits(need := 8 * dense.family.floats(n)):
-        return Kernel(dense, "dense")
+        return dense, "dense", ""
     if method.dense_form and asked:
         cause = f"a dense step would need about {memory.size_text(need)} of memory"
-        return Kernel(method, "low-rank", f"'{method.name}' ran its low-rank kernel, because {cause}")
+        return method, "low-rank", f"'{method.name}' ran its low-rank kernel, because {cause}"
     if method.dense_form:
-        return Kernel(method, "low-rank")
-    return Kernel(method, "compressed" if not asked and _is_quicker_compressed(equation, method) else "dense")
+        return method, "low-rank", ""
+    return method, "compressed" if not asked and _is_quicker_compressed(equation, method) else "dense", ""
 
 
 def can_compress(equation: Equation[Problem], method: Method) -> bool:

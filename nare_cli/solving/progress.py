@@ -26,7 +26,11 @@ class Progress:
 
     def __init__(self, rule: StoppingRule, gauges: Gauges) -> None:
         self._rule, self._gauges = rule, gauges
-        self._steps = _Steps()
+        self._last_step = self._least_step = math.inf
+        # How many steps in a row have set no new least, been negligible, or grown.
+        self._since_least = self._negligible = self._growing = 0
+        self._falling: tuple[int, Iterate] | None = None  # the latest iterate, while its step is the least
+        self._valleys: dict[int, Iterate] = {}  # where the steps were least before they grew again
         self._next_look = 0
         self._watching = False
         self._least, self._least_at = math.inf, 0
@@ -35,7 +39,7 @@ class Progress:
     @property
     def candidates(self) -> dict[int, Iterate]:
         """The iterates that may have been the best, by their numbers."""
-        return self._steps.valleys | {k: iterate for _, k, iterate in self._measured}
+        return self._valleys | {k: iterate for _, k, iterate in self._measured}
 
     def note(self, k: int, iterate: Iterate, figure: float) -> None:
         """``figure`` is the iterate's error if that was measured, and otherwise its residual."""
@@ -45,7 +49,7 @@ class Progress:
             del self._measured[_KEPT:]
 
     def stalled(self, k: int, iterate: Iterate, step: float) -> bool:
-        settled = self._steps.have_settled(k, iterate, step)
+        settled = self._steps_have_settled(k, iterate, step)
         if not self._watching:
             self._watching = settled and self._is_at_rounding_level(k, iterate)
         if not self._watching:
@@ -77,33 +81,19 @@ class Progress:
             return 0 if k < 4 * _PATIENCE else k // 2  # a shorter run cannot hold the whole window
         return max(_PATIENCE if step else 0, k // 2)
 
-
-class _Steps:
-    """The relative steps of a run."""
-
-    def __init__(self) -> None:
-        self._last = self._least = math.inf
-        self._since_least = self._negligible = self._growing = 0
-        self.valleys: dict[int, Iterate] = {}  # where the steps were least before they grew again
-        self._falling: tuple[int, Iterate] | None = None
-
-    @property
-    def are_negligible(self) -> bool:
-        return self._negligible >= _PATIENCE // 4
-
-    def have_settled(self, k: int, iterate: Iterate, step: float) -> bool:
-        self._growing = self._growing + 1 if step > 1.5 * self._last else 0
+    def _steps_have_settled(self, k: int, iterate: Iterate, step: float) -> bool:
+        self._growing = self._growing + 1 if step > 1.5 * self._last_step else 0
         self._negligible = self._negligible + 1 if step <= EPS and not self._growing else 0
-        if step < self._least:
+        if step < self._least_step:
             self._falling = k, iterate
         elif self._falling:
-            kept = sorted([*self.valleys.items(), self._falling], key=lambda item: item[1].step or 0.0)
-            self.valleys, self._falling = dict(kept[:_KEPT]), None
-        self._last = step
+            kept = sorted([*self._valleys.items(), self._falling], key=lambda item: item[1].step or 0.0)
+            self._valleys, self._falling = dict(kept[:_KEPT]), None
+        self._last_step = step
         # Steadily growing steps are no noise: a slow mode is emerging after the fast ones have settled.
-        if step < self._least or self._growing >= 3:
-            self._least, self._since_least = step, 0
+        if step < self._least_step or self._growing >= 3:
+            self._least_step, self._since_least = step, 0
         else:
             self._since_least += 1
-        stuck = self._since_least >= _PATIENCE and self._least <= _NOISY_STEP
-        return stuck or self.are_negligible
+        stuck = self._since_least >= _PATIENCE and self._least_step <= _NOISY_STEP
+        return stuck or self._negligible >= _PATIENCE // 4

@@ -98,8 +98,8 @@ class Settings:
         """With the kernel that compares fairly with a user's dense method, unless another was asked for."""
         if self.chosen["kernel"]:
             return self
-        kernel = choose_kernel(equation, self.method, None, prefer_dense=True)
-        return replace(self, method=kernel.method, kernel=kernel.name, prefers_dense=True)
+        method, kernel, _ = choose_kernel(equation, self.method, None, prefer_dense=True)
+        return replace(self, method=method, kernel=kernel, prefers_dense=True)
 
 
 def complete(equation: Equation[Problem], given: Given) -> Settings:
@@ -147,8 +147,8 @@ def _for_method(equation: Equation[Problem], method: Method, known: Row, given: 
 
     names = {name for name in NAMES if given.get(name) is not None}
     names |= {"options"} if given_options else set()
-    kernel = choose_kernel(equation, method, chosen["kernel"], prefer_dense=False)
-    return Settings(kernel.method, chosen, options, frozenset(names), kernel.name, kernel.remark, wording)
+    method, kernel, remark = choose_kernel(equation, method, chosen["kernel"], prefer_dense=False)
+    return Settings(method, chosen, options, frozenset(names), kernel, remark, wording)
 
 
 def _recorded(method: Method, options: Mapping[str, object]) -> str | None:

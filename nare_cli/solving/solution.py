@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from ..base.arrays import Array
 from ..base.errors import AccuracyWarning, InputError
+from ..contract.equation import Findings
 from ..contract.iterate import Matrix
-from .assessment import Findings
 from .driver import Status
 from .settings import AnyProblem
 

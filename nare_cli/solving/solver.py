@@ -119,9 +119,9 @@ def solve(
             given[name] = given[alias]
 
     equation = as_meant(problem, given)
-    solution, used, _ = solve_with(equation, complete(equation, given), history, on_step)
+    solution, assessment = solve_with(equation, complete(equation, given), history, on_step)
     # A direct method's error estimate costs more than its solve, and is left until it is asked for.
-    if not used.method.family.direct and solution.warning:
+    if not assessment.settings.method.family.direct and solution.warning:
         warnings.warn(solution.warning, AccuracyWarning, stacklevel=2)
     if raise_on_failure and not solution.converged:
         raise ConvergenceError(solution)

@@ -11,7 +11,7 @@ from ..contract.equation import Equation, Kinds, Sketch
 from ..contract.iterate import Iterate
 from ..contract.task import Problem
 from ..methods.user import own_residual
-from .driver import RESOLUTION, Outcome, Status
+from .driver import RESOLUTION, Run, Status
 from .remedies import with_remedy
 from .rule import StoppingRule
 from .settings import Settings
@@ -83,18 +83,20 @@ class Judge:
             return ""
         return self.scorer.unfinished(iterate, min(100 * math.sqrt(self.tolerance), 0.1))
 
-    def review(self, outcome: Outcome) -> Outcome:
-        """The outcome with the status that it deserves and, if it did not converge, its best iterate."""
-        if outcome.iterate is None:  # even the start broke down
-            return outcome._replace(iterate=Iterate(self.equation.zero()))
+    def review(self, run: Run) -> Iterate:
+        """Give the run the status that it deserves. Returns its result: if it failed, its best iterate."""
+        if (last := run.iterate) is None:  # even the start broke down
+            return Iterate(self.equation.zero())
         with np.errstate(all="ignore"):
-            if outcome.status is not Status.CONVERGED:
-                return self._advised(self._best(outcome, outcome.iterate))
-            reason = "" if self.family.direct else self._wrong_limit(outcome, outcome.iterate)
-            reason = reason or self._fault_of_own_residual(outcome.iterate)
-            if reason:
-                return self._best(outcome._replace(status=Status.FAILED, message=reason), outcome.iterate)
-        return outcome
+            if run.status is not Status.CONVERGED:
+                best = self._go_back_to_the_best(run, last)
+                run.message = self._with_remedy(run.message) if self._needs_advice(run, best) else run.message
+                return best
+            reason = "" if self.family.direct else self._wrong_limit(run, last)
+            if reason := reason or self._fault_of_own_residual(last):
+                run.status, run.message = Status.FAILED, reason
+                return self._go_back_to_the_best(run, last)
+        return last
 
     def warning(self, iterate: Iterate, error: float | None) -> str:
         """For a converged result: one line, with the remedy, if it should not be trusted as it stands."""
@@ -118,7 +120,7 @@ class Judge:
             return ""
         return f"{SMALL_ENTRIES}{cause}: the worst is off by {worst:.0e}, relatively"
 
-    def _wrong_limit(self, outcome: Outcome, iterate: Iterate) -> str:
+    def _wrong_limit(self, run: Run, iterate: Iterate) -> str:
         """Why an iterate that meets the rule is not X, if so.
 
         A small step only shows that the iteration has settled, and a small residual that it has settled on
@@ -126,7 +128,7 @@ class Judge:
         """
         far = max(_FAR, 10 * math.sqrt(self.tolerance))
         residual = self.relative_residual(iterate)
-        if residual <= far or ("stop" in self.settings.given and not self._has_blown_up(outcome, iterate)):
+        if residual <= far or ("stop" in self.settings.given and not self._has_blown_up(run, iterate)):
             return self.scorer.not_minimal(iterate, self.task, far)
         reason = (
             f"the iteration stopped at a matrix that is no solution: its relative residual is {residual:.1e}"
@@ -144,36 +146,33 @@ class Judge:
             return str(error)
         return ""
 
-    def _has_blown_up(self, outcome: Outcome, last: Iterate) -> bool:
+    def _has_blown_up(self, run: Run, last: Iterate) -> bool:
         """Whether rounding has thrown one of nare's methods off X. It can then settle again, on anything."""
         if self.settings.method.is_own:
             return False
-        least = min(map(self._finite_error, outcome.earlier.values()), default=math.inf)
+        least = min(map(self._finite_error, run.earlier.values()), default=math.inf)
         return _BLOW_UP * least < self._finite_error(last)
 
     def _finite_error(self, iterate: Iterate) -> float:
         return float(np.nan_to_num(self.error(iterate) or 0.0, nan=np.inf))
 
-    def _best(self, outcome: Outcome, last: Iterate) -> Outcome:
-        earlier = {k: iterate for k, iterate in outcome.earlier.items() if iterate is not last}
+    def _go_back_to_the_best(self, run: Run, last: Iterate) -> Iterate:
+        earlier = {k: iterate for k, iterate in run.earlier.items() if iterate is not last}
         if not earlier:
-            return outcome
+            return last
         error, k = min((self._finite_error(iterate), k) for k, iterate in earlier.items())
         # At the step limit, the count should not change for a gain that is only rounding.
-        if not error < self._finite_error(last) / (2 if outcome.status is Status.MAX_ITER else 1):
-            return outcome
-        message = Message(f"step {k} is the best of {outcome.iterations}, and is returned: ", outcome.message)
-        return outcome._replace(iterate=earlier[k], iterations=k, message=message)
+        if not error < self._finite_error(last) / (2 if run.status is Status.MAX_ITER else 1):
+            return last
+        run.message = Message(f"step {k} is the best of {run.iterations}, and is returned: ", run.message)
+        run.iterate, run.iterations = earlier[k], k
+        return earlier[k]
 
-    def _advised(self, outcome: Outcome) -> Outcome:
-        """A run that ended far from X, and not for lack of steps, is told what would work."""
-        assert outcome.iterate is not None
-        # A user's method is to be mended, not replaced.
-        if self.settings.method.is_own or outcome.status is Status.MAX_ITER:
-            return outcome
-        if (self.error(outcome.iterate) or 0.0) <= error_limit(self.tolerance):
-            return outcome
-        return outcome._replace(message=self._with_remedy(outcome.message))
+    def _needs_advice(self, run: Run, best: Iterate) -> bool:
+        """Whether it ended far from X, and not for lack of steps. A user's method is mended, not replaced."""
+        if self.settings.method.is_own or run.status is Status.MAX_ITER:
+            return False
+        return not (self.error(best) or 0.0) <= error_limit(self.tolerance)
 
     def _with_remedy(self, finding: str) -> str:
         return with_remedy(finding, self.equation, self.task, self.settings)

@@ -14,7 +14,7 @@ from ..base.columns import Row
 from ..base.errors import InputError
 from ..base.expressions import EPS, NearOne, is_finer
 from ..base.parameters import Value, Variables
-from ..contract.equation import TRANSPORT_STRUCTURE, Compressible, Description, Solved, Traits
+from ..contract.equation import TRANSPORT_STRUCTURE, Compressible, Description, Findings, Traits
 from ..contract.iterate import Dense, Dual, Matrix, Vectors
 from ..contract.task import Problem, Task
 from . import shifts
@@ -133,12 +133,12 @@ class TransportEquation(Compressible):
         names = Row(quadrature=rule.name, drift=None, one_minus_c=problem.one_minus_c)
         return Description(identity, rule.digest or rule.name, names)
 
-    def saved(self, solved: Solved) -> dict[str, Array | Value]:
-        u, v = solved.vectors()
+    def saved(self, findings: Findings) -> dict[str, Array | Value]:
+        u, v = findings.vectors()
         arrays: dict[str, Array | Value] = {"omega": self.problem.omega, "weights": self.problem.weights}
         arrays |= {"u": u, "v": v}
         if self.problem.n <= DENSE_UP_TO:
-            arrays["X"] = solved.dense()
+            arrays["X"] = findings.dense()
         return arrays
 
 

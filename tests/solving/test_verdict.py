@@ -105,9 +105,7 @@ def test_the_other_positive_solution_fails(point):
 
     equation = equation_of(problem)
     settings = complete(equation, {"method": "si", "tolerance": 1e-12})
-    solution = solve_with(
-        equation, replace(settings, method=settings.method._replace(iterates=other))
-    ).solution
+    solution, _ = solve_with(equation, replace(settings, method=settings.method._replace(iterates=other)))
     assert solution.status == "failed" and "not the minimal one" in solution.message
 
 

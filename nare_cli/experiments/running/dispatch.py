@@ -19,7 +19,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 from ...base.memory import size_text
-from ..case import Case, Result
+from ..case import Case, RowAndHistory
 from ..shelf import Shelved
 from .executors import Results
 
@@ -111,7 +111,9 @@ class Dispatcher:
             self.retried.add(position)
             self._send(max(workers, key=lambda name: workers[name].room), [position])
 
-    def _next_batch(self, worker: Worker, most_room: float) -> Generator[tuple[int, Result], None, list[int]]:
+    def _next_batch(
+        self, worker: Worker, most_room: float
+    ) -> Generator[tuple[int, RowAndHistory], None, list[int]]:
         """Returns the next cases that fit on the worker, and yields a failure for any that fits on none."""
         room = worker.room - sum(max(self.needs[k] for k in batch) for batch in worker.batches.values())
         all_threads = sum(other.threads for other in self.cluster.workers.values())
@@ -177,7 +179,7 @@ class Dispatcher:
             self.suspects += batch
 
 
-def _run_batch(payload: bytes) -> list[Result]:
+def _run_batch(payload: bytes) -> list[RowAndHistory]:
     multiprocessing.current_process().daemon = False  # or a user's method could start no process
     results, end = [], time.monotonic() + _BATCH_SECONDS
     for case in pickle.loads(payload):

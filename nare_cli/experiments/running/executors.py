@@ -19,9 +19,9 @@ from ...base.errors import InputError
 from ..storing import provenance
 
 if TYPE_CHECKING:
-    from ..case import Case, Result
+    from ..case import Case, RowAndHistory
 
-Results = Generator[tuple[int, "Result"], None, None]
+Results = Generator[tuple[int, "RowAndHistory"], None, None]
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -153,7 +153,7 @@ def _serve(pipe: Any, threads: int, start_method: str | None) -> None:
             pipe.send(_answer(pipe.recv_bytes()))
 
 
-def _answer(packed: bytes) -> Result | str:
+def _answer(packed: bytes) -> RowAndHistory | str:
     """The case's result, or why it could not be run."""
     try:
         case = pickle.loads(packed)

@@ -12,11 +12,11 @@ from ...base.columns import COLUMNS, FORMAT_VERSION, Row, cells
 from ...base.errors import InputError
 from ...base.options import options_text, parse_options
 from ...base.parameters import Value
+from ...contract.equation import Findings
 from ...contract.iterate import Dual, Matrix, Vectors
 from ...files.archives import read_arrays, write_arrays
 from ...general import equation as general
 from ...solving.assessment import NO_VECTORS
-from ...solving.attempt import Attempt
 from ...solving.driver import Status
 from ...solving.settings import AnyProblem, equation_of
 from ...solving.solution import Solution
@@ -24,14 +24,13 @@ from ...transport import equation as transport
 from . import old_formats
 
 
-def save_solution(attempt: Attempt, row: Row, path: Path) -> None:
+def save_solution(solution: Solution, findings: Findings, row: Row, path: Path) -> None:
     """Every cell of the row is saved beside the arrays, so an unfinished X shows by its ``status``."""
-    solution = attempt.solution
     content: dict[str, Array | Value] = {"format_version": FORMAT_VERSION, **cells(row)}
     # These are as Python has them: remedies as keywords, and options with their defaults.
     content |= {"warning": solution.warning, "message": solution.message}
     content |= {"options": options_text(solution.options)}
-    content |= equation_of(solution.problem).saved(attempt.assessment)
+    content |= equation_of(solution.problem).saved(findings)
     write_arrays(path, {name: value for name, value in content.items() if value is not None})
 
 
