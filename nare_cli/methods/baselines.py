@@ -9,8 +9,10 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.clock import untimed
+from ..base.parameters import Parameter
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
+from .method import Family, Storage, built_in
 from .sylvester import Solver, by_schur_forms, by_substitution
 
 
@@ -76,3 +78,13 @@ def _whole(a: Array, d: Array) -> tuple[Array, Array, Solver]:
 
 # Each gives A₁, D₁, and the solver of their Sylvester equation.
 SPLITTINGS = {"jacobi": _diagonals, "gauss-seidel": _triangles, "sylvester": _whole}
+
+
+SYLVESTER = Family("O(n^3)", "linear", "quadratic", Storage(squares=24), frozenset(), frozenset(), noisy=True)
+BASELINE = SYLVESTER._replace(critical="sublinear", regular="linear", max_iter=10_000, noisy=False)
+_SPLITTING = Parameter("choice", name="splitting", choices=tuple(SPLITTINGS))
+
+METHODS = (
+    built_in(fp, BASELINE, "fixed-point iteration", "Guo and Laub (2000)", _SPLITTING),
+    built_in(ali, BASELINE, "alternately linearized implicit", "Bai, Guo and Xu (2006)"),
+)

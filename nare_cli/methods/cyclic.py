@@ -15,6 +15,8 @@ import numpy as np
 
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
+from .doubling import DOUBLING
+from .method import Storage, built_in
 
 
 def cr(task: Task[Problem]) -> Iterator[Iterate]:
@@ -38,3 +40,8 @@ def cr(task: Task[Problem]) -> Iterator[Iterate]:
         p, q = p + down[:n] @ (p - more_down[:n]), q + up @ (q - more_up[n:])
         old, x = x, np.linalg.solve(np.eye(m) - returns @ c, start + returns @ first)
         step = task.step(x - old, x)
+
+
+CYCLIC = DOUBLING._replace(storage=Storage(squares=40), accepts=frozenset({"shift"}))
+
+METHODS = (built_in(cr, CYCLIC, "cyclic reduction", "Bini, Meini and Poloni (2010)"),)

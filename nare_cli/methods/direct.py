@@ -16,6 +16,7 @@ from ..transport.factored import Factored
 from ..transport.routes import quickest_solution
 from ..transport.secular import secular_roots
 from ..transport.task import TransportTask
+from .method import Family, Storage, built_in
 
 
 def explicit(task: TransportTask) -> Iterator[Iterate]:
@@ -28,3 +29,12 @@ def explicit(task: TransportTask) -> Iterator[Iterate]:
 
 def fast(task: TransportTask) -> Iterator[Iterate]:
     yield Iterate(quickest_solution(task.problem))
+
+
+EXPLICIT = Family("O(n^2) in all", "direct", "direct", Storage(vectors=80), accepts=frozenset())
+FAST = Family("O(n) in all", "direct", "direct", Storage(vectors=6), accepts=frozenset(), linear_cost=True)
+
+METHODS = (
+    built_in(fast, FAST, "compress, solve, extend", "nare, on the formula of explicit"),
+    built_in(explicit, EXPLICIT, "product over the secular roots", "after Mehrmann and Xu (2008)"),
+)

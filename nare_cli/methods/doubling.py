@@ -17,6 +17,7 @@ from ..base.errors import NotApplicableError
 from ..contract.iterate import Dense, Iterate
 from ..contract.task import Problem, Task
 from ..general.triplet import doubling
+from .method import Family, Storage, built_in
 
 _VANISHED = 4e-15
 
@@ -171,3 +172,26 @@ def _symmetric_product(left: Array, right: Array) -> Array:
         np.matmul(left[start:stop], right[:, start:], out=result[start:stop, start:])
         result[stop:, start:stop] = result[start:stop, stop:].T
     return result
+
+
+DOUBLING = Family(
+    "O(n^3)",
+    "linear",
+    "quadratic",
+    Storage(squares=22),
+    needs=frozenset(),
+    accepts=frozenset({"shift", "gamma"}),
+    doubles=True,
+    compressible=True,
+    compressed_from=257,
+)
+TRIPLET = DOUBLING._replace(
+    storage=Storage(squares=36), accepts=frozenset(), entrywise=True, compressible=False, compressed_from=None
+)
+
+_ADDA = built_in(adda, DOUBLING, "alternating-directional doubling", "Wang, Wang and Li (2012)")
+METHODS = (
+    built_in(sda, DOUBLING, "structure-preserving doubling", "Guo, Lin and Xu (2006)"),
+    _ADDA._replace(check_gamma=require_large_gamma),
+    built_in(triplet, TRIPLET, "doubling that never subtracts", "Nguyen and Poloni (2015)"),
+)

@@ -12,10 +12,12 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.expressions import EPS
+from ..base.parameters import Parameter
 from ..contract.iterate import Iterate
 from ..transport.factored import Factored
 from ..transport.task import TransportTask
-from .vector import dense_sides, first
+from .method import Storage, built_in
+from .vector import START, VECTOR, dense_sides, first
 
 _PART = 0.8
 _NOISE = 50 * EPS
@@ -85,3 +87,15 @@ def _safe_share(v: Array, change: Array, defect: Array, test: Array) -> float:
     if rise < -100 * plain < 0:  # far back, while NBGS goes forward: rounding has misled it
         return 0.0
     return 1.0 if rise <= room else room / rise
+
+
+EXTRAPOLATED = VECTOR._replace(critical="linear", storage=Storage(1, 400), compressed_from=None)
+_DEPTH = Parameter("integer", name="depth", bounds="1 <= depth <= 50")
+_CYCLE = Parameter("integer", name="cycle", bounds="2 <= cycle <= 50")
+
+METHODS = (
+    built_in(anderson, EXTRAPOLATED, "Anderson acceleration of nbgs", "Walker and Ni (2011)", _DEPTH, START),
+    built_in(
+        rre, EXTRAPOLATED, "reduced rank extrapolation of nbgs", "Smith, Ford and Sidi (1987)", _CYCLE, START
+    ),
+)

@@ -8,11 +8,14 @@ from typing import NamedTuple
 
 from ..base.errors import InputError, NotApplicableError, quoted, suggest
 from ..base.keywords import REQUIRED, keywords_of, read_keywords
-from ..base.parameters import Parameter, Variables
+from ..base.parameters import Parameter, Value, Variables
 from ..contract.equation import TRANSPORT_STRUCTURE
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
 from ..files.user_code import UserCode
+
+# At these values an option changes nothing about a built-in method, and rows leave it out.
+PLAIN_OPTIONS: dict[str, Value] = {"start": "zeros"}
 
 
 class Storage(NamedTuple):
@@ -104,3 +107,11 @@ class Method(NamedTuple):
 def options_of(function: Callable[..., object]) -> dict[str, object]:
     """The named parameters after the first, with their defaults."""
     return keywords_of(function, skip=1)
+
+
+def built_in(
+    iterates: Callable[..., Iterator[Iterate]], family: Family, title: str, source: str, *checked: Parameter
+) -> Method:
+    """Declare a method. It has its function's name and options, and ``checked`` gives the ranges of some."""
+    declared = {parameter.name: parameter for parameter in checked}
+    return Method(iterates.__name__, iterates, family, options_of(iterates), title, source, declared)

@@ -15,7 +15,9 @@ from ..contract.iterate import Iterate
 from ..transport import cauchy
 from ..transport.factored import Factored, cauchy_matrix
 from ..transport.task import TransportTask
-from .vector import Side, first, resolvent, sides, times
+from .baselines import SYLVESTER, sylvester_newton
+from .method import Family, Storage, built_in
+from .vector import START, Side, first, resolvent, sides, times
 
 
 def newton(task: TransportTask, start: str = "zeros") -> Iterator[Iterate]:
@@ -91,3 +93,15 @@ def _linearized(side: Side, factor: Array, s: Array, t: Array) -> tuple[Array, A
         np.multiply((inverse[:, d] * factor[a]).T @ side.weights, t, out=coupling[d, :, a])
     offset = times(side.substitute(factor, s) - factor, inverse)
     return offset.ravel(), coupling.reshape(factor.size, factor.size)
+
+
+NEWTON = Family("O(n log^2 n)", "linear", "quadratic", Storage(vectors=450), linear_cost=True)
+DENSE_NEWTON = Family("O(n^3)", "linear", "quadratic", Storage(squares=22))
+
+_LOW_RANK = built_in(newton, NEWTON, "Newton's method", "Lu (2005b); Guo and Laub (2000)", START)
+METHODS = (
+    _LOW_RANK._replace(
+        dense_form=_LOW_RANK._replace(iterates=dense_newton, family=DENSE_NEWTON),
+        general_form=_LOW_RANK._replace(iterates=sylvester_newton, family=SYLVESTER, options={}),
+    ),
+)

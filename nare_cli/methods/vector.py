@@ -10,9 +10,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.parameters import Parameter
 from ..contract.iterate import Iterate
 from ..transport.factored import Factored, cauchy_matrix
 from ..transport.task import TransportTask
+from .method import Family, Storage, built_in
 
 
 class Side:
@@ -106,3 +108,16 @@ def nbj(task: TransportTask, start: str = "zeros") -> Iterator[Iterate]:
 
 def nbgs(task: TransportTask, start: str = "zeros") -> Iterator[Iterate]:
     return _iterate(task, start, Side.solve, use_new=True)
+
+
+VECTOR = Family(
+    "O(n^2)", "sublinear", "linear", Storage(1, 100), max_iter=10_000, compressible=True, compressed_from=768
+)
+START = Parameter("choice", name="start", choices=("zeros", "ones"))
+
+METHODS = (
+    built_in(si, VECTOR, "simple iteration", "Lu (2005a)", START),
+    built_in(msi, VECTOR, "modified simple iteration", "Bao, Lin and Wei (2006)", START),
+    built_in(nbj, VECTOR, "nonlinear block Jacobi", "Bai, Gao and Lu (2008)", START),
+    built_in(nbgs, VECTOR, "nonlinear block Gauss-Seidel", "Bai, Gao and Lu (2008)", START),
+)

@@ -15,7 +15,7 @@ from ..contract.task import Problem, Task
 from ..files.user_code import UserCode, user_code
 from ..general.equation import GeneralEquation
 from ..general.problem import MatrixProblem
-from ..methods.method import Method
+from ..methods.method import PLAIN_OPTIONS, Method
 from ..transport.equation import TransportEquation
 from ..transport.problem import TransportProblem
 from .kernels import choose_kernel
@@ -153,5 +153,5 @@ def _for_method(equation: Equation[Problem], method: Method, known: Row, given: 
 
 def _recorded(method: Method, options: Mapping[str, object]) -> str | None:
     """The options as a row has them: ``depth=3 start=ones``."""
-    plain = {} if method.is_own else methods.PLAIN_OPTIONS
+    plain = {} if method.is_own else PLAIN_OPTIONS
     return options_text({name: x for name, x in options.items() if name not in plain or x != plain[name]})

@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 from nare_cli import TransportProblem, solve
-from nare_cli.methods import BASELINE, EXTRAPOLATED, METHODS, VECTOR
+from nare_cli.methods import METHODS
+from nare_cli.methods.baselines import BASELINE
+from nare_cli.methods.extrapolation import EXTRAPOLATED
+from nare_cli.methods.vector import VECTOR
 from tests.compare import assert_close, close
 from tests.oracles import assert_minimal, dense_residual, distance, exact_solution
 

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from nare_cli import AccuracyWarning, TransportProblem, solve
-from nare_cli.methods import DENSE_NEWTON, METHODS
+from nare_cli.methods import METHODS
+from nare_cli.methods.newton import DENSE_NEWTON
 from tests.benchmarks.user_methods import two_step_newton
 from tests.compare import assert_close
 from tests.methods.test_user import DAMPED, in_place

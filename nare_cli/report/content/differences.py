@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ...base.columns import PARAMETERS, Role, Row
 from ...base.options import bundle_of
-from ...methods import PLAIN_OPTIONS
+from ...methods.method import PLAIN_OPTIONS
 from .frame import Frame, built_in_method
 from .names import Name, with_role, without
 

@@ -13,8 +13,8 @@ from ...base.parameters import Value
 from ...experiments.identity import OF_OWN_METHOD
 from ...experiments.row import Verbatim
 from ...files.text import plain_number
-from ...methods import METHODS, PLAIN_OPTIONS
-from ...methods.method import Method
+from ...methods import METHODS
+from ...methods.method import PLAIN_OPTIONS, Method
 from .names import Found, Name
 
 Key = tuple[Hashable, ...]
