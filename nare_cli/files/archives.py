@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,9 +18,11 @@ from ..base import memory
 from ..base.errors import InputError, TooLargeError
 from . import hdf5, octave
 from .atomic import replacing
+from .market import read_market
 from .numbers import MAX_BYTES
 from .text import read_text
 
+# Of the files that can be written.
 SUFFIXES = (".npz", ".mat")
 # The most floats that MATLAB reads as one variable of a version 5 file.
 MAT_LIMIT = 2**28 - 64
@@ -46,27 +48,17 @@ def blaming(path: str | PathLike[str]) -> Iterator[None]:
 
 
 def open_archive(path: Path) -> Readers | None:
-    """None for a file of no such kind. Use it, and the readers, inside ``blaming``."""
+    """The arrays of a file in one of ``FORMATS``, or else None. Use it, and them, inside ``blaming``."""
     if path.exists() and not path.is_file():  # a look would use up a pipe
         return None
     with open(path, "rb") as file:
         start = file.read(1024)
-    if start.startswith(b"PK"):
-        return _npz(path)
-    if start.startswith(b"\x93NUMPY"):
-        return {path.stem: partial(_npy, path, path.stem, path.stat().st_size, partial(open, path, "rb"))}
-    if hdf5.is_hdf5(start):
-        return hdf5.variables(path)
-    if start.lstrip(b"\xef\xbb\xbf").startswith((b"# Created by Octave", b"# name: ")):
-        return octave.variables(read_text(path, MAX_BYTES, 12)) or None
     if start.startswith((b"Octave-1-", b"\x1f\x8b")):
         raise InputError(
             f"{path}: Octave's binary format and gzip cannot be read. Unpack it, or save it with -v7"
         )
-    is_text = bool(re.fullmatch(rb"[ -~\t\r\n]+", start[:128]))
-    if start.startswith(b"MATLAB") or (path.suffix.lower() == ".mat" and not is_text):
-        return _mat(path)
-    return None
+    found = next((each for each in FORMATS if each.recognizes(start, path.suffix.lower())), None)
+    return found.open(path) if found else None
 
 
 def read_arrays(source: str | PathLike[str]) -> dict[str, Any]:
@@ -147,6 +139,44 @@ def _fields(content: dict[str, Any], prefix: str = "") -> Readers:
         else:
             readers[prefix + name] = partial(lambda value: value, value)
     return readers
+
+
+def _one_npy(path: Path) -> Readers:
+    return {path.stem: partial(_npy, path, path.stem, path.stat().st_size, partial(open, path, "rb"))}
+
+
+def _is_octave_text(start: bytes, suffix: str) -> bool:
+    return start.lstrip(b"\xef\xbb\xbf").startswith((b"# Created by Octave", b"# name: "))
+
+
+def _octave_text(path: Path) -> Readers | None:
+    return octave.variables(read_text(path, MAX_BYTES, 12)) or None
+
+
+def _is_mat(start: bytes, suffix: str) -> bool:
+    is_text = bool(re.fullmatch(rb"[ -~\t\r\n]+", start[:128]))
+    return start.startswith(b"MATLAB") or (suffix == ".mat" and not is_text)
+
+
+def _market(path: Path) -> Readers:
+    return {path.stem: partial(read_market, path)}
+
+
+class FileFormat(NamedTuple):
+    recognizes: Callable[[bytes, str], bool]  # by a file's first kilobyte and its suffix
+    open: Callable[[Path], Readers | None]
+    suffix_in_a_folder: str = ""  # for a format that holds one array, as A.npy does
+
+
+# The one list of the formats that are no plain tables. The first that recognizes a file reads it.
+FORMATS = (
+    FileFormat(lambda start, suffix: suffix == ".mtx", _market, ".mtx"),
+    FileFormat(lambda start, suffix: start.startswith(b"PK"), _npz),
+    FileFormat(lambda start, suffix: start.startswith(b"\x93NUMPY"), _one_npy, ".npy"),
+    FileFormat(lambda start, suffix: hdf5.is_hdf5(start), hdf5.variables),
+    FileFormat(_is_octave_text, _octave_text),
+    FileFormat(_is_mat, _mat),
+)
 
 
 def write_arrays(path: Path, content: dict[str, Any]) -> None:

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 from ..base.digits import Digits
 from ..base.errors import InputError
-from .archives import Readers, blaming, open_archive
+from .archives import FORMATS, Readers, blaming, open_archive
 from .folders import read_tables
-from .market import read_market
 from .names import BLOCKS, choose_arrays
 from .numbers import digits_of
 
-_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".mtx", ".npy")  # of two files for one array, the first counts
+# Of two files for one array, the one whose suffix comes first here counts.
+_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", *filter(None, (each.suffix_in_a_folder for each in FORMATS)))
 
 
 class Matrices(NamedTuple):
@@ -64,9 +64,7 @@ def _from_folder(path: Path) -> Matrices:
         files[key] = file
         notes += [f"{file} is read, and {twin.name} passed over" for twin in twins]
         with blaming(file):
-            if file.suffix.lower() == ".mtx":
-                others[key] = read_market(file)
-            elif readers := open_archive(file):  # .npy, or a variable as Octave saves it
+            if readers := open_archive(file):
                 others[key] = _the_variable(file, key, readers)
     arrays, tables = read_tables(files, others)
     of_m = [key for key in stems if key in (*BLOCKS, "Q")]
