@@ -14,7 +14,7 @@ from .output import note, notes, write
 if TYPE_CHECKING:
     from ..report.content.frame import Frame
     from ..report.tables.table import Table
-    from ..report.tables.wishes import Wishes
+    from ..report.tables.wishes import TableWishes
 
 _AS_STORED = ("csv", "json")
 
@@ -40,7 +40,7 @@ def _rendered(form: str, tables: list[Table]) -> str:
     return render(tables, width, getattr(sys.stdout, "encoding", None) or "utf-8")
 
 
-def show_results(form: str, frame: Frame, wishes: Wishes) -> None:
+def show_results(form: str, frame: Frame, wishes: TableWishes) -> None:
     """What the format has no place for goes to stderr."""
     from ..report.content.remarks import warning_line
     from ..report.tables.layouts import Report, describe

@@ -19,7 +19,7 @@ _MATHEMATICA_PRECISION = re.compile(r"(?<=[\d.])`+[\d.]*")
 _SAMPLE = 100
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     number: int
     text: str
 
@@ -29,7 +29,7 @@ class CellRow(NamedTuple):
     cells: list[str]
 
 
-def content_lines(text: str) -> list[Line]:
+def content_lines(text: str) -> list[TextLine]:
     """The lines that are neither empty nor comments."""
     if "*^" in text or text.lstrip().startswith("{"):
         text = _without_mathematica(text)
@@ -38,7 +38,7 @@ def content_lines(text: str) -> list[Line]:
         content = _COMMENT.sub("", line) if "#" in line or "%" in line else line
         names_the_separator = content.lower().lstrip('"').startswith("sep=")  # as Excel allows
         if content.strip(" \t,;|\"'") and not names_the_separator:
-            lines.append(Line(number, content))
+            lines.append(TextLine(number, content))
     return lines
 
 
@@ -49,7 +49,7 @@ def _without_mathematica(text: str) -> str:
     return re.sub(r"\},?|\{", "", text)
 
 
-def find_separator(lines: Sequence[Line]) -> str | None:
+def find_separator(lines: Sequence[TextLine]) -> str | None:
     """None stands for runs of white space."""
     numeric = [text for _, text in lines[:_SAMPLE] if looks_numeric(text) and not text.strip().isdigit()]
     with_digits = [text for _, text in lines[:_SAMPLE] if re.search(r"\d", text)]

@@ -25,7 +25,7 @@ _COUNTED = re.compile(r"(?:v|x|r|c|var|row|col|column|state|unnamed)?(\d+)")
 _DIRECTION = re.compile(r"^(from|to)[\W_]+", re.IGNORECASE)
 
 
-class _Side(NamedTuple):
+class _LabelledSide(NamedTuple):
     key: str  # the array
     axis: int
     labels: Sequence[str]
@@ -39,7 +39,7 @@ def in_one_order(
     """All the arrays, rearranged. ``others`` are those from files that cannot have labels."""
     arrays = dict(others)
     sizes = {key: np.shape(array)[0] for key, array in others.items() if np.shape(array)}
-    sides: list[_Side] = []
+    sides: list[_LabelledSide] = []
     for key in (key for key in STATES if key in tables):  # the square ones first, which tell the sizes
         table = _with_numbering_as_labels(key, tables[key], sizes)
         arrays[key], sizes[key] = table.values, len(table.values)
@@ -93,17 +93,17 @@ def _as_state_numbers(values: Array) -> list[str]:
     return [f"{value:.0f}" for value in values.tolist()] if could_be else []
 
 
-def _labelled_sides(key: str, table: NumberTable) -> list[_Side]:
+def _labelled_sides(key: str, table: NumberTable) -> list[_LabelledSide]:
     may_be_a_title = table.separator is None and not table.labels
     (rows, columns), sides = table.values.shape, []
     if len(table.labels) == rows > 1 or table.remarks:
-        sides.append(_Side(key, _ROWS, table.labels, table.remarks, may_be_a_title))
+        sides.append(_LabelledSide(key, _ROWS, table.labels, table.remarks, may_be_a_title))
     if len(table.header) == columns > 1:
-        sides.append(_Side(key, _COLUMNS, table.header, (), may_be_a_title))
+        sides.append(_LabelledSide(key, _COLUMNS, table.header, (), may_be_a_title))
     return sides
 
 
-def _side_that_sets_the_order(sides: list[_Side], square: str) -> _Side | None:
+def _side_that_sets_the_order(sides: list[_LabelledSide], square: str) -> _LabelledSide | None:
     """The first whose labels name the states, or else the first of all. The square array's come first."""
     labelled = [side for side in sides if side.labels]
     rows_have_labels = any((side.key, side.axis) == (square, _ROWS) for side in labelled)
@@ -125,7 +125,7 @@ def _side_that_sets_the_order(sides: list[_Side], square: str) -> _Side | None:
     return first
 
 
-def _labelled_by_remarks(sides: list[_Side], square: str) -> _Side | None:
+def _labelled_by_remarks(sides: list[_LabelledSide], square: str) -> _LabelledSide | None:
     """The rows of the square array, if another side has the words of one of its columns of text."""
     others = [side for side in sides if (side.key, side.axis) != (square, _ROWS)]
     elsewhere = [words for side in others for words in (side.labels, *side.remarks)]
@@ -136,11 +136,13 @@ def _labelled_by_remarks(sides: list[_Side], square: str) -> _Side | None:
     return None
 
 
-def _may_name_states(side: _Side) -> bool:
+def _may_name_states(side: _LabelledSide) -> bool:
     return not (_are_a_count(side.labels) or side.may_be_a_title)
 
 
-def _order_to_match(side: _Side, leader: _Side, files: Mapping[str, Path]) -> list[int] | None:
+def _order_to_match(
+    side: _LabelledSide, leader: _LabelledSide, files: Mapping[str, Path]
+) -> list[int] | None:
     """How to rearrange a side, or None to leave it. Raises InputError if its labels name other states."""
     for labels in (side.labels, *side.remarks):
         if labels and (order := _permutation(labels, leader.labels)) is not None:

@@ -20,7 +20,7 @@ _NUMERIC = re.compile(
 )
 
 
-class _Entry(NamedTuple):
+class _Variable(NamedTuple):
     """A variable, or a part of one. The parts of a struct, a cell or a function follow it as entries."""
 
     name: str
@@ -52,14 +52,14 @@ def variables(text: str) -> dict[str, Callable[[], np.ndarray]]:
     return {name: partial(_array, part) for entry in entries for name, part in _numeric(entry, entries)}
 
 
-def _entries(text: str) -> Iterator[_Entry]:
+def _entries(text: str) -> Iterator[_Variable]:
     start = _START.search(text)
     while start:
         name, kind = start.groups()
         after = _START.search(
             text, _end_of_text(text, start.end()) if kind.endswith("string") else start.end()
         )
-        yield _Entry(name, kind, text[start.end() : after.start() if after else len(text)])
+        yield _Variable(name, kind, text[start.end() : after.start() if after else len(text)])
         start = after
 
 
@@ -75,7 +75,7 @@ def _end_of_text(text: str, position: int) -> int:
     return position
 
 
-def _numeric(entry: _Entry, following: Iterator[_Entry]) -> list[tuple[str, _Entry]]:
+def _numeric(entry: _Variable, following: Iterator[_Variable]) -> list[tuple[str, _Variable]]:
     """The numeric variables in an entry, by their full names. Its parts are taken from ``following``."""
     if _NUMERIC.fullmatch(entry.kind):
         return [(entry.name, entry)]
@@ -90,7 +90,7 @@ def _without_comments(body: str) -> str:
     return re.sub(r"(?m)^[#%].*", "", body)
 
 
-def _array(entry: _Entry) -> np.ndarray:
+def _array(entry: _Variable) -> np.ndarray:
     kind, sizes, body = entry.kind, entry.sizes, _without_comments(entry.body)
     if "complex" in kind:
         pairs = re.findall(r"\((.*?),(.*?)\)", body)

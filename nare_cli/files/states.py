@@ -22,18 +22,18 @@ _LABEL_COLUMNS = (0, -1, 1)
 _MOST_LINES_ABOVE = 20
 
 
-class _Grid(NamedTuple):
+class _Cells(NamedTuple):
     """A text's lines as cells, under one guess of the separator."""
 
     lines: list[list[str]]
     separator: str | None
 
 
-def _grids(text: str) -> Iterator[_Grid]:
+def _grids(text: str) -> Iterator[_Cells]:
     for separator in _SEPARATORS:
         if separator is None or separator in text:
             with suppress(csv.Error):
-                yield _Grid([split(line, separator) for line in text.split("\n")], separator)
+                yield _Cells([split(line, separator) for line in text.split("\n")], separator)
 
 
 def _are_numbers(cells: Sequence[str]) -> bool:
@@ -64,7 +64,7 @@ def names_in_square(text: str) -> list[str]:
     return next(filter(None, map(_on_both_sides, _grids(text))), [])
 
 
-def _on_both_sides(grid: _Grid) -> list[str]:
+def _on_both_sides(grid: _Cells) -> list[str]:
     """The labels of rows that also head a column. These are known even among remarks and faulty cells."""
     for k, header in enumerate(grid.lines[:_MOST_LINES_ABOVE]):
         headings = set(map(str.casefold, header))

@@ -53,7 +53,7 @@ class _Adapter:
             options[_SHIFTED] = task.coefficients()
         compiled = getattr(getattr(function, "func", function), "__code__", None)
         source = (
-            _Source(compiled.co_filename, compiled.co_firstlineno) if compiled else _Source(repr(function), 0)
+            _Yields(compiled.co_filename, compiled.co_firstlineno) if compiled else _Yields(repr(function), 0)
         )
         try:
             values = function(task.problem, **options)
@@ -70,7 +70,7 @@ class _Adapter:
             raise MethodError(self.code.located(error)) from error
 
 
-class _Source:
+class _Yields:
     """What the generator has yielded so far, and where it last did so."""
 
     def __init__(self, file: str, line: int) -> None:

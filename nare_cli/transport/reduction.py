@@ -22,7 +22,7 @@ _MOST_POINTS = 22
 _STORED_UP_TO = 1 << 16
 
 
-class _Panel:
+class _NodePanel:
     """``nodes`` are a run of the full rule's, and ``points`` the run of the small rule's that replaces it."""
 
     def __init__(self, omega: Array, nodes: slice, first_point: int, to_pole: float) -> None:
@@ -56,7 +56,7 @@ class _Panel:
         return rows
 
 
-class _Points(Quadrature):
+class _PanelPoints(Quadrature):
     """Interpolatory weights may be negative, which a user's may not."""
 
     def __init__(self, nodes: Array, weights: Array) -> None:
@@ -74,16 +74,18 @@ class Reduction:
 
     def __init__(self, problem: TransportProblem, gap: float = math.inf, cells: int = 32) -> None:
         self.problem, self._cells, omega = problem, cells, problem.omega
-        self._panels: list[_Panel] = []
+        self._panels: list[_NodePanel] = []
         self._stored: dict[int, Array] = {}
         self.size = 0
         for nodes in panels(omega, gap):
-            self._panels.append(_Panel(omega, nodes, self.size, omega[0] - omega[nodes.start] + gap))
+            self._panels.append(_NodePanel(omega, nodes, self.size, omega[0] - omega[nodes.start] + gap))
             self.size = self._panels[-1].points.stop
         weights, self.counts = self.restrict(np.column_stack([problem.weights, np.ones(problem.n)])).T.copy()
         for panel in self._panels:  # the critical case hangs on the weights' sum
             weights[panel.points] *= problem.weights[panel.nodes].sum() / weights[panel.points].sum()
-        self.small = problem.on(_Points(np.concatenate([panel.values for panel in self._panels]), weights))
+        self.small = problem.on(
+            _PanelPoints(np.concatenate([panel.values for panel in self._panels]), weights)
+        )
 
     def extend(self, values: Array, nodes: slice | Index = slice(None)) -> Array:
         """Φ[nodes] @ values."""
@@ -125,7 +127,7 @@ class Reduction:
     def _stops(self) -> Index:
         return np.array([panel.nodes.stop for panel in self._panels])
 
-    def _blocks(self) -> Iterator[tuple[slice, _Panel, Array]]:
+    def _blocks(self) -> Iterator[tuple[slice, _NodePanel, Array]]:
         for panel in self._panels:
             for start in range(panel.nodes.start, panel.nodes.stop, BLOCK):
                 part = slice(start, min(start + BLOCK, panel.nodes.stop))

@@ -60,7 +60,7 @@ def secular_roots(
     count = omega.size if count is None else count
     signs = [alpha, -alpha] if alpha else [alpha]
     alphas, index = np.repeat(signs, count), np.tile(np.arange(count), len(signs))
-    equation = _Equation(omega, weights, c, rest)
+    equation = _SecularEquation(omega, weights, c, rest)
     nodes = omega[index]
     width = np.where(index > 0, omega[index - 1] - nodes, np.inf)
     x = np.where(index > 0, width / 2, nodes)
@@ -118,7 +118,7 @@ def _model_root(value: Array, near: Array, far: Array, k: Array) -> Array:
         return np.where(p > 0, 2 * near / (p + root), (root - p) / (2 * (c - a * k)))
 
 
-class _Equation:
+class _SecularEquation:
     def __init__(self, omega: Array, weights: Array, c: float, rest: float) -> None:
         self.omega, self.weights, self.c, self.rest = omega, weights, c, rest
 

@@ -57,16 +57,16 @@ class Pool(Executor):
     def run(self, cases: Mapping[int, Case]) -> Results:
         threads = provenance.blas_threads(self.jobs)
         waiting = deque(cases)
-        busy: dict[Any, tuple[_Worker, int]] = {}  # by its pipe, whose type differs between systems
+        busy: dict[Any, tuple[_Process, int]] = {}  # by its pipe, whose type differs between systems
 
-        def assign(worker: _Worker) -> None:
+        def assign(worker: _Process) -> None:
             position = waiting.popleft()
             busy[worker.pipe] = worker, position
             with suppress(OSError):  # a dead worker shows when its answer is read
                 worker.pipe.send_bytes(_packed(cases[position]))
 
         try:
-            for worker in [_Worker(threads) for _ in range(min(self.jobs, len(waiting)))]:
+            for worker in [_Process(threads) for _ in range(min(self.jobs, len(waiting)))]:
                 assign(worker)
             while busy:
                 ready: list[Any] = wait(list(busy))
@@ -83,13 +83,13 @@ class Pool(Executor):
                         continue
                     worker.stop()
                     if waiting:
-                        assign(_Worker(threads))
+                        assign(_Process(threads))
         finally:
             for worker, _ in busy.values():
                 worker.stop()
 
 
-class _Worker:
+class _Process:
     def __init__(self, threads: int) -> None:
         context = multiprocessing.get_context("spawn")
         self.pipe, theirs = context.Pipe()

@@ -3,7 +3,7 @@
 import re
 
 from .signs import with_commands
-from .text import Digits, Math, Piece, Tex, Text
+from .text import Math, Measured, Piece, Tex, Text
 
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
@@ -44,7 +44,7 @@ def _piece(piece: Piece) -> str:
             return with_commands(piece.plain, r"\ensuremath{{{}}}".format)
         case Math():
             return f"${piece.tex}$"
-        case Digits():
+        case Measured():
             return re.sub(r"(?<![e])-", "$-$", piece.plain).replace(">", "$>$").replace("*", "{*}")
     return with_commands(re.sub("-(?=-)", "-{}", piece.translate(_LATEX)), "${}$".format)
 
@@ -62,7 +62,7 @@ def _points_of(piece: Piece) -> float:
             parts = piece.plain.split("$")
             outside = re.sub(r"\\[a-zA-Z]+|[{}\\]", "", "".join(parts[::2]))
             return _of_words(outside) + sum(map(_of_mathematics, parts[1::2]))
-        case Digits():
+        case Measured():
             return _of_words(piece.plain.replace(">", "X"))
     return _of_words(piece)
 

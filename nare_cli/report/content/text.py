@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 
-class Digits(NamedTuple):
+class Measured(NamedTuple):
     """A measured number, which is set as it is written: 2.0e-16."""
 
     plain: str
@@ -24,7 +24,7 @@ class Tex(NamedTuple):
 
 
 # A ``str`` is words, which stay words in every format.
-Piece = str | Digits | Math | Tex
+Piece = str | Measured | Math | Tex
 Text = tuple[Piece, ...]
 
 
@@ -54,4 +54,4 @@ def listed(parts: Iterable[Text], conjunction: str = "and") -> Text:
 
 
 def is_number(text: Text) -> bool:
-    return bool(text) and all(isinstance(piece, Digits | Math) for piece in text)
+    return bool(text) and all(isinstance(piece, Measured | Math) for piece in text)

@@ -10,14 +10,16 @@ from .heat import heat_map
 from .lines import of_histories, of_results
 from .profile import profile
 from .views import choose
-from .wishes import Wishes, read_wishes
+from .wishes import FigureWishes, read_wishes
 
 
 def wants_histories(flags: Mapping[str, object]) -> bool:
     return str(flags.get("kind")).lower() == "history" or flags.get("x") == "iteration"
 
 
-def describe(source: Source, conditions: Iterable[str], flags: Mapping[str, object]) -> tuple[Chart, Wishes]:
+def describe(
+    source: Source, conditions: Iterable[str], flags: Mapping[str, object]
+) -> tuple[Chart, FigureWishes]:
     """``flags`` are the keywords of ``plot``."""
     tex = bool(source.display.get("tex") if flags.get("tex") is None else flags["tex"])
     wishes = read_wishes(flags, tex)

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 
 from ...base.errors import InputError
 from .chart import Axis, Chart, Panel
-from .lettering import Ruler, as_typed, lettered
+from .lettering import Typesetter, as_typed, lettered
 from .panels import cross, draw_panel, finish_axis, hollow, look_of, number_the_cells, ring
 from .printed import PrintedFigure
 from .style import looks
@@ -39,7 +39,7 @@ class Drawing:
         self.layout = ConstrainedLayoutEngine()
         self.figure = PrintedFigure(figsize=(self.width, height or self.width), layout=self.layout)
         FigureCanvasAgg(self.figure)
-        self.ruler = Ruler(self.figure)
+        self.typesetter = Typesetter(self.figure)
         self.looks = looks(len(chart.legend))
         self.is_a_heat_map = any(panel.grid for panel in chart.panels)
         for_names = max(self._size_of_names(panel.y)[0] for panel in chart.panels)
@@ -67,7 +67,7 @@ class Drawing:
         self._fit()
         for axes, panel in self.placed:
             if panel.grid:
-                number_the_cells(axes, panel.grid, self.ruler)
+                number_the_cells(axes, panel.grid, self.typesetter)
         return self.figure
 
     def _panels_across(self) -> int:
@@ -83,7 +83,7 @@ class Drawing:
         for_names = _LINE_SPACING * max(self._size_of_names(panel.y)[1] * len(panel.y.names) for panel in row)
         aspect = _ASPECT if len(self.rows) == 1 or self.is_a_heat_map else 0.75 * _ASPECT
         titles = (
-            self.ruler.size(self._title_of(panel), rcParams["axes.titlesize"])[1]
+            self.typesetter.size(self._title_of(panel), rcParams["axes.titlesize"])[1]
             for panel in row
             if panel.title
         )
@@ -91,15 +91,17 @@ class Drawing:
 
     def _names(self, axis: Axis) -> list[str]:
         room = _SHARE_FOR_NAMES * self.width
-        return [self.ruler.wrapped(name, rcParams["ytick.labelsize"], room) for name in axis.names]
+        return [self.typesetter.wrapped(name, rcParams["ytick.labelsize"], room) for name in axis.names]
 
     def _size_of_names(self, axis: Axis) -> tuple[float, float]:
         """The width of the widest, and the height of the highest."""
-        sizes = [self.ruler.size(name, rcParams["ytick.labelsize"]) for name in self._names(axis)]
+        sizes = [self.typesetter.size(name, rcParams["ytick.labelsize"]) for name in self._names(axis)]
         return max((width for width, _ in sizes), default=0), max((height for _, height in sizes), default=0)
 
     def _title_of(self, panel: Panel) -> str:
-        return self.ruler.wrapped(panel.title, rcParams["axes.titlesize"], self.panel_width - 2 * _MARGIN)
+        return self.typesetter.wrapped(
+            panel.title, rcParams["axes.titlesize"], self.panel_width - 2 * _MARGIN
+        )
 
     def _add_panels(self) -> None:
         grid = self.figure.add_gridspec(len(self.rows), self.across)
@@ -120,14 +122,14 @@ class Drawing:
     def _label(self, axes: Axes, panel: Panel, is_first: bool) -> None:
         size = rcParams["axes.labelsize"]
         axes.set_title(self._title_of(panel))
-        axes.set_xlabel(self.ruler.wrapped(panel.x.label, size, self.panel_width - 2 * _MARGIN))
+        axes.set_xlabel(self.typesetter.wrapped(panel.x.label, size, self.panel_width - 2 * _MARGIN))
         if is_first:
             room = (
                 self.height / len(self.rows) - _FOR_TICKS
                 if self.height
                 else self._height_of([panel]) - _MARGIN
             )
-            axes.set_ylabel(self.ruler.wrapped(panel.y.label, size, max(room, _LOWEST_PANEL)))
+            axes.set_ylabel(self.typesetter.wrapped(panel.y.label, size, max(room, _LOWEST_PANEL)))
         else:
             axes.tick_params(labelleft=False)
 
@@ -136,9 +138,9 @@ class Drawing:
         if not self.chart.title:
             return 0.0
         size = rcParams["figure.titlesize"]
-        title = self.ruler.wrapped(self.chart.title, size, self.width - 2 * _MARGIN)
+        title = self.typesetter.wrapped(self.chart.title, size, self.width - 2 * _MARGIN)
         self.figure.suptitle(title)
-        return self.ruler.size(title, size)[1] + _MARGIN
+        return self.typesetter.size(title, size)[1] + _MARGIN
 
     def _entries(self) -> list[tuple[dict[str, Any], str]]:
         """The lines, and then the marks that are used."""
@@ -146,11 +148,11 @@ class Drawing:
         series = {each.entry: each for each in every}
         grids = [panel.grid for panel in self.chart.panels if panel.grid]
         size = rcParams["legend.fontsize"]
-        handle = self.ruler.size("M", size)[0] * (rcParams["legend.handlelength"] + 2)
+        handle = self.typesetter.size("M", size)[0] * (rcParams["legend.handlelength"] + 2)
         entries = [
             (
                 look_of(series[k], self.looks[k]),
-                self.ruler.wrapped(label, size, self.width - handle - 2 * _MARGIN) or "default",
+                self.typesetter.wrapped(label, size, self.width - handle - 2 * _MARGIN) or "default",
             )
             for k, label in enumerate(self.chart.legend)
             if k in series and any(self.chart.legend)
@@ -170,13 +172,13 @@ class Drawing:
             return 0.0
         entries = entries or [({"linestyle": ""}, " ")]
         count, room = len(entries), self.width - _MARGIN
-        widest = max(self.ruler.size(label, rcParams["legend.fontsize"])[0] for _, label in entries)
+        widest = max(self.typesetter.size(label, rcParams["legend.fontsize"])[0] for _, label in entries)
         most = min(count, 1 + int(2 * room / (widest + _FOR_TICKS / 2)))
         for columns in sorted(
             {math.ceil(count / math.ceil(count / k)) for k in range(1, most + 1)}, reverse=True
         ):
             legend = self._legend(entries, columns)
-            width, height = self.ruler.extent(legend)
+            width, height = self.typesetter.extent(legend)
             if width <= room or columns == 1:
                 break
             legend.remove()
@@ -189,7 +191,7 @@ class Drawing:
         legend = self.figure.legend(handles, ["x"] * len(entries), loc=place, ncols=columns)
         if self.chart.caveat:
             size = rcParams["legend.fontsize"]
-            legend.set_title(self.ruler.wrapped(self.chart.caveat, size, self.width - 3 * _MARGIN))
+            legend.set_title(self.typesetter.wrapped(self.chart.caveat, size, self.width - 3 * _MARGIN))
         for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
             text.set_text(label)  # given at once, one that begins with an underscore would be dropped
         return legend
@@ -213,7 +215,7 @@ class Drawing:
             thin_out(axes.xaxis)
             thin_out(axes.yaxis)
         has_collapsed = self._lay_out()
-        sides = [side for axes, _ in self.placed for side in self.ruler.extent(axes)]
+        sides = [side for axes, _ in self.placed for side in self.typesetter.extent(axes)]
         if has_collapsed or min(sides) < _LEAST_SIDE:
             reason = (
                 "leaves no room beside the legend and the labels. Make it larger, or choose rows with --where"

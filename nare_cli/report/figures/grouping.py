@@ -12,7 +12,7 @@ from ..content.names import Name, without
 from ..content.text import Text, joined, plain
 from ..content.wording import VARIES, described, heading
 from .chart import Chart
-from .wishes import Wishes
+from .wishes import FigureWishes
 
 MOST_LINES, MOST_PANELS = 40, 12
 # These may change along one line, as η = 1/ω₁ does with n.
@@ -80,7 +80,11 @@ def named_groups(frame: Frame, keys: Sequence[Name], most: int) -> list[tuple[Te
 
 
 def explain(
-    chart: Chart, frame: Frame, sides: Sequence[Sequence[Name]], wishes: Wishes, shown: Sequence[Name] = ()
+    chart: Chart,
+    frame: Frame,
+    sides: Sequence[Sequence[Name]],
+    wishes: FigureWishes,
+    shown: Sequence[Name] = (),
 ) -> Chart:
     """The title says what all rows share, and what differs unseen. Under another title, notes say that."""
     stated, noted = facts.differences(frame, sides, shown)

@@ -17,7 +17,7 @@ from .chart import Axis, Chart, Grid, Panel, Points
 from .grouping import MOST_PANELS, explain, named_groups
 from .lines import drawable
 from .views import View
-from .wishes import AxisWishes, Wishes
+from .wishes import AxisWishes, FigureWishes
 
 # If one cell would be narrower than another by more than this, the values are spaced evenly instead.
 _UNEVEN = 4
@@ -25,7 +25,7 @@ _UNEVEN = 4
 _MOST_CELLS = 1_000_000
 
 
-def heat_map(frame: Frame, view: View, wishes: Wishes) -> Chart:
+def heat_map(frame: Frame, view: View, wishes: FigureWishes) -> Chart:
     frame = drawable(frame, [view.x, view.y])
     zs = [value for value in frame.values(view.z) if value is not None]
     if not zs or not all(map(is_numeric, zs)):
@@ -43,7 +43,7 @@ def heat_map(frame: Frame, view: View, wishes: Wishes) -> Chart:
     return explain(Chart(view.name, [panels]), frame, [keys, [view.x, view.y]], wishes, shown)
 
 
-def _panel(frame: Frame, view: View, wishes: Wishes) -> Panel:
+def _panel(frame: Frame, view: View, wishes: FigureWishes) -> Panel:
     (xs, x_axis), (ys, y_axis) = _side(frame, view.x, wishes.x, "x"), _side(frame, view.y, wishes.y, "y")
     (x_centres, columns), (y_centres, rows) = (
         np.unique(xs, return_inverse=True),

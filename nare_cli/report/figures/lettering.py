@@ -48,7 +48,7 @@ def as_typed(label: Label) -> None:
         label.set(text=string.replace(r"\$", "$"), parse_math=False)
 
 
-class Ruler:
+class Typesetter:
     """Measures text in a figure, in inches."""
 
     def __init__(self, figure: Figure) -> None:

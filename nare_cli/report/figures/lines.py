@@ -17,7 +17,7 @@ from .axes import axis_for, label_of, placed, within
 from .chart import Chart, Panel, Points, Series
 from .grouping import MOST_LINES, MOST_PANELS, explain, group, named_groups
 from .views import View
-from .wishes import Wishes
+from .wishes import FigureWishes
 
 
 def drawable(frame: Frame, names: Sequence[Name]) -> Frame:
@@ -36,7 +36,7 @@ def _nothing_to_draw(frame: Frame, names: Sequence[Name]) -> InputError:
     return InputError(f"no row has values of both '{first}' and '{second}' to draw")
 
 
-def of_results(frame: Frame, view: View, wishes: Wishes) -> Chart:
+def of_results(frame: Frame, view: View, wishes: FigureWishes) -> Chart:
     frame = drawable(frame, [view.x, view.y])
     if ran := [k for k, status in enumerate(frame.statuses) if status != "skipped"]:
         frame = frame.only(ran)
@@ -84,7 +84,7 @@ def _series(
     )
 
 
-def of_histories(frame: Frame, curves: Sequence[Curve], view: View, wishes: Wishes) -> Chart:
+def of_histories(frame: Frame, curves: Sequence[Curve], view: View, wishes: FigureWishes) -> Chart:
     """``frame`` has a row for each curve."""
     xs = _along(frame, curves, view.x)
     asked = as_asked_for(frame)

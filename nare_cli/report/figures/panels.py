@@ -13,7 +13,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from .axes import within
 from .chart import Axis, Grid, Panel, Series
-from .lettering import Ruler, lettered
+from .lettering import Typesetter, lettered
 
 # A curve with more points in view than this has markers at even distances, a share of the panel apart.
 _FEW_POINTS, _MARKER_SPACING = 25, 0.1
@@ -98,13 +98,13 @@ def _draw_grid(axes: Axes, grid: Grid) -> None:
             axes.plot(*points, label=label, **look, path_effects=halo, scalex=False, scaley=False)
 
 
-def number_the_cells(axes: Axes, grid: Grid, ruler: Ruler) -> None:
+def number_the_cells(axes: Axes, grid: Grid, typesetter: Typesetter) -> None:
     """Once the layout is known, and only if every number fits its cell."""
     filled = np.argwhere(np.isfinite(grid.values))
     if not 0 < len(filled) <= _MOST_NUMBERED_CELLS:
         return
     numbers = [format(grid.values[i, j], ".0f" if grid.z.is_whole else ".2g") for i, j in filled]
-    width, height = ruler.size(max(numbers, key=len), "medium")
+    width, height = typesetter.size(max(numbers, key=len), "medium")
     (x0, *_), (y0, *_) = grid.edges
     widths = np.diff(axes.transData.transform([(x, y0) for x in grid.edges.x])[:, 0])
     heights = np.diff(axes.transData.transform([(x0, y) for y in grid.edges.y])[:, 1])

@@ -22,14 +22,14 @@ from .axes import axis_for, label_of
 from .chart import Chart, Limits, Panel, Points, Series
 from .grouping import MOST_LINES, explain, named_groups, variant_columns
 from .views import View
-from .wishes import AxisWishes, Wishes
+from .wishes import AxisWishes, FigureWishes
 
 # The axis runs on by this power of the largest ratio, so that the last step shows.
 _MARGIN = 1.08
 _TOP = 1.03  # so that a line at 1 stands clear of the frame
 
 
-def profile(frame: Frame, view: View, wishes: Wishes) -> Chart:
+def profile(frame: Frame, view: View, wishes: FigureWishes) -> Chart:
     """A result that may not win has not solved its problem."""
     notes = []
     if view.y == "iterations" and any(map(is_direct, frame.rows)):
@@ -71,7 +71,7 @@ def _that_ran(frame: Frame, variants: list[Name]) -> tuple[list[Text], list[list
     return labels, methods
 
 
-def _panel(ratios: Array, cost: Text, wishes: Wishes) -> Panel:
+def _panel(ratios: Array, cost: Text, wishes: FigureWishes) -> Panel:
     end = max(2.0, ratios.max(initial=1.0, where=np.isfinite(ratios))) ** _MARGIN
     series = [Series(entry, _steps(row, end), "steps") for entry, row in enumerate(ratios)]
     x_wishes, y_wishes = _or(wishes.x, "log", (1.0, end)), _or(wishes.y, "linear", (None, _TOP))

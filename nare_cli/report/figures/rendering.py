@@ -12,10 +12,10 @@ from ...files.atomic import prepare, replacing
 from .chart import Chart
 from .drawing import Drawing
 from .style import settings_now, styled
-from .wishes import Styles, Wishes
+from .wishes import FigureWishes, Styles
 
 
-def render(chart: Chart, wishes: Wishes, styles: Styles, out: Path | None) -> Figure:
+def render(chart: Chart, wishes: FigureWishes, styles: Styles, out: Path | None) -> Figure:
     """Draw it, and write it to ``out`` if that is given."""
     if out:
         prepare(out, "out", (".png", ".pdf", ".svg"))
@@ -33,7 +33,7 @@ def render(chart: Chart, wishes: Wishes, styles: Styles, out: Path | None) -> Fi
 
 
 @contextmanager
-def _blaming_the_limits(wishes: Wishes) -> Iterator[None]:
+def _blaming_the_limits(wishes: FigureWishes) -> Iterator[None]:
     """matplotlib places ticks beyond an axis, and overflows if that spans most of the range of a float."""
     try:
         yield

@@ -28,7 +28,7 @@ class AxisWishes:
 
 
 @dataclass(frozen=True)
-class Wishes:
+class FigureWishes:
     """None leaves a choice to nare."""
 
     kind: str | None = None
@@ -40,7 +40,7 @@ class Wishes:
     height: float | None = None
 
 
-def read_wishes(flags: Mapping[str, object], tex: bool) -> Wishes:
+def read_wishes(flags: Mapping[str, object], tex: bool) -> FigureWishes:
     """``flags`` are the keywords of ``plot``."""
 
     def text(key: str) -> Text | None:
@@ -53,7 +53,7 @@ def read_wishes(flags: Mapping[str, object], tex: bool) -> Wishes:
 
     width, height = (_inches(flags.get(key), key) for key in ("width", "height"))
     kind = _choice(flags.get("kind"), KINDS, "kind")
-    return Wishes(kind, axis("x"), axis("y"), _word(flags.get("z")), text("title"), width, height)
+    return FigureWishes(kind, axis("x"), axis("y"), _word(flags.get("z")), text("title"), width, height)
 
 
 def _word(value: object) -> str | None:

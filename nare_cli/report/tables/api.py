@@ -14,13 +14,15 @@ from .latex import latex
 from .layouts import describe
 from .markdown import markdown
 from .terminal import render
-from .wishes import Wishes, overridden, read_wishes
+from .wishes import TableWishes, overridden, read_wishes
 
 _FORMATS = ("table", "markdown", "latex", "csv", "json")
 Names = str | Sequence[str] | Mapping[str, str] | None
 
 
-def chosen(source: Source, conditions: Iterable[str], flags: Mapping[str, object]) -> tuple[Frame, Wishes]:
+def chosen(
+    source: Source, conditions: Iterable[str], flags: Mapping[str, object]
+) -> tuple[Frame, TableWishes]:
     """The rows that meet the conditions, and what the config and the flags ask of their table."""
     display = source.display
     if source.curves:  # the config's layout and caption are about its results

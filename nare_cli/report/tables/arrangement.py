@@ -12,7 +12,7 @@ from ..content.frame import Frame
 from ..content.names import Found, Name, without
 from ..content.text import listed, plain
 from ..content.wording import heading
-from .wishes import Wishes
+from .wishes import TableWishes
 
 # A table beyond this many cells is refused if most of them would be empty.
 _MOST_CELLS, _MOSTLY_EMPTY = 100_000, 20
@@ -34,7 +34,7 @@ class Arrangement:
         return [*self.sections, *self.rows, *self.columns]
 
 
-def arrange(frame: Frame, wishes: Wishes) -> Arrangement:
+def arrange(frame: Frame, wishes: TableWishes) -> Arrangement:
     rows = list(wishes.rows or [])
     columns = [name for name in wishes.columns or [] if name not in rows]
     sections = list(wishes.sections or [])
@@ -89,7 +89,7 @@ def _needed(frame: Frame, named: list[Name]) -> list[Name]:
     return problem + separating(frame, [*named, *problem], others)
 
 
-def _side_for(frame: Frame, name: Name, found: Arrangement, wishes: Wishes) -> tuple[list[Name], str]:
+def _side_for(frame: Frame, name: Name, found: Arrangement, wishes: TableWishes) -> tuple[list[Name], str]:
     """A side that the user has left open, or else the one that has its kind of column."""
     down, across = (found.rows, "rows"), (found.columns, "columns")
     of_problem = is_of_problem(frame, name)

@@ -21,7 +21,7 @@ from .paper import AXES, paper
 from .pivot import Pivot
 from .results import column_cells, keeping, with_warnings
 from .table import Cell, Line, Mark, Table
-from .wishes import Wishes
+from .wishes import TableWishes
 
 
 class Report(NamedTuple):
@@ -29,7 +29,7 @@ class Report(NamedTuple):
     departures: list[str]  # those of their notes that say where the wishes could not be honoured
 
 
-def describe(frame: Frame, wishes: Wishes) -> Report:
+def describe(frame: Frame, wishes: TableWishes) -> Report:
     """The pure step: from rows and wishes to tables."""
     report = Report([], [])
     if wishes.has_a_layout or frame.is_history:
@@ -54,7 +54,7 @@ def _explain(table: Table, frame: Frame, sides: Sequence[Sequence[Name]], shown:
     table.notes += [plain(noted)] if noted else []
 
 
-def _pivoted(frame: Frame, wishes: Wishes) -> Report:
+def _pivoted(frame: Frame, wishes: TableWishes) -> Report:
     asked = as_asked_for(frame, wishes.sides)
     found = arrange(asked, wishes)
     if asked.count(found.all) < len(frame) and not frame.is_history:
@@ -67,7 +67,7 @@ def _pivoted(frame: Frame, wishes: Wishes) -> Report:
     return Report([table], found.notes)
 
 
-def _as_the_paper(frame: Frame, wishes: Wishes) -> Report:
+def _as_the_paper(frame: Frame, wishes: TableWishes) -> Report:
     """Each column may have shifts of its own. What else differs has no place in it."""
     told = (*AXES, "eta", "xi", "kernel", "tolerance")
     homeless = [name for name in differing(frame) if name not in told or frame.varies(name, AXES)]
@@ -82,7 +82,7 @@ def _as_the_paper(frame: Frame, wishes: Wishes) -> Report:
     return Report(tables, [])
 
 
-def _listed(frame: Frame, wishes: Wishes) -> Table:
+def _listed(frame: Frame, wishes: TableWishes) -> Table:
     keys = differing(frame)
     names: list[Name] = [*keys, "regime"] if frame.varies("regime") else [*keys]
     names += ["iterations", "residual", "error"]

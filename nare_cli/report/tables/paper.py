@@ -3,7 +3,7 @@
 from ...base.columns import Row
 from ..content.frame import Frame
 from ..content.names import Name
-from ..content.text import Digits, plain, words
+from ..content.text import Measured, plain, words
 from ..content.wording import heading, texts
 from ..published import STEP_LIMIT, TABLE1
 from .results import column_cells, keeping, with_warnings
@@ -55,10 +55,10 @@ def _of_one_method(frame: Frame, published: dict[int, _Published], marks: frozen
 
 def _ours(row: Row, residual: Cell) -> Cell:
     if row["status"] == "max_iter":
-        return Cell((Digits(f"* (>{_steps(row)})"),))
+        return Cell((Measured(f"* (>{_steps(row)})"),))
     if row["status"] != "converged":
         return Cell(words(str(row["status"])))
-    return Cell((Digits(f"{plain(residual.text)} ({row['iterations']})"),), residual.marks)
+    return Cell((Measured(f"{plain(residual.text)} ({row['iterations']})"),), residual.marks)
 
 
 def _steps(unfinished: Row) -> int:
@@ -66,7 +66,7 @@ def _steps(unfinished: Row) -> int:
 
 
 def _theirs(cell: _Published) -> Cell:
-    return Cell((Digits(f"* (>{STEP_LIMIT})" if cell is None else f"{cell[0]:.1e} ({cell[1]})"),))
+    return Cell((Measured(f"* (>{STEP_LIMIT})" if cell is None else f"{cell[0]:.1e} ({cell[1]})"),))
 
 
 def _matches(row: Row, cell: _Published) -> bool:

@@ -11,13 +11,13 @@ from ..content.wording import NAMING, Unit, described, unit_heading, unit_texts,
 from .arrangement import Arrangement
 from .results import column_cells, compared_cells
 from .table import Cell, Line, Table
-from .wishes import Wishes
+from .wishes import TableWishes
 
 # Along a side with more places than this, shifts get two digits, so that a grid of them fits.
 _CROWDED = 6
 
 
-def quantities_of(frame: Frame, wishes: Wishes) -> list[Name]:
+def quantities_of(frame: Frame, wishes: TableWishes) -> list[Name]:
     usual: list[Name] = ["residual", "error"] if frame.is_history else ["iterations", "seconds", "residual"]
     return wishes.cells or usual
 
@@ -25,7 +25,7 @@ def quantities_of(frame: Frame, wishes: Wishes) -> list[Name]:
 class Pivot:
     """No two rows may share a cell. ``frame`` has the ``results`` with their settings as asked for."""
 
-    def __init__(self, results: Frame, frame: Frame, arrangement: Arrangement, wishes: Wishes) -> None:
+    def __init__(self, results: Frame, frame: Frame, arrangement: Arrangement, wishes: TableWishes) -> None:
         self.frame, self.arrangement, self.wishes = frame, arrangement, wishes
         self.quantities = quantities_of(frame, wishes)
         down, across = frame.keys([*arrangement.sections, *arrangement.rows]), frame.keys(arrangement.columns)

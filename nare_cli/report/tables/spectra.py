@@ -8,7 +8,7 @@ from ...base.columns import Row, as_row, cells
 from ...solving.spectrum import Spectrum
 from ..content.facts import shared
 from ..content.frame import Frame
-from ..content.text import Digits, words
+from ..content.text import Measured, words
 from .table import Cell, Table
 
 _SETTINGS = (
@@ -93,7 +93,7 @@ def _cell(spectrum: Spectrum, name: str, k: int) -> Cell:
     if spectrum.undecided[name][k]:
         return Cell(words(_HOLDS[None]))
     value = spectrum.eigenvalues[name][k]
-    return Cell((Digits(f"{value.real:.10g}" + (f"{value.imag:+.3g}i" if value.imag else "")),))
+    return Cell((Measured(f"{value.real:.10g}" + (f"{value.imag:+.3g}i" if value.imag else "")),))
 
 
 def _tolerance(settings: Row) -> float:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import NamedTuple
 
-from ..content.text import Digits, Text, is_number, plain, words
+from ..content.text import Measured, Text, is_number, plain, words
 
 
 class Mark(Enum):
@@ -26,7 +26,7 @@ class Cell(NamedTuple):
 
     @property
     def text(self) -> Text:
-        return self.value if isinstance(self.value, tuple) else (Digits(format(self.value, self.form)),)
+        return self.value if isinstance(self.value, tuple) else (Measured(format(self.value, self.form)),)
 
     def marked(self, mark: Mark) -> Cell:
         return self._replace(marks=self.marks | {mark})

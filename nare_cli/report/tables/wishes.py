@@ -18,7 +18,7 @@ _CHOOSABLE = {mark.value: mark for mark in (Mark.BEST, Mark.WARNING, Mark.ESTIMA
 
 
 @dataclass(frozen=True)
-class Wishes:
+class TableWishes:
     """Each part lists columns. It is None if the user has left it to nare."""
 
     sections: list[Name] | None = None
@@ -40,7 +40,7 @@ class Wishes:
         return any(part is not None for part in (self.sections, self.rows, self.columns, self.cells))
 
 
-def read_wishes(display: Mapping[str, object], frame: Frame, name: str = "") -> Wishes:
+def read_wishes(display: Mapping[str, object], frame: Frame, name: str = "") -> TableWishes:
     """``display`` has the keys of a config. Raises InputError for a word that is no column of ``frame``."""
     table = display.get("table")
     asked = table if isinstance(table, Mapping) else {}
@@ -54,7 +54,7 @@ def read_wishes(display: Mapping[str, object], frame: Frame, name: str = "") -> 
             headings |= {column: words(title.strip(), frame.tex)} if title else {}
         if asked.get(part) is not None:
             parts[part] = list(dict.fromkeys(parts.get(part, [])))
-    return Wishes(
+    return TableWishes(
         sections=parts.get("sections"),
         rows=parts.get("rows"),
         columns=parts.get("columns"),
