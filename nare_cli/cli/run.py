@@ -139,7 +139,7 @@ def _run_with_progress(config: Config, cases: list[Case], executor: Executor, st
 
 
 def _tell_files(store: Store) -> None:
-    written = f"{store.path} and {store.histories.path}" if store.histories else store.path
+    written = f"{store.path} and {store.history_file.path}" if store.history_file else store.path
     kept = f"; earlier rows are in {' and '.join(map(str, store.archived))}" if store.archived else ""
     note(f"Wrote {written}{kept}")
 

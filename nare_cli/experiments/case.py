@@ -11,7 +11,7 @@ from ..solving.driver import Status
 from ..solving.requirements import memory_need
 from ..solving.settings import AnyProblem, Settings, equation_of
 from ..solving.solution import Solution
-from .curve import Curve, curve_of
+from .history import History, history_of
 from .identity import problem_id, variant_id
 from .modules import are_unchanged, modules_text
 from .row import case_key, one_line, sealed
@@ -21,7 +21,7 @@ from .shelf import Shelved
 _FROM_THE_SOLUTION = ["eta", "xi", "gamma", "kernel", *having_role(*MEASURED)]
 
 
-RowAndHistory = tuple[Row, Curve | None]
+RowAndHistory = tuple[Row, History | None]
 
 
 class Case:
@@ -96,7 +96,7 @@ class Case:
         try:  # on a copy, so that the arrays that the problem caches are freed with the result
             solution, assessment = solve_with(equation_of(copy(self.problem)), self.settings, self.history)
             row = self.row(solution, assessment)
-            return row, curve_of(solution.history, row) if self.history else None
+            return row, history_of(solution.history, row) if self.history else None
         except InputError as error:
             return self.failure(error.reason)
         except Exception as error:

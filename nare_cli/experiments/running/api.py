@@ -13,10 +13,10 @@ from ...base.columns import Row
 from ...base.errors import AccuracyWarning, InputError
 from ...base.parameters import Parameter, Value
 from ..case import Case
-from ..curve import Curve
+from ..history import History
 from ..planning.config import Config, load, locate
 from ..planning.plan import plan
-from ..storing.curves import stream
+from ..storing.history_text import stream
 from ..storing.store import open_store
 from .executors import Executor
 from .sweep import choose_executor, run_sweep
@@ -27,14 +27,14 @@ _JOBS = Parameter("integer", name="jobs", bounds="jobs >= 1")
 class Rows(list[Row]):
     """The rows of a sweep, with the history of each run if that was asked for."""
 
-    def __init__(self, rows: Iterable[Row] = (), curves: Iterable[Curve] = ()) -> None:
+    def __init__(self, rows: Iterable[Row] = (), histories: Iterable[History] = ()) -> None:
         super().__init__(rows)
-        self._curves = list(curves)
+        self._histories = list(histories)
 
     @cached_property
     def history(self) -> list[dict[str, Value]]:
         """A line for each iterate of each case, with the columns of NAME.history.csv."""
-        return [line for curve in self._curves for line in curve.lines()]
+        return [line for history in self._histories for line in history.lines()]
 
 
 # A released program may dump what ``run`` returns, which was a plain list.
@@ -102,7 +102,7 @@ def _in_memory(cases: list[Case], executor: Executor) -> Rows:
     with closing(executor.run(dict(enumerate(cases)))) as running:
         by_position = dict(running)
     results = [by_position[position] for position in range(len(cases))]
-    return Rows([row for row, _ in results], [curve for _, curve in results if curve])
+    return Rows([row for row, _ in results], [history for _, history in results if history])
 
 
 def _stored(
@@ -117,4 +117,4 @@ def _stored(
         if resume:
             tell(store.recover(cases))
         rows = run_sweep(config, cases, executor, store, lambda done: None)
-        return Rows(rows, stream(store.histories.path) if store.histories else ())
+        return Rows(rows, stream(store.history_file.path) if store.history_file else ())

@@ -6,10 +6,10 @@ from ...base.columns import COLUMNS, Row
 from ...base.errors import InputError
 from ...files.atomic import append, holds_something, replacing, write_text
 from ...solving.solution import HistoryLine
-from ..curve import curve_of
+from ..history import history_of
 from . import old_formats, provenance
-from .curves import HEADER, curve_text
 from .encoding import to_csv
+from .history_text import HEADER, text_of_history
 from .locking import locked
 from .parsing import Header, header_of, raw_rows
 
@@ -62,5 +62,5 @@ def _widen(path: Path, names: list[str], added: list[str]) -> None:
 
 
 def write_history(path: Path, history: list[HistoryLine], row: Row) -> None:
-    write_text(path, HEADER + curve_text(curve_of(history, row)))
+    write_text(path, HEADER + text_of_history(history_of(history, row)))
     provenance.write(path, {"command": "solve", "settings": row}, provenance.environment())

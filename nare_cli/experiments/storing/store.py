@@ -17,8 +17,8 @@ from ...base.columns import COLUMNS, Row, as_row, cells
 from ...base.parameters import Value
 from ...files.atomic import append, holds_something, prepare, replacing, write_text
 from ..case import Case
-from ..curve import Curve
-from . import histories, old_formats, provenance
+from ..history import History
+from . import history_file, old_formats, provenance
 from .encoding import to_csv
 from .locking import locked
 from .provenance import JsonObject
@@ -35,7 +35,7 @@ class Store:
 
     def __init__(self, path: Path, history: bool) -> None:
         self.path, self._partial = path, path.with_suffix(".partial.csv")
-        self.histories = histories.Histories(path) if history else None
+        self.history_file = history_file.HistoryFile(path) if history else None
         self._occupied = holds_something(path)
         self.journal = self._partial if self._occupied or self._partial.exists() else path
         self.rows: dict[int, Row] = {}
@@ -52,8 +52,8 @@ class Store:
         A case that died is not a result, and a row that fails its checksum is not trusted. Both are
         computed again, and keep the user's cells.
         """
-        if self.histories:
-            self.histories.recover()
+        if self.history_file:
+            self.history_file.recover()
         source, notes = self._partial if self._partial.exists() else self.path, []
         for path in filter(holds_something, (self.path, self._partial)):
             stored = read(path)
@@ -83,7 +83,7 @@ class Store:
         died = row["status"] == "failed" and row["iterations"] is None
         if died or not case.is_served_by(row):
             return False
-        return self.histories is None or self.histories.covers(row)
+        return self.history_file is None or self.history_file.covers(row)
 
     def _with_own(self, position: int, row: Row) -> Row:
         return as_row({**dict.fromkeys(self._columns), **cells(row), **self._own[position]})
@@ -92,31 +92,31 @@ class Store:
         if self._partial.exists():
             self._archive(self._partial)
         write_text(self.journal, to_csv(self.rows.values(), self._columns))
-        if self.histories:
-            self.histories.begin(self.rows, [case.ids["variant_id"] for case in coming if not case.skip])
+        if self.history_file:
+            self.history_file.begin(self.rows, [case.ids["variant_id"] for case in coming if not case.skip])
         self.describe(config, made_by)
 
     def describe(self, config: JsonObject, made_by: JsonObject) -> None:
         provenance.write(self.journal, config, made_by, self._earlier)
 
-    def add(self, position: int, row: Row, history: Curve | None) -> None:
-        if self.histories and history:
-            self.histories.add(position, history)
+    def add(self, position: int, row: Row, history: History | None) -> None:
+        if self.history_file and history:
+            self.history_file.add(position, history)
         row = self._with_own(position, row)
         if due := time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
             self._synced = time.monotonic()
         append(self.journal, to_csv([row], self._columns, header=False), sync=due)
         self.rows[position] = row
-        if self.histories and history:
-            self.histories.require_room(position, row["variant_id"])
+        if self.history_file and history:
+            self.history_file.require_room(position, row["variant_id"])
 
     def finish(self) -> list[Row]:
         """Put the rows, in the config's order, into NAME.csv."""
         rows = [self.rows[position] for position in sorted(self.rows)]
         if self._occupied:
             self._archive(self.path)
-        if self.histories:
-            self.histories.finish()
+        if self.history_file:
+            self.history_file.finish()
         write_text(self.path, to_csv(rows, self._columns))
         if self.journal != self.path:
             os.replace(provenance.beside(self.journal), provenance.beside(self.path))
@@ -133,8 +133,8 @@ class Store:
             if source.exists():
                 with open(source, "rb") as old, replacing(target) as new:
                     shutil.copyfileobj(old, new)
-        if path == self.path and histories.beside(path).exists():  # it belongs to the rows that go
-            os.replace(histories.beside(path), histories.beside(copy))
+        if path == self.path and history_file.beside(path).exists():  # it belongs to the rows that go
+            os.replace(history_file.beside(path), history_file.beside(copy))
         self.archived.append(copy)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...base.columns import as_row
 from ...base.errors import InputError, quoted
 from ...base.expressions import complement, evaluate, formula
-from ...experiments.curve import Curve
+from ...experiments.history import History
 from .competitors import identified
 from .frame import Frame, is_numeric
 from .names import Name
@@ -31,36 +31,38 @@ def select(frame: Frame, conditions: Iterable[str]) -> list[int]:
     return left
 
 
-def select_curves(curves: Sequence[Curve], conditions: Iterable[str]) -> list[Curve]:
+def select_histories(histories: Sequence[History], conditions: Iterable[str]) -> list[History]:
     """A condition may be on a run's settings, or on a number that changes along it."""
-    frame = frame_of(curves)
+    frame = frame_of(histories)
     on_settings = []
     along: dict[Name, list[str]] = {}
     for condition in conditions:
         [((name, *_), wanted)] = _alternatives(frame, [condition]).items()
-        if name in curves[0].along:
+        if name in histories[0].along:
             along.setdefault(name, []).extend(wanted)
         else:
             on_settings.append(condition)
-    chosen = [curves[k] for k in select(frame, on_settings)]
+    chosen = [histories[k] for k in select(frame, on_settings)]
     for name, wanted in along.items():
-        chosen = [part for curve in chosen if (part := _lines_with(curve, name, wanted)).length]
+        chosen = [part for history in chosen if (part := _lines_with(history, name, wanted)).length]
         if not chosen:
             raise InputError(f"no line is left with {name} = {max(wanted, key=len)}", "where")
     return chosen
 
 
-def frame_of(curves: Sequence[Curve], tex: bool = False) -> Frame:
+def frame_of(histories: Sequence[History], tex: bool = False) -> Frame:
     """A row for each run. What changes along a run is a column with no values."""
-    return identified([as_row({**curve.settings, **dict.fromkeys(curve.along)}) for curve in curves], tex)
+    return identified(
+        [as_row({**history.settings, **dict.fromkeys(history.along)}) for history in histories], tex
+    )
 
 
-def _lines_with(curve: Curve, name: Name, wanted: list[str]) -> Curve:
-    kept = np.zeros(curve.length, dtype=bool)
+def _lines_with(history: History, name: Name, wanted: list[str]) -> History:
+    kept = np.zeros(history.length, dtype=bool)
     for text in wanted:
         with suppress(InputError):
-            kept |= np.isclose(curve.along[name], evaluate(text), rtol=_CLOSE, atol=0)
-    return curve._replace(along={key: values[kept] for key, values in curve.along.items()})
+            kept |= np.isclose(history.along[name], evaluate(text), rtol=_CLOSE, atol=0)
+    return history._replace(along={key: values[kept] for key, values in history.along.items()})
 
 
 def _alternatives(frame: Frame, conditions: Iterable[str]) -> dict[tuple[Name, ...], list[str]]:

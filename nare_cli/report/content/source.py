@@ -9,9 +9,9 @@ from typing import NamedTuple
 from ...base.columns import COLUMNS, HISTORY_COLUMNS, Row, as_row, cells
 from ...base.errors import InputError
 from ...base.parameters import Value
-from ...experiments.curve import Curve
-from ...experiments.storing import histories, provenance
-from ...experiments.storing.curves import NotAsWrittenError, curves_of, stream
+from ...experiments.history import History
+from ...experiments.storing import history_file, provenance
+from ...experiments.storing.history_text import NotAsWrittenError, histories_of, stream
 from ...experiments.storing.results import read
 
 AnyPath = str | PathLike[str]
@@ -20,10 +20,10 @@ Conditions = str | Iterable[str] | Mapping[str, object]
 
 
 class Source(NamedTuple):
-    """It has either rows of results, or the curves of histories."""
+    """It has either rows of results, or histories."""
 
     rows: Sequence[Row]
-    curves: Sequence[Curve]
+    histories: Sequence[History]
     name: str
     display: Mapping[str, object]  # what the config said about showing them
     notes: list[str]
@@ -44,40 +44,40 @@ def load(source: AnySource, want_histories: bool = False) -> Source:
         raise InputError("must be a path, several paths, or rows such as those of nare_cli.run", "source")
     if records:
         is_history = records[0].get("status") is None
-        curves = curves_of([cells(line) for line in records]) if is_history else []
-        return Source([] if is_history else records, curves, "", {}, [])
+        histories = histories_of([cells(line) for line in records]) if is_history else []
+        return Source([] if is_history else records, histories, "", {}, [])
     if want_histories:
-        paths = [histories.beside(path) if histories.beside(path).is_file() else path for path in paths]
+        paths = [history_file.beside(path) if history_file.beside(path).is_file() else path for path in paths]
     return _from_files(paths)
 
 
 def _from_files(paths: list[Path]) -> Source:
-    rows, curves, notes = list[Row](), list[Curve](), list[str]()
+    rows, histories, notes = list[Row](), list[History](), list[str]()
     for path in paths:
         try:
-            curves += list(stream(path))
+            histories += list(stream(path))
         except NotAsWrittenError:
             stored = read(path, histories=True)
             notes += stored.notes
             if stored.rows and "status" not in stored.rows[0]:
-                curves += curves_of([cells(line) for line in stored.rows])
+                histories += histories_of([cells(line) for line in stored.rows])
             else:
                 rows += stored.rows
-    if not (rows or curves):
+    if not (rows or histories):
         raise InputError(notes[0] if notes else f"{paths[0]}: the file has a header but no rows")
-    if rows and curves:
+    if rows and histories:
         raise InputError("some of the files are results, and some are histories. Give only one kind")
 
     name = paths[0].stem.removesuffix(".history")
     made = provenance.read(paths[0]) or (
-        provenance.read(paths[0].with_name(f"{name}.csv")) if curves else None
+        provenance.read(paths[0].with_name(f"{name}.csv")) if histories else None
     )
     if made and rows and len(rows) < len(made.cases):
         notes.append(
             f"{paths[0]} has only {len(rows)} of its {len(made.cases)} cases. 'nare run --resume' "
             "completes it."
         )
-    return Source(rows, curves, name, made.config if made else {}, notes)
+    return Source(rows, histories, name, made.config if made else {}, notes)
 
 
 def _record(given: Mapping[str, object]) -> Row:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from ..content.competitors import identified
-from ..content.selection import frame_of, select, select_curves
+from ..content.selection import frame_of, select, select_histories
 from ..content.source import Source
 from .chart import Chart
 from .heat import heat_map
@@ -23,10 +23,10 @@ def describe(
     """``flags`` are the keywords of ``plot``."""
     tex = bool(source.display.get("tex") if flags.get("tex") is None else flags["tex"])
     wishes = read_wishes(flags, tex)
-    if source.curves:
-        curves = select_curves(source.curves, conditions)
-        frame = frame_of(curves, tex)
-        return of_histories(frame, curves, choose(frame, wishes), wishes), wishes
+    if source.histories:
+        histories = select_histories(source.histories, conditions)
+        frame = frame_of(histories, tex)
+        return of_histories(frame, histories, choose(frame, wishes), wishes), wishes
     everything = identified(source.rows, tex)
     frame = everything.only(select(everything, conditions))
     view = choose(frame, wishes)

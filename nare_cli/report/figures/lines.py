@@ -7,7 +7,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.errors import InputError
-from ...experiments.curve import Curve
+from ...experiments.history import History
 from ..content.competitors import as_asked_for
 from ..content.frame import Frame, is_numeric
 from ..content.names import Name
@@ -84,9 +84,9 @@ def _series(
     )
 
 
-def of_histories(frame: Frame, curves: Sequence[Curve], view: View, wishes: FigureWishes) -> Chart:
-    """``frame`` has a row for each curve."""
-    xs = _along(frame, curves, view.x)
+def of_histories(frame: Frame, histories: Sequence[History], view: View, wishes: FigureWishes) -> Chart:
+    """``frame`` has a row for each history."""
+    xs = _along(frame, histories, view.x)
     asked = as_asked_for(frame)
     found = group(asked, [])
     lines = named_groups(asked, found.lines, MOST_LINES)
@@ -96,7 +96,7 @@ def of_histories(frame: Frame, curves: Sequence[Curve], view: View, wishes: Figu
     bands, warnings = [], frame.values("warning")
     quantities: list[Name] = [view.y] if view.y else ["error", "residual"]
     for name in quantities:
-        points = [Points(x, y) for x, y in zip(xs, _along(frame, curves, name), strict=True)]
+        points = [Points(x, y) for x, y in zip(xs, _along(frame, histories, name), strict=True)]
         if not any(np.isfinite(each.x + each.y).any() for each in points):
             continue
         in_view = np.concatenate([each.y[within(each.x, wishes.x.limits)] for each in points])
@@ -123,14 +123,14 @@ def _end(points: Points) -> Points:
     return Points(points.x[last], points.y[last])
 
 
-def _along(frame: Frame, curves: Sequence[Curve], name: Name) -> list[Array]:
+def _along(frame: Frame, histories: Sequence[History], name: Name) -> list[Array]:
     found = []
-    for curve, setting in zip(curves, frame.values(name), strict=True):
+    for history, setting in zip(histories, frame.values(name), strict=True):
         if setting is not None and not is_numeric(setting):
             raise InputError(
                 f"a history needs numbers on both axes, which {plain(heading(frame, name))} does not hold"
             )
         found.append(
-            curve.along[name] if name in curve.along else np.full(curve.length, setting, dtype=float)
+            history.along[name] if name in history.along else np.full(history.length, setting, dtype=float)
         )
     return found

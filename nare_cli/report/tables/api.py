@@ -8,7 +8,7 @@ from ...base.errors import InputError, quoted, suggest
 from ...experiments.storing.encoding import to_csv, to_json
 from ..content.competitors import identified
 from ..content.frame import Frame
-from ..content.selection import select, select_curves
+from ..content.selection import select, select_histories
 from ..content.source import AnySource, Conditions, Source, conditions_of, load
 from .latex import latex
 from .layouts import describe
@@ -25,13 +25,15 @@ def chosen(
 ) -> tuple[Frame, TableWishes]:
     """The rows that meet the conditions, and what the config and the flags ask of their table."""
     display = source.display
-    if source.curves:  # the config's layout and caption are about its results
+    if source.histories:  # the config's layout and caption are about its results
         display = {"tex": display.get("tex")}
     display = overridden(display, flags)
     tex = bool(display.get("tex"))
-    if source.curves:
+    if source.histories:
         lines: list[Row] = [
-            as_row(line) for curve in select_curves(source.curves, conditions) for line in curve.lines()
+            as_row(line)
+            for history in select_histories(source.histories, conditions)
+            for line in history.lines()
         ]
         frame = identified(lines, tex)
         return frame, read_wishes(display, frame, source.name and f"{source.name}-history")

@@ -16,7 +16,7 @@ from ..solving.solution import HistoryLine
 ALONG = tuple(name for name, column in HISTORY_COLUMNS.items() if column.role in MEASURED)
 
 
-class Curve(NamedTuple):
+class History(NamedTuple):
     settings: Mapping[str, Value]
     along: Mapping[str, Array]  # an entry for each iterate, with NaN for a missing one
 
@@ -38,9 +38,9 @@ def gist_of_warning(row: Row) -> str | None:
     return row["warning"] and re.split("[:;,.] ", row["warning"])[0]
 
 
-def curve_of(history: list[HistoryLine], row: Row) -> Curve:
+def history_of(lines: list[HistoryLine], row: Row) -> History:
     """It has the settings of ``row``, so that histories can be joined and still told apart."""
     settings = {name: cells(row).get(name) for name in HISTORY_COLUMNS if name not in ALONG}
     settings["warning"] = gist_of_warning(row)
-    along = {name: np.array([getattr(line, name) for line in history], dtype=float) for name in ALONG}
-    return Curve(settings, {name: np.where(np.isfinite(x), x + 0.0, np.nan) for name, x in along.items()})
+    along = {name: np.array([getattr(line, name) for line in lines], dtype=float) for name in ALONG}
+    return History(settings, {name: np.where(np.isfinite(x), x + 0.0, np.nan) for name, x in along.items()})

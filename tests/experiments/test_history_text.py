@@ -5,14 +5,14 @@ from pathlib import Path
 
 import pytest
 
-from nare_cli.experiments.storing.curves import NotAsWrittenError, read_slowly, stream
+from nare_cli.experiments.storing.history_text import NotAsWrittenError, read_slowly, stream
 
 HISTORY = Path("results/sweep.history.csv")
 SWEEP = "n: 8\nc: 0.5\nmethod: [nbgs, fast]\nhistory: true\nlabel: ['a, \"b\"', 'x;=2', '=1', α]"
 
 
-def lines(curves):
-    return [line for curve in curves for line in curve.lines()]
+def lines(histories):
+    return [line for history in histories for line in history.lines()]
 
 
 def test_a_stream_has_the_lines_that_the_general_reader_finds(nare):

@@ -17,7 +17,7 @@ from ...base.columns import HISTORY_COLUMNS, cells
 from ...base.errors import InputError
 from ...base.parameters import Value
 from ...files.text import plain_number
-from ..curve import ALONG, Curve
+from ..history import ALONG, History
 from . import old_formats
 from .encoding import to_csv
 from .parsing import Header, RawRow, parse_row
@@ -56,12 +56,12 @@ class _Pattern(NamedTuple):
         return '"' if self.before_time.startswith('"') else ""
 
 
-def curve_text(curve: Curve) -> str:
-    pattern = _Pattern.of(curve.settings, list(HISTORY_COLUMNS))
+def text_of_history(history: History) -> str:
+    pattern = _Pattern.of(history.settings, list(HISTORY_COLUMNS))
     (before, after), quote = pattern, pattern.quote
     comma = f"{quote},{quote}"
-    counts = curve.along["iteration"].astype(int).tolist()
-    columns = [_texts(curve.along[name]) for name in (*_LEADING[1:], "seconds")]
+    counts = history.along["iteration"].astype(int).tolist()
+    columns = [_texts(history.along[name]) for name in (*_LEADING[1:], "seconds")]
     return "".join(
         f"{quote}{k}{comma}{step}{comma}{residual}{comma}{error}{quote},{before}{seconds}{after}"
         for k, step, residual, error, seconds in zip(counts, *columns, strict=True)
@@ -72,7 +72,7 @@ def _texts(values: Array) -> list[str]:
     return ["" if math.isnan(x) else repr(x) for x in values.tolist()]
 
 
-def stream(path: Path, may_be_cut: bool = False) -> Iterator[Curve]:
+def stream(path: Path, may_be_cut: bool = False) -> Iterator[History]:
     """Each run in turn. With ``may_be_cut``, an unfinished last line is passed over."""
     if not path.is_file():  # a pipe could not be read a second time
         raise NotAsWrittenError
@@ -87,7 +87,7 @@ def stream(path: Path, may_be_cut: bool = False) -> Iterator[Curve]:
         raise NotAsWrittenError from None
 
 
-def _runs(lines: Iterator[str], header: Header) -> Iterator[Curve]:
+def _runs(lines: Iterator[str], header: Header) -> Iterator[History]:
     settings: dict[str, Value] = {}
     numbers: list[list[str]] = []
     before = after = "\n\n"  # which no line has
@@ -95,7 +95,7 @@ def _runs(lines: Iterator[str], header: Header) -> Iterator[Curve]:
         found = line.split(",", len(_LEADING))
         if found[0] in ("0", '"0"') or not (found[-1].startswith(before) and line.endswith(after)):
             if numbers:
-                yield _curve(settings, numbers)
+                yield _history(settings, numbers)
             settings, numbers = _settings(line, header), []
             before, after = _Pattern.of(settings, header.names)
             if not (found[-1].startswith(before) and line.endswith(after)):
@@ -103,7 +103,7 @@ def _runs(lines: Iterator[str], header: Header) -> Iterator[Curve]:
         found[-1] = found[-1][len(before) : len(found[-1]) - len(after)]
         numbers.append(found)
     if numbers:
-        yield _curve(settings, numbers)
+        yield _history(settings, numbers)
 
 
 def _settings(line: str, header: Header) -> dict[str, Value]:
@@ -115,22 +115,22 @@ def _settings(line: str, header: Header) -> dict[str, Value]:
     return {name: value for name, value in cells(old_formats.upgraded_row(row)).items() if name not in ALONG}
 
 
-def _curve(settings: Mapping[str, Value], numbers: list[list[str]]) -> Curve:
+def _history(settings: Mapping[str, Value], numbers: list[list[str]]) -> History:
     columns = zip((*_LEADING, "seconds"), zip(*numbers, strict=True), strict=True)
     along = {name: np.array([float(x.strip('"') or "nan") for x in texts]) for name, texts in columns}
     if np.isinf(list(along.values())).any() or (along["iteration"] % 1 != 0).any():
         raise NotAsWrittenError
-    return Curve(settings, along)
+    return History(settings, along)
 
 
-def curves_of(lines: Sequence[_Line]) -> list[Curve]:
+def histories_of(lines: Sequence[_Line]) -> list[History]:
     """From the rows of a history, in any order. A column of the user's may be a setting, or a measurement."""
     groups = _by_run(lines)
     own = [name for name in lines[0] if name not in HISTORY_COLUMNS] if lines else []
     measured = [name for name in own if any(len({line[name] for line in group}) > 1 for group in groups)]
     along = [*ALONG, *measured]
     return [
-        Curve(
+        History(
             {name: value for name, value in group[0].items() if name not in along},
             {name: np.array([_number(line.get(name)) for line in group]) for name in along},
         )
@@ -156,5 +156,5 @@ def _number(value: Value) -> float:
     return math.nan if value is None else float(value)
 
 
-def read_slowly(path: Path) -> list[Curve]:
-    return curves_of([cells(line) for line in read(path, histories=True).rows])
+def read_slowly(path: Path) -> list[History]:
+    return histories_of([cells(line) for line in read(path, histories=True).rows])

@@ -10,9 +10,9 @@ from pathlib import Path
 from ...base.columns import HISTORY_COLUMNS, Role, Row, cells, having_role
 from ...base.parameters import Value
 from ...files.atomic import append, holds_something, replacing
-from ..curve import Curve, gist_of_warning
 from ..disk import HistorySpace
-from .curves import HEADER, NotAsWrittenError, curve_text, read_slowly, stream
+from ..history import History, gist_of_warning
+from .history_text import HEADER, NotAsWrittenError, read_slowly, stream, text_of_history
 
 # A resumed row may have been renamed, and its history follows it.
 _NAMES = [name for name in having_role(Role.LABEL, Role.WORDING) if name in HISTORY_COLUMNS]
@@ -23,7 +23,7 @@ def beside(results: Path) -> Path:
     return results.with_suffix(".history.csv")
 
 
-class Histories:
+class HistoryFile:
     def __init__(self, results: Path) -> None:
         self.path, self._journal = beside(results), results.with_suffix(".history.partial.csv")
         # For each case and label: the number of its last stored run, and the length of that run.
@@ -35,13 +35,13 @@ class Histories:
         """Find out which cases have a stored history."""
         self._stored.clear()
         try:
-            for number, curve in enumerate(self._stored_runs()):
-                self._stored[curve.settings["case"]][curve.settings["label"]] = number, curve.length
+            for number, history in enumerate(self._stored_runs()):
+                self._stored[history.settings["case"]][history.settings["label"]] = number, history.length
         except NotAsWrittenError:
             self._can_stream = False
             self.recover()
 
-    def _stored_runs(self) -> Iterator[Curve]:
+    def _stored_runs(self) -> Iterator[History]:
         for path in filter(holds_something, (self.path, self._journal)):
             yield from stream(path, may_be_cut=True) if self._can_stream else read_slowly(path)
 
@@ -67,18 +67,18 @@ class Histories:
             wanted[self._run_of(row)[0]].append(position)
         with replacing(self._journal) as journal:
             journal.write(HEADER.encode())
-            for number, curve in enumerate(self._stored_runs() if rows else ()):
+            for number, history in enumerate(self._stored_runs() if rows else ()):
                 for position in wanted[number]:
                     names = {name: cells(rows[position])[name] for name in _NAMES}
                     names["warning"] = gist_of_warning(rows[position])
-                    text = curve_text(curve._replace(settings={**curve.settings, **names}))
+                    text = text_of_history(history._replace(settings={**history.settings, **names}))
                     start = journal.tell()
                     journal.write(text.encode(errors="backslashreplace"))
                     self._places[position] = range(start, journal.tell())
 
-    def add(self, position: int, curve: Curve) -> None:
+    def add(self, position: int, history: History) -> None:
         start = self._journal.stat().st_size
-        append(self._journal, curve_text(curve))
+        append(self._journal, text_of_history(history))
         self._places[position] = range(start, self._journal.stat().st_size)
 
     def require_room(self, position: int, variant_id: str | None) -> None:
