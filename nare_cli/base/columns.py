@@ -289,7 +289,7 @@ _SPELLINGS = {spelling: name for name, setting in PARAMETERS.items() for spellin
 
 
 def _history_columns() -> dict[str, Column]:
-    """Those that each format brought, in their order, and then every later setting."""
+    """The columns that each format brought to histories, in their order, and then every later setting."""
     brought = (
         "step residual error n alpha c method shift eta xi label",
         "seconds one_minus_c kernel options quadrature matrices singular tolerance stop residual_formula "

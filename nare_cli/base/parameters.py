@@ -97,7 +97,7 @@ class Parameter:
 
     @cached_property
     def _comparisons(self) -> list[tuple[float | None, Callable[[float, float], bool], float | None]]:
-        """Those of ``bounds``, with None for the number itself."""
+        """The comparisons in ``bounds``, with None for the number itself."""
         words = self.bounds.split()
         terms = [None if word == self.name else float(word) for word in words[::2]]
         return [

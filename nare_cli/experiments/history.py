@@ -39,7 +39,7 @@ def gist_of_warning(row: Row) -> str | None:
 
 
 def history_of(lines: list[HistoryLine], row: Row) -> History:
-    """It has the settings of ``row``, so that histories can be joined and still told apart."""
+    """A run's history, with the settings of ``row``, so that histories can be joined and told apart."""
     settings = {name: cells(row).get(name) for name in HISTORY_COLUMNS if name not in ALONG}
     settings["warning"] = gist_of_warning(row)
     along = {name: np.array([getattr(line, name) for line in lines], dtype=float) for name in ALONG}

@@ -43,7 +43,7 @@ def content_lines(text: str) -> list[TextLine]:
 
 
 def _without_mathematica(text: str) -> str:
-    """Its exponents as Python's, and its nested lists as lines."""
+    """Mathematica's exponents as Python's, and its nested lists as lines."""
     text = _MATHEMATICA_PRECISION.sub("", text).replace("*^", "e")
     text = re.sub(r"\}[ \t]*,[ \t]*\{", "\n", text)
     return re.sub(r"\},?|\{", "", text)

@@ -69,7 +69,7 @@ def _require_one_meaning(path: Path, best: _Candidate, whole: list[_Candidate]) 
 
 
 def _rival_names(best: _Candidate, candidates: list[_Candidate]) -> Iterator[str]:
-    """Those that the user may have meant. A lone c or d is too common a name to be worth a note."""
+    """Other names that the user may have meant. A lone c or d is too common to be worth a note."""
     for found in candidates:
         for key, fields in found.spellings.items():
             if found is best or not found.lacking:

@@ -69,7 +69,7 @@ def read_quickly(path: str | PathLike[str], semicolons: bool = False) -> NumberT
 
 
 def _first_lines(path: str | PathLike[str]) -> tuple[list[bytes], bool]:
-    """Those lines, and whether they were cut short."""
+    """The lines that show a file's layout, and whether they were cut short."""
     lines: list[bytes] = []
     with open(path, "rb") as file:
         while len(lines) < _HEAD_LINES or sum(map(len, lines)) < _HEAD_BYTES:

@@ -63,7 +63,7 @@ def _is_half_a_rule(table: NumberTable) -> bool:
 
 
 def _files_of_a_split_rule(path: Path) -> tuple[Path, Path] | None:
-    """Those of the nodes and of the weights, if they are named alike, as gauss_x.txt and gauss_w.txt are."""
+    """The files of the nodes and of the weights, if named alike, as gauss_x.txt and gauss_w.txt are."""
     pairs = []
     own = re.split(r"([^\W\d_]+)", path.stem)
     for other in sorted(path.parent.glob("*" + path.suffix)):

@@ -38,7 +38,7 @@ def names_a_file(text: str) -> bool:
 
 
 class _Script(NamedTuple):
-    """Its text travels with it, so a worker needs no copy."""
+    """A Python file with its text, so that a worker needs no copy."""
 
     shown: str  # the path as the user gave it
     path: Path
@@ -210,7 +210,7 @@ def _require_function(script: _Script, module: ModuleType, name: str) -> None:
 
 
 def _texts_beside(loaded: _Loaded) -> list[str]:
-    """Those of the modules beside the file that its names come from. They are part of a case's key.
+    """The texts of the modules beside the file that its names come from, for a case's key.
 
     A module that is loaded in any other way is known only after a run, and is recorded in the row instead.
     """

@@ -13,7 +13,7 @@ _NOTHING = -(2**29)  # the exponent of zero
 
 
 def stationary_vector(rates: Array) -> Array:
-    """It sums to 1. ``rates`` has a zero diagonal. Entries below the range of a float come out as 0."""
+    """The vector, with the sum 1, of ``rates`` that have a zero diagonal. Entries that underflow are 0."""
     if len(rates) == 1:
         return np.ones(1)
     with np.errstate(all="ignore"), suppress(NonpositivePivot):

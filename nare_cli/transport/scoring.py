@@ -101,7 +101,7 @@ class TransportScorer(Scorer, HasVectors):
         return float(np.max([np.abs(share - 1).max() for share in shares]))
 
     def _rows_of(self, left: Array, right: Array) -> Rows:
-        """Those of T∘(leftᵀ·right). A history asks for all of them at every step."""
+        """The rows of T∘(leftᵀ·right). A history asks for all of them at every step."""
         if self.problem.n > _T_STORED_UP_TO:
             return Factored(self.problem, left, right).block
         return lambda i: left.T[i].dot(right) * self._t[i]

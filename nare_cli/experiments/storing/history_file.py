@@ -46,7 +46,7 @@ class HistoryFile:
             yield from stream(path, may_be_cut=True) if self._can_stream else read_slowly(path)
 
     def _run_of(self, row: Row) -> tuple[int, int]:
-        """Its own if cases differ only in their labels, and otherwise the latest."""
+        """The number and the length of the row's stored run: the one with its label, or else the latest."""
         runs = self._stored.get(row["case"], {})
         return runs.get(row["label"]) or max(runs.values(), default=(-1, 0))
 

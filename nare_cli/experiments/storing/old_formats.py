@@ -119,7 +119,7 @@ def earlier_keys(case: Case) -> list[str]:
 
 
 def _defaults_of_format_1(equation: AnyEquation, fingerprint: str) -> tuple[dict[str, Value], Sequence[str]]:
-    """Those that differ from today's, and the fingerprints that the problem's data may have had."""
+    """The defaults that differ from today's, and the fingerprints that the problem's data may have had."""
     if isinstance(equation, GeneralEquation):
         return {"method": "adda"}, [fingerprint]
     # That format divided a rule's weights by NumPy's sum, whose last bits depend on NumPy's version.

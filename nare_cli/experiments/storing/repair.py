@@ -49,7 +49,7 @@ def salvage(raw: RawRow, na_is_missing: bool) -> Salvaged:
 
 
 def _appended_row(raw: RawRow, reach: int) -> Row | None:
-    """Its checksum tells where it begins."""
+    """A whole row at the end of a fragment. Its checksum tells where it begins."""
     if "check" not in raw.header.names:
         return None
     for start in range(1, reach):

@@ -96,7 +96,7 @@ def is_direct(row: Row) -> bool:
 
 
 def separating(frame: Frame, known: Sequence[Name], candidates: Sequence[Name]) -> list[Name]:
-    """Those of the candidates that are needed, besides ``known``, to tell the rows apart."""
+    """The candidates that are needed, besides ``known``, to tell the rows apart."""
     added: list[Name] = []
     for name in candidates:
         if frame.varies(name, [*known, *added]):

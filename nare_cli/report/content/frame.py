@@ -114,7 +114,7 @@ class Frame:
 
     @cached_property
     def own_columns(self) -> list[Name]:
-        """Those that the user has added."""
+        """The columns that the user has added."""
         names = dict.fromkeys(name for row in self.rows for name in row.keys() - _OURS)
         return [Found(name) for name in sorted(names) if self.has(Found(name))]
 

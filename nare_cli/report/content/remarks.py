@@ -30,7 +30,7 @@ def warning_line(frame: Frame) -> str:
 
 
 def reasons(frame: Frame) -> list[str]:
-    """Those of cases that went wrong come first."""
+    """Why cases did not converge, and then why others were skipped."""
     told = [row for row in frame.rows if row.get("message") and row["status"] != "max_iter"]
     wrong = [f"{row['status']}: {row['message']}" for row in told if row["status"] != "skipped"]
     skipped = [f"skipped: {row['message']}" for row in told if row["status"] == "skipped"]

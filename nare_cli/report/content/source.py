@@ -20,7 +20,7 @@ Conditions = str | Iterable[str] | Mapping[str, object]
 
 
 class Source(NamedTuple):
-    """It has either rows of results, or histories."""
+    """What was loaded: either rows of results, or histories."""
 
     rows: Sequence[Row]
     histories: Sequence[History]

@@ -48,7 +48,7 @@ def _rides(frame: Frame, key: Name, x: Name) -> bool:
 
 
 def variant_columns(frame: Frame, candidates: Sequence[Name], apart: Sequence[Name]) -> list[Name]:
-    """Those that name a line. ``apart`` are the columns that already tell its points, and panels, apart."""
+    """The columns that name a line. Those in ``apart`` already tell its points, and the panels, apart."""
     named = _labels_first(frame, [key for key in candidates if key not in _DEPENDENT], ("label",))
     dependent = [key for key in candidates if key in _DEPENDENT]
     needed = separating(frame, [*named, *apart], dependent)

@@ -64,7 +64,7 @@ def _changed() -> set[str]:
 
 
 def _in_the_users_file() -> set[str]:
-    """It may set something to matplotlib's default, which is not nare's."""
+    """The keys of the user's matplotlibrc, even those that it sets to matplotlib's own default."""
     path = Path(matplotlib.matplotlib_fname())
     if path.parent == Path(matplotlib.get_data_path()) or not path.is_file():
         return set()
