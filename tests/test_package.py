@@ -97,3 +97,13 @@ def test_only_one_module_knows_the_old_formats():
     knowing = {name for name, tree in MODULES.items() if re.search(r"(?i)format[ _]1\b", ast.unparse(tree))}
     # Quadrature.digests_of_format_1 is a released attribute.
     assert knowing == {"experiments/storing/old_formats.py", "transport/quadrature.py"}
+
+
+def test_no_two_classes_share_a_name():
+    names = [
+        node.name.lstrip("_")
+        for tree in MODULES.values()
+        for node in tree.body
+        if isinstance(node, ast.ClassDef)
+    ]
+    assert sorted(names) == sorted(set(names))

@@ -60,3 +60,9 @@ def test_patterns_and_real_complex_numbers(tmp_path):
 def test_refusals(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         read(tmp_path, text)
+
+
+def test_repeated_entries_are_added(tmp_path):
+    path = tmp_path / "A.mtx"
+    path.write_text("%%MatrixMarket matrix coordinate real general\n2 2 3\n1 2 0.25\n2 1 4\n1 2 0.5\n")
+    assert read_market(path).tolist() == [[0, 0.75], [4, 0]]

@@ -221,3 +221,9 @@ def test_a_queue_in_a_file(nare):
         assert worst_entry(np.load("x.npz")["X"], psi_mp(*arrays.values())) < 1e-14
     np.savez("half.npz", Q=FOUR)
     assert "rates is missing" in nare.refused("solve", "--matrices", "half.npz")
+
+
+def test_an_absorbing_state_of_rate_zero_kills():
+    """Half of the first state's jumps end the path, so Ψ² − 3Ψ + 1 = 0."""
+    problem = MatrixProblem.from_generator([[-2, 1, 1], [1, -1, 0], [0, 0, 0]], [1, -1, 0])
+    assert solve(problem).X[0, 0] == close((3 - 5**0.5) / 2, rel=1e-14)

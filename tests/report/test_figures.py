@@ -214,3 +214,11 @@ def test_a_problem_on_an_axis_comes_with_its_parameters():
 def test_a_long_name_on_an_axis_is_broken(axes):
     rows = [each | {"label": each["label"] + " with a long description" * 4} for each in TWO]
     assert_everything_fits(nare_cli.plot(rows, **axes))
+
+
+def test_a_skipped_cell_of_a_heat_map_is_blank_and_no_failure():
+    rows = [row(n=n, alpha=alpha, iterations=n) for n in (4, 8) for alpha in (0.0, 0.5)]
+    rows[1] |= {"status": "skipped", "iterations": None}
+    figure = nare_cli.plot(rows, x="n", y="alpha", z="iterations")
+    assert figure.axes[0].collections[0].get_array().reshape(2, 2).tolist() == [[4, 8], [None, 8]]
+    assert data(figure.axes[0]) == {} and not figure.legends
