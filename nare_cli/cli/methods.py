@@ -17,7 +17,7 @@ def command(form: str) -> None:
     Example:
       nare methods --format markdown
     """
-    from ..methods import METHODS, names
+    from ..methods import METHODS
     from ..report.tables.table import Table
     from .showing import show
 
@@ -35,24 +35,26 @@ def command(form: str) -> None:
         }
         for method in METHODS.values()
     ]
-    shown = ("method", "cost", "critical", "off_critical", "shifts")
     takers = defaultdict(list)
     for method in METHODS.values():
         for option in method.options.items():
-            others = [choice for choice in method.declared[option[0]].choices if choice != option[1]]
+            choices = method.declared[option[0]].choices if option[0] in method.declared else ()
+            others = [choice for choice in choices if choice != option[1]]
             text = f"{options_text(dict([option]))}" + (f" (or {', '.join(others)})" if others else "")
             takers[text].append(method.name)
     options = [f"{option} for {', '.join(found)}" for option, found in takers.items()]
-    general = ", ".join(names(lambda family: not family.needs))
-    cells = [[str(row[key]) for key in shown] for row in rows]
-    note = (
-        f"With a shift, the critical case converges like any other. {general} also take general "
-        "equations, where newton costs O(n^3) and takes no shift."
-    )
-    costs = Table.of(["method", "cost a step", "critical case", "off it", "shifts"], cells)
-    costs.notes = [note]
-    titles = Table.of(
-        ["method", "what it is", "source"], ([x.name, x.title, x.source] for x in METHODS.values())
-    )
-    titles.notes = [f"Options, with their defaults: {'; '.join(options)}."]
-    show(form, list(rows), lambda: [costs, titles])
+    general = ", ".join(str(row["method"]) for row in rows if row["general_matrices"])
+    unshifted = ", ".join(str(row["method"]) for row in rows if row["shifts"] == "none")
+    cells = [
+        [x.name, f"{x.title}; {x.source}", x.family.cost, x.family.critical, x.family.regular]
+        for x in METHODS.values()
+    ]
+    table = Table.of(["method", "what it is; source", "cost a step", "critical", "otherwise"], cells)
+    table.notes = [
+        "The last two columns give the convergence, in the critical case and off it.",
+        f"Shifts: none, single, double, except that {unshifted} take none. With a shift, the critical case "
+        "converges like any other.",
+        f"General equations: {general}. There newton costs O(n^3) and takes no shift.",
+        f"Options, with their defaults: {'; '.join(options)}.",
+    ]
+    show(form, list(rows), lambda: [table], is_prose=True)

@@ -32,16 +32,10 @@ def command(form: str) -> None:
         for name, entry in COLLECTION.items()
     ]
 
-    def table(*names: str) -> Table:
-        return Table.of(names, ([row[name] for name in names] for row in rows))
-
-    tables = [
-        table("problem", "parameters", "source"),
-        table("problem", "regime"),
-        table("problem", "ranges"),
-    ]
-    tables[-1].notes = [
-        "The parameters are shown with their defaults. For block-tridiagonal, n is a square. "
+    cells = [[row["problem"], row["parameters"], f"{row['regime']} ({row['source']})"] for row in rows]
+    table = Table.of(["problem", "parameters, with defaults", "regime (source)"], cells)
+    table.notes = [
+        "For block-tridiagonal, n is a square. --format csv also gives each parameter's range. "
         "The definitions were not checked against the papers."
     ]
-    show(form, rows, lambda: tables)
+    show(form, rows, lambda: [table], is_prose=True)

@@ -19,24 +19,27 @@ if TYPE_CHECKING:
 _AS_STORED = ("csv", "json")
 
 
-def show(form: str, rows: Sequence[Mapping[str, object]], tables: Callable[[], list[Table]]) -> None:
-    """Print the rows as CSV or JSON, or else their tables."""
+def show(
+    form: str, rows: Sequence[Mapping[str, object]], tables: Callable[[], list[Table]], is_prose: bool = False
+) -> None:
+    """Print the rows as CSV or JSON, or else their tables. A table of prose is folded even in a pipe."""
     if form != "table" and isinstance(sys.stdout, io.TextIOWrapper):  # a file's format, whatever the locale
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     if form in _AS_STORED:
         write(sys.stdout, to_csv(rows, rows[0]) if form == "csv" else to_json(rows))
     else:
-        write(sys.stdout, _rendered(form, tables()))
+        write(sys.stdout, _rendered(form, tables(), is_prose))
 
 
-def _rendered(form: str, tables: list[Table]) -> str:
+def _rendered(form: str, tables: list[Table], is_prose: bool) -> str:
     from ..report.tables.latex import latex
     from ..report.tables.markdown import markdown
     from ..report.tables.terminal import render  # loads Rich
 
     if form != "table":
         return latex(tables) if form == "latex" else markdown(tables)
-    width = shutil.get_terminal_size().columns if sys.stdout and sys.stdout.isatty() else None
+    in_a_pipe = 80 if is_prose else None
+    width = shutil.get_terminal_size().columns if sys.stdout and sys.stdout.isatty() else in_a_pipe
     return render(tables, width, getattr(sys.stdout, "encoding", None) or "utf-8")
 
 

@@ -150,3 +150,9 @@ def test_a_repeated_flag_is_never_dropped_in_silence(nare):
 def test_a_row_with_a_warning_can_still_be_cut_by_position(nare):
     line = nare("solve", "--n", 32, "--method", "sda", "--format", "csv").stdout.splitlines()[1]
     assert line.split(",")[8:10] == ["converged", "27"] and "far above" in line
+
+
+@pytest.mark.parametrize("listing", ["methods", "problems"])
+def test_a_listing_is_one_table_that_fits_a_screen(nare, listing):
+    lines = nare.inside(listing).stdout.splitlines()
+    assert sum("──" in line for line in lines) == 1 and max(map(len, lines)) <= 80
