@@ -1,8 +1,9 @@
 # The six columns of Chiang and Lin's table, carried from 2^10 to 2^20 nodes by the compressed kernel.
+# Their tolerance n^2*eps would reach 2e-4 here, so this table uses 1e-10.
 layout: paper
 caption: >
-  The shifts are those of table1. Its tolerance n^2*eps would reach 2e-4 here, so this
-  table uses 1e-10.
+  The six columns of Chiang and Lin's Table 1 at large n. The single shift is η = 1/ω₁ for SDA and
+  η = ω₁/2 for SI, and the double shift is η = −ξ = 1/(2ω₁).
 
 n: 1024 to 2^20 times 4
 alpha: 0

@@ -1,9 +1,10 @@
 # Table 1 of Chiang and Lin. docs/table1.md explains where it departs from the paper's text.
+# 'nare run table1-stated' uses the single shift that the text states.
 layout: paper
 caption: >
-  The two single-shift eta are inferred from the published counts, and the authors
-  have not confirmed them: 1/omega1 for SDA and omega1/2 for SI. The text states
-  1/(2*omega1); 'nare run table1-stated' uses that.
+  Table 1 of Chiang and Lin, reproduced. The single shifts, η = 1/ω₁ for SDA and η = ω₁/2 for SI,
+  are inferred from the published counts, and the authors have not confirmed them; their text
+  states η = 1/(2ω₁). The double shift is η = −ξ = 1/(2ω₁).
 
 n: [32, 64, 128, 256]
 alpha: 0

@@ -231,3 +231,27 @@ def test_no_page_ends_between_a_label_and_its_numbers():
     lines = nare_cli.table(rows, format="latex", rows="n", columns="method").splitlines()
     last_of_each = [line for line in lines if line.endswith(r"\\") and "e-11" in line]
     assert len(last_of_each) == 25 and sum(line.endswith(r"\\*") for line in lines) == 50
+
+
+def test_a_caption_says_only_what_a_reader_needs():
+    rows = nare_cli.run(
+        {"problem": "bean", "parameters": {"example": [3, 4]}, "method": ["cr", "sda"], "repeats": 1}
+    )
+    latex = nare_cli.table(
+        rows, format="latex", rows="parameters", columns="method", cells="seconds", marks="none"
+    )
+    assert "{The entries give the seconds. Here the problem is bean and the shift is single. Every" in latex
+    assert not any(text in latex for text in ("regime", "medians", "value of $n$"))
+
+
+@pytest.mark.parametrize(("counts", "bold"), [((3, 3, 4), 0), ((3, 3, 4, 5), 2), ((3, 4, 4), 1)])
+def test_there_is_no_winner_where_most_tie(counts, bold):
+    rows = [row(method=f"m{k}", iterations=count) for k, count in enumerate(counts)]
+    assert cells(rows, rows="n", columns="method", cells="iterations")[1].count("**3**") == bold
+
+
+def test_results_under_different_tolerances_do_not_compete():
+    costs = {("a", 1e-4): 3, ("b", 1e-4): 4, ("a", 1e-8): 9, ("b", 1e-8): 7}
+    rows = [row(method=method, tolerance=tolerance, iterations=k) for (method, tolerance), k in costs.items()]
+    lines = cells(rows, rows="tolerance", columns="method", cells="iterations")[1:]
+    assert [line[1:] for line in lines] == [["**3**", "4"], ["9", "**7**"]]

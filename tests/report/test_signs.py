@@ -15,8 +15,8 @@ from tests.report.test_cells import assert_it_fits_the_page
     ("typed", "latex"),
     [
         ("10⁻³", "10${}^{- 3}$"),
-        ("x₀ ≠ √ϵ", r"x${}_{0}$ $\ne$ $\surd$$\epsilon$"),
-        ("‖Aᵀ‖ ∈ ℝ", r"$\|$A${}^{T}$$\|$ $\in$ $\mathbf{R}$"),
+        ("x₀ ≠ √ϵ", r"x${}_{0}$ $\ne$ $\surd \epsilon$"),
+        ("‖Aᵀ‖ ∈ ℝ", r"$\|$A${}^{T} \|$ $\in$ $\mathbf{R}$"),
         ("More\u0301, x̄", r"Moré, \={x}"),
         ("Wałęsa", r"Wał{\fontencoding{T1}\selectfont\k{e}}sa"),
     ],

@@ -90,6 +90,11 @@ def affected_by(frame: Frame, name: Name) -> list[int]:
     return [k for k in having if not is_direct(rows[k])] or having if name in RULE else having
 
 
+def where_it_counts(frame: Frame, name: Name) -> Frame:
+    """The rows that can differ in a column. A direct method has no rule and no kernel."""
+    return frame.only(affected_by(frame, name)) if name in (*RULE, "kernel") else frame
+
+
 def is_direct(row: Row) -> bool:
     method = built_in_method(row)
     return method is not None and method.family.direct and not row.get("kernel")

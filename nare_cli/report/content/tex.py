@@ -46,7 +46,8 @@ def _piece(piece: Piece) -> str:
             return f"${piece.tex}$"
         case Measured():
             return re.sub(r"(?<![e])-", "$-$", piece.plain).replace(">", "$>$").replace("*", "{*}")
-    return with_commands(re.sub("-(?=-)", "-{}", piece.translate(_LATEX)), "${}$".format)
+    escaped = re.sub("-(?=-)", "-{}", piece.translate(_LATEX))
+    return re.sub(r"(?<!\\)\$\$", " ", with_commands(escaped, "${}$".format))  # neighbours share one formula
 
 
 def points(text: Text) -> float:

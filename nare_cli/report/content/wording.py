@@ -15,6 +15,13 @@ _SYMBOLS |= {"n": Math("n", "n"), "m": Math("m", "m"), "c": Math("c", "c"), "one
 # The values of these are names, and need no heading to be understood.
 NAMING = ("label", "case_label", "method", "problem", "#problem", "#variant")
 _HEADINGS = {"case_label": "case", "#problem": "equation", "#variant": "variant"}
+_NOUNS = {
+    "stop": "stopping rule",
+    "residual_formula": "residual formula",
+    "max_iter": "step limit",
+    "repeats": "number of timed runs",
+    "matrices": "file",
+}
 # It stands for a number that changes with the problem.
 VARIES = "varies"
 # nare computes these, and nobody wants all their digits.
@@ -33,6 +40,20 @@ def heading(frame: Frame, name: Name) -> Text:
     if (bundle := bundle_of(name)) and namesake:
         return (bundle.removesuffix("s") + " ", symbol)  # to tell it from nare's column of that name
     return (symbol,)
+
+
+def noun(frame: Frame, name: Name) -> Text:
+    """What follows "the" for a column: "step limit", "option depth" or "value of η"."""
+    title = heading(frame, name)
+    if bundle := bundle_of(name):
+        return (bundle.removesuffix("s") + " ", title[-1])
+    if name in _NOUNS:
+        return words(_NOUNS[name])
+    return title if isinstance(title[0], str) else ("value of ", *title)
+
+
+def is_sentence(subject: Text, value: Text) -> Text:
+    return ("The ", *subject, " is ", *value, ".")
 
 
 def texts(frame: Frame, name: Name, digits: int = 4) -> list[Text]:

@@ -10,6 +10,7 @@ from ..content.differences import differing, is_of_problem, separating
 from ..content.frame import Frame
 from ..content.names import Name, without
 from ..content.text import Text, joined, plain
+from ..content.unshown import unshown
 from ..content.wording import VARIES, described, heading
 from .chart import Chart
 from .wishes import FigureWishes
@@ -87,7 +88,7 @@ def explain(
     shown: Sequence[Name] = (),
 ) -> Chart:
     """The title says what all rows share, and what differs unseen. Under another title, notes say that."""
-    stated, noted = facts.differences(frame, sides, shown)
+    stated, noted = unshown(frame, sides, shown)
     if wishes.title is None:
         chart.title = joined(". ", [facts.shared(frame, with_rule=True), joined(" ", stated)])
     else:

@@ -68,7 +68,7 @@ def latex(tables: Sequence[Table]) -> str:
     lines, packages = [], "booktabs"
     for table in tables:
         lines += [f"% {' '.join(note.split())}" for note in [*table.notes, table.warning] if note]
-        form, caption = _fit(table), _caption(table, tables[0].settings, tables[-1].legend)
+        form, caption = _fit(table), _caption(table, [*tables[0].opening, *tables[-1].legend])
         if form.is_long(caption):
             lines += _long_tables(form, caption)
             packages = "booktabs,longtable"
@@ -86,16 +86,12 @@ def _fit(table: Table) -> _Fitted:
     return _Fitted(split(form, ruler), _TIGHT, ruler)
 
 
-def _caption(table: Table, settings: Text, legend: list[Text]) -> str:
+def _caption(table: Table, sentences: list[Text]) -> str:
     own = table.caption
     if own and not plain(own).endswith((".", "?", "!", ":")):
         own = (*own, ".")
-    if table.quantity:
-        subject: Text = ("The entries give the ", *joined(", for ", [table.quantity, settings]), ".")
-    else:
-        subject = settings and ("Here ", *settings, ".")
     marks = [_MEANINGS.get(mark) or f"Bold {table.meaning(mark)}" for mark in table.marks()]
-    text = " ".join([in_latex(joined(" ", [own, subject, *legend])), *marks]).strip()
+    text = " ".join([in_latex(joined(" ", [own, *sentences])), *marks]).strip()
     return text and f"\\caption{{{text}}}" + (f"\n\\label{{{table.label}}}" if table.label else "")
 
 

@@ -14,6 +14,7 @@ from ..content.names import Found, Name
 from ..content.numbers import exact
 from ..content.remarks import reasons, warning_line
 from ..content.text import Text, plain, words
+from ..content.unshown import unshown
 from ..content.winners import TIMES
 from ..content.wording import heading
 from .arrangement import arrange
@@ -38,6 +39,7 @@ def describe(frame: Frame, wishes: TableWishes) -> Report:
         report = _as_the_paper(frame, wishes)
     tables = report.tables or [_listed(frame, wishes)]
     tables[0].settings = facts.shared(frame)
+    tables[0].opening.append(facts.shared_in_a_sentence(frame))
     for table in tables:
         table.caption = wishes.caption
         table.label = wishes.label and "-".join(filter(None, [wishes.label, table.label]))
@@ -48,7 +50,7 @@ def describe(frame: Frame, wishes: TableWishes) -> Report:
 
 def _explain(table: Table, frame: Frame, sides: Sequence[Sequence[Name]], shown: Sequence[Name]) -> None:
     """State the stopping rule, and whatever differs without having a place in the table."""
-    stated, noted = facts.differences(frame, sides, shown)
+    stated, noted = unshown(frame, sides, shown)
     timing = facts.timing(frame) if set(shown) & set(TIMES) else ()
     table.legend[:0] = filter(None, [facts.stopping_rule(frame), *stated, timing])
     table.notes += [plain(noted)] if noted else []
@@ -117,6 +119,7 @@ def planned(rows: Sequence[Row]) -> Table:
     table = _by_columns([*columns, (words("memory"), memory)], len(keys))
     skipped = [row | Row(status="skipped") for row in rows if row["message"]]
     table.settings = facts.shared(frame, with_rule=True)
+    table.opening = [("Here ", *table.settings, ".")] if table.settings else []
     table.notes = [
         f"{len(rows)} cases, {len(skipped)} of them skipped. Nothing was run.",
         *reasons(Frame(skipped)),

@@ -24,7 +24,10 @@ def paper(frame: Frame, marks: frozenset[Mark]) -> list[Table]:
     for places in frame.groups(["method"]).values():
         theirs = {j: published[k] for j, k in enumerate(places) if k in published}
         tables.append(_of_one_method(frame.only(places), theirs, marks))
-    legend = "Cells are residual (iterations); * is the step limit. The error is the true relative one."
+    legend = (
+        "Each entry is the residual, with the iterations in brackets, or * at the step limit. The error is "
+        "the true relative one."
+    )
     tables[-1].legend = [words(legend)]
     if published:
         matches = sum(_matches(frame.rows[k], cell) for k, cell in published.items())

@@ -47,6 +47,8 @@ class Pivot:
             table.stacked = self._stacked()
         elif self.arrangement.columns:
             table.quantity = self._heading((self.quantities[0],))
+            article = "" if self.quantities[0] in self.wishes.headings else "the "
+            table.opening.append((f"The entries give {article}", *table.quantity, "."))
         if self.best_is_by_line:
             table.best_of = "in each line"
         table.legend += map(words, self.sentences)

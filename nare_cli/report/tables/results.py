@@ -117,4 +117,4 @@ def _winners(found: Contest, cells: list[Cell], is_an_accuracy: bool) -> list[in
     if is_an_accuracy and least < _ROUNDING_LEVEL and not stands_clear:
         return []
     winners = [k for k, value in shown.items() if value == least]
-    return winners if len(winners) < len(found.entrants) else []  # a tie of all marks no difference
+    return winners if 2 * len(winners) <= len(found.entrants) else []  # where most tie, a mark says little

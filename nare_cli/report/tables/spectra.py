@@ -74,6 +74,7 @@ def tables(spectrum: Spectrum, settings: Row, everything: bool) -> list[Table]:
     result[0].settings = shared(
         Frame([as_row({name: cells(settings).get(name) for name in _SETTINGS})]), with_rule=True
     )
+    result[0].opening = [("Here ", *result[0].settings, ".")]
     notes = [f"These are the eigenvalues nearest 0, of {size}; --all shows every one."] if short else []
     result[-1].notes = notes + _verdicts(spectrum, _tolerance(settings))
     if spectrum.checks:

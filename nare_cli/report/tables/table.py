@@ -50,6 +50,7 @@ class Table:
 
     quantity: Text = ()  # what the cells hold, if no heading says so
     settings: Text = ()  # those that all its results share
+    opening: list[Text] = field(default_factory=list)  # those two as sentences, for a caption
     legend: list[Text] = field(default_factory=list)  # sentences that a reader needs
     best_of: str = "for each problem"
     caption: Text = ()  # the author's
