@@ -32,7 +32,7 @@ class Residual:
     """‖R‖∞ over a formula's scale, for the iterates of one run. If ``sampled``, a few rows stand for all."""
 
     def __init__(self, problem: TransportProblem, formula: str, traits: Traits, sampled: bool) -> None:
-        self.problem, self._formula = problem, RESIDUALS[formula]
+        self.problem, self._formula = problem, formula
         self._sampled, self._is_direct = sampled, traits.direct
         self._is_smooth = not traits.own  # nare's iterates are smooth functions of the nodes
         self._norm = Norm(problem.n, sampled, self._is_smooth)
@@ -68,8 +68,9 @@ class Residual:
             matrix.sums = for_u, (matrix.left * q).dot(first.T).dot(second)
 
     def _scale(self, norms: Norms) -> float:
-        assert self._formula.scale, "the formula vector has a class of its own"
-        return self._formula.scale(norms)
+        scale_from = RESIDUALS[self._formula].scale
+        assert scale_from, "the formula vector has a class of its own"
+        return scale_from(norms)
 
     def _norm_of_sample(self, rows: Rows) -> float:
         return float(row_sums(rows, self._norm.index, self.problem.n).max())
@@ -93,7 +94,7 @@ class Residual:
 
     def _quick_bound(self, matrix: Matrix) -> float:
         """A lower bound on the residual, at a cost of O(n) or less. It is 0 where there is none."""
-        scale_at_most = self._formula.at_most
+        scale_at_most = RESIDUALS[self._formula].at_most
         if type(matrix) is Lifted:
             least, outer = bounds.from_the_small_problem(matrix)
         elif type(matrix) is not Factored or scale_at_most is None:
@@ -124,7 +125,7 @@ class Residual:
             if problem.alpha
             else of_u
         )
-        if self._formula is RESIDUALS["relative"]:
+        if self._formula == "relative":
             return of_u + of_v
         norms = norms_on_all_nodes(problem, matrix, u, v, self._norm_of_sample)
         return (of_u + of_v) * norms("usual scale") / self._scale(norms)
