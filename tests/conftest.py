@@ -1,3 +1,4 @@
+import compileall
 import csv
 import json
 import os
@@ -11,6 +12,7 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import settings
 
+import nare_cli
 from nare_cli.cli import main
 
 settings.register_profile("nare", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -18,7 +20,12 @@ settings.load_profile("nare")
 
 
 def pytest_configure(config):
-    """Each of xdist's workers has one core, so further BLAS threads would only wait for each other."""
+    """Each of xdist's workers has one core, so further BLAS threads would only wait for each other.
+
+    Where Python may not write bytecode, every process that a test starts would compile the package anew.
+    """
+    if not hasattr(config, "workerinput"):
+        compileall.compile_dir(os.path.dirname(nare_cli.__file__), quiet=2)
     if config.getoption("numprocesses", None):
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

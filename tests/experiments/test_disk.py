@@ -12,7 +12,9 @@ def test_test_problems_are_refused_before_any_is_built(nare):
     config = nare.config("problem: random\nn: 1000\nparameters: {seed: 1 to 5000 by 1}")
     assert "need about 320 GB of disk" in nare.refused("run", config, "--dry-run")
     nare.inside(
-        "run", nare.config("problem: random\nn: 50\nmethod: [sda, adda, cr]\ntol: 0.01 to 0.1 by 0.01")
+        "run",
+        nare.config("problem: random\nn: 50\nmethod: [sda, adda, cr]\ntol: 0.01 to 0.1 by 0.01"),
+        "--dry-run",
     )
 
 

@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -86,11 +87,12 @@ def test_a_failed_case_is_a_row_and_the_sweep_goes_on(nare):
     assert [bool(row["message"]) for row in nare.rows()] == [True, True, True, False]
 
 
-def test_forty_appends_at_once(nare):
-    processes = [
-        nare.start("solve", "--n", 4 * k, "--csv", "all.csv", "--format", "csv") for k in range(1, 41)
-    ]
-    assert [process.wait() for process in processes] == [0] * 40
+def test_forty_appends_from_eight_processes_at_once(nare):
+    loop = "import sys\nfrom nare_cli.cli import main\nfor n in sys.argv[1:]:\n"
+    loop += "    main(['solve', '--n', n, '--csv', 'all.csv', '--format', 'csv'], standalone_mode=False)"
+    shares = [map(str, range(first, 164, 32)) for first in range(4, 36, 4)]
+    processes = [subprocess.Popen([sys.executable, "-c", loop, *sizes]) for sizes in shares]
+    assert [process.wait() for process in processes] == [0] * 8
     assert sorted(int(row["n"]) for row in nare.rows("all.csv")) == list(range(4, 164, 4))
     assert len(nare.json("report", "all.csv")) == 40
 

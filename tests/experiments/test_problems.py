@@ -155,7 +155,7 @@ def test_a_default_shift_shows_under_a_label():
             "variants": [{"label": "A", "method": "sda"}, {"label": "B", "method": "triplet"}],
         }
     )
-    for some, said in ((rows, "double for A"), (rows[:1], "shift = double")):
+    for some, said in ((rows, "double for A"), (rows[:1], "shift is double")):
         assert said in nare_cli.table(some, rows="problem", columns="label", format="latex")
 
 

@@ -7,6 +7,7 @@ import subprocess
 import pytest
 
 from nare_cli.report.content.numbers import exact
+from tests.methods.test_user import DAMPED
 
 WIDE = (
     "n: [8, 1e5]\nalpha: [0, 0.123456789012345]\nc: [1-1e-14, 0.987654321098765]\n"
@@ -50,7 +51,9 @@ def test_no_digit_is_lost_at_80_columns_or_in_a_pipe(nare):
 
 
 def test_long_work_shows_a_bar_on_a_terminal_only(nare):
-    nare.config("n: 8\nmethod: si\nmax_iter: [60000, 60001]")
+    slow = "def slow(problem):\n    __import__('time').sleep(0.6)\n    yield from damped(problem)"
+    nare.config(DAMPED + slow, "mine.py")
+    nare.config("n: [4, 8]\nc: 0.5\nmethod: mine.py:slow")
     assert "/2 cases" in on_terminal(nare, "run", "sweep.yaml")
     assert nare("run", "sweep.yaml", "--resume").stderr.startswith("Resuming")
 

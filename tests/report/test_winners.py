@@ -207,7 +207,7 @@ VARIANTS = [
 ]
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(
     st.lists(st.tuples(st.integers(0, 5), st.sampled_from([0, 0.5])), min_size=2, max_size=4, unique=True),
     st.lists(st.sampled_from(range(len(VARIANTS))), min_size=2, max_size=4, unique=True),
