@@ -31,7 +31,7 @@ class Role(Enum):
     COST = auto()  # a count, of which less is better
     ACCURACY = auto()  # a residual, an error or a step
     TIME = auto()
-    REMARK = auto()  # says how another column was measured
+    REMARK = auto()  # is measured too, but is no cost and has no winner
     RECORD = auto()  # nare's own bookkeeping
 
 
@@ -260,6 +260,8 @@ class Row(TypedDict, total=False):
     problem_id: Annotated[str | None, Column(Role.RECORD, since=4)]
     variant_id: Annotated[str | None, Column(Role.RECORD, since=4)]
     entry_error: Annotated[float | None, Column(Role.ACCURACY, since=4, format=".1e")]
+    observed_rate: Annotated[float | None, Column(Role.REMARK, since=4, format="#.4g")]
+    observed_order: Annotated[float | None, Column(Role.REMARK, since=4, format=".2f")]
 
 
 def _declared() -> dict[str, Column]:

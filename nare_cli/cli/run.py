@@ -50,7 +50,7 @@ def command(
     """Run the cases of a YAML config, and write OUT/NAME.csv. Exits with 1 if a case fails.
 
     CONFIG is a file, or one of table1, table1-stated, table1-large, methods, near-critical, shift-region,
-    scaling and general.
+    scaling, general, orders and du-yan.
 
     \b
     Examples:

@@ -75,6 +75,7 @@ def _attempt(
     if lines:  # the line of the iterate that is returned has that solution's own figures
         k = run.iterations
         lines[k] = HistoryLine(k, iterate.step, assessment.residual, assessment.error).at(lines[k].seconds)
+    rate, order = run.progress.rate_and_order(run.iterations, converged)
     solution = Solution(
         problem=equation.problem,
         method=settings.method.name,
@@ -94,6 +95,8 @@ def _attempt(
         kernel=settings.kernel,
         options=dict(settings.options),
         step=iterate.step,
+        observed_rate=rate,
+        observed_order=order,
         seconds_min=min(seconds),
         seconds_max=max(seconds),
         cpu_seconds=_median(cpu_seconds),

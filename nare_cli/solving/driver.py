@@ -143,6 +143,8 @@ class Run:
 
     def _accept(self, k: int, iterate: Iterate, residual: float) -> float | None:
         """Make it the last iterate. Returns its error, if the rule or the observer has measured that."""
+        if self.iterate and iterate.step is not None:
+            self.progress.note_step(self.iterate, iterate.step)
         self.iterate, self.iterations = iterate, k
         if self.keep_times:
             self.times.append(self.watch.seconds)

@@ -4,12 +4,17 @@ import math
 
 from ..base.expressions import EPS
 from ..contract.iterate import Iterate
+from .convergence import LEAST_STEP, observed
 from .rule import Gauges, StoppingRule
 
 # Rounding can hold the step as high as √ε, as it does in the critical case.
 _NOISY_STEP = 1e-6
 # Above this relative residual, more than rounding is left, even for a method that loses some digits.
 _ROUNDING_RESIDUAL = 1e-10
+# A run that goes on to converge was not held up by rounding, unless its residual was as low as this.
+_LEAST_RESIDUAL = 1e-13
+# Rounding splits a double root by about √ε. Steps above this size can then speed up, towards one of the two.
+_SPLIT_ROOT = 1e-9
 # Nothing is assumed of a method: a step may touch one entry, or be random. So steps have settled only after
 # this many without a new least one, or after a quarter as many that are negligible.
 _PATIENCE = 50
@@ -26,6 +31,8 @@ class Progress:
 
     def __init__(self, rule: StoppingRule, gauges: Gauges) -> None:
         self._rule, self._gauges = rule, gauges
+        self._steps: list[float] = []
+        self._breaks: list[tuple[int, float]] = []  # the places of steps that may be noise, with residuals
         self._last_step = self._least_step = math.inf
         # How many steps in a row have set no new least, been negligible, or grown.
         self._since_least = self._negligible = self._growing = 0
@@ -47,6 +54,27 @@ class Progress:
             self._measured.append((figure, k, iterate))
             self._measured.sort()  # the numbers differ, so no iterates are compared
             del self._measured[_KEPT:]
+
+    def note_step(self, before: Iterate, step: float) -> None:
+        """Keep a step. If it breaks the pattern, see whether it began at a residual of rounding level."""
+        steps, breaks = self._steps, self._breaks
+        if (
+            len(steps) > 1
+            and LEAST_STEP < step <= _NOISY_STEP
+            and not (breaks and breaks[-1][1] <= _LEAST_RESIDUAL)
+        ):
+            if steps[-1] <= step:
+                breaks.append((len(steps), self._gauges.relative_residual(before, 2 * _ROUNDING_RESIDUAL)))
+            elif step > _SPLIT_ROOT and step * steps[-2] < 0.8 * steps[-1] ** 2:  # the rate has dropped
+                residual = self._gauges.relative_residual(before, _LEAST_RESIDUAL)
+                breaks += [(len(steps), residual)] if residual < _LEAST_RESIDUAL / 10 else []
+        steps.append(step)
+
+    def rate_and_order(self, k: int, converged: bool) -> tuple[float | None, float | None]:
+        """The observed rate and order, up to iterate k."""
+        level = _LEAST_RESIDUAL if converged else _ROUNDING_RESIDUAL
+        noise_from = next((place for place, residual in self._breaks if residual <= level), None)
+        return observed(self._steps[: max(k, 1 + (noise_from or -1))], noise_from)
 
     def stalled(self, k: int, iterate: Iterate, step: float) -> bool:
         settled = self._steps_have_settled(k, iterate, step)

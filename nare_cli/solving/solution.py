@@ -72,6 +72,8 @@ class Solution:
         The number of the iterate that is returned. The start is 0.
     step : float or None
         The relative step that led to that iterate.
+    observed_rate, observed_order : float or None
+        c/b and ln(c/b)/ln(b/a), where a, b and c are the last three relative steps above rounding level.
     seconds, seconds_min, seconds_max, cpu_seconds : float
         The time of the run. With ``repeats``, the median and the range of the wall time, and the median CPU
         time of all threads.
@@ -104,6 +106,8 @@ class Solution:
     seconds_min: float | None = None
     seconds_max: float | None = None
     cpu_seconds: float | None = None
+    observed_rate: float | None = None
+    observed_order: float | None = None
 
     @property
     def converged(self) -> bool:

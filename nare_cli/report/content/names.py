@@ -11,7 +11,8 @@ Known = Literal[
     "regime", "drift", "method", "shift", "eta", "xi", "gamma", "kernel", "options", "tolerance",
     "tolerance_formula", "max_iter", "stop", "residual_formula", "repeats", "label", "case_label", "status",
     "message", "warning", "iterations", "iteration", "residual", "residual_kind", "error", "error_kind",
-    "step", "seconds", "format", "problem_id", "variant_id",
+    "step", "seconds", "format", "problem_id", "variant_id", "observed_rate", "observed_order",
+    "counters", "unchecked",
 ]  # fmt: skip
 # Those that are worked out from the rows. The sign keeps them from any column of the user's.
 Derived = Literal["#problem", "#variant", "#competitor"]

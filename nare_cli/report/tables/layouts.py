@@ -24,6 +24,8 @@ from .results import column_cells, keeping, with_warnings
 from .table import Cell, Line, Mark, Table
 from .wishes import TableWishes
 
+_OBSERVED: tuple[Name, ...] = ("observed_rate", "observed_order")
+
 
 class Report(NamedTuple):
     tables: list[Table]
@@ -159,6 +161,7 @@ def single(row: Row) -> Table:
         value, how = cells(row)[name], cells(row)[f"{name}_kind"]
         kind = "" if how == "exact" else f" ({how})"
         lines.append([name, "not measured" if value is None else f"{value:.2e}{kind}"])
+    lines += [[name, plain(column_cells(frame, name)[0].text)] for name in _OBSERVED if frame.has(name)]
     times: Sequence[Name] = TIMES if row["repeats"] else ["seconds"]
     lines += [[name, _in_full(frame, name)] for name in times]
     return Table.of(["quantity", "value"], lines)

@@ -29,7 +29,7 @@ _FAILURES = {
 
 def column_cells(frame: Frame, name: Name, digits: int = 4) -> list[Cell]:
     """Results are rounded. A setting is left empty where it had no effect."""
-    if name not in COSTS:
+    if name not in COLUMNS or not COLUMNS[name].format:
         having = set(affected_by(frame, name)) if name in RULE else range(len(frame))
         return [Cell(text if k in having else ()) for k, text in enumerate(texts(frame, name, digits))]
     numbers = frame.numbers(name)

@@ -1,0 +1,65 @@
+"""The observed rate and order."""
+
+import math
+
+import numpy as np
+import pytest
+
+from nare_cli import TransportProblem, solve
+from tests.compare import close
+from tests.methods.test_user import in_place
+
+CRITICAL, NEAR = TransportProblem(64), TransportProblem(64, 1e-3, 0.999)
+
+
+def test_the_rate_of_nbgs_is_the_spectral_radius_of_its_jacobian():
+    exact, t = solve(NEAR), 1 / np.add.outer(NEAR.delta, NEAR.gamma)
+    jacobian = (exact.v[:, None] ** 2 * t.T * NEAR.q) @ (exact.u[:, None] ** 2 * t * NEAR.q)
+    solution = solve(NEAR, "nbgs")
+    assert solution.observed_rate == close(np.abs(np.linalg.eigvals(jacobian)).max(), rel=1e-3)
+    assert solution.observed_order == close(1, abs=0.01)
+
+
+@pytest.mark.parametrize("method", ["newton", "sda"])
+@pytest.mark.parametrize(
+    ("problem", "shift", "order"), [(NEAR, "none", 2), (CRITICAL, "none", 1), (CRITICAL, "double", 2)]
+)
+def test_the_shift_turns_order_one_into_two(method, problem, shift, order):
+    solution = solve(problem, method, shift)
+    assert solution.observed_order == close(order, abs=0.05)
+    assert order == 2 or solution.observed_rate == close(0.5, abs=0.005)
+
+
+@pytest.mark.parametrize("method", ["anderson", "si"])
+def test_they_come_from_the_last_three_steps(method):
+    solution = solve(TransportProblem(16, 0.1, 0.9), method, history=True)
+    a, b, c = [line.step for line in solution.history[1:] if line.step > 1e-13][-3:]
+    assert (solution.observed_rate, solution.observed_order) == (c / b, math.log(c / b) / math.log(b / a))
+
+
+def test_fewer_than_three_steps_give_none():
+    for solution in (solve(NEAR), solve(NEAR, "si", max_iter=2, raise_on_failure=False)):
+        assert solution.observed_rate is None and solution.observed_order is None
+
+
+@pytest.mark.parametrize("method", ["newton", "sda"])
+def test_wandering_at_the_root_of_rounding_is_no_order(method):
+    solution = solve(CRITICAL, method, stop="step", tol=1e-15, raise_on_failure=False)
+    assert solution.observed_order == close(1, abs=0.1) and solution.observed_rate == close(0.5, abs=0.05)
+
+
+def test_nor_is_a_methods_own_noise(rng):
+    def noisy(problem):
+        return ((u + 1e-11 * rng.random(len(u)), v) for u, v in in_place(problem))
+
+    problem = TransportProblem(16, 0.1, 0.99)
+    solution = solve(problem, noisy, stop="step", tol=1e-14, raise_on_failure=False)
+    assert solution.observed_rate == close(solve(problem, in_place).observed_rate, rel=0.05)
+
+
+def test_the_command_and_a_bundled_config_show_them(nare):
+    assert (
+        "observed_order  2.0"
+        in nare.inside("solve", "--n", 64, "--method", "sda", "--shift", "double").stdout
+    )
+    assert [round(row["observed_order"]) for row in nare.json("run", "orders")[:2]] == [1, 2]
