@@ -262,6 +262,7 @@ class Row(TypedDict, total=False):
     entry_error: Annotated[float | None, Column(Role.ACCURACY, since=4, format=".1e")]
     observed_rate: Annotated[float | None, Column(Role.REMARK, since=4, format="#.4g")]
     observed_order: Annotated[float | None, Column(Role.REMARK, since=4, format=".2f")]
+    counters: Annotated[str | None, Column(Role.REMARK, since=4)]
 
 
 def _declared() -> dict[str, Column]:
@@ -297,7 +298,7 @@ def _history_columns() -> dict[str, Column]:
         "seconds one_minus_c kernel options quadrature matrices singular tolerance stop residual_formula "
         "gamma max_iter case format",
         "tolerance_formula case_label problem parameters end",
-        "problem_id variant_id warning",
+        "problem_id variant_id warning counters",
     )
     columns = {"iteration": Column(Role.COST, since=1, format="d", name="iteration", type=int)}
     for since, names in enumerate(brought, 1):

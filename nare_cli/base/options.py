@@ -11,6 +11,8 @@ from .parameters import Value
 # The columns that hold several named values in this way. In a config and in a table, each value has a key
 # of its own, such as options.depth.
 BUNDLES = ("options", "parameters")
+# A method's counters are held so too, but they are measured, and no setting.
+ALL_BUNDLES = (*BUNDLES, "counters")
 _WORD = re.compile(r"(?!(true|false|null|NaN|Infinity)$)[^\W\d][\w.-]*")
 _PAIR = re.compile(r'([^\s=]+)=("(?:[^"\\]|\\.)*"|\S*)')
 
@@ -18,7 +20,7 @@ _PAIR = re.compile(r'([^\s=]+)=("(?:[^"\\]|\\.)*"|\S*)')
 def bundle_of(name: str) -> str | None:
     """``options`` for ``options.depth``, and None for a column of its own."""
     bundle, dot, _ = name.partition(".")
-    return bundle if dot and bundle in BUNDLES else None
+    return bundle if dot and bundle in ALL_BUNDLES else None
 
 
 def bare(name: str) -> str:
@@ -51,5 +53,14 @@ def parse_options(text: str | None) -> dict[str, Value]:
 
 def split_list(text: str) -> list[str]:
     """The items between commas. A comma in brackets, braces or dollar signs is part of a heading."""
-    items = re.findall(r"(?:\$[^$]*\$|\([^()]*\)|\{[^{}]*\}|[^,])+", text)
+    items = re.findall(r"(?::,(?=[.d])|\$[^$]*\$|\([^()]*\)|\{[^{}]*\}|[^,])+", text)
     return [item.strip() for item in items if item.strip()]
+
+
+def counter_name(key: object) -> str:
+    """A counter's key as one word: "inner steps" becomes inner_steps."""
+    return re.sub(r"^\W|[^\w./-]|^$", "_", str(key))
+
+
+def whole_if_possible(number: float) -> float:
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number

@@ -1,5 +1,6 @@
 """What a method yields."""
 
+from collections.abc import Mapping
 from typing import NamedTuple, Protocol
 
 from ..base.arrays import Array, Index
@@ -37,6 +38,7 @@ class Iterate(NamedTuple):
 
     matrix: Matrix
     step: float | None = None  # the paper's relative step Err; None at k = 0
+    counters: Mapping[str, float] | None = None  # a user's method's own, as they stood when it yielded this
 
 
 class Vectors(NamedTuple):

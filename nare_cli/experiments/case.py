@@ -5,6 +5,7 @@ from copy import copy
 
 from ..base.columns import MEASURED, Row, as_row, having_role
 from ..base.errors import InputError
+from ..base.options import options_text
 from ..solving.assessment import Assessment
 from ..solving.attempt import solve_with
 from ..solving.driver import Status
@@ -83,6 +84,7 @@ class Case:
     def row(self, solution: Solution, assessment: Assessment) -> Row:
         used = assessment.settings
         measured = as_row({name: getattr(solution, name) for name in _FROM_THE_SOLUTION})
+        measured["counters"] = options_text(solution.counters)
         verdict = Row(warning=one_line(assessment.warning), modules=modules_text(used.user_code))
         return self._row(solution.status, assessment.message, used.chosen | measured | verdict)
 

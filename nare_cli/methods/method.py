@@ -14,6 +14,8 @@ from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
 from ..files.user_code import UserCode
 
+# A user's method with a parameter of this name, and no value for it, is given a Counter there.
+COUNTERS = "counters"
 # At these values an option changes nothing about a built-in method, and rows leave it out.
 PLAIN_OPTIONS: dict[str, Value] = {"start": "zeros"}
 
@@ -93,6 +95,8 @@ class Method(NamedTuple):
     def read_options(self, given: Mapping[str, object], variables: Variables) -> dict[str, object]:
         """The given options beside the defaults. One that the method lacks stays, for ``require_options``."""
         chosen = read_keywords(self.options, self.declared, given, variables, "options")
+        if self.is_own and chosen.get(COUNTERS) is REQUIRED:  # nare supplies it
+            del chosen[COUNTERS]
         if missing := [name for name, value in chosen.items() if value is REQUIRED]:
             raise InputError(f"'{self.name}' needs a value for its option '{missing[0]}'", "options")
         return chosen

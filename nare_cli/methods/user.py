@@ -1,18 +1,22 @@
 """A user's own method, which is a generator of pairs (u, v) or of arrays, and a user's own residual."""
 
-from collections.abc import Iterator
+import sys
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from numbers import Real
+from typing import cast
 
 import numpy as np
 
 from ..base.arrays import Array
 from ..base.clock import untimed
 from ..base.errors import ExhaustedError, InputError, MethodError, quoted
+from ..base.options import counter_name, whole_if_possible
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task, Yielded
 from ..files.user_code import UserCode
-from .method import Family, Method, Storage, options_of
+from .method import COUNTERS, Family, Method, Storage, options_of
 
 # A method with a parameter of this name takes shifts, and is given the shifted coefficients there.
 _SHIFTED = "shifted"
@@ -38,19 +42,22 @@ def method_of(code: UserCode) -> Method:
     takes_shifts = _SHIFTED in options
     options.pop(_SHIFTED, None)
     family = _FAMILY._replace(accepts=frozenset({"shift"})) if takes_shifts else _FAMILY
-    return Method(code.name, _Adapter(code, takes_shifts), family, options, code=code)
+    return Method(code.name, _Adapter(code, takes_shifts, COUNTERS in options), family, options, code=code)
 
 
 class _Adapter:
     """Turns what the user's generator yields into iterates. It is called while the code is ``running``."""
 
-    def __init__(self, code: UserCode, takes_shifts: bool) -> None:
-        self.code, self.takes_shifts = code, takes_shifts
+    def __init__(self, code: UserCode, takes_shifts: bool, may_count: bool) -> None:
+        self.code, self.takes_shifts, self.may_count = code, takes_shifts, may_count
 
     def __call__(self, task: Task[Problem], /, **options: object) -> Iterator[Iterate]:
         function = untimed(self.code.function)()
         if self.takes_shifts:
             options[_SHIFTED] = task.coefficients()
+        counters: Counter[object] = Counter()
+        if self.may_count:
+            options.setdefault(COUNTERS, counters)
         compiled = getattr(getattr(function, "func", function), "__code__", None)
         source = (
             _Yields(compiled.co_filename, compiled.co_firstlineno) if compiled else _Yields(repr(function), 0)
@@ -60,7 +67,7 @@ class _Adapter:
             if not isinstance(values, Iterator):
                 raise MethodError("the function returns a value. It must yield X0, X1, and so on")
             for value in values:
-                yield source.adopt(task, values, value)
+                yield source.adopt(task, values, value, counters)
             raise ExhaustedError(
                 f"the generator ended after {source.count} iterates, before the stopping rule was met"
             )
@@ -78,12 +85,27 @@ class _Yields:
         self._last: Iterate | None = None
 
     @untimed
-    def adopt(self, task: Task[Problem], generator: Iterator[object], value: object) -> Iterate:
+    def adopt(
+        self, task: Task[Problem], generator: Iterator[object], value: object, counters: Counter[object]
+    ) -> Iterate:
         if frame := getattr(generator, "gi_frame", None):
             self.file, self.line = frame.f_code.co_filename, frame.f_lineno
         self._last = task.adopt(_copied(value), self._last)
         self.count += 1
-        return self._last
+        return self._last._replace(counters=_as_they_stand(counters)) if counters else self._last
+
+
+def _as_they_stand(counters: Mapping[object, object]) -> dict[str, float]:
+    """A copy with plain numbers, under names that can stand in a cell and in a formula."""
+    found: dict[str, float] = {}
+    for key, value in counters.items():
+        number = value.item() if isinstance(value, np.generic | np.ndarray) and value.size == 1 else value
+        if not (isinstance(number, Real) and abs(cast(float, number)) <= sys.float_info.max):
+            raise MethodError(f"its counter {quoted(key)} is {quoted(value)}, which is not a finite number")
+        if (name := counter_name(key)) in found:
+            raise MethodError(f"two of its counters have the name {quoted(name)}")
+        found[name] = whole_if_possible(float(number))
+    return found
 
 
 def own_residual(code: UserCode, problem: Problem, iterate: Yielded) -> float:

@@ -1,5 +1,6 @@
 """From an equation and complete settings to a solution: one attempt, or two where no method was named."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import cast
@@ -74,7 +75,7 @@ def _attempt(
     assessment = Assessment(judge, iterate, converged, run.message or settings.remark, caveat, dual)
     if lines:  # the line of the iterate that is returned has that solution's own figures
         k = run.iterations
-        lines[k] = HistoryLine(k, iterate.step, assessment.residual, assessment.error).at(lines[k].seconds)
+        lines[k] = _line(k, iterate, assessment.residual, assessment.error).at(lines[k].seconds)
     rate, order = run.progress.rate_and_order(run.iterations, converged)
     solution = Solution(
         problem=equation.problem,
@@ -95,6 +96,7 @@ def _attempt(
         kernel=settings.kernel,
         options=dict(settings.options),
         step=iterate.step,
+        counters=Counter(iterate.counters),
         observed_rate=rate,
         observed_order=order,
         seconds_min=min(seconds),
@@ -111,10 +113,16 @@ def _observe(
     error = None
     if history is not None:
         residual, error = judge.figures(iterate)
-        history.append(HistoryLine(k, iterate.step, residual, error))
+        history.append(_line(k, iterate, residual, error))
     if on_step:
         on_step(k)
     return error
+
+
+def _line(k: int, iterate: Iterate, residual: float, error: float | None) -> HistoryLine:
+    line = HistoryLine(k, iterate.step, residual, error)
+    line.counters = Counter(iterate.counters)
+    return line
 
 
 def _run(judge: Judge, observe: Observer | None, keep_times: bool) -> Run:

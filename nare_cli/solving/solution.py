@@ -2,6 +2,8 @@
 
 import operator
 import warnings
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -35,9 +37,12 @@ class HistoryLine(_Scores):
         That iterate's. The first has no step.
     seconds : float
         The time that the method had taken so far.
+    counters : mapping
+        The method's own counters, as they stood at that iterate.
     """
 
     seconds = 0.0
+    counters: Mapping[str, float] = {}
 
     def at(self, seconds: float) -> "HistoryLine":
         """Set ``seconds``, and return this line."""
@@ -83,6 +88,8 @@ class Solution:
         The kernel that ran: "dense", "compressed" or "low-rank". A direct method has none.
     options : dict
         The method's own parameters, with their defaults filled in.
+    counters : collections.Counter
+        What a method of your own had counted when it yielded that iterate.
     """
 
     problem: AnyProblem
@@ -108,6 +115,7 @@ class Solution:
     cpu_seconds: float | None = None
     observed_rate: float | None = None
     observed_order: float | None = None
+    counters: Mapping[str, float] = field(default_factory=Counter)
 
     @property
     def converged(self) -> bool:

@@ -12,7 +12,7 @@ import pytest
 import nare_cli
 from nare_cli.base.columns import COLUMNS, FORMAT_VERSION, HISTORY_COLUMNS, PARAMETERS
 from tests.general.models import FOUR
-from tests.methods.test_user import DAMPED
+from tests.methods.test_counters import COUNTING
 
 RUNS = [
     "--n 8 --method sda --shift double --repeats 1 --label mine",
@@ -20,7 +20,7 @@ RUNS = [
     "--n 8 --method anderson --max-iter 1",  # options and a message
     "--matrices queue.npz",
     "--problem two-by-two",
-    "--n 8 --c 0.5 --method mine.py:damped",  # modules
+    "--n 8 --c 0.5 --method mine.py:counting",  # modules and counters
 ]
 
 
@@ -35,7 +35,7 @@ def test_the_declarations_are_consistent():
 
 def test_every_column_reaches_the_csv_the_json_and_a_saved_solution(nare):
     np.savez("queue.npz", Q=FOUR, rates=[1, -1, -2, -1])
-    nare.config("import helper\n" + DAMPED, "mine.py")
+    nare.config("import helper\n" + COUNTING, "mine.py")
     nare.config("", "helper.py")
     filled = set()
     for flags in RUNS:

@@ -15,9 +15,10 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.columns import HISTORY_COLUMNS, cells
 from ...base.errors import InputError
+from ...base.options import parse_options
 from ...base.parameters import Value
 from ...files.text import plain_number
-from ..history import ALONG, History
+from ..history import ALONG, History, counters_along
 from . import old_formats
 from .encoding import to_csv
 from .parsing import Header, RawRow, parse_row
@@ -28,9 +29,9 @@ HEADER = to_csv([], HISTORY_COLUMNS)
 _Line = Mapping[str, Value]
 
 _LONGEST_HEADER = 1 << 12
-# A line begins with these, and has its time somewhere among the settings.
+# A line begins with these, and has its time and then its counters somewhere among the settings.
 _LEADING = ("iteration", "step", "residual", "error")
-# No cell can hold a control character, so this one can stand for the time.
+# No cell can hold a control character, so this one can stand for those two.
 _PLACE = "\x01"
 
 
@@ -42,13 +43,24 @@ class _Pattern(NamedTuple):
     """The text that all lines of one run share."""
 
     before_time: str
-    after_time: str
+    before_counters: str | None  # None in a format that has no counters
+    end: str
 
     @classmethod
     def of(cls, settings: Mapping[str, Value], names: Sequence[str]) -> "_Pattern":
-        text = to_csv([{**settings, "seconds": _PLACE}], names[len(_LEADING) :], header=False)
-        before, _, after = text.partition(_PLACE)
-        return cls(before, after)
+        line = {**settings, "seconds": _PLACE, "counters": _PLACE}
+        before, _, rest = to_csv([line], names[len(_LEADING) :], header=False).partition(_PLACE)
+        between, has_counters, end = rest.rpartition(_PLACE)
+        return cls(before, between if has_counters else None, end)
+
+    def time_and_counters(self, rest: str) -> list[str] | None:
+        """Those two cells of a line without its leading ones, or None if it is no line of this run."""
+        if not (rest.startswith(self.before_time) and rest.endswith(self.end)):
+            return None
+        middle = rest[len(self.before_time) : len(rest) - len(self.end)]
+        if self.before_counters is None:
+            return [middle, ""]
+        return both if len(both := middle.split(self.before_counters)) == 2 else None
 
     @property
     def quote(self) -> str:
@@ -58,13 +70,16 @@ class _Pattern(NamedTuple):
 
 def text_of_history(history: History) -> str:
     pattern = _Pattern.of(history.settings, list(HISTORY_COLUMNS))
-    (before, after), quote = pattern, pattern.quote
+    (before, between, end), quote = pattern, pattern.quote
     comma = f"{quote},{quote}"
     counts = history.along["iteration"].astype(int).tolist()
     columns = [_texts(history.along[name]) for name in (*_LEADING[1:], "seconds")]
     return "".join(
-        f"{quote}{k}{comma}{step}{comma}{residual}{comma}{error}{quote},{before}{seconds}{after}"
-        for k, step, residual, error, seconds in zip(counts, *columns, strict=True)
+        f"{quote}{k}{comma}{step}{comma}{residual}{comma}{error}{quote},{before}{seconds}{between}"
+        f"{counters or ''}{end}"
+        for k, step, residual, error, seconds, counters in zip(
+            counts, *columns, history.counter_texts(), strict=True
+        )
     )
 
 
@@ -90,18 +105,18 @@ def stream(path: Path, may_be_cut: bool = False) -> Iterator[History]:
 def _runs(lines: Iterator[str], header: Header) -> Iterator[History]:
     settings: dict[str, Value] = {}
     numbers: list[list[str]] = []
-    before = after = "\n\n"  # which no line has
+    pattern = None
     for line in lines:
-        found = line.split(",", len(_LEADING))
-        if found[0] in ("0", '"0"') or not (found[-1].startswith(before) and line.endswith(after)):
+        *leading, rest = line.split(",", len(_LEADING))
+        others = pattern.time_and_counters(rest) if pattern and leading[:1] not in (["0"], ['"0"']) else None
+        if others is None:  # another run begins
             if numbers:
                 yield _history(settings, numbers)
             settings, numbers = _settings(line, header), []
-            before, after = _Pattern.of(settings, header.names)
-            if not (found[-1].startswith(before) and line.endswith(after)):
+            pattern = _Pattern.of(settings, header.names)
+            if (others := pattern.time_and_counters(rest)) is None:
                 raise NotAsWrittenError
-        found[-1] = found[-1][len(before) : len(found[-1]) - len(after)]
-        numbers.append(found)
+        numbers.append(leading + others)
     if numbers:
         yield _history(settings, numbers)
 
@@ -116,11 +131,14 @@ def _settings(line: str, header: Header) -> dict[str, Value]:
 
 
 def _history(settings: Mapping[str, Value], numbers: list[list[str]]) -> History:
-    columns = zip((*_LEADING, "seconds"), zip(*numbers, strict=True), strict=True)
+    *of_numbers, counters = zip(*numbers, strict=True)
+    columns = zip((*_LEADING, "seconds"), of_numbers, strict=True)
     along = {name: np.array([float(x.strip('"') or "nan") for x in texts]) for name, texts in columns}
     if np.isinf(list(along.values())).any() or (along["iteration"] % 1 != 0).any():
         raise NotAsWrittenError
-    return History(settings, along)
+    return History(
+        settings, along | (counters_along(list(map(parse_options, counters))) if any(counters) else {})
+    )
 
 
 def histories_of(lines: Sequence[_Line]) -> list[History]:
@@ -132,7 +150,12 @@ def histories_of(lines: Sequence[_Line]) -> list[History]:
     return [
         History(
             {name: value for name, value in group[0].items() if name not in along},
-            {name: np.array([_number(line.get(name)) for line in group]) for name in along},
+            {
+                name: np.array([_number(line.get(name)) for line in group])
+                for name in along
+                if name != "counters"
+            }
+            | counters_along([parse_options(str(line.get("counters") or "")) for line in group]),
         )
         for group in groups
     ]

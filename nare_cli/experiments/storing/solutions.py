@@ -1,5 +1,6 @@
 """Saving a solution, and loading it again. docs/formats.md lists the arrays."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from functools import partial
@@ -131,4 +132,5 @@ def _solution(problem: AnyProblem, shape: tuple[int, int], row: Row, findings: _
     }
     attributes |= {"status": Status(row["status"]), "message": row["message"] or ""}
     attributes |= {"options": parse_options(row["options"]), "problem": problem, "history": []}
+    attributes["counters"] = Counter(parse_options(row["counters"]))
     return Solution(**attributes, _matrix=findings.matrix, _shape=shape, _findings=findings)  # type: ignore[arg-type]
