@@ -1,12 +1,12 @@
 """What the user has asked of a figure, by flags or from Python."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 
 from ...base.errors import InputError, quoted, suggest
 from ...base.expressions import evaluate
+from ..content.lengths import inches
 from ..content.text import Text, words
 from .chart import Limits
 
@@ -14,9 +14,6 @@ Styles = str | PathLike[str] | Sequence[str | PathLike[str]] | None
 
 KINDS = ("history", "time", "error", "region", "profile")
 _SCALES = ("linear", "log", "symlog")
-_IN_AN_INCH = {"cm": 2.54, "mm": 25.4, "in": 1.0, "pt": 72.27}
-# From a stamp to a poster, in inches. Anything else is a slip of the unit.
-_SMALLEST, _LARGEST = 1.0, 50.0
 
 
 @dataclass(frozen=True)
@@ -51,7 +48,7 @@ def read_wishes(flags: Mapping[str, object], tex: bool) -> FigureWishes:
         limits = _limits(flags.get(f"{name}lim"), f"{name}lim")
         return AxisWishes(_word(flags.get(name)), text(f"{name}label"), scale, limits)
 
-    width, height = (_inches(flags.get(key), key) for key in ("width", "height"))
+    width, height = (inches(flags.get(key), key) for key in ("width", "height"))
     kind = _choice(flags.get("kind"), KINDS, "kind")
     return FigureWishes(kind, axis("x"), axis("y"), _word(flags.get("z")), text("title"), width, height)
 
@@ -64,21 +61,6 @@ def _choice(value: object, choices: Sequence[str], key: str) -> str | None:
     if value is not None and str(value).lower() not in choices:
         raise InputError(f"{quoted(value)} is unknown. {suggest(str(value), choices)}", key)
     return None if value is None else str(value).lower()
-
-
-def _inches(value: object, key: str) -> float | None:
-    """A number from Python is in inches, as in matplotlib. Text needs its unit."""
-    if value is None:
-        return None
-    if isinstance(value, int | float):
-        inches = float(value)
-    elif found := re.fullmatch(r"(\d+[.,]?\d*|\.\d+)\s*(cm|mm|in|pt)", str(value).strip().lower()):
-        inches = float(found[1].replace(",", ".")) / _IN_AN_INCH[found[2]]
-    else:
-        raise InputError(f"{quoted(value)} is no length. Give it in cm, mm, in or pt, such as 8.4cm", key)
-    if not _SMALLEST <= inches <= _LARGEST:
-        raise InputError(f"{quoted(value)} is out of range: it must be from 2.54cm to 127cm", key)
-    return inches
 
 
 def _limits(value: object, key: str) -> Limits:
