@@ -8,7 +8,7 @@ from typing import TypeGuard
 
 from ...base.columns import COLUMNS, HISTORY_COLUMNS, Row, StatusText, canonical, cells
 from ...base.errors import InputError, quoted, suggest
-from ...base.options import BUNDLES, bare, bundle_of, parse_options
+from ...base.options import ALL_BUNDLES, BUNDLES, bare, bundle_of, counter_name, parse_options
 from ...base.parameters import Value
 from ...experiments.identity import OF_OWN_METHOD
 from ...experiments.row import Verbatim
@@ -27,6 +27,10 @@ _parsed = lru_cache(maxsize=4096)(parse_options)
 
 def is_numeric(value: object) -> TypeGuard[float]:
     return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+class UnknownColumnError(InputError):
+    """A word that names no column of the rows."""
 
 
 class Frame:
@@ -120,7 +124,7 @@ class Frame:
 
     @cached_property
     def _bundled(self) -> list[Name]:
-        recorded = [name for bundle in BUNDLES for name in self.members(bundle)]
+        recorded = [name for bundle in ALL_BUNDLES for name in self.members(bundle)]
         plain = [Found(f"options.{name}") for name in PLAIN_OPTIONS]
         return [*recorded, *(name for name in plain if name not in recorded and self.has(name))]
 
@@ -133,14 +137,21 @@ class Frame:
         spellings = [word, _ALIASES.get(word.lower().replace(" ", "")), canonical(word)]
         own: list[Name] = [Found(name) for name in spellings if name and name in self.rows[0]]
         bundled: list[Name] = [name for name in self._bundled if bare(name) == word]
+        bundled += [name for name in self.members("counters") if bare(name) == counter_name(word) != word]
         if f"{word}_own" in self.rows[0]:  # from before nare had that name
             bundled.append(Found(f"{word}_own"))
         if bundle_of(word):
             return [Found(word)]
         if bundled and own and own[0] in _RECENT:  # a name that nare took later does not capture the user's
             return [*bundled, own[0]]
+        if word.lower() == "speedup" and not bundled and not own:
+            if "#speedup" not in self._derived:
+                raise InputError("speedup needs a baseline, such as 'table: {baseline: newton}'", key)
+            return ["#speedup"]
         if not (found := own[:1] + bundled):
-            raise InputError(f"there is no column {quoted(word)}. {suggest(word, self._known())}", key)
+            raise UnknownColumnError(
+                f"there is no column {quoted(word)}. {suggest(word, self._known())}", key
+            )
         return sorted(found, key=lambda name: (not self._has_several_values(name), not self.has(name)))
 
     def resolve(self, word: str, key: str) -> Name:

@@ -14,8 +14,9 @@ Known = Literal[
     "step", "seconds", "format", "problem_id", "variant_id", "observed_rate", "observed_order",
     "counters", "unchecked",
 ]  # fmt: skip
-# Those that are worked out from the rows. The sign keeps them from any column of the user's.
-Derived = Literal["#problem", "#variant", "#competitor"]
+# Those that are worked out from the rows, of which the last three are published figures.
+# The sign keeps them from any column of the user's.
+Derived = Literal["#problem", "#variant", "#competitor", "#speedup", "#iterations", "#residual", "#error"]
 # A name that has been looked up: in the table of columns, or among those of the rows.
 Found = NewType("Found", str)
 Name = Known | Derived | Found

@@ -8,6 +8,7 @@ import numpy as np
 from ...base.columns import as_row
 from ...base.errors import InputError, quoted
 from ...base.expressions import complement, evaluate, formula
+from ...base.options import bundle_of
 from ...experiments.history import History
 from .competitors import identified
 from .frame import Frame, is_numeric
@@ -24,7 +25,7 @@ def select(frame: Frame, conditions: Iterable[str]) -> list[int]:
     """The places of the rows. Values after commas, or of a repeated key, are alternatives."""
     left = list(range(len(frame)))
     for meanings, wanted in _alternatives(frame, conditions).items():
-        found = [_meeting(frame, name, wanted, left) for name in meanings]
+        found = [meeting(frame, name, wanted, left) for name in meanings]
         if not any(found):
             raise _nothing_left(frame.only(left), meanings[0], wanted)
         left = next(filter(None, found))
@@ -38,7 +39,7 @@ def select_histories(histories: Sequence[History], conditions: Iterable[str]) ->
     along: dict[Name, list[str]] = {}
     for condition in conditions:
         [((name, *_), wanted)] = _alternatives(frame, [condition]).items()
-        if name in histories[0].along:
+        if any(name in history.along for history in histories):
             along.setdefault(name, []).extend(wanted)
         else:
             on_settings.append(condition)
@@ -51,15 +52,18 @@ def select_histories(histories: Sequence[History], conditions: Iterable[str]) ->
 
 
 def frame_of(histories: Sequence[History], tex: bool = False) -> Frame:
-    """A row for each run. What changes along a run is a column with no values."""
-    return identified(
-        [as_row({**history.settings, **dict.fromkeys(history.along)}) for history in histories], tex
-    )
+    """A row for each run. What changes along a run has no value, but a counter has its last."""
+    rows = []
+    for history in histories:
+        changing = dict.fromkeys(name for name in history.along if not bundle_of(name))
+        last = history._replace(along={name: values[-1:] for name, values in history.along.items()})
+        rows.append(as_row({**history.settings, **changing, "counters": last.counter_texts()[0]}))
+    return identified(rows, tex)
 
 
 def _lines_with(history: History, name: Name, wanted: list[str]) -> History:
     kept = np.zeros(history.length, dtype=bool)
-    for text in wanted:
+    for text in wanted if name in history.along else ():
         with suppress(InputError):
             kept |= np.isclose(history.along[name], evaluate(text), rtol=_CLOSE, atol=0)
     return history._replace(along={key: values[kept] for key, values in history.along.items()})
@@ -76,7 +80,8 @@ def _alternatives(frame: Frame, conditions: Iterable[str]) -> dict[tuple[Name, .
     return wanted
 
 
-def _meeting(frame: Frame, name: Name, wanted: list[str], among: list[int]) -> list[int]:
+def meeting(frame: Frame, name: Name, wanted: list[str], among: list[int]) -> list[int]:
+    """Of the rows ``among``, those that have one of the typed values in a column."""
     # A row is also known by its formula, or by its whole label.
     keys = list(zip(frame.keys([name]), (row.get(name) for row in frame.rows), strict=True))
     examples = {keys[k]: k for k in among}

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ...base.columns import Role, Row
 from ...base.limits import doubts_the_norm
+from ...base.options import bundle_of
 from ...experiments.storing.old_formats import why_times_differ
 from ...solving.kernels import CUBIC_DENSE_UP_TO
 from .differences import is_direct
@@ -31,6 +32,10 @@ class Contest(NamedTuple):
     objection: str = ""  # why some results, or all, are no entrants
 
 
+def is_a_cost(name: Name) -> bool:
+    return name == "iterations" or name in TIMES or bundle_of(name) == "counters"
+
+
 def is_in_doubt(row: Row) -> bool:
     return doubts_the_norm(row.get("warning") or "")
 
@@ -42,6 +47,8 @@ def contest(frame: Frame, cost: Name, places: Sequence[int]) -> Contest:
     objection = ""
     if cost == "iterations":
         entrants = [k for k in entrants if not is_direct(rows[k])]
+    elif bundle_of(cost) == "counters":
+        entrants = [k for k in entrants if numbers[k] is not None]
     elif cost in TIMES and (objection := why_times_differ([rows[k] for k in entrants])):
         entrants = []
     elif cost in TIMES and (spared := _spared_the_dense_kernel(frame, entrants)):

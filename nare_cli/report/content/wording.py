@@ -14,7 +14,7 @@ _SYMBOLS = {name: Math(name, "\\" + name) for name in ("alpha", "beta", "gamma",
 _SYMBOLS |= {"n": Math("n", "n"), "m": Math("m", "m"), "c": Math("c", "c"), "one_minus_c": Math("1-c", "1-c")}
 # The values of these are names, and need no heading to be understood.
 NAMING = ("label", "case_label", "method", "problem", "#problem", "#variant")
-_HEADINGS = {"case_label": "case", "#problem": "equation", "#variant": "variant"}
+_HEADINGS = {"case_label": "case", "#problem": "equation", "#variant": "variant", "#speedup": "speedup"}
 _NOUNS = {
     "stop": "stopping rule",
     "residual_formula": "residual formula",

@@ -11,6 +11,7 @@ from ...base.arrays import Array
 from ...base.columns import Role
 from ...base.errors import InputError
 from ...base.expressions import EPS
+from ...base.options import bundle_of
 from ..content.competitors import as_asked_for
 from ..content.differences import differing, is_direct, is_of_problem
 from ..content.frame import Frame
@@ -35,6 +36,9 @@ def profile(frame: Frame, view: View, wishes: FigureWishes) -> Chart:
     if view.y == "iterations" and any(map(is_direct, frame.rows)):
         frame = frame.only(k for k, row in enumerate(frame.rows) if not is_direct(row))
         notes.append("Direct methods have no iterations, and are left out.")
+    if bundle_of(view.y) == "counters" and len(counting := _that_keep(frame, view.y)) < len(frame):
+        frame = frame.only(counting)
+        notes.append("Methods that do not keep this counter are left out.")
     if doubtful := sum(map(is_in_doubt, frame.rows)):
         notes.append(f"Results whose error is in doubt count as unsolved: {doubtful} of {len(frame)}.")
     numbers = [number for number in frame.numbers(view.y) if number is not None]
@@ -59,6 +63,13 @@ def profile(frame: Frame, view: View, wishes: FigureWishes) -> Chart:
     panel = _panel(ratios, label_of(frame, view.y), wishes)
     chart = Chart(view.name, [[panel]], labels, caveat=words(" ".join(caveats)), notes=notes)
     return explain(chart, frame, [variants, problems], wishes, [view.y])
+
+
+def _that_keep(frame: Frame, counter: Name) -> list[int]:
+    """The rows of the competitors that have this counter on some problem."""
+    competitors, values = frame.values("#competitor"), frame.values(counter)
+    keeping = {each for each, value in zip(competitors, values, strict=True) if value is not None}
+    return [k for k, each in enumerate(competitors) if each in keeping]
 
 
 def _that_ran(frame: Frame, variants: list[Name]) -> tuple[list[Text], list[list[int]]]:
