@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from ..content.competitors import identified
 from ..content.selection import frame_of, select, select_histories
 from ..content.source import Source
+from ..content.speedup import baseline_of, require_baseline, with_speedup
 from .chart import Chart
 from .heat import heat_map
 from .lines import of_histories, of_results
@@ -28,7 +29,13 @@ def describe(
         frame = frame_of(histories, tex)
         return of_histories(frame, histories, choose(frame, wishes), wishes), wishes
     everything = identified(source.rows, tex)
-    frame = everything.only(select(everything, conditions))
+    places = select(everything, conditions)
+    if "speedup" in (wishes.x.column, wishes.y.column, wishes.z) and (
+        baseline := baseline_of(source.display)
+    ):
+        require_baseline(everything, baseline)
+        everything = with_speedup(everything, baseline, places, list(range(len(everything))))
+    frame = everything.only(places)
     view = choose(frame, wishes)
     maker = {"lines": of_results, "heat": heat_map, "profile": profile}[view.kind]
     return maker(frame, view, wishes), wishes

@@ -1,0 +1,68 @@
+"""The derived column ``speedup``: a baseline's seconds over a row's, on the same problem."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from ...base.errors import InputError, quoted, suggest
+from ...base.parameters import Value
+from .competitors import contest_columns
+from .differences import RULE
+from .frame import Frame, Key
+from .selection import meeting
+from .winners import contest
+
+
+def baseline_of(display: Mapping[str, object]) -> str:
+    """The one that a config names, if any."""
+    table = display.get("table")
+    return ", ".join(table.get("baseline", ())) if isinstance(table, Mapping) else ""
+
+
+def baseline_rows(frame: Frame, baseline: str) -> list[int]:
+    """The rows that have this label, or else this method."""
+    everything = list(range(len(frame)))
+    return meeting(frame, "label", [baseline], everything) or meeting(frame, "method", [baseline], everything)
+
+
+def require_baseline(frame: Frame, baseline: str) -> None:
+    if not baseline_rows(frame, baseline):
+        known = dict.fromkeys(str(x) for x in (*frame.values("label"), *frame.values("method")) if x)
+        raise InputError(
+            f"{quoted(baseline)} is no label and no method. {suggest(baseline, known)}", "baseline"
+        )
+
+
+def with_speedup(frame: Frame, baseline: str, places: list[int], candidates: list[int]) -> Frame:
+    """With ``speedup`` in the rows ``places``. The baseline is sought among ``candidates``."""
+    problems = frame.keys(contest_columns(frame))
+    of_baseline: dict[Key, list[int]] = defaultdict(list)
+    for k in sorted(set(baseline_rows(frame, baseline)) & set(candidates)):
+        if frame.rows[k]["status"] != "skipped":
+            of_baseline[problems[k]].append(k)
+    found: list[Value] = [None] * len(frame)
+    for k in places:
+        if frame.rows[k]["status"] == "converged" and of_baseline[problems[k]]:
+            found[k] = _speedup(frame, k, _counterpart(frame, k, of_baseline[problems[k]], baseline))
+    return frame.having({"#speedup": found})
+
+
+def _counterpart(frame: Frame, place: int, rows: list[int], baseline: str) -> int:
+    """Where the baseline ran in several ways on one problem: the way that this row did."""
+    for name in (*RULE, "shift", "kernel") if len(rows) > 1 else ():
+        values = frame.identities(name)
+        rows = [k for k in rows if values[k] == values[place]] or rows
+    if len(rows) > 1:
+        raise InputError(
+            f"{quoted(baseline)} has {len(rows)} results for one problem. Give one a label, or choose "
+            "rows with --where",
+            "baseline",
+        )
+    return rows[0]
+
+
+def _speedup(frame: Frame, place: int, of_baseline: int) -> float | None:
+    """None unless both runs converged, and their times compete."""
+    ours, theirs = (frame.numbers("seconds")[k] for k in (place, of_baseline))
+    if frame.rows[of_baseline]["status"] != "converged" or not (ours and theirs):
+        return None
+    return None if contest(frame, "seconds", [place, of_baseline]).objection else theirs / ours
