@@ -11,6 +11,7 @@ from ...base.columns import PARAMETERS, canonical
 from ...base.errors import InputError, quoted, suggest
 from ...base.options import BUNDLES, bundle_of, split_list
 from ...base.parameters import Parameter, Value
+from ...files.published import read_published
 from ...files.text import read_text
 from . import yaml_tree
 from .ranges import MAX_CASES
@@ -23,12 +24,23 @@ _SINGLE = {
     "history": Parameter("switch", "Also record every iterate.", name="history"),
 }
 _LISTS = ("cases", "variants")
-_TOP_LEVEL = ("name", *_SINGLE, "table", *_LISTS)
+_TOP_LEVEL = ("name", *_SINGLE, "table", "published", *_LISTS)
 _SETTINGS = (*PARAMETERS, *BUNDLES)
-_PATHS = ("quadrature", "matrices")
+_PATHS = ("quadrature", "matrices", "published")
 # Where variants have labels, a case's own stands under this key.
 CASE_LABEL = "case_label"
-_TABLE_PARTS = ("sections", "rows", "columns", "cells", "marks", "label")
+_TABLE_PARTS = (
+    "sections",
+    "rows",
+    "columns",
+    "cells",
+    "marks",
+    "label",
+    "baseline",
+    "best_over",
+    "width",
+    "notes",
+)
 
 
 class Group(NamedTuple):
@@ -59,6 +71,11 @@ def bundled() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
 
 
+def bundled_figures(name: str) -> Path:
+    """A file of published figures that comes with nare."""
+    return bundled()["table1"].with_name("published") / name
+
+
 def locate(name: str) -> Path:
     """The user's own file if it exists, else the bundled config of that name."""
     for path in (Path(name), Path(name + ".yaml")):
@@ -87,6 +104,8 @@ def load(source: Path | Mapping[str, object], assignments: Iterable[str] = ()) -
     _check_keys(top, (*_SETTINGS, *_TOP_LEVEL))
     name = _name(top.pop("name")) if "name" in top else path.stem
     display = _display(top)
+    if (node := top.pop("published", None)) and node.value is not None:
+        display["published"] = _published(node, Path() if "published" in overrides else path.parent)
     history = bool(display.pop("history", False))
     groups = _groups(top, overrides, root, path)
     return Config(name, path, display, history, groups, overrides)
@@ -100,6 +119,18 @@ def _display(top: dict[str, Node]) -> dict[str, object]:
         if node is not None and node.value is not None:
             display[key] = _table(node) if key == "table" else _single(key, node)
     return display
+
+
+def _published(node: Node, folder: Path) -> list[dict[str, str]]:
+    """The figures themselves, which the provenance then keeps. A copy of a bundled config finds its file."""
+    name = Path(_text("published", node))
+    is_bundled = name.parent.name == "published" and bundled_figures(name.name).is_file()
+    try:
+        return read_published(
+            bundled_figures(name.name) if is_bundled and not (folder / name).exists() else folder / name
+        )
+    except InputError as error:
+        raise node.error(error.reason, "published") from None
 
 
 def _groups(top: dict[str, Node], overrides: dict[str, Node], root: Node, path: Path) -> list[Group]:
@@ -163,6 +194,9 @@ def _table_entries(key: str, node: Node) -> list[str]:
         return [f"{heading}={_text(key, column)}" for heading, column in node.value.items()]
     if isinstance(node.value, list):
         return [entry for item in node.value for entry in _table_entries(key, item)]
+    if key in ("width", "notes", "baseline"):  # each is one value, and from Python perhaps no text
+        is_inches = key == "width" and isinstance(node.value, int | float)
+        return [f"{node.value}in" if is_inches else str(node.value)]
     return split_list(_text(key, node))
 
 
@@ -176,7 +210,12 @@ def _names_a_problem(node: Node) -> bool:
 def _is_anchor_holder(key: str, node: Node, names_a_problem: bool) -> bool:
     """A top-level key that exists only to define something for aliases."""
     # Released configs may hold their anchors under words that have become keys since.
-    unknown = (key not in _SETTINGS and key not in _TOP_LEVEL) or key in ("problem", "tex")
+    unknown = (key not in _SETTINGS and key not in _TOP_LEVEL) or key in (
+        "problem",
+        "tex",
+        "published",
+        "unchecked",
+    )
     unknown = unknown or (key == "parameters" and not names_a_problem)
     return unknown and (key.startswith(("x_", "_")) or (node.aliased and isinstance(node.value, dict)))
 
@@ -190,7 +229,7 @@ def _mapping(node: Node, what: str) -> dict[str, Node]:
 def _check_keys(settings: dict[str, Node], known: Iterable[str]) -> None:
     names = list(known)
     for key, node in settings.items():
-        if key not in names and not bundle_of(key):
+        if key not in names and bundle_of(key) not in BUNDLES:
             hint = "Put a space after the colon" if ":" in key else suggest(key, names)
             raise node.error(f"unknown key {quoted(key)}. {hint}")
 
