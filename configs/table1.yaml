@@ -1,6 +1,7 @@
 # Table 1 of Chiang and Lin. docs/table1.md explains where it departs from the paper's text.
 # 'nare run table1-stated' uses the single shift that the text states.
 layout: paper
+published: published/table1.csv
 caption: >
   Table 1 of Chiang and Lin, reproduced. The single shifts, η = 1/ω₁ for SDA and η = ω₁/2 for SI,
   are inferred from the published counts, and the authors have not confirmed them; their text

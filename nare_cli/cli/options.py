@@ -50,7 +50,7 @@ parameter_option = click.option(
 
 def flag(key: str) -> str:
     key = key.removesuffix("s") if key in BUNDLES else key
-    return PARAMETERS[key].flags[0] if key in PARAMETERS else f"--{key}"
+    return PARAMETERS[key].flags[0] if key in PARAMETERS else "--" + key.replace("_", "-")
 
 
 def _spell(name: str, value: Value) -> str:

@@ -19,11 +19,20 @@ _LAYOUT = ("rows", "columns", "sections", "cells")
     "--cells",
     metavar="COLUMNS",
     help="In each cell, perhaps under your own headings: IT=iterations,CPU=seconds. "
+    "Arithmetic and a format work too: ms=1000*seconds:.1f. "
     "Default: iterations,seconds,residual.",
 )
 @click.option("--marks", metavar="MARKS", help="Any of best, warning and estimate, or none. Default: all.")
 @click.option("--caption", metavar="TEXT", help="The start of the caption. Default: the config's.")
 @click.option("--label", metavar="KEY", help="For LaTeX's \\label. Default: tab:NAME.")
+@click.option("--baseline", metavar="NAME", help="The label or method that the column speedup compares with.")
+@click.option("--best-over", metavar="OPTION", help="Show only its best value for each problem and method.")
+@click.option("--width", metavar="LENGTH", help="The printed width in LaTeX, such as 8.4cm. Default: 12cm.")
+@click.option(
+    "--notes/--no-notes",
+    default=None,
+    help="Without them, the caption is yours alone, and the rest goes into comments or to standard error.",
+)
 @tex_option
 @where_option
 @format_option
@@ -44,4 +53,6 @@ def command(path: Path, form: str, conditions: tuple[str, ...], **flags: str | b
     notes(source.notes)
     if form in ("csv", "json") and any(flags[part] is not None for part in _LAYOUT):
         notes([f"--format {form} gives the rows as they are stored, and has no layout."])
-    show_results(form, *chosen(source, conditions, flags))
+    frame, wishes, remarks = chosen(source, conditions, flags)
+    notes(remarks)
+    show_results(form, frame, wishes)

@@ -90,32 +90,39 @@ def command(
 
 def _check_table(config: Config, cases: list[Case]) -> None:
     """A wrong name should not wait for the results."""
-    from ..report.content.frame import Frame
+    from ..methods.method import COUNTERS
+    from ..report.content.competitors import identified
+    from ..report.content.frame import UnknownColumnError
     from ..report.tables.wishes import read_wishes
 
     if "table" in config.display:
         try:
             read_wishes(
                 config.display,
-                Frame([as_row(dict.fromkeys(COLUMNS)) | case.describe() for case in cases]),
+                identified([as_row(dict.fromkeys(COLUMNS)) | case.describe() for case in cases]),
             )
         except InputError as error:
-            raise InputError(f"{config.path}: table: {error}") from None
+            may_be_a_counter = isinstance(error, UnknownColumnError) and error.key != "best_over"
+            if not (may_be_a_counter and any(COUNTERS in case.settings.method.options for case in cases)):
+                raise InputError(f"{config.path}: table: {error}") from None
 
 
 def _show(form: str, rows: list[Row], config: Config) -> None:
     """The results are stored by now, so a layout that cannot be made is no error."""
-    from ..report.content.competitors import identified
-    from ..report.tables.arrangement import SparseTableError
-    from ..report.tables.wishes import read_wishes
+    from ..report.content.source import Source
+    from ..report.tables.api import chosen
     from .showing import show_results
 
-    frame = identified(rows, bool(config.display.get("tex")))
+    def show_as(display: dict[str, object]) -> None:
+        frame, wishes, remarks = chosen(Source(rows, [], config.name, display, []), [], {})
+        notes(remarks)
+        show_results(form, frame, wishes)
+
     try:
-        show_results(form, frame, read_wishes(config.display, frame, config.name))
-    except SparseTableError as error:
-        notes([f"the cases are listed, since {error.reason}."])
-        show_results(form, frame, read_wishes({**config.display, "table": None}, frame, config.name))
+        show_as(config.display)
+    except InputError as error:
+        notes([f"the cases are listed, since {error.key + ': ' if error.key else ''}{error.reason}."])
+        show_as({**config.display, "table": None})
 
 
 def _recover(store: Store, cases: list[Case]) -> None:

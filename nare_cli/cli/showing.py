@@ -50,6 +50,8 @@ def show_results(form: str, frame: Frame, wishes: TableWishes) -> None:
 
     report = Report([], []) if form in _AS_STORED else describe(frame, wishes)
     show(form, frame.rows, lambda: report.tables)
+    if form == "table":
+        notes(note for table in report.tables if table.is_bare for note in table.notes)
     if form in (*_AS_STORED, "latex"):
         notes(report.departures)
         if warning := warning_line(frame):

@@ -2,8 +2,8 @@
 
 from ...base.residuals import RESIDUALS
 from .differences import RULE, TUNING, UNREMARKABLE, is_direct, problem_columns, where_it_counts
-from .frame import Frame
-from .names import Name, without
+from .frame import Frame, built_in_method
+from .names import Found, Name, without
 from .text import Math, Text, joined, listed, plain, words
 from .wording import heading, is_sentence, noun, setting, texts
 
@@ -80,3 +80,18 @@ def timing(frame: Frame) -> Text:
     return (
         words(f"Times are medians of {repeats} runs.") if repeats > 1 and not frame.varies("repeats") else ()
     )
+
+
+def guards(frame: Frame) -> Text:
+    """Which methods ran with nare's guard, which their sources do not have."""
+    name = Found("options.guard")
+    guarded = frame.only(
+        k for k, row in enumerate(frame.rows) if built_in_method(row) and frame.values(name)[k]
+    )
+    methods = list(dict.fromkeys(texts(guarded, "method")))
+    if not methods or False in frame.values(name):  # then the option differs, and is shown as any other
+        return ()
+    subject = (
+        ("The methods ", *listed(methods), " are") if methods[1:] else ("The method ", *methods[0], " is")
+    )
+    return (*subject, " guarded against the solution that is not minimal.")

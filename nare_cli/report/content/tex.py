@@ -19,6 +19,7 @@ _LATEX = str.maketrans(
         "`": r"\textasciigrave{}",
     }
 )
+_IN_A_NUMBER = str.maketrans({">": "$>$", "*": "{*}", "%": r"\%", "_": r"\_"})
 # The widths of Computer Modern's characters at 8 points, in points, by kind.
 _WIDTHS = {
     ".,:;!'|[]il": 2.4,
@@ -45,7 +46,8 @@ def _piece(piece: Piece) -> str:
         case Math():
             return f"${piece.tex}$"
         case Measured():
-            return re.sub(r"(?<![e])-", "$-$", piece.plain).replace(">", "$>$").replace("*", "{*}")
+            number = re.sub(r"(?<![eE])-", "$-$", piece.plain.strip()).translate(_IN_A_NUMBER)
+            return "--" if piece.plain == "-" else number
     escaped = re.sub("-(?=-)", "-{}", piece.translate(_LATEX))
     return re.sub(r"(?<!\\)\$\$", " ", with_commands(escaped, "${}$".format))  # neighbours share one formula
 

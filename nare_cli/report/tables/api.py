@@ -5,11 +5,16 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from ...base.columns import Row, as_row
 from ...base.errors import InputError, quoted, suggest
+from ...experiments.planning.config import bundled_figures
 from ...experiments.storing.encoding import to_csv, to_json
+from ...files.published import read_published
+from ..content.best import best_rows
 from ..content.competitors import identified
 from ..content.frame import Frame
+from ..content.published import with_published
 from ..content.selection import select, select_histories
 from ..content.source import AnySource, Conditions, Source, conditions_of, load
+from ..content.speedup import baseline_rows, with_speedup
 from .latex import latex
 from .layouts import describe
 from .markdown import markdown
@@ -22,8 +27,8 @@ Names = str | Sequence[str] | Mapping[str, str] | None
 
 def chosen(
     source: Source, conditions: Iterable[str], flags: Mapping[str, object]
-) -> tuple[Frame, TableWishes]:
-    """The rows that meet the conditions, and what the config and the flags ask of their table."""
+) -> tuple[Frame, TableWishes, list[str]]:
+    """The rows that meet the conditions, what the config and the flags ask of their table, and notes."""
     display = source.display
     if source.histories:  # the config's layout and caption are about its results
         display = {"tex": display.get("tex")}
@@ -36,9 +41,24 @@ def chosen(
             for line in history.lines()
         ]
         frame = identified(lines, tex)
-        return frame, read_wishes(display, frame, source.name and f"{source.name}-history")
+        return frame, read_wishes(display, frame, source.name and f"{source.name}-history"), []
     everything = identified(source.rows, tex)  # an option may be in none of the rows that are left
-    return everything.only(select(everything, conditions)), read_wishes(display, everything, source.name)
+    wishes, notes = read_wishes(display, everything, source.name), list[str]()
+    if isinstance(published := display.get("published"), list):
+        everything, notes = with_published(everything, published)
+    elif wishes.as_the_paper:
+        everything, _ = with_published(everything, read_published(bundled_figures("table1.csv")))
+    places = select(everything, conditions)
+    if wishes.baseline:
+        everything = with_speedup(everything, wishes.baseline, places, _baselines(everything, places, wishes))
+    return everything.only(places), wishes, notes
+
+
+def _baselines(frame: Frame, places: list[int], wishes: TableWishes) -> list[int]:
+    """The baseline's rows: those that are shown or, if the conditions leave none, all."""
+    rows = baseline_rows(frame, wishes.baseline)
+    rows = sorted(set(rows) & set(places)) or rows
+    return best_rows(frame, wishes.best_over, wishes.costs, rows) if wishes.best_over else rows
 
 
 def table(
@@ -54,6 +74,10 @@ def table(
     caption: str | None = None,
     label: str | None = None,
     tex: bool | None = None,
+    baseline: str | None = None,
+    best_over: str | None = None,
+    width: str | float | None = None,
+    notes: bool | None = None,
 ) -> str:
     """Make a table of results or of a history, as ``nare report`` does.
 
@@ -68,7 +92,8 @@ def table(
     rows, columns, sections : str or list of str, optional
         The columns that go down the table, that go across it, and that head its sections.
     cells : str, list of str or dict, optional
-        What each cell holds. A dict maps your own headings to columns: ``{"IT": "iterations"}``.
+        What each cell holds. A dict maps your own headings to columns: ``{"IT": "iterations"}``. In place of
+        a column there may be arithmetic over columns, with a format: ``"1000*seconds:.1f"``.
     marks : str or list of str, optional
         Any of "best", "warning" and "estimate", or "none".
     where : str, list of str or dict, optional
@@ -77,6 +102,14 @@ def table(
         The start of the caption, and the key of LaTeX's ``\\label``.
     tex : bool, optional
         Whether the caption, the labels and the headings are LaTeX.
+    baseline : str, optional
+        The label or the method that the column "speedup" compares with.
+    best_over : str, optional
+        An option, of which only the best value is shown for each problem and competitor.
+    width : str or float, optional
+        The printed width in LaTeX, such as "8.4cm", or a number of inches.
+    notes : bool, optional
+        If False, the caption is yours alone, and the rest goes into comments or warnings.
 
     Returns
     -------
@@ -91,15 +124,18 @@ def table(
     if format not in _FORMATS:
         raise InputError(f"{quoted(format)} is unknown. {suggest(format, _FORMATS)}", "format")
     loaded = load(source)
-    for note in loaded.notes:
-        warnings.warn(note, stacklevel=2)
     layout = {"rows": rows, "columns": columns, "cells": cells, "sections": sections, "marks": marks}
-    frame, wishes = chosen(
-        loaded, conditions_of(where), {**layout, "caption": caption, "label": label, "tex": tex}
+    flags = {"caption": caption, "label": label, "tex": tex, "baseline": baseline, "best_over": best_over}
+    frame, wishes, remarks = chosen(
+        loaded, conditions_of(where), {**layout, **flags, "width": width, "notes": notes}
     )
+    for note in (*loaded.notes, *remarks):
+        warnings.warn(note, stacklevel=2)
     if format in ("csv", "json"):
         return to_csv(frame.rows, frame.rows[0]) if format == "csv" else to_json(frame.rows)
     tables = describe(frame, wishes).tables
     if format == "table":
+        for note in (note for each in tables if each.is_bare for note in each.notes):
+            warnings.warn(note, stacklevel=2)
         return render(tables, None, "utf-8")
     return latex(tables) if format == "latex" else markdown(tables)

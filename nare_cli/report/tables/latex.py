@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import takewhile
 from typing import NamedTuple
 
 from ..content.tex import in_latex, points
@@ -14,6 +16,8 @@ _ROOM, _LINES_ON_A_PAGE = 342, 54
 # In such lines: the rules of a part, a section's heading, the space above a group, and a line of the caption.
 _RULES, _SECTION, _GROUP_SPACE, _CAPTION_LINE = 2.5, 2, 0.35, 1.3
 _CHARACTERS_IN_A_LINE = 70
+# A width below this is that of one of two columns. Both together are at least this much wider.
+_NARROW, _BOTH_COLUMNS = 300, 1.95
 _BOLD, _MARK_WIDTH = 1.16, 6.7
 _SIGNS = {Mark.WARNING: r"${}^\dagger$", Mark.LIMIT: "$>$", Mark.ESTIMATE: r"${\sim}$"}
 _MEANINGS = {
@@ -28,9 +32,8 @@ class _Setting(NamedTuple):
     scale: float  # of its widths, against \footnotesize
     gap: int  # between columns, in points
 
-    @property
-    def ruler(self) -> Ruler:
-        return Ruler(lambda cell: math.ceil(self.scale * _points(cell)), self.gap, _ROOM, _longest_word)
+    def ruler(self, room: int) -> Ruler:
+        return Ruler(lambda cell: math.ceil(self.scale * _points(cell)), self.gap, room, _longest_word)
 
 
 _USUAL, _TIGHT = _Setting("footnotesize", 1, 8), _Setting("footnotesize", 1, 4)
@@ -42,10 +45,12 @@ class _Fitted(NamedTuple):
     parts: list[Table]
     setting: _Setting
     ruler: Ruler
+    environment: str = "table"
 
     def is_long(self, caption: str) -> bool:
         """Whether it needs more than a page."""
-        for_the_caption = _CAPTION_LINE * (1 + len(caption) // _CHARACTERS_IN_A_LINE)
+        in_a_line = _CHARACTERS_IN_A_LINE * self.ruler.room // _ROOM
+        for_the_caption = _CAPTION_LINE * (1 + len(caption) // in_a_line)
         return for_the_caption + sum(map(self._height, self.parts)) > _LINES_ON_A_PAGE
 
     def _height(self, part: Table) -> float:
@@ -69,7 +74,9 @@ def latex(tables: Sequence[Table]) -> str:
     for table in tables:
         lines += [f"% {' '.join(note.split())}" for note in [*table.notes, table.warning] if note]
         form, caption = _fit(table), _caption(table, [*tables[0].opening, *tables[-1].legend])
-        if form.is_long(caption):
+        if form.is_long(caption) and _room_of(table) < _NARROW:  # where longtable does not work
+            lines += _continued_floats(form, caption)
+        elif form.is_long(caption):
             lines += _long_tables(form, caption)
             packages = "booktabs,longtable"
         else:
@@ -77,20 +84,50 @@ def latex(tables: Sequence[Table]) -> str:
     return "\n".join([f"% Needs \\usepackage{{{packages}}}", *lines]) + "\n"
 
 
+def _room_of(table: Table) -> int:
+    return int(table.width) if table.width else _ROOM
+
+
 def _fit(table: Table) -> _Fitted:
-    form = table.stacked if table.stacked and not fits(table, _USUAL.ruler) else table
-    for setting in _SETTINGS:
-        if fits(form, setting.ruler):
-            return _Fitted([form], setting, setting.ruler)
-    ruler = folding(form, _TIGHT.ruler)
-    return _Fitted(split(form, ruler), _TIGHT, ruler)
+    """In its own width, or across both columns of a page that has two, or else split."""
+    places = [(_room_of(table), "table")]
+    if _room_of(table) < _NARROW:
+        places.append((int(_BOTH_COLUMNS * _room_of(table)), "table*"))
+    for room, environment in places:
+        form = table.stacked if table.stacked and not fits(table, _USUAL.ruler(room)) else table
+        for setting in _SETTINGS:
+            if fits(form, setting.ruler(room)):
+                return _Fitted([form], setting, setting.ruler(room), environment)
+    ruler = folding(form, _TIGHT.ruler(room))
+    return _Fitted(split(form, ruler), _TIGHT, ruler, environment)
+
+
+def _continued_floats(form: _Fitted, caption: str) -> Iterator[str]:
+    """A float for each page. All have one number, and the lines about one case stay together."""
+    for part in form.parts:
+        has_groups, start = any(line.opens_group for line in part.lines), 0
+        ends = [k for k, line in enumerate(part.lines) if line.opens_group or not has_groups]
+        while start < len(part.lines):
+            pages = (
+                form._replace(parts=[replace(part, lines=part.lines[start:end])])
+                for end in [*ends, len(part.lines)]
+                if end > start
+            )
+            page = next(pages)
+            for longer in takewhile(lambda longer: not longer.is_long(caption), pages):  # noqa: B023
+                page = longer
+            yield from _float(page, caption)
+            start += len(page.parts[0].lines)
+            caption = caption and "\\addtocounter{table}{-1}\\caption[]{Continued.}"
 
 
 def _caption(table: Table, sentences: list[Text]) -> str:
     own = table.caption
-    if own and not plain(own).endswith((".", "?", "!", ":")):
+    if own and not table.is_bare and not plain(own).endswith((".", "?", "!", ":")):
         own = (*own, ".")
-    marks = [_MEANINGS.get(mark) or f"Bold {table.meaning(mark)}" for mark in table.marks()]
+    marks = [
+        _MEANINGS.get(mark) or f"Bold {table.meaning(mark)}" for mark in table.marks() if not table.is_bare
+    ]
     text = " ".join([in_latex(joined(" ", [own, *sentences])), *marks]).strip()
     return text and f"\\caption{{{text}}}" + (f"\n\\label{{{table.label}}}" if table.label else "")
 
@@ -100,11 +137,12 @@ def _size(setting: _Setting) -> str:
 
 
 def _float(form: _Fitted, caption: str) -> Iterator[str]:
-    yield from filter(None, [r"\begin{table}[htbp]", r"\centering" + _size(form.setting), caption])
+    begin = r"\begin{table}[htbp]" if form.environment == "table" else r"\begin{table*}[tp]"
+    yield from filter(None, [begin, r"\centering" + _size(form.setting), caption])
     for part in form.parts:
         yield from [r"\par\medskip", f"\\begin{{tabular}}{{{_columns(part)}}}"]
         yield from [*_head(part, form.ruler), *_body(part, form.ruler), r"\end{tabular}"]
-    yield r"\end{table}"
+    yield f"\\end{{{form.environment}}}"
 
 
 def _long_tables(form: _Fitted, caption: str) -> Iterator[str]:

@@ -7,11 +7,13 @@ from ...base.columns import Row, cells
 from ...base.memory import size_text
 from ...base.options import bare
 from ..content import facts
+from ..content.best import best_rows, merged_over, sentences_on_the_search
 from ..content.competitors import as_asked_for, identified
 from ..content.differences import RULE, TUNING, UNREMARKABLE, differing, problem_columns
 from ..content.frame import Frame, built_in_method
 from ..content.names import Found, Name
 from ..content.numbers import exact
+from ..content.published import THEIRS, count_of_matches
 from ..content.remarks import reasons, warning_line
 from ..content.text import Text, plain, words
 from ..content.unshown import unshown
@@ -20,10 +22,12 @@ from ..content.wording import heading
 from .arrangement import arrange
 from .paper import AXES, paper
 from .pivot import Pivot
-from .results import column_cells, keeping, with_warnings
+from .quantities import Quantity
+from .results import column_cells, keeping, quantity_cells, with_warnings
 from .table import Cell, Line, Mark, Table
 from .wishes import TableWishes
 
+_MARK_NAMES = {Mark.BEST: "Bold, or *,", Mark.WARNING: "A dagger, or !,", Mark.ESTIMATE: "~", Mark.LIMIT: ">"}
 _OBSERVED: tuple[Name, ...] = ("observed_rate", "observed_order")
 
 
@@ -34,7 +38,10 @@ class Report(NamedTuple):
 
 def describe(frame: Frame, wishes: TableWishes) -> Report:
     """The pure step: from rows and wishes to tables."""
-    report = Report([], [])
+    report, search = Report([], []), list[Text]()
+    if option := wishes.best_over:
+        search = sentences_on_the_search(frame, option)
+        frame = merged_over(frame, option).only(best_rows(frame, option, wishes.costs, range(len(frame))))
     if wishes.has_a_layout or frame.is_history:
         report = _pivoted(frame, wishes)
     elif wishes.as_the_paper:
@@ -43,18 +50,28 @@ def describe(frame: Frame, wishes: TableWishes) -> Report:
     tables[0].settings = facts.shared(frame)
     tables[0].opening.append(facts.shared_in_a_sentence(frame))
     for table in tables:
-        table.caption = wishes.caption
+        table.caption, table.width = wishes.caption, wishes.width
         table.label = wishes.label and "-".join(filter(None, [wishes.label, table.label]))
-    tables[-1].notes += report.departures + reasons(frame)
+    tables[-1].legend += search
+    tables[-1].notes += count_of_matches(frame) + report.departures + reasons(frame)
     tables[-1].warning = warning_line(frame)
+    for table in tables if not wishes.notes else ():
+        _leave_only_the_authors_caption(table)
     return Report(tables, report.departures)
+
+
+def _leave_only_the_authors_caption(table: Table) -> None:
+    marks = [f"{_MARK_NAMES[mark]} {table.meaning(mark)}" for mark in table.marks()]
+    sentences = filter(None, [*map(plain, table.opening), *map(plain, table.legend), *marks])
+    table.notes = [*sentences, *table.notes, *filter(None, [table.warning])]
+    table.opening, table.legend, table.settings, table.warning, table.is_bare = [], [], (), "", True
 
 
 def _explain(table: Table, frame: Frame, sides: Sequence[Sequence[Name]], shown: Sequence[Name]) -> None:
     """State the stopping rule, and whatever differs without having a place in the table."""
     stated, noted = unshown(frame, sides, shown)
-    timing = facts.timing(frame) if set(shown) & set(TIMES) else ()
-    table.legend[:0] = filter(None, [facts.stopping_rule(frame), *stated, timing])
+    timing = facts.timing(frame) if set(shown) & {*TIMES, "#speedup"} else ()
+    table.legend[:0] = filter(None, [facts.stopping_rule(frame), facts.guards(frame), *stated, timing])
     table.notes += [plain(noted)] if noted else []
 
 
@@ -67,7 +84,15 @@ def _pivoted(frame: Frame, wishes: TableWishes) -> Report:
         )
     pivot = Pivot(frame, asked, found, wishes)
     table = pivot.table()
-    _explain(table, frame, [found.columns, found.rows, found.sections], pivot.quantities)
+    shown = [x.column for x in pivot.quantities if x.column]
+    shown += [name for x in pivot.quantities for name in x.operands if name in (*TIMES, "#speedup")]
+    if "#speedup" in shown:
+        baseline = words(wishes.baseline, frame.tex and wishes.baseline in frame.values("label"))
+        title = next((x.heading for x in pivot.quantities if x.column == "#speedup"), ()) or words(
+            "The speedup"
+        )
+        table.legend.append((*title, " is the time of ", *baseline, " over that of the method."))
+    _explain(table, frame, [found.columns, found.rows, found.sections], shown)
     return Report([table], found.notes)
 
 
@@ -89,7 +114,7 @@ def _as_the_paper(frame: Frame, wishes: TableWishes) -> Report:
 def _listed(frame: Frame, wishes: TableWishes) -> Table:
     keys = differing(frame)
     names: list[Name] = [*keys, "regime"] if frame.varies("regime") else [*keys]
-    names += ["iterations", "residual", "error"]
+    names += ["iterations", *frame.members("counters"), "residual", "error"]
     names += TIMES if frame.has("repeats") else ["seconds"]
     all_converged = set(frame.statuses) == {"converged"}
     names += [] if all_converged else ["status"]
@@ -98,9 +123,12 @@ def _listed(frame: Frame, wishes: TableWishes) -> Table:
     for k, status in enumerate(frame.statuses):
         if status == "max_iter":
             columns["iterations"][k] = columns["iterations"][k].marked(Mark.LIMIT)
-    table = _by_columns(
-        [(heading(frame, name), keeping(wishes.marks, x)) for name, x in columns.items()], len(keys)
-    )
+    headed = []
+    for name, column in columns.items():
+        headed.append((heading(frame, name), keeping(wishes.marks, column)))
+        if name in THEIRS and frame.has(THEIRS[name]):
+            headed.append((words("paper"), quantity_cells(frame, Quantity(THEIRS[name]))))
+    table = _by_columns(headed, len(keys))
     _explain(table, frame, [keys], names)
     if all_converged and not frame.has("warning"):
         table.notes.append("Every case converged.")
@@ -162,6 +190,7 @@ def single(row: Row) -> Table:
         kind = "" if how == "exact" else f" ({how})"
         lines.append([name, "not measured" if value is None else f"{value:.2e}{kind}"])
     lines += [[name, plain(column_cells(frame, name)[0].text)] for name in _OBSERVED if frame.has(name)]
+    lines += [[bare(name), _in_full(frame, name)] for name in frame.members("counters")]
     times: Sequence[Name] = TIMES if row["repeats"] else ["seconds"]
     lines += [[name, _in_full(frame, name)] for name in times]
     return Table.of(["quantity", "value"], lines)

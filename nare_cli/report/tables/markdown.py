@@ -25,6 +25,10 @@ def markdown(tables: Sequence[Table]) -> str:
         marks = [words(f"{_SIGNS.get(mark, 'Bold')} {table.meaning(mark)}") for mark in table.marks()]
         caption = table.caption if table is tables[-1] else ()
         below = [caption, joined(" ", table.legend + marks), *map(words, [*table.notes, table.warning])]
+        if table.is_bare:
+            comments = (" ".join(note.split()).replace("--", "- -") for note in table.notes)
+            blocks += ["\n".join(lines), _text(caption), "\n".join(f"<!-- {text} -->" for text in comments)]
+            continue
         blocks += [
             _text(joined(": ", [table.quantity, table.settings])),
             "\n".join(lines),

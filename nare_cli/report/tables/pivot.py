@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 
 from ..content.competitors import contest_columns
-from ..content.differences import RULE
+from ..content.differences import RULE, is_of_problem
 from ..content.frame import Frame, Key
-from ..content.names import Name
+from ..content.names import UNNAMED, Name
+from ..content.published import THEIRS
 from ..content.text import Text, is_number, words
 from ..content.wording import NAMING, Unit, described, unit_heading, unit_texts, units
 from .arrangement import Arrangement
-from .results import column_cells, compared_cells
+from .quantities import Quantity
+from .results import NOT_APPLICABLE, column_cells, compared_cells
 from .table import Cell, Line, Table
 from .wishes import TableWishes
 
@@ -17,9 +19,16 @@ from .wishes import TableWishes
 _CROWDED = 6
 
 
-def quantities_of(frame: Frame, wishes: TableWishes) -> list[Name]:
+def quantities_of(frame: Frame, wishes: TableWishes) -> list[Quantity]:
+    """What was asked for, or else the usual. A published figure follows ours."""
     usual: list[Name] = ["residual", "error"] if frame.is_history else ["iterations", "seconds", "residual"]
-    return wishes.cells or usual
+    usual += ["#speedup"] if wishes.baseline else []
+    found = []
+    for quantity in wishes.cells or map(Quantity, usual):
+        found.append(quantity)
+        if quantity.column in THEIRS and not quantity.arithmetic and frame.has(THEIRS[quantity.column]):
+            found.append(Quantity(THEIRS[quantity.column], words("paper")))
+    return found
 
 
 class Pivot:
@@ -28,6 +37,7 @@ class Pivot:
     def __init__(self, results: Frame, frame: Frame, arrangement: Arrangement, wishes: TableWishes) -> None:
         self.frame, self.arrangement, self.wishes = frame, arrangement, wishes
         self.quantities = quantities_of(frame, wishes)
+        self._headings = [x.heading or self._heading((x.column or UNNAMED,)) for x in self.quantities]
         down, across = frame.keys([*arrangement.sections, *arrangement.rows]), frame.keys(arrangement.columns)
         self.lines, self.columns = _in_order(down), _in_order(across)
         self.places = {pair: k for k, pair in enumerate(zip(down, across, strict=True))}
@@ -46,33 +56,36 @@ class Pivot:
         if len(self.quantities) > 1 and self.arrangement.columns:
             table.stacked = self._stacked()
         elif self.arrangement.columns:
-            table.quantity = self._heading((self.quantities[0],))
-            article = "" if self.quantities[0] in self.wishes.headings else "the "
+            table.quantity = self._headings[0]
+            article = "" if self.quantities[0].heading else "the "
             table.opening.append((f"The entries give {article}", *table.quantity, "."))
         if self.best_is_by_line:
             table.best_of = "in each line"
         table.legend += map(words, self.sentences)
+        has_gaps = any(NOT_APPLICABLE in column for column in self.cells)
         if "skipped" in self.frame.statuses:
-            table.legend.append(words("A dash is a case that was skipped."))
+            table.legend.append(
+                words("A dash is a case that was skipped" + (", or does not apply." if has_gaps else "."))
+            )
         return table
 
     def _side_by_side(self) -> Table:
         lines = [
             Line(
-                [*stub, *(self._cell(line, column, q) for column in self.columns for q in self.quantities)],
+                [*stub, *(self._cell(line, column, q) for column in self.columns for q in self.cells)],
                 section,
             )
             for line, section, stub in self._stubs()
         ]
         if len(self.quantities) == 1 and self.arrangement.columns:
             return self._headed(self._stub_headings(), lines, [])
-        return self._headed(self._stub_headings(), lines, [self._heading((q,)) for q in self.quantities])
+        return self._headed(self._stub_headings(), lines, self._headings)
 
     def _stacked(self) -> Table:
         lines = []
         for line, section, stub in self._stubs():
-            for k, quantity in enumerate(self.quantities):
-                labels = [*(stub if k == 0 else [Cell()] * len(stub)), Cell(self._heading((quantity,)))]
+            for k, quantity in enumerate(self.cells):
+                labels = [*(stub if k == 0 else [Cell()] * len(stub)), Cell(self._headings[k])]
                 cells = [self._cell(line, column, quantity) for column in self.columns]
                 lines.append(Line([*labels, *cells], section, opens_group=k == 0))
         return self._headed([*self._stub_headings(), ()], lines, [])
@@ -94,12 +107,19 @@ class Pivot:
             [*(stub if any(stub) else last[: len(stub)]), *last[len(stub) :]], lines, len(stub), above
         )
 
-    def _cell(self, line: Key, column: Key, quantity: Name) -> Cell:
+    def _cell(self, line: Key, column: Key, quantity: list[Cell]) -> Cell:
         place = self.places.get((line, column))
-        return Cell() if place is None else self.cells[quantity][place]
+        return Cell() if place is None else quantity[place]
 
     def _heading(self, unit: Unit) -> Text:
         own = [self.wishes.headings[name] for name in unit if name in self.wishes.headings]
+        if (
+            not own
+            and unit == ("label",)
+            and self.wishes.is_for_print
+            and not is_of_problem(self.frame, "label")
+        ):
+            return words("Variant" if "method" in self.arrangement.all else "Method")
         return own[0] if own else unit_heading(self.frame, unit)
 
     def _units_down(self) -> list[Unit]:

@@ -1,20 +1,24 @@
 """The cells of results: their values, and the marks that they have earned."""
 
 from collections.abc import Sequence
-from itertools import product
+from typing import cast
 
 from ...base.columns import COLUMNS, Role
+from ...base.options import bundle_of
 from ..content.differences import RULE, affected_by
 from ..content.frame import Frame
 from ..content.names import Found, Name, with_role
-from ..content.text import plain, words
-from ..content.winners import PASSED_OVER, TIMES, Contest, contest
+from ..content.published import THEIRS
+from ..content.text import Measured, plain, words
+from ..content.winners import PASSED_OVER, TIMES, Contest, contest, is_a_cost
 from ..content.wording import texts
+from .quantities import Quantity
 from .table import Cell, Mark
 
 _ACCURACIES = with_role(Role.ACCURACY)
-# Measured columns, for each of which less is better.
-COSTS = with_role(Role.COST, Role.ACCURACY, Role.TIME)
+# Measured columns that a result may well lack. It then has a dash.
+_SOMETIMES: tuple[Name, ...] = ("observed_rate", "observed_order", "#speedup")
+NOT_APPLICABLE = Cell((Measured("-"),))
 # A relative residual or error below this is a few hundred roundings, and says nothing about the method.
 _ROUNDING_LEVEL = 1e-13
 # One that is at that level wins only if all others are above it by this factor.
@@ -29,6 +33,12 @@ _FAILURES = {
 
 def column_cells(frame: Frame, name: Name, digits: int = 4) -> list[Cell]:
     """Results are rounded. A setting is left empty where it had no effect."""
+    if name == "#speedup" or bundle_of(name) == "counters":
+        form = ".2f" if name == "#speedup" else ".4g"
+        return [
+            Cell() if x is None else Cell(x, form="d" if isinstance(x, int) else form)
+            for x in frame.numbers(name)
+        ]
     if name not in COLUMNS or not COLUMNS[name].format:
         having = set(affected_by(frame, name)) if name in RULE else range(len(frame))
         return [Cell(text if k in having else ()) for k, text in enumerate(texts(frame, name, digits))]
@@ -56,55 +66,98 @@ def keeping(marks: frozenset[Mark], cells: list[Cell]) -> list[Cell]:
     return [cell._replace(marks=cell.marks & marks) for cell in cells]
 
 
+def quantity_cells(frame: Frame, quantity: Quantity) -> list[Cell]:
+    if quantity.column and quantity.column in THEIRS.values():
+        return [Cell((Measured(str(text)),) if text else ()) for text in frame.values(quantity.column)]
+    usual = column_cells(frame, quantity.column) if quantity.column else [Cell()] * len(frame)
+    if not (quantity.form or quantity.arithmetic):
+        return usual
+    numbers = quantity.numbers(frame)
+    are_whole = all(x is None or float(x).is_integer() for x in numbers)
+    form = quantity.form or ("d" if are_whole else ".4g")
+    return [
+        cell if x is None else Cell(round(x) if form.endswith("d") else float(x), cell.marks, form)
+        for x, cell in zip(numbers, usual, strict=True)
+    ]
+
+
 def compared_cells(
-    frame: Frame, quantities: Sequence[Name], rivals: Sequence[list[int]], marks: frozenset[Mark]
-) -> tuple[dict[Name, list[Cell]], list[str]]:
-    """For a table that has no column of the status: its cells, and sentences that explain them.
+    frame: Frame, quantities: Sequence[Quantity], rivals: Sequence[list[int]], marks: frozenset[Mark]
+) -> tuple[list[list[Cell]], list[str]]:
+    """For a table that has no column of the status: the cells of each quantity, and sentences on them.
 
     ``rivals`` are the groups of rows that compete.
     """
-    cells = {name: column_cells(frame, name) for name in quantities}
+    columns = [quantity_cells(frame, quantity) for quantity in quantities]
     if frame.is_history:
-        return cells, []
-    bearer = "error" if "error" in quantities else quantities[0]
-    cells[bearer] = with_warnings(frame, cells[bearer])
-    cells = {name: keeping(marks, column) for name, column in cells.items()}
-    sentences = []
-    for name, group in product([name for name in quantities if name in COSTS], rivals):
-        column, found = cells[name], contest(frame, name, group)
-        winners = _winners(found, column, name in _ACCURACIES)
-        for k in winners if Mark.BEST in marks else ():
-            column[k] = column[k].marked(Mark.BEST)
-        # Whatever the marks, a reader must see why the least number is not the winner.
-        for k in found.passed_over if winners else ():
-            if _as_displayed(column[k]) < _as_displayed(column[winners[0]]):
-                column[k] = column[k].marked(Mark.WARNING)
-                sentences.append(PASSED_OVER)
-        sentences.append(found.objection)
+        return columns, []
+    names = [quantity.column for quantity in quantities]
+    bearer = names.index("error") if "error" in names else 0
+    columns[bearer] = with_warnings(frame, columns[bearer])
+    columns, sentences = [keeping(marks, column) for column in columns], []
+    for name, column in zip(names, columns, strict=True):
+        for group in rivals if name and (is_a_cost(name) or name in _ACCURACIES) else ():
+            sentences += _mark_the_winners(
+                contest(frame, cast(Name, name), group), column, name in _ACCURACIES, marks
+            )
     for k, status in enumerate(frame.statuses):
-        if status != "converged":
-            for name, cell in _unconverged(
-                {name: cells[name][k] for name in quantities}, str(status)
-            ).items():
-                cells[name][k] = cell
-                sentences.append(_FAILURES.get(plain(cell.text), ""))
-    return cells, list(filter(None, dict.fromkeys(sentences)))
+        cells = [column[k] for column in columns]
+        if status == "converged":
+            cells = [
+                NOT_APPLICABLE if x.value == () and _may_not_apply(q) else x
+                for q, x in zip(quantities, cells, strict=True)
+            ]
+        else:
+            cells = _unconverged(quantities, cells, str(status))
+            sentences.append(_FAILURES.get(plain(cells[0].text), "") if names[0] != "status" else "")
+        for column, cell in zip(columns, cells, strict=True):
+            column[k] = cell
+    return columns, list(filter(None, dict.fromkeys(sentences)))
 
 
-def _unconverged(cells: dict[Name, Cell], status: str) -> dict[Name, Cell]:
+def _mark_the_winners(
+    found: Contest, cells: list[Cell], is_an_accuracy: bool, marks: frozenset[Mark]
+) -> list[str]:
+    """Returns what a reader must be told of this contest."""
+    winners, sentences = _winners(found, cells, is_an_accuracy), [found.objection]
+    for k in winners if Mark.BEST in marks else ():
+        cells[k] = cells[k].marked(Mark.BEST)
+    # Whatever the marks, a reader must see why the least number is not the winner.
+    for k in found.passed_over:
+        if _as_displayed(cells[k]) < min(_as_displayed(cells[j]) for j in found.costs) and (
+            winners or not is_an_accuracy
+        ):
+            cells[k] = cells[k].marked(Mark.WARNING)
+            sentences.append(PASSED_OVER)
+    return sentences
+
+
+def _may_not_apply(quantity: Quantity) -> bool:
+    """Whether only some methods, or some runs, have it."""
+    return quantity.column is None or bool(bundle_of(quantity.column)) or quantity.column in _SOMETIMES
+
+
+def _is_measured(quantity: Quantity) -> bool:
+    name = quantity.column
+    return name is None or is_a_cost(name) or name in (*_ACCURACIES, *_SOMETIMES)
+
+
+def _unconverged(quantities: Sequence[Quantity], cells: list[Cell], status: str) -> list[Cell]:
     """The cells of one result, changed so that it cannot pass for a success."""
-    first = next(iter(cells))
+    pairs = list(zip(quantities, cells, strict=True))
     if status == "max_iter":
-        bounds = {
-            name: cell.marked(Mark.LIMIT) for name, cell in cells.items() if name in ("iterations", *TIMES)
-        }
-        return bounds or ({} if "status" in cells else {first: Cell(words(status))})
-    emptied = {name: Cell() for name in cells if name in COSTS}
-    return emptied | {first: Cell(words("-" if status == "skipped" else status))}
+        marked = [
+            x.marked(Mark.LIMIT) if q.column and is_a_cost(q.column) and x.value != () else x
+            for q, x in pairs
+        ]
+        says_so = marked != cells or any(q.column == "status" for q in quantities)
+        return marked if says_so else [Cell(words(status)), *cells[1:]]
+    emptied = [Cell() if _is_measured(quantity) else cell for quantity, cell in pairs]
+    return [Cell(words("-" if status == "skipped" else status)), *emptied[1:]]
 
 
 def _as_displayed(cell: Cell) -> float:
-    return float(format(cell.value, cell.form))
+    return float(plain(cell.text).replace(",", "").rstrip("%"))
 
 
 def _winners(found: Contest, cells: list[Cell], is_an_accuracy: bool) -> list[int]:

@@ -57,6 +57,8 @@ class Table:
     label: str = ""  # for LaTeX's \ref
     notes: list[str] = field(default_factory=list)  # remarks on the run, which a paper does without
     warning: str = ""
+    is_bare: bool = False  # whether the notes are all that nare says, and stay out of the printed table
+    width: float | None = None  # in points, if it is not the article class's
 
     @classmethod
     def of(cls, headers: Iterable[str], rows: Iterable[Iterable[str | Cell]], keys: int = 1) -> Table:

@@ -29,7 +29,9 @@ class _Screen:
 
     def show(self, tables: Sequence[Table]) -> str:
         """What several tables share is said once, under the last."""
-        meanings = {mark: table.meaning(mark) for table in tables for mark in table.marks()}
+        meanings = {
+            mark: table.meaning(mark) for table in tables if not table.is_bare for mark in table.marks()
+        }
         blocks = []
         for table in tables:
             title = self.paragraph(joined(": ", [table.quantity, table.settings]))
@@ -38,9 +40,8 @@ class _Screen:
             if table is tables[-1]:
                 legend += [words(f"{SIGNS[mark]}{_GLUE}{meaning}") for mark, meaning in meanings.items()]
                 caption = table.caption
-            below = map(
-                self.paragraph, [caption, joined(" ", legend), *map(words, [*table.notes, table.warning])]
-            )
+            notes = [] if table.is_bare else [*table.notes, table.warning]  # which the caller then tells
+            below = map(self.paragraph, [caption, joined(" ", legend), *map(words, notes)])
             blocks.append("\n".join(filter(None, below)))
         return "\n\n".join(filter(None, blocks)) + "\n"
 

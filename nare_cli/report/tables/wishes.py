@@ -8,12 +8,19 @@ from dataclasses import dataclass, field
 
 from ...base.errors import InputError, quoted, suggest
 from ...base.options import split_list
+from ...base.parameters import Parameter
+from ..content.differences import method_columns
 from ..content.frame import Frame
+from ..content.lengths import POINTS_IN_AN_INCH, inches
 from ..content.names import Name
+from ..content.speedup import require_baseline
 from ..content.text import Text, words
+from ..content.winners import is_a_cost
+from .quantities import Quantity, read_quantity
 from .table import Mark
 
 SIDES = ("sections", "rows", "columns")
+_NOTES = Parameter("switch", name="notes")
 _CHOOSABLE = {mark.value: mark for mark in (Mark.BEST, Mark.WARNING, Mark.ESTIMATE)}
 
 
@@ -24,7 +31,11 @@ class TableWishes:
     sections: list[Name] | None = None
     rows: list[Name] | None = None
     columns: list[Name] | None = None
-    cells: list[Name] | None = None
+    cells: list[Quantity] | None = None
+    baseline: str = ""
+    best_over: Name | None = None
+    width: float | None = None  # in points
+    notes: bool = True
     headings: Mapping[Name, Text] = field(default_factory=dict)  # the user's own, by column
     marks: frozenset[Mark] = frozenset(Mark)
     as_the_paper: bool = False
@@ -37,16 +48,36 @@ class TableWishes:
 
     @property
     def has_a_layout(self) -> bool:
-        return any(part is not None for part in (self.sections, self.rows, self.columns, self.cells))
+        parts = self.sections, self.rows, self.columns, self.cells
+        return bool(self.baseline) or any(part is not None for part in parts)
+
+    @property
+    def is_for_print(self) -> bool:
+        return self.width is not None or not self.notes
+
+    @property
+    def costs(self) -> list[Name]:
+        return [x.column for x in self.cells or () if x.column and is_a_cost(x.column)]
 
 
 def read_wishes(display: Mapping[str, object], frame: Frame, name: str = "") -> TableWishes:
     """``display`` has the keys of a config. Raises InputError for a word that is no column of ``frame``."""
     table = display.get("table")
     asked = table if isinstance(table, Mapping) else {}
+    if baseline := _text(asked.get("baseline")):
+        if frame.is_history:
+            raise InputError("needs results, not a history", "baseline")
+        require_baseline(frame, baseline)
+        frame = frame.having({"#speedup": [None] * len(frame)})
+    width = inches(
+        asked["width"] if isinstance(asked.get("width"), int | float) else _text(asked.get("width")) or None,
+        "width",
+    )
+    notes = _NOTES.parse(True if asked.get("notes") is None else _text(asked["notes"]))
+    marks, best_over = _marks(asked.get("marks")), _searched_option(frame, _text(asked.get("best_over")))
     parts: dict[str, list[Name]] = {}
     headings: dict[Name, Text] = {}
-    for part in (*SIDES, "cells"):
+    for part in SIDES:
         for entry in _entries(asked.get(part)):
             title, _, word = entry.rpartition("=")
             column = frame.resolve(word, part)
@@ -58,13 +89,39 @@ def read_wishes(display: Mapping[str, object], frame: Frame, name: str = "") -> 
         sections=parts.get("sections"),
         rows=parts.get("rows"),
         columns=parts.get("columns"),
-        cells=parts.get("cells"),
+        cells=None if asked.get("cells") is None else _quantities(frame, _entries(asked["cells"])),
+        baseline=baseline,
+        best_over=best_over,
+        width=width and width * POINTS_IN_AN_INCH,
+        notes=bool(notes),
         headings=headings,
-        marks=_marks(asked.get("marks")),
+        marks=marks,
         as_the_paper=display.get("layout") == "paper",
         caption=words(str(display.get("caption") or ""), frame.tex),
         label=_label("".join(_entries(asked.get("label"))) or (name and f"tab:{name}")),
     )
+
+
+def _quantities(frame: Frame, entries: list[str]) -> list[Quantity]:
+    """Of two that differ only in their headings, the later counts."""
+    found = (read_quantity(frame, *map(str.strip, entry.rpartition("=")[::2])) for entry in entries)
+    return list({quantity._replace(heading=()): quantity for quantity in found}.values())
+
+
+def _searched_option(frame: Frame, word: str) -> Name | None:
+    if not word:
+        return None
+    if frame.is_history:
+        raise InputError("needs results, not a history", "best_over")
+    settings = [name for name in frame.meanings(word, "best_over") if name in method_columns(frame)]
+    if not settings:
+        raise InputError(f"{quoted(word)} is no option or setting of a method", "best_over")
+    return settings[0]
+
+
+def _text(value: object) -> str:
+    """A config has given each part as a list."""
+    return ", ".join(map(str, value)) if isinstance(value, list) else "" if value is None else str(value)
 
 
 def _entries(value: object) -> list[str]:
