@@ -95,8 +95,12 @@ def _linearized(side: Side, factor: Array, s: Array, t: Array) -> tuple[Array, A
     return offset.ravel(), coupling.reshape(factor.size, factor.size)
 
 
-NEWTON = Family("O(n log^2 n)", "linear", "quadratic", Storage(vectors=450), linear_cost=True)
-DENSE_NEWTON = Family("O(n^3)", "linear", "quadratic", Storage(squares=22))
+NEWTON = Family(
+    "O(n log^2 n)", "linear", "quadratic", Storage(vectors=450), linear_cost=True, compressible=True
+)
+DENSE_NEWTON = Family(
+    "O(n^3)", "linear", "quadratic", Storage(squares=22), compressible=True, compressed_from=257
+)
 
 _LOW_RANK = built_in(newton, NEWTON, "Newton's method", "Lu (2005b); Guo and Laub (2000)", START)
 METHODS = (

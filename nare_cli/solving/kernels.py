@@ -16,7 +16,9 @@ def choose_kernel(
 
     ``asked`` is None for auto. ``prefer_dense`` makes that dense, wherever dense is affordable.
     """
-    if asked in ("compressed", "low-rank"):
+    if asked == "compressed":  # the small problem has no structure left to use
+        return method.dense_form or method, asked, ""
+    if asked == "low-rank":
         return method, asked, ""
     if method.family.direct:
         remark = f"'{method.name}' does not iterate, and has no dense kernel" if asked else ""
