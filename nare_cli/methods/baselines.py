@@ -12,7 +12,7 @@ from ..base.clock import untimed
 from ..base.parameters import Parameter
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
-from .method import Family, Storage, built_in
+from .method import GAMMAS, Family, Storage, built_in
 from .sylvester import Solver, by_schur_forms, by_substitution
 
 
@@ -40,17 +40,42 @@ def fp(task: Task[Problem], splitting: str = "jacobi") -> Iterator[Iterate]:
         yield Iterate(task.matrix(x), _step(task, x, old))
 
 
-def ali(task: Task[Problem]) -> Iterator[Iterate]:
-    """Y(sI + D − CX) = (sI − A)X + B, and then (sI + A − YC)X⁺ = Y(sI − D) + B."""
+def ali(task: Task[Problem], gamma_a: float | None = None, gamma_d: float | None = None) -> Iterator[Iterate]:
+    """Y(γ_a I + D − CX) = (γ_a I − A)X + B, and then (γ_d I + A − YC)X⁺ = Y(γ_d I − D) + B."""
     a, b, c, d = task.problem.matrices()
-    s = max(a.diagonal().max(), d.diagonal().max())
-    s_a, s_d = s * np.eye(len(a)), s * np.eye(len(d))
-    a_plus, a_minus, d_plus, d_minus = s_a + a, s_a - a, s_d + d, s_d - d
+    usual = max(a.diagonal().max(), d.diagonal().max())
+    gamma_a, gamma_d = gamma_a or usual, gamma_d or usual
+    d_plus, a_minus = gamma_a * np.eye(len(d)) + d, gamma_a * np.eye(len(a)) - a
+    a_plus, d_minus = gamma_d * np.eye(len(a)) + a, gamma_d * np.eye(len(d)) - d
     x = np.zeros_like(b)
     yield Iterate(task.matrix(x))
     while True:
         y = np.linalg.solve((d_plus - c @ x).T, (a_minus @ x + b).T).T
         old, x = x, np.linalg.solve(a_plus - y @ c, y @ d_minus + b)
+        yield Iterate(task.matrix(x), _step(task, x, old))
+
+
+def mali(
+    task: Task[Problem], gamma_a: float | None = None, gamma_d: float | None = None, weight: float = 1.0
+) -> Iterator[Iterate]:
+    """Y = X + R(X)(γ_a I + L(D))⁻¹, and then X⁺ = Y + (γ_d I + L(A))⁻¹R(Y).
+
+    L(Z) is the strictly lower triangle of Z, with Z's diagonal divided by the weight.
+    """
+    a, b, c, d = task.problem.matrices()
+
+    def inverse(gamma: float, z: Array) -> Array:
+        return np.linalg.inv(np.tril(z, -1) + np.diag(gamma + z.diagonal() / weight))
+
+    def residual(x: Array) -> Array:
+        return (x @ c - a) @ x - x @ d + b
+
+    right, left = inverse(gamma_a or a.diagonal().max(), d), inverse(gamma_d or d.diagonal().max(), a)
+    x = np.zeros_like(b)
+    yield Iterate(task.matrix(x))
+    while True:
+        y = x + residual(x) @ right
+        old, x = x, y + left @ residual(y)
         yield Iterate(task.matrix(x), _step(task, x, old))
 
 
@@ -82,9 +107,11 @@ SPLITTINGS = {"jacobi": _diagonals, "gauss-seidel": _triangles, "sylvester": _wh
 
 SYLVESTER = Family("O(n^3)", "linear", "quadratic", Storage(squares=24), frozenset(), frozenset(), noisy=True)
 BASELINE = SYLVESTER._replace(critical="sublinear", regular="linear", max_iter=10_000, noisy=False)
+_WEIGHT = Parameter("real", name="weight", bounds="weight > 0")
 _SPLITTING = Parameter("choice", name="splitting", choices=tuple(SPLITTINGS))
 
 METHODS = (
     built_in(fp, BASELINE, "fixed-point iteration", "Guo and Laub (2000)", _SPLITTING),
-    built_in(ali, BASELINE, "alternately linearized implicit", "Bai, Guo and Xu (2006)"),
+    built_in(ali, BASELINE, "alternately linearized implicit", "Bai, Guo and Xu (2006)", *GAMMAS),
+    built_in(mali, BASELINE, "modified ali, with fixed matrices", "after Guan (2019)", *GAMMAS, _WEIGHT),
 )

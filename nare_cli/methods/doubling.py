@@ -17,7 +17,7 @@ from ..base.errors import NotApplicableError
 from ..contract.iterate import Dense, Iterate
 from ..contract.task import Problem, Task
 from ..general.triplet import doubling
-from .method import Family, Storage, built_in
+from .method import GAMMAS, Family, Storage, built_in
 
 _VANISHED = 4e-15
 
@@ -27,11 +27,21 @@ def sda(task: Task[Problem]) -> Iterator[Iterate]:
     return _double(task, gamma, gamma)
 
 
-def adda(task: Task[Problem]) -> Iterator[Iterate]:
-    """A given ``gamma`` replaces the larger parameter, and the other keeps its proportion."""
+def adda(
+    task: Task[Problem], gamma_a: float | None = None, gamma_d: float | None = None
+) -> Iterator[Iterate]:
+    return _double(task, *_two_parameters(task, gamma_a, gamma_d))
+
+
+def _two_parameters(task: Task[Problem], gamma_a: float | None, gamma_d: float | None) -> tuple[float, float]:
+    """By default, the largest diagonal entries of A and of D. A given ``gamma`` scales both."""
     a, d = task.largest_diagonals()
     scale = task.gamma / max(a, d) if task.gamma else 1.0
-    return _double(task, a * scale, d * scale)
+    return gamma_a or a * scale, gamma_d or d * scale
+
+
+def _larger_parameter(task: Task[Problem], gamma_a: float | None, gamma_d: float | None) -> float:
+    return max(_two_parameters(task, gamma_a, gamma_d)) if gamma_a or gamma_d else cayley_parameter(task)
 
 
 def triplet(task: Task[Problem]) -> Iterator[Iterate]:
@@ -189,9 +199,11 @@ TRIPLET = DOUBLING._replace(
     storage=Storage(squares=36), accepts=frozenset(), entrywise=True, compressible=False, compressed_from=None
 )
 
-_ADDA = built_in(adda, DOUBLING, "alternating-directional doubling", "Wang, Wang and Li (2012)")
+_ADDA = built_in(adda, DOUBLING, "alternating-directional doubling", "Wang, Wang and Li (2012)", *GAMMAS)
 METHODS = (
-    built_in(sda, DOUBLING, "structure-preserving doubling", "Guo, Lin and Xu (2006)"),
-    _ADDA._replace(check_gamma=require_large_gamma),
+    built_in(sda, DOUBLING, "structure-preserving doubling", "Guo, Lin and Xu (2006)")._replace(
+        cayley=cayley_parameter
+    ),
+    _ADDA._replace(check_gamma=require_large_gamma, cayley=_larger_parameter),
     built_in(triplet, TRIPLET, "doubling that never subtracts", "Nguyen and Poloni (2015)"),
 )

@@ -1,8 +1,8 @@
 """Anderson acceleration and reduced rank extrapolation of NBGS. An iterate is one evaluation of NBGS.
 
 NBGS maps N to g(N). Both methods go on from Σ c_j g(N_j), where Σ c_j = 1 and Σ c_j (g(N_j) − N_j) is least.
-Left alone, they can settle on the other positive solution, which lies beyond Σ q_j v_j/γ_j = 1. So no
-extrapolation may go more than part of the way to that bound.
+Left alone, they can settle on the other positive solution, which lies beyond Σ q_j v_j/γ_j = 1. So a guard
+lets no extrapolation go more than part of the way to that bound. Without it, they are the textbook methods.
 """
 
 from collections import deque
@@ -24,17 +24,21 @@ _NOISE = 50 * EPS
 _Evaluation = tuple[Array, Array, Array]  # g(N) − N, g(N), and the sums S of g(N)
 
 
-def anderson(task: TransportTask, depth: int = 3, start: str = "zeros") -> Iterator[Iterate]:
+def anderson(
+    task: TransportTask, depth: int = 3, start: str = "zeros", guard: bool = True
+) -> Iterator[Iterate]:
     """Extrapolates after every evaluation, from the last ``depth`` differences."""
-    return _extrapolated(task, start, depth + 1, restart=False)
+    return _extrapolated(task, start, depth + 1, guard, restart=False)
 
 
-def rre(task: TransportTask, cycle: int = 4, start: str = "zeros") -> Iterator[Iterate]:
+def rre(task: TransportTask, cycle: int = 4, start: str = "zeros", guard: bool = True) -> Iterator[Iterate]:
     """Extrapolates after ``cycle`` evaluations, and begins anew."""
-    return _extrapolated(task, start, cycle, restart=True)
+    return _extrapolated(task, start, cycle, guard, restart=True)
 
 
-def _extrapolated(task: TransportTask, start: str, window: int, restart: bool) -> Iterator[Iterate]:
+def _extrapolated(
+    task: TransportTask, start: str, window: int, guard: bool, restart: bool
+) -> Iterator[Iterate]:
     problem, (left, right) = task.problem, dense_sides(task)
     test = problem.q / problem.gamma  # N's first column is v, under every shift
     m, n = first(left, right, start)
@@ -59,11 +63,13 @@ def _extrapolated(task: TransportTask, start: str, window: int, restart: bool) -
         others = [old for old in known if np.abs(old[0] - defect).max() > noise] or far
         if np.abs(defect).max() > 1000 * noise:
             far = [now]
+        if not guard:
+            others = list(known)[:-1]
         if others:
             defects, values, sums = (np.array(old) - new for *old, new in zip(*others, now, strict=True))
             c = _least(defects, defect)
             change = np.tensordot(c, values, 1)
-            share = _safe_share(n[0], change[0], defect[0], test)
+            share = _safe_share(n[0], change[0], defect[0], test) if guard else 1.0
             point, s_m = n + share * change, s_m + share * np.tensordot(c, sums, 1)  # S is linear in N
             if restart or share == 0:
                 known.clear()
@@ -90,12 +96,21 @@ def _safe_share(v: Array, change: Array, defect: Array, test: Array) -> float:
 
 
 EXTRAPOLATED = VECTOR._replace(critical="linear", storage=Storage(1, 400), compressed_from=None)
+_GUARD = Parameter("switch", name="guard")
 _DEPTH = Parameter("integer", name="depth", bounds="1 <= depth <= 50")
 _CYCLE = Parameter("integer", name="cycle", bounds="2 <= cycle <= 50")
 
 METHODS = (
-    built_in(anderson, EXTRAPOLATED, "Anderson acceleration of nbgs", "Walker and Ni (2011)", _DEPTH, START),
     built_in(
-        rre, EXTRAPOLATED, "reduced rank extrapolation of nbgs", "Smith, Ford and Sidi (1987)", _CYCLE, START
+        anderson, EXTRAPOLATED, "Anderson acceleration of nbgs", "Walker and Ni (2011)", _DEPTH, START, _GUARD
+    ),
+    built_in(
+        rre,
+        EXTRAPOLATED,
+        "reduced rank extrapolation of nbgs",
+        "Smith, Ford and Sidi (1987)",
+        _CYCLE,
+        START,
+        _GUARD,
     ),
 )

@@ -17,7 +17,9 @@ from ..files.user_code import UserCode
 # A user's method with a parameter of this name, and no value for it, is given a Counter there.
 COUNTERS = "counters"
 # At these values an option changes nothing about a built-in method, and rows leave it out.
-PLAIN_OPTIONS: dict[str, Value] = {"start": "zeros"}
+PLAIN_OPTIONS: dict[str, Value] = {"start": "zeros", "guard": True, "gamma_a": None, "gamma_d": None}
+# The free parameters of ADDA and of the alternating methods. None stands for the method's default.
+GAMMAS = tuple(Parameter("real", name=name, bounds=f"{name} > 0") for name in ("gamma_a", "gamma_d"))
 
 
 class Storage(NamedTuple):
@@ -76,6 +78,7 @@ class Method(NamedTuple):
     source: str = ""
     declared: Mapping[str, Parameter] = {}  # those options whose values are checked
     check_gamma: Callable[[Task[Problem]], None] | None = None
+    cayley: Callable[..., float] | None = None  # from the task and the options: its largest Cayley parameter
     dense_form: Method | None = None  # if the method itself uses the structure in another way
     general_form: Method | None = None  # for an equation that lacks what the method needs
     code: UserCode | None = None  # for the user's own
@@ -94,6 +97,10 @@ class Method(NamedTuple):
 
     def read_options(self, given: Mapping[str, object], variables: Variables) -> dict[str, object]:
         """The given options beside the defaults. One that the method lacks stays, for ``require_options``."""
+        is_unset = {
+            word for word, value in given.items() if value is None and self.options.get(word, 0) is None
+        }
+        given = {word: value for word, value in given.items() if word not in is_unset}
         chosen = read_keywords(self.options, self.declared, given, variables, "options")
         if self.is_own and chosen.get(COUNTERS) is REQUIRED:  # nare supplies it
             del chosen[COUNTERS]

@@ -12,7 +12,6 @@ from ..base.messages import Message
 from ..contract.equation import Equation
 from ..contract.iterate import Dual, Iterate
 from ..contract.task import Problem
-from ..methods.doubling import cayley_parameter
 from ..methods.method import Method
 from .assessment import Assessment
 from .driver import Observer, Run, Status, drive
@@ -83,7 +82,7 @@ def _attempt(
         shift=settings.chosen["shift"],
         eta=judge.task.eta,
         xi=judge.task.xi,
-        gamma=cayley_parameter(judge.task) if "gamma" in judge.family.accepts else None,
+        gamma=settings.method.cayley(judge.task, **settings.options) if settings.method.cayley else None,
         tolerance=judge.tolerance,
         status=run.status,
         message=str(assessment.message),
@@ -94,7 +93,7 @@ def _attempt(
         _shape=equation.shape,
         _findings=assessment,
         kernel=settings.kernel,
-        options=dict(settings.options),
+        options=settings.shown_options,
         step=iterate.step,
         counters=Counter(iterate.counters),
         observed_rate=rate,

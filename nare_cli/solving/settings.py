@@ -80,6 +80,12 @@ class Settings:
         return {setting: code for setting, code in codes.items() if code}
 
     @property
+    def shown_options(self) -> dict[str, object]:
+        """The options as a Solution has them. Released programs do not expect the later ones unasked."""
+        later = {} if self.method.is_own else {x: PLAIN_OPTIONS[x] for x in ("guard", "gamma_a", "gamma_d")}
+        return {name: x for name, x in self.options.items() if name not in later or x != later[name]}
+
+    @property
     def formula(self) -> str:
         """The built-in residual that the scorer needs."""
         return "relative" if self.own_residual else self.chosen["residual_formula"]

@@ -20,7 +20,7 @@ COMBINATIONS = [
 
 def slowness(problem, method):
     """ALI's parameter is the fastest rate, so its steps on the slowest mode are smaller by their ratio."""
-    return problem.gamma.max() / problem.delta.min() if method == "ali" else 1
+    return problem.gamma.max() / problem.delta.min() if method in ("ali", "mali") else 1
 
 
 @pytest.mark.parametrize(("method", "shift"), COMBINATIONS)
