@@ -263,6 +263,13 @@ class Row(TypedDict, total=False):
     observed_rate: Annotated[float | None, Column(Role.REMARK, since=4, format="#.4g")]
     observed_order: Annotated[float | None, Column(Role.REMARK, since=4, format=".2f")]
     counters: Annotated[str | None, Column(Role.REMARK, since=4)]
+    unchecked: Annotated[
+        bool | None,
+        Column(Role.PROBLEM, since=4),
+        Parameter(
+            "switch", "Run on any real A, B, C and D, with no shift, error or test of minimality.", False
+        ),
+    ]
 
 
 def _declared() -> dict[str, Column]:

@@ -17,6 +17,7 @@ def command(form: str) -> None:
     Example:
       nare methods --format markdown
     """
+    from ..contract.equation import TRANSPORT_STRUCTURE
     from ..methods import METHODS
     from ..report.tables.table import Table
     from .showing import show
@@ -28,7 +29,7 @@ def command(form: str) -> None:
             "critical": method.family.critical,
             "off_critical": method.family.regular,
             "shifts": "none, single, double" if "shift" in method.family.accepts else "none",
-            "general_matrices": not method.form_for(frozenset()).family.needs,
+            "general_matrices": TRANSPORT_STRUCTURE not in method.form_for(frozenset()).family.needs,
             "description": method.title,
             "options": options_text(method.options),
             "source": method.source,

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     "--set", "assignments", multiple=True, metavar="KEY=VALUE", help="Override a key. May be repeated."
 )
 @click.option("--force-shift", is_flag=True, help="Also run (eta, xi) outside the admissible set.")
+@click.option("--unchecked", is_flag=True, help="Also run equations outside the M-matrix theory.")
 @click.option("--dry-run", is_flag=True, help="List the cases and their memory needs, and run nothing.")
 @click.option("--resume", is_flag=True, help="Compute only the cases that have no stored row.")
 @click.option("--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Processes on this machine.")
@@ -42,6 +43,7 @@ def command(
     form: str,
     assignments: tuple[str, ...],
     force_shift: bool,
+    unchecked: bool,
     dry_run: bool,
     resume: bool,
     jobs: int,
@@ -66,7 +68,10 @@ def command(
     if scheduler is not None and jobs > 1:
         raise InputError("is for this machine, and cannot be combined with --scheduler", "jobs")
     pairs("set", assignments, canonical)
-    config = load(locate(name), [*assignments, "force_shift=true"] if force_shift else assignments)
+    switches = [
+        f"{key}=true" for key, is_on in (("force_shift", force_shift), ("unchecked", unchecked)) if is_on
+    ]
+    config = load(locate(name), [*assignments, *switches])
     with diverting_what_is_printed():
         cases = plan(config, check_memory=not dry_run and scheduler is None)
     _check_table(config, cases)

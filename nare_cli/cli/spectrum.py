@@ -3,6 +3,7 @@
 import click
 
 from ..base.columns import PARAMETERS, Role, Row, having_role
+from ..base.errors import InputError
 from .options import Subcommand, format_option, pairs, parameter_option, parameter_options
 from .output import diverting_what_is_printed, notes
 from .progress import progress
@@ -10,7 +11,7 @@ from .progress import progress
 
 @click.command("spectrum", cls=Subcommand, short_help="Show what a shift does to the eigenvalues.")
 @parameter_options(
-    *(name for name in having_role(Role.PROBLEM) if name in PARAMETERS),
+    *(name for name in having_role(Role.PROBLEM) if name in PARAMETERS and name != "unchecked"),
     "shift",
     "eta",
     "xi",
@@ -30,6 +31,7 @@ def command(form: str, everything: bool, parameters: tuple[str, ...], **given: o
       nare spectrum --n 8 --shift double
       nare spectrum --n 32 --eta 1 --xi -1 --force-shift --format json
     """
+    from ..contract.equation import M_MATRIX
     from ..experiments.case import Case
     from ..experiments.problems import make_problem
     from ..report.tables import spectra
@@ -42,6 +44,8 @@ def command(form: str, everything: bool, parameters: tuple[str, ...], **given: o
         problem = make_problem(given | {"parameters": pairs("parameters", parameters)})
     equation = equation_of(problem)
     settings = complete(equation, given | {"method": "sda", "kernel": "dense"})
+    if M_MATRIX not in equation.offers:
+        raise InputError("the spectrum is analysed only within the M-matrix theory", "problem")
     require_room_for_spectrum(equation)
     require_applicable(equation, settings)
     notes(problem.notes)

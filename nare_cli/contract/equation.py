@@ -12,8 +12,8 @@ from ..base.parameters import Variables
 from .iterate import Dual, Iterate, Matrix, Vectors
 from .task import P_co, Problem, Task, Yielded
 
-# What a method may need of an equation, beyond its being an M-matrix equation.
-TRANSPORT_STRUCTURE = "the transport structure"
+# What a method may need of an equation.
+TRANSPORT_STRUCTURE, M_MATRIX = "the transport structure", "an M-matrix that has been checked"
 NOT_MINIMAL = "the iteration reached a solution that is not the minimal one"
 
 _Self = TypeVar("_Self")

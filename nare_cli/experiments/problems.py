@@ -8,16 +8,16 @@ from ..base.columns import PARAMETERS
 from ..base.errors import InputError
 from ..general.problem import MatrixProblem
 from ..general.recipes import Maker, Recipe, find_maker, recipe
-from ..solving.settings import AnyProblem, Given, as_meant
+from ..solving.settings import AnyProblem, Given, as_meant, asks_for_no_checks
 from ..transport.problem import TransportProblem
 
 _OF_TRANSPORT = ("n", "alpha", "c", "quadrature")
 
 
-def open_matrices(source: object, singular: str) -> MatrixProblem:
+def open_matrices(source: object, singular: str, unchecked: bool) -> MatrixProblem:
     """From a path, or from a problem that a config in Python holds."""
     if isinstance(source, str | PathLike):
-        return MatrixProblem.from_file(source, singular=singular)
+        return MatrixProblem.from_file(source, singular=singular, unchecked=unchecked)
     if not hasattr(source, "read_as"):
         raise InputError("must be a path or a MatrixProblem", "matrices")
     problem = cast(MatrixProblem, source)
@@ -26,7 +26,7 @@ def open_matrices(source: object, singular: str) -> MatrixProblem:
 
 def make_problem(
     given: Given,
-    opener: Callable[[object, str], MatrixProblem] = open_matrices,
+    opener: Callable[[object, str, bool], MatrixProblem] = open_matrices,
     builder: Callable[[Recipe], MatrixProblem] = Recipe.build,
 ) -> AnyProblem:
     for key in ("matrices", "quadrature"):
@@ -48,7 +48,8 @@ def make_problem(
     if transport:
         reason = "belongs to the transport problem, and cannot be combined with 'matrices'"
         raise InputError(reason, next(iter(transport)))
-    problem = opener(given["matrices"], PARAMETERS["singular"].word(given.get("singular") or "auto"))
+    singular = PARAMETERS["singular"].word(given.get("singular") or "auto")
+    problem = opener(given["matrices"], singular, asks_for_no_checks(given))
     return as_meant(problem, {**given, "singular": None}).problem
 
 
@@ -63,7 +64,7 @@ def recipe_of(given: Given) -> Recipe:
         if "n" in parameters:
             raise InputError("is given twice, also as a parameter", "n")
         parameters["n"] = given["n"]
-    return recipe(maker, parameters)
+    return recipe(maker, parameters, asks_for_no_checks(given))
 
 
 def _foreign(key: str, maker: Maker) -> InputError:

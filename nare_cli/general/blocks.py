@@ -8,6 +8,7 @@ from ..base import memory
 from ..base.arrays import Array
 from ..base.errors import InputError
 from ..base.expressions import EPS
+from ..base.messages import Message, Remedy
 
 _MAPPING = (
     "These signs look like a generator's. Map its blocks as A = -F++, B = F+-, C = F-+, D = -F--: "
@@ -15,12 +16,16 @@ _MAPPING = (
 )
 
 
+def outside_the_theory(reason: str, key: str | None = None) -> InputError:
+    """The refusal of an equation that is no M-matrix equation."""
+    return InputError(Message(reason, ". To run it all the same, ", Remedy({"unchecked": True})), key)
+
+
 def checked_blocks(given: Mapping[str, object]) -> tuple[dict[str, Array], float]:
     """Dense double-precision arrays, and the relative precision of the coarsest block."""
     converted = {name: convert(name, value) for name, value in given.items()}
     blocks = {name: block for name, (block, _) in converted.items()}
     _check_shapes(blocks)
-    _check_signs(blocks)
     return blocks, max(precision for _, precision in converted.values())
 
 
@@ -69,7 +74,7 @@ def _check_shapes(blocks: dict[str, Array]) -> None:
             )
 
 
-def _check_signs(blocks: dict[str, Array]) -> None:
+def check_signs(blocks: Mapping[str, Array]) -> None:
     negated = all((blocks[name].diagonal() <= 0).all() and blocks[name].diagonal().any() for name in "AD")
     for name, block in blocks.items():
         if name in "BC":
@@ -83,4 +88,4 @@ def _check_signs(blocks: dict[str, Array]) -> None:
         for wrong, rule in rules:
             if wrong.any():
                 hint = f". {_MAPPING}" if negated else ""
-                raise InputError(f"wrong sign: {entry(name, block, wrong)}, but {rule}{hint}")
+                raise outside_the_theory(f"wrong sign: {entry(name, block, wrong)}, but {rule}{hint}")

@@ -106,6 +106,7 @@ class Entry(NamedTuple):
     # The numbers here are exact, so nare need not guess whether M's rows are meant to sum to zero.
     singular: str = "no"
     note: Callable[..., str] | None = None  # from the parameters: what its user should know, if anything
+    unchecked_ranges: Mapping[str, Parameter] = {}  # wider ones, where it need not be an M-matrix equation
 
 
 def _ranges(**bounds: str) -> dict[str, Parameter]:
@@ -118,7 +119,9 @@ def _ranges(**bounds: str) -> dict[str, Parameter]:
 
 def _require_a_square(values: Mapping[str, object]) -> None:
     if isinstance(n := values["n"], int) and math.isqrt(n) ** 2 != n:
-        raise InputError(f"{n} is out of range: it must be a square, from 1 to 441", "n")
+        raise InputError(
+            f"{n} is out of range: it must be a square, from 1 to 441 or beyond if unchecked", "n"
+        )
 
 
 COLLECTION = {
@@ -134,6 +137,7 @@ COLLECTION = {
         "nearly critical; nonsingular if diagonal > 0",
         "Guo (2001)",
         _ranges(n="n >= 1", diagonal="diagonal >= 0", seed="seed >= 0"),
+        unchecked_ranges=_ranges(diagonal=""),
     ),
     # At n = 484, B has negative entries.
     "block-tridiagonal": Entry(
@@ -142,12 +146,14 @@ COLLECTION = {
         "Bai, Guo and Xu (2006)",
         _ranges(n="1 <= n <= 441"),
         _require_a_square,
+        unchecked_ranges=_ranges(n="n >= 1"),
     ),
     "circulant": Entry(
         circulant,
         "nonsingular; critical at xi = 4",
         "Bai, Guo and Xu (2006)",
         _ranges(n="n >= 1", xi="0 <= xi <= 4"),
+        unchecked_ranges=_ranges(xi=""),
     ),
     "circulant-singular": Entry(
         circulant_singular,
@@ -158,7 +164,11 @@ COLLECTION = {
     ),
     # M is singular at the lower bound, which is 303/71.
     "two-by-two": Entry(
-        two_by_two, "nonsingular", "after Guo and Laub (2000)", _ranges(alpha="alpha >= 4.267605633802816")
+        two_by_two,
+        "nonsingular",
+        "after Guo and Laub (2000)",
+        _ranges(alpha="alpha >= 4.267605633802816"),
+        unchecked_ranges=_ranges(alpha=""),
     ),
     # Below the least load, the buffer would never fill.
     "on-off": Entry(

@@ -18,7 +18,7 @@ from ..base.eigenvalues import Eigenvalues
 from ..base.errors import NotApplicableError
 from ..base.parameters import Value, Variables
 from ..base.residuals import RESIDUALS
-from ..contract.equation import Description, Findings, Reinterpretable, Traits
+from ..contract.equation import M_MATRIX, Description, Findings, Reinterpretable, Scorer, Traits
 from ..contract.iterate import Dense, Dual, Iterate, Matrix
 from ..contract.task import Facts, Problem, Resolvent, Task, Triplet
 from .chain import Chain
@@ -78,11 +78,12 @@ class GeneralTask(Task[MatrixProblem]):
         return float((np.abs(change).sum(axis=1) / (np.abs(new).sum(axis=1) + SMALLEST)).max())
 
     def largest_diagonals(self) -> tuple[float, float]:
-        a, d = float(self.problem.A.max()), float(self.problem.D.max())
+        a, d = (float(np.abs(block.diagonal()).max()) for block in (self.problem.A, self.problem.D))
         return a or d or 1.0, d or a or 1.0  # a block of absorbing states is zero
 
     def resolvent(self, cayley: Array) -> Resolvent:
-        _ = self._triplet  # which the inverse is formed from
+        if not self.problem.unchecked:
+            _ = self._triplet  # which the inverse is formed from
         left, right = self.problem.shift_factors(self.eta, self.xi)
         inverse, product = self.problem.resolvent(cayley)
         return Resolvent(product, right, left @ inverse.T, right @ inverse)
@@ -108,14 +109,18 @@ def _with_step_in_norm(iterate: Iterate, last: Iterate) -> Iterate:
 
 
 class GeneralEquation(Reinterpretable):
-    offers: frozenset[str] = frozenset()
+    offers = frozenset({M_MATRIX})
     tolerance = 1e-14
 
     def __init__(self, problem: MatrixProblem) -> None:
-        self.problem, self.shape, self._chain = problem, problem.shape, structure_of(problem).chain
+        self.problem, self.shape = problem, problem.shape
         self.size_key = "problem" if origin_of(problem) else "matrices"
         self.largest_saved = max(problem.shape) ** 2
         self.variables: Variables = {"n": problem.shape[1]}
+
+    @property
+    def _chain(self) -> Chain:
+        return structure_of(self.problem).chain
 
     def read_as(self, singular: str) -> GeneralEquation:
         return GeneralEquation(self.problem.read_as(singular))
@@ -161,7 +166,7 @@ class GeneralEquation(Reinterpretable):
             eta, xi = self.problem.valid_shifts(chosen["shift"], chosen["eta"], chosen["xi"])
         return GeneralTask(self.problem, eta, xi, chosen["gamma"], chosen.get("stop") == "step-norm")
 
-    def scorer(self, task: Task[Problem], formula: str, traits: Traits) -> GeneralScorer:
+    def scorer(self, task: Task[Problem], formula: str, traits: Traits) -> Scorer:
         step_sees_every_entry = traits.entrywise and not cast(GeneralTask, task).steps_in_norm
         return GeneralScorer(self.problem, step_sees_every_entry, formula)
 
@@ -187,6 +192,7 @@ class GeneralEquation(Reinterpretable):
         if problem.singular != "auto":
             identity["singular"] = problem.singular
         names = Row(matrices=problem.name, drift=problem.drift, singular=problem.singular)
+        names["unchecked"] = problem.unchecked or None
         if origin := origin_of(problem):
             identity |= Row(problem=origin.problem, parameters=origin.parameters)
             names |= Row(
@@ -204,11 +210,18 @@ class GeneralEquation(Reinterpretable):
 class RestoredGeneral(NamedTuple):
     problem: MatrixProblem | None  # None where the file does not record it
     matrix: Dense
-    dual: Dual
+    dual: Dual | Callable[[], Dual]
+
+
+def _no_dual() -> Dual:
+    raise AttributeError("the Y of an unchecked equation is not saved. Solve problem.dual() for it")
 
 
 def restored(arrays: Mapping[str, Array]) -> RestoredGeneral:
     """From the arrays that ``saved`` gave."""
-    problem = MatrixProblem(*(arrays[name] for name in "ABCD")) if "A" in arrays else None
+    if "unchecked" in arrays:
+        problem = MatrixProblem(*(arrays[name] for name in "ABCD"), unchecked=True)
+        return RestoredGeneral(problem, Dense(arrays["X"]), _no_dual)
+    known = MatrixProblem(*(arrays[name] for name in "ABCD")) if "A" in arrays else None
     warning = str(arrays["dual_warning"].item()) if "dual_warning" in arrays else ""
-    return RestoredGeneral(problem, Dense(arrays["X"]), Dual(arrays["Y"], warning))
+    return RestoredGeneral(known, Dense(arrays["X"]), Dual(arrays["Y"], warning))

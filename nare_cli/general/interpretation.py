@@ -15,6 +15,7 @@ from ..base.errors import InputError
 from ..base.expressions import EPS
 from ..base.messages import Message, Remedy
 from ..contract.task import Triplet
+from .blocks import outside_the_theory
 from .chain import Mask, classes
 from .mmatrix import NoMinimalSolution, scaled_triplet, z_matrix
 from .sums import NOISE, Sums, Written
@@ -246,7 +247,7 @@ def _as_written(sides: Sequence[Sums], singular: str) -> Interpretation | None:
     # A zero diagonal entry beside a rate, or sums that may be rounding, have a better explanation.
     if written.diagonal[stuck[0]] == 0 or nearest <= LARGEST_MISS:
         return None
-    raise InputError(
+    raise outside_the_theory(
         f"M is singular and reducible, and no v > 0 has Mv >= 0: the class of {written.name(stuck[0])} is "
         "singular, and yet leads to other states. Such an equation need not have a solution"
     )
@@ -307,5 +308,5 @@ def _no_m_matrix(rows: Sums) -> InputError:
             f"most of all in {written.name(row)}, where the row of M sums to {rows.values[row]:.3g}"
         )
     if is_near_a_generator(rows):
-        return InputError(Message(reason, ". If that is rounding, ", AS_GENERATOR))
-    return InputError(reason)
+        reason = Message(reason, ". If that is rounding, ", AS_GENERATOR)
+    return InputError(reason) if written.symbol == "Q" else outside_the_theory(reason)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from copy import copy
 from functools import cached_property, partial
 from os import PathLike
 from typing import NamedTuple
@@ -21,7 +22,7 @@ from ..files.matrices import read_matrices
 from .chain import Chain
 from .elimination import Elimination
 from .interpretation import Interpretation
-from .sources import Source, blocks_source, queue_source, read_blocks, source_of, swapped_source
+from .sources import Source, blocks_source, queue_source, read_blocks, source_of, swapped_source, unchecked_m
 
 # Extended precision has no BLAS, so only residuals up to this size are formed in it.
 _EXTENDED_UP_TO = 200
@@ -31,6 +32,7 @@ _REGIMES = {
     "positive recurrent": "M is singular with positive drift (positive recurrent)",
     "transient": "M is singular with negative drift (transient)",
     "null recurrent": "M is singular with zero drift (null recurrent)",
+    "unchecked": "M was not checked",
 }
 
 
@@ -57,6 +59,8 @@ class MatrixProblem:
         What rows and tables call the problem.
     singular : {"auto", "yes", "no"}, default "auto"
         Whether M is a generator whose digits were rounded. "auto" judges by those digits.
+    unchecked : bool, default False
+        Take any real matrices. There is then no shift, no "triplet", no error and no test of minimality.
 
     Attributes
     ----------
@@ -86,8 +90,13 @@ class MatrixProblem:
         *,
         name: str = "matrices",
         singular: str = "auto",
+        unchecked: bool = False,
     ) -> None:
-        self._set_up(blocks_source({"A": A, "B": B, "C": C, "D": D}, None), name, singular)
+        blocks = {"A": A, "B": B, "C": C, "D": D}
+        if PARAMETERS["unchecked"].parse(unchecked):
+            self._set_up_unchecked(blocks, name, singular)
+        else:
+            self._set_up(blocks_source(blocks, None), name, singular)
 
     @classmethod
     def from_generator(
@@ -127,14 +136,16 @@ class MatrixProblem:
         return cls._of(queue_source({"Q": Q, "rates": rates, "killing": killing}, None), name, singular)
 
     @classmethod
-    def from_file(cls, path: str | PathLike[str], *, singular: str = "auto") -> MatrixProblem:
+    def from_file(
+        cls, path: str | PathLike[str], *, singular: str = "auto", unchecked: bool = False
+    ) -> MatrixProblem:
         """Read A, B, C and D, or else Q, rates and perhaps killing.
 
         Parameters
         ----------
         path : str or path-like
             A .npz, MATLAB or Octave file, or a folder with a file for each array, such as A.csv.
-        singular : {"auto", "yes", "no"}, default "auto"
+        singular, unchecked
             As for `MatrixProblem`.
 
         Returns
@@ -148,6 +159,8 @@ class MatrixProblem:
         """
         arrays, digits, notes = read_matrices(path)
         try:
+            if unchecked:
+                return from_unchecked(arrays, str(path), singular, tuple(notes))
             source = source_of(arrays, digits)
             del arrays  # before the work that needs most memory
             return cls._of(source, str(path), singular, tuple(notes))
@@ -164,6 +177,7 @@ class MatrixProblem:
         self.name, self._source, self._file_notes = name, source, file_notes
         self.singular = PARAMETERS["singular"].word(singular)
         self._origin: Origin | None = None
+        self.unchecked = False
         self._interpretation, n = source(self.singular)
         self._chain = Chain(self._interpretation.triplet, n)
         self.M = self._interpretation.matrix()
@@ -173,8 +187,19 @@ class MatrixProblem:
         self.left, self.right = self._chain.null_vectors()
         self.drift = min((group.drift for group in self._chain.recurrent), default=None)
 
+    def _set_up_unchecked(
+        self, arrays: Mapping[str, object], name: str, singular: str, notes: tuple[str, ...] = ()
+    ) -> None:
+        """Such a problem has no source, no interpretation and no chain."""
+        self.name, self.notes, self._origin, self.unchecked = name, notes, None, True
+        self.singular, self.left, self.right, self.drift = "auto", None, None, None
+        self.M, n = unchecked_m(arrays)
+        self.shape = len(self.M) - n, n
+        self._cut_the_blocks()
+        self.read_as(singular)
+
     def _cut_the_blocks(self) -> None:
-        n, rates = self.shape[1], self._interpretation.rates
+        n, rates = self.shape[1], 0.0 - self.M if self.unchecked else self._interpretation.rates
         self.M = frozen(self.M)
         self.A, self.D = self.M[n:, n:], self.M[:n, :n]
         self.B, self.C = frozen(rates[n:, :n]), frozen(rates[:n, n:])
@@ -184,7 +209,7 @@ class MatrixProblem:
 
     def __setstate__(self, state: dict[str, object]) -> None:
         """Unpickled arrays could be written to, and one method could then spoil the problem for the next."""
-        vars(self).update(state)
+        vars(self).update({"unchecked": False, **state})
         self._cut_the_blocks()
 
     def read_as(self, singular: str) -> MatrixProblem:
@@ -206,6 +231,8 @@ class MatrixProblem:
         """
         if singular == self.singular:
             return self
+        if self.unchecked:
+            raise InputError("has no meaning for an unchecked equation, which is run as it is", "singular")
         other = self._of(self._source, self.name, singular, self._file_notes)
         other._origin = self._origin
         return other
@@ -230,11 +257,15 @@ class MatrixProblem:
         MatrixProblem
             The problem whose X is this one's Y.
         """
+        if self.unchecked:
+            return MatrixProblem(self.D, self.C, self.B, self.A, name=self.name, unchecked=True)
         return self._of(partial(swapped_source, self._source), self.name, self.singular)
 
     @cached_property
     def digest(self) -> str:
         """Identifies the equation by its content."""
+        if self.unchecked:
+            return digest(repr(self.shape).encode(), self.M.tobytes())
         # A queue's small killing rates may not show in the diagonal of M.
         killing = self._interpretation.triplet.killing
         hidden = killing.any() and getattr(self._source, "func", None) is not read_blocks
@@ -242,9 +273,9 @@ class MatrixProblem:
 
     @property
     def regime(self) -> str:
-        """nonsingular, positive recurrent, transient or null recurrent."""
+        """nonsingular, positive recurrent, transient, null recurrent or unchecked."""
         if self.drift is None:
-            return "nonsingular"
+            return "unchecked" if self.unchecked else "nonsingular"
         return "positive recurrent" if self.drift > 0 else "transient" if self.drift < 0 else "null recurrent"
 
     @property
@@ -309,7 +340,9 @@ class MatrixProblem:
         eta_valid, xi_valid = self._valid
         if not (eta_valid or xi_valid):
             cause = "nonsingular, so H has no zero eigenvalue to shift"
-            if self.drift is not None:
+            if self.unchecked:
+                cause = "unchecked, so nothing is known of its null vectors"
+            elif self.drift is not None:
                 cause = "reducible, and a shift needs states that all communicate"
             raise NotApplicableError(f"M is {cause}. Drop the shift", "shift")
         if shift == "double" and not (eta_valid and xi_valid):
@@ -363,6 +396,9 @@ class MatrixProblem:
         inverse, product : numpy.ndarray
             K⁻¹ and K⁻¹M.
         """
+        if self.unchecked:
+            inverse = np.linalg.inv(self.M + np.diag(cayley))
+            return inverse, inverse @ self.M
         triplet = self._interpretation.triplet
         rates, killing, scale = triplet.rates, triplet.killing, triplet.scale
         inverse = Elimination(rates, killing + cayley, negated=True).solve(np.eye(len(rates)))
@@ -410,6 +446,8 @@ class MatrixProblem:
         -------
         bool
         """
+        if self.unchecked:  # no theory rules it out
+            return True
         if x.min() < -slack * norm(x) or self._chain.probabilities(x).sum(axis=1).max() > 1 + slack:
             return False
         if self.left is None or self.right is None:
@@ -473,12 +511,34 @@ def origin_of(problem: MatrixProblem) -> Origin | None:
     return problem._origin
 
 
+def from_unchecked(
+    arrays: Mapping[str, object], name: str, singular: str = "auto", notes: tuple[str, ...] = ()
+) -> MatrixProblem:
+    problem = MatrixProblem.__new__(MatrixProblem)
+    problem._set_up_unchecked(arrays, name, singular, notes)
+    return problem
+
+
+def without_checks(problem: MatrixProblem) -> MatrixProblem:
+    """The same matrices, of which nothing is assumed."""
+    if problem.unchecked:
+        return problem
+    other = from_unchecked(
+        dict(zip("ABCD", problem.matrices(), strict=True)), problem.name, notes=problem.notes
+    )
+    other._origin = problem._origin and problem._origin._replace(singular="auto")
+    return other
+
+
 def from_function(
     data: Source | MatrixProblem, origin: Callable[[int], Origin], singular: str, notes: tuple[str, ...]
 ) -> MatrixProblem:
     """``origin`` is given the order of D."""
-    source = data if callable(data) else data._source
-    problem = MatrixProblem._of(source, "", singular, notes)
+    if callable(data) or not data.unchecked:
+        problem = MatrixProblem._of(data if callable(data) else data._source, "", singular, notes)
+    else:
+        problem = copy(data)
+        problem.notes = notes
     problem._origin = origin(problem.shape[1])
     problem.name = problem._origin.problem
     return problem

@@ -14,9 +14,10 @@ from ..base.messages import Message
 from ..base.options import options_text
 from ..files.names import BLOCKS, choose_arrays
 from ..files.user_code import UserCode, user_code
+from .blocks import outside_the_theory
 from .collection import COLLECTION, Entry
-from .problem import MatrixProblem, Origin, from_function
-from .sources import Source, blocks_source, source_of
+from .problem import MatrixProblem, Origin, from_function, from_unchecked, without_checks
+from .sources import Source, source_of
 
 # Building and checking M takes about this many bytes for each of its entries.
 _BYTES_AN_ENTRY = 100
@@ -39,11 +40,12 @@ class Maker(NamedTuple):
 class Recipe(NamedTuple):
     maker: Maker
     values: Mapping[str, object]
+    unchecked: bool = False
 
     @property
     def key(self) -> str:
         """Equal for recipes that give one problem."""
-        return f"{self.maker.name} {id(self.maker.code.function())} {self.values!r}"
+        return f"{self.maker.name} {id(self.maker.code.function())} {self.values!r} {self.unchecked}"
 
     @property
     def order(self) -> int | None:
@@ -59,7 +61,9 @@ class Recipe(NamedTuple):
         except (Exception, SystemExit) as error:
             raise InputError(code.located(error), "problem") from error
         try:
-            return from_function(_as_data(returned), self._origin, self._singular, self._notes)
+            return from_function(
+                _as_data(returned, self.unchecked), self._origin, self._singular, self._notes
+            )
         except InputError as error:
             given = options_text(self.values)
             where = f"{name} with {given}: " if given else f"{name}: "
@@ -67,7 +71,7 @@ class Recipe(NamedTuple):
 
     @property
     def _singular(self) -> str:
-        return self.maker.entry.singular if self.maker.entry else "auto"
+        return self.maker.entry.singular if self.maker.entry and not self.unchecked else "auto"
 
     @property
     def _notes(self) -> tuple[str, ...]:
@@ -97,12 +101,17 @@ def find_maker(problem: object) -> Maker:
     return Maker(name, UserCode(name, entry.function, ""), keywords_of(entry.function), entry)
 
 
-def recipe(maker: Maker, given: Mapping[str, object]) -> Recipe:
+def recipe(maker: Maker, given: Mapping[str, object], unchecked: bool = False) -> Recipe:
     """Refuses a value that is unknown or out of range, and a size that is too large. It builds nothing."""
     for word in given:
         if not maker.takes(word):
             raise not_taken(maker, word)
-    values = _read(maker, given)
+    values = _read(maker, given, unchecked=True)
+    if not unchecked and maker.entry and maker.entry.unchecked_ranges:
+        try:
+            _read(maker, given, unchecked=False)
+        except InputError as error:
+            raise outside_the_theory(error.reason, error.key) from None
     for name, value in values.items():
         if value is REQUIRED:
             raise InputError(f"'{maker.name}' needs a value for its parameter '{name}'", _key_of(name))
@@ -112,12 +121,14 @@ def recipe(maker: Maker, given: Mapping[str, object]) -> Recipe:
         if isinstance(count := values.get(name), int) and (maker.entry or name == "n"):
             need = _BYTES_AN_ENTRY * (factor * count) ** 2
             memory.require(need, f"{maker.name} at {name} = {count}", key=_key_of(name))
-    return Recipe(maker, values)
+    return Recipe(maker, values, unchecked)
 
 
-def _read(maker: Maker, given: Mapping[str, object]) -> dict[str, object]:
+def _read(maker: Maker, given: Mapping[str, object], unchecked: bool) -> dict[str, object]:
     """The size comes first, since the others may be arithmetic over it."""
     declared = maker.entry.ranges if maker.entry else {"n": PARAMETERS["n"]}
+    if unchecked and maker.entry:
+        declared = {**declared, **maker.entry.unchecked_ranges}
     size = maker.defaults.get("n")
     for word, value in given.items():
         if as_declared(word, maker.defaults) == "n":
@@ -140,15 +151,20 @@ def not_taken(maker: Maker, word: str) -> InputError:
     return InputError(f"'{maker.name}' has no parameter {quoted(word)}. {hint}", "parameters")
 
 
-def _as_data(returned: object) -> Source | MatrixProblem:
+def _as_data(returned: object, unchecked: bool) -> Source | MatrixProblem:
     if hasattr(returned, "read_as"):
-        return cast(MatrixProblem, returned)
+        problem = cast(MatrixProblem, returned)
+        return without_checks(problem) if unchecked else problem
+    arrays = _as_arrays(returned)
+    return from_unchecked(arrays, "") if unchecked else source_of(arrays, None)
+
+
+def _as_arrays(returned: object) -> dict[str, object]:
     if isinstance(returned, Mapping):
         given = {str(key): value for key, value in returned.items()}
-        arrays = {key: given[name] for key, name in choose_arrays(Path("its dict"), given).names.items()}
-        return source_of(arrays, None)
+        return {key: given[name] for key, name in choose_arrays(Path("its dict"), given).names.items()}
     if isinstance(returned, Sequence) and not isinstance(returned, str) and len(returned) == 4:
-        return blocks_source(dict(zip(BLOCKS, returned, strict=True)), None)
+        return dict(zip(BLOCKS, returned, strict=True))
     found = (
         f"{len(returned)} values" if isinstance(returned, tuple | list) else f"a {type(returned).__name__}"
     )
@@ -165,7 +181,8 @@ def problem(name: str | Callable[..., object], **parameters: object) -> MatrixPr
     name : str or callable
         Such as "circulant". It may also be "FILE.py:NAME", or a function that returns A, B, C and D.
     **parameters
-        The problem's own, such as ``n=200`` or ``xi=0.5``. Each has a default.
+        The problem's own, such as ``n=200`` or ``xi=0.5``. Each has a default. Unless the problem has a
+        parameter of that name, ``unchecked=True`` is as for `MatrixProblem`, and widens the ranges.
 
     Returns
     -------
@@ -183,4 +200,8 @@ def problem(name: str | Callable[..., object], **parameters: object) -> MatrixPr
     >>> problem("bean", example=3).shape
     (2, 18)
     """
-    return recipe(find_maker(name), parameters).build()
+    maker = find_maker(name)
+    unchecked = not maker.takes("unchecked") and PARAMETERS["unchecked"].parse(
+        parameters.pop("unchecked", False)
+    )
+    return recipe(maker, parameters, bool(unchecked)).build()

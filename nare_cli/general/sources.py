@@ -10,13 +10,23 @@ from ..base.arrays import Array
 from ..base.digits import Digits
 from ..base.errors import InputError
 from ..contract.task import Triplet
-from .blocks import checked_blocks, convert
+from .blocks import check_signs, checked_blocks, convert
 from .interpretation import Interpretation, interpret
 from .queues import read_queue
 from .sums import Written
 
 # Given the setting ``singular``, it returns M and the order of D.
 Source = Callable[[str], tuple[Interpretation, int]]
+
+
+def unchecked_m(arrays: Mapping[str, object]) -> tuple[Array, int]:
+    """M and the order of D, from blocks that may have any signs. A queue's Q must still be a generator."""
+    if "Q" in arrays:
+        reading, n = queue_source(arrays, None)("auto")
+        return reading.matrix(), n
+    blocks, _ = checked_blocks(arrays)
+    memory.require(60 * sum(blocks["B"].shape) ** 2, f"M, of order {sum(blocks['B'].shape)},")
+    return np.block([[blocks["D"], -blocks["C"]], [-blocks["B"], blocks["A"]]]), len(blocks["D"])
 
 
 def source_of(arrays: Mapping[str, object], digits: Digits | None) -> Source:
@@ -26,6 +36,7 @@ def source_of(arrays: Mapping[str, object], digits: Digits | None) -> Source:
 
 def blocks_source(arrays: Mapping[str, object], digits: Digits | None) -> Source:
     blocks, precision = checked_blocks(arrays)
+    check_signs(blocks)
     m, n = blocks["B"].shape
     memory.require(60 * (m + n) ** 2, f"checking M, of order {m + n},")
     rates = np.empty((m + n, m + n))

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..base.arrays import Array, norm
 from ..base.errors import NotApplicableError
+from ..contract.equation import M_MATRIX
 from ..contract.iterate import Dense, Iterate
 from ..contract.task import Problem, Task
 from ..general.triplet import doubling
@@ -196,7 +197,12 @@ DOUBLING = Family(
     compressed_from=257,
 )
 TRIPLET = DOUBLING._replace(
-    storage=Storage(squares=36), accepts=frozenset(), entrywise=True, compressible=False, compressed_from=None
+    storage=Storage(squares=36),
+    needs=frozenset({M_MATRIX}),
+    accepts=frozenset(),
+    entrywise=True,
+    compressible=False,
+    compressed_from=None,
 )
 
 _ADDA = built_in(adda, DOUBLING, "alternating-directional doubling", "Wang, Wang and Li (2012)", *GAMMAS)

@@ -14,7 +14,8 @@ from ..contract.equation import Compressible, Equation, Reinterpretable
 from ..contract.task import Problem, Task
 from ..files.user_code import UserCode, user_code
 from ..general.equation import GeneralEquation
-from ..general.problem import MatrixProblem
+from ..general.problem import MatrixProblem, without_checks
+from ..general.unchecked import UncheckedEquation
 from ..methods.method import PLAIN_OPTIONS, Method
 from ..transport.equation import TransportEquation
 from ..transport.problem import TransportProblem
@@ -32,17 +33,25 @@ _LEAVE_THE_STOP_ALONE = (None, "relative", "paper")
 
 def equation_of(problem: AnyProblem) -> AnyEquation:
     """The one place that asks which kind of problem it holds."""
-    return TransportEquation(problem) if isinstance(problem, TransportProblem) else GeneralEquation(problem)
+    if isinstance(problem, TransportProblem):
+        return TransportEquation(problem)
+    return UncheckedEquation(problem) if problem.unchecked else GeneralEquation(problem)
+
+
+def asks_for_no_checks(given: Given) -> bool:
+    return bool(PARAMETERS["unchecked"].parse(given.get("unchecked") or False))
 
 
 def as_meant(problem: AnyProblem, given: Given) -> AnyEquation:
-    """The equation, read as the settings say: by ``singular``, or else by their asking for a shift."""
+    """The equation, read as the settings say: by ``unchecked``, by ``singular``, or by their shift."""
     equation, singular = equation_of(problem), given.get("singular")
     if not isinstance(equation, Reinterpretable):
         if singular is not None:
             reason = "is about general matrices, and has no meaning for the transport problem"
             raise InputError(reason, "singular")
         return equation
+    if asks_for_no_checks(given):
+        equation = UncheckedEquation(without_checks(equation.problem))
     if singular is not None:
         equation = equation.read_as(PARAMETERS["singular"].word(singular))
     return equation.under_a_shift() if _asks_for_a_shift(given) else equation

@@ -28,6 +28,7 @@ def solve(
     repeats: int | None = None,
     kernel: str | None = None,
     singular: str | bool | None = None,
+    unchecked: bool = False,
     history: bool = False,
     on_step: Callable[[int], None] | None = None,
     raise_on_failure: bool = True,
@@ -76,6 +77,8 @@ def solve(
         Whether a transport iteration runs on all nodes, or on a few hundred that stand for them.
     singular : {"auto", "yes", "no"} or bool, optional
         Whether the M of a general problem is a generator whose digits were rounded.
+    unchecked : bool, default False
+        Run a general problem as `MatrixProblem` does with that keyword.
     history : bool, default False
         Record the step, residual, error and time of every iterate.
     on_step : callable, optional

@@ -14,7 +14,7 @@ from ..base.columns import Row
 from ..base.errors import InputError
 from ..base.expressions import EPS, NearOne, is_finer
 from ..base.parameters import Value, Variables
-from ..contract.equation import TRANSPORT_STRUCTURE, Compressible, Description, Findings, Traits
+from ..contract.equation import M_MATRIX, TRANSPORT_STRUCTURE, Compressible, Description, Findings, Traits
 from ..contract.iterate import Dense, Dual, Matrix, Vectors
 from ..contract.task import Problem, Task
 from . import shifts
@@ -41,7 +41,7 @@ _AMPLE_SHIFT = 0.2
 
 
 class TransportEquation(Compressible):
-    offers = frozenset({TRANSPORT_STRUCTURE})
+    offers = frozenset({TRANSPORT_STRUCTURE, M_MATRIX})
     size_key = "n"
 
     def __init__(self, problem: TransportProblem) -> None:

@@ -25,7 +25,7 @@ from .ranges import MAX_CASES
 from .yaml_tree import Node
 
 # These fix n and omega1, which the other settings may use, so they vary slowest.
-_OUTER = ("problem", "matrices", "singular", "quadrature", "n")
+_OUTER = ("problem", "matrices", "singular", "unchecked", "quadrature", "n")
 
 # One point of each axis, and the axes themselves, by their keys.
 _Points = Mapping[str, Point]

@@ -183,7 +183,7 @@ def single(row: Row) -> Table:
             lines.append([name, str(row["iterations"])])
         elif value is not None and (value != UNREMARKABLE.get(name) or name == "shift"):
             lines.append([bare(name), _in_full(frame, name)])
-        if name == "drift" and row["regime"]:
+        if name == "drift" and row["regime"] and not row["unchecked"]:
             lines.append(["M", _kind_of_m(frame.numbers("drift")[0])])
     for name in ("residual", "error"):
         value, how = cells(row)[name], cells(row)[f"{name}_kind"]

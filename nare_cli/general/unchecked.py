@@ -1,0 +1,75 @@
+"""An equation outside the M-matrix theory. Only the residuals and the steps of its iterates are measured."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..base.arrays import Array, RowNorm
+from ..base.columns import Row
+from ..base.errors import NotApplicableError
+from ..base.parameters import Value
+from ..contract.equation import Findings, Kinds, Scorer, Traits
+from ..contract.iterate import Iterate
+from ..contract.task import Problem, Task
+from .equation import GeneralEquation
+from .problem import MatrixProblem
+from .residual import residual
+
+
+class UncheckedEquation(GeneralEquation):
+    offers = frozenset()
+
+    def under_a_shift(self) -> UncheckedEquation:
+        return self
+
+    def read_as(self, singular: str) -> UncheckedEquation:
+        return UncheckedEquation(self.problem.read_as(singular))
+
+    def default_methods(self, given: Row) -> tuple[str, ...]:
+        return ("adda",) if "gamma" in given else ("newton",)
+
+    def doublings(self) -> int:
+        return 0
+
+    def check(self, chosen: Row) -> None:
+        if chosen["stop"] == "error":
+            raise NotApplicableError("an unchecked equation has no error to stop on", "stop")
+        super().check(chosen)
+
+    def scorer(self, task: Task[Problem], formula: str, traits: Traits) -> Scorer:
+        return _ResidualOnly(self.problem, formula)
+
+    def remedies(self, task: Task[Problem], tolerance: float, traits: Traits) -> list[Row]:
+        return []
+
+    def saved(self, findings: Findings) -> dict[str, Array | Value]:
+        """Without Y, since the dual equation need not have a solution."""
+        return {"X": findings.dense(), **dict(zip("ABCD", self.problem.matrices(), strict=True))}
+
+
+class _ResidualOnly(Scorer):
+    has_error = error_is_estimate = False
+
+    def __init__(self, problem: MatrixProblem, formula: str) -> None:
+        self._problem, self._formula = problem, formula
+        self._norm = RowNorm(np.arange(problem.shape[0]), problem.shape[1])
+
+    def kinds(self, iterate: Iterate) -> Kinds:
+        return Kinds("exact", None)
+
+    def residual(self, iterate: Iterate, enough: float = math.inf) -> float:
+        return residual(self._problem, self._formula, iterate.matrix.dense(), self._norm, enough)
+
+    def relative_residual(self, iterate: Iterate, enough: float = math.inf) -> float:
+        return residual(self._problem, "relative", iterate.matrix.dense(), self._norm, enough)
+
+    def error(self, iterate: Iterate, enough: float = math.inf) -> float:
+        return math.nan
+
+    def entry_error(self, iterate: Iterate) -> None:
+        return None
+
+    def not_minimal(self, iterate: Iterate, task: Task[Problem], slack: float) -> str:
+        return ""
