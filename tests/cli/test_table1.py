@@ -36,3 +36,9 @@ def test_table1_as_stated(nare):
 def test_another_problem_is_not_compared_with_the_paper(nare):
     shown = nare("run", "table1", "--set", "n=32", "--set", "alpha=0.5", "--force-shift").stdout
     assert "paper" not in shown and "match" not in shown
+
+
+def test_du_and_yans_table(nare):
+    shown = nare.inside("run", "du-yan").stdout
+    assert [row["iterations"] for row in nare.rows("results/du-yan.csv")] == ["71", "98", "247"]
+    assert all(text in shown for text in ("3 of 3", "inferred", "9.2220e-13"))
