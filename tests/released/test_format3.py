@@ -73,3 +73,11 @@ def test_saved_solutions_load():
     assert np.array_equal(transport.X, np.load("transport.npz")["X"]) and transport.entry_error is None
     assert general.method == "ali"
     assert_close(general.X, nare_cli.solve(nare_cli.problem("two-by-two")).X, rel=1e-12)
+
+
+def test_so_does_one_to_which_a_script_has_added_an_authors_columns(nare):
+    header, line = Path("appended.csv").read_text().splitlines()
+    own = "entry_error,observed_rate,observed_order,counters,speedup"
+    Path("appended.csv").write_text(f"{header},{own}\n{line},small,slow,2nd,many,7\n")
+    table = nare_cli.table("appended.csv", format="markdown", rows="n", cells=own)
+    assert grid_of(table)[1] == ["8", "small", "slow", "2nd", "many", "7"]

@@ -22,7 +22,8 @@ FORMATS = range(1, FORMAT_VERSION + 1)
 # The columns that do nothing but close a row.
 _ENDS = [name for name, column in COLUMNS.items() if column.closes and name.startswith("end")]
 # Fewer of a later format's columns than this are the user's own, which only happen to have those names.
-_COINCIDENCES = 4
+# An author's script may well have added four of those that came after format 3.
+_COINCIDENCES = {1: 4, 2: 4, 3: 6}
 
 
 def columns_of(version: int) -> list[str]:
@@ -45,7 +46,7 @@ def taken_since(names: Collection[str]) -> set[str]:
         closing, later = _closing_column(version), _closing_column(version + 1)
         if closing in names and later not in names:
             found = {name for name in names if name in COLUMNS and COLUMNS[name].since > version}
-            return found if len(found) < _COINCIDENCES else set()
+            return found if len(found) < _COINCIDENCES.get(version, 4) else set()
     return set()
 
 
