@@ -28,13 +28,17 @@ class Digits(NamedTuple):
 
     @classmethod
     def of_texts(cls, texts: Iterable[str]) -> Digits:
-        numbers = [number.as_tuple() for text in texts if (number := Decimal(text))]
-        return cls.finest(cls(len(number.digits), int(number.exponent)) for number in numbers)
+        return cls._of_decimals(map(Decimal, texts))
 
     @classmethod
     def of_values(cls, values: Array) -> Digits:
         """From the shortest texts of a sample: a number that was read from text gives that text back."""
-        return cls.of_texts(f"{Decimal(repr(x)).normalize()}" for x in _sample(values, _SAMPLE).tolist())
+        return cls._of_decimals(Decimal(repr(x)).normalize() for x in _sample(values, _SAMPLE).tolist())
+
+    @classmethod
+    def _of_decimals(cls, numbers: Iterable[Decimal]) -> Digits:
+        parts = [number.as_tuple() for number in numbers if number]
+        return cls(max([1, *(len(x.digits) for x in parts)]), min([0, *(int(x.exponent) for x in parts)]))
 
     @classmethod
     def finest(cls, several: Iterable[Digits]) -> Digits:
@@ -59,6 +63,21 @@ def _sample(values: Array, count: int) -> Array:
     return distinct[:: max(1, distinct.size // count)]
 
 
+def _is_short(number: float) -> bool:
+    return bool(number) and float(f"{number:.{DOUBLE_DIGITS}g}") == number
+
+
+def were_computed(row: Array) -> bool:
+    """Whether a few entries of a row show that no power of two makes them all decimals that were written."""
+    sample = np.abs(row[row != 0][:8]).tolist()
+    if not sample:
+        return False
+    largest = math.frexp(max(sample))[1]
+    # A wider range than that of ``doublings_from_decimal``, which starts from the largest entry of all.
+    powers = (0, *range(largest - 64, largest + 129))
+    return not any(all(_is_short(math.ldexp(x, -power)) for x in sample) for power in powers)
+
+
 def doublings_from_decimal(*arrays: Array) -> int:
     """The k for which the entries are 2ᵏ times the coarsest decimals, or 0 if no k makes them short.
 
@@ -70,10 +89,9 @@ def doublings_from_decimal(*arrays: Array) -> int:
     largest = math.frexp(max(sample))[1]
     best, coarsest = 0, 0.0
     for power in range(largest - 64, largest + 65):  # which bring the largest entry to within 1e-19 to 1e19
-        numbers = [math.ldexp(x, -power) for x in sample]
-        if not all(x and float(f"{x:.{DOUBLE_DIGITS}g}") == x for x in numbers):
+        if not all(_is_short(math.ldexp(x, -power)) for x in sample):
             continue
-        scaled = np.array(numbers)
+        scaled = np.ldexp(sample, -power)
         digits = Digits.of_values(scaled)
         coarseness = float((digits.units(scaled) / scaled).sum())
         if coarseness > coarsest:

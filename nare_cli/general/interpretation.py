@@ -92,7 +92,8 @@ def interpret(written: Written, singular: str, by_columns_too: bool = True) -> I
 def _by_the_table(sides: Sequence[Sums], literal: Interpretation | None) -> Interpretation | None:
     """For sums that are not all zero. ``literal`` is M as written, if that is an M-matrix."""
     for sums in sides:
-        if sums.may_be_rounding[sums.entered].all() and _others_are_killing(sums):
+        is_small = sums.small[sums.entered].all()  # which is far quicker to tell
+        if is_small and sums.may_be_rounding[sums.entered].all() and _others_are_killing(sums):
             return _all_may_be_rounding(sums, literal)
     for sums in sides:
         if _others_are_killing(sums):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.arrays import Array, blocks
-from ..base.digits import DOUBLE_DIGITS, Digits, doublings_from_decimal
+from ..base.digits import DOUBLE_DIGITS, Digits, doublings_from_decimal, were_computed
 from ..base.expressions import EPS
 from .chain import Mask
 from .exact import exact_sums
@@ -113,14 +113,21 @@ class Sums:
     @cached_property
     def may_be_rounding(self) -> Mask:
         """For each sum, whether the digits of its row allow it to be zero."""
+        return self.small & self.within_digits if self.values[self.small].any() else self.small
+
+    @cached_property
+    def small(self) -> Mask:
+        """The sums that anyone's rounding could leave, before a look at the digits."""
+        size, of_the_largest = np.abs(self.values), _OF_THE_LARGEST * self.size.max()
+        if not ((of_the_largest < size) & (size <= _OF_A_TYPICAL_RATE * self.size.max())).any():
+            return size <= of_the_largest  # whatever the typical rate
         rates = self.rates[self.rates > 0]
         typical = float(np.median(rates[:: 1 + rates.size // 1000])) if rates.size else 0.0
         # A typed discount is one unit of the last place, as a miss by rounding is. It then has rates of one
         # digit beside it, and is not below a tenth of them.
-        small = np.abs(self.values) <= max(
+        return np.abs(self.values) <= max(
             _OF_THE_LARGEST * self.size.max(), 0.99 * _OF_A_TYPICAL_RATE * typical
         )
-        return small & self.within_digits if self.values[small].any() else small
 
     @cached_property
     def within_digits(self) -> Mask:
@@ -134,8 +141,10 @@ class Sums:
     def _hidden(self, rows: slice | Mask) -> Array:
         """How far the digits of these rows let each of their sums miss zero."""
         rates, diagonal = self.rates[rows], self.written.diagonal[rows]
-        shown = Digits.finest([Digits.of_values(rates), Digits.of_values(diagonal)])
         text = self.written.digits
+        if text is None and (were_computed(rates[0]) or were_computed(diagonal)):  # which usually settles it
+            return np.zeros(len(diagonal))
+        shown = Digits.finest([Digits.of_values(rates), Digits.of_values(diagonal)])
         # Trailing zeros in a text are digits too, unless there are so many that they only pad a double.
         if (
             text is not None
