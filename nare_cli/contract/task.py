@@ -46,7 +46,7 @@ class Triplet(NamedTuple):
 
     def solution(self, g: Array, h: Array) -> Array:
         """M's X, from the X (``h``) and the Y (``g``) of diag(Re + s) − R."""
-        if not np.ptp(self.scale):
+        if (self.scale == self.scale[0]).all():
             return np.add(g.T if self.transposed else h, 0.0, order="C")  # a copy, without negative zeros
         first, second = np.split(self.scale, [len(g)])
         return g.T * first / second[:, None] if self.transposed else h * second[:, None] / first

@@ -74,7 +74,17 @@ def _check_shapes(blocks: dict[str, Array]) -> None:
             )
 
 
+def _have_their_signs(A: Array, B: Array, C: Array, D: Array) -> bool:
+    def is_a_z_matrix(block: Array) -> bool:
+        diagonal = block.diagonal()
+        return bool(diagonal.min() >= 0) and np.count_nonzero(block > 0) == np.count_nonzero(diagonal)
+
+    return bool(B.min() >= 0 and C.min() >= 0) and is_a_z_matrix(A) and is_a_z_matrix(D)
+
+
 def check_signs(blocks: Mapping[str, Array]) -> None:
+    if _have_their_signs(**blocks):
+        return
     negated = all((blocks[name].diagonal() <= 0).all() and blocks[name].diagonal().any() for name in "AD")
     for name, block in blocks.items():
         if name in "BC":

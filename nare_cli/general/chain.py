@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import NamedTuple, TypeVar, cast
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,7 +37,8 @@ def leading_to(linked: Mask, targets: Mask) -> Mask:
 def classes(linked: Mask) -> list[tuple[Index, bool]]:
     """The sets of states that communicate, each with whether no path leaves it."""
     first = np.arange(len(linked)) == 0
-    if leading_to(linked, first).all() and leading_to(linked.T, first).all():
+    is_a_hub = linked[0, 1:].all() and linked[1:, 0].all()  # as in any dense chain
+    if is_a_hub or (leading_to(linked, first).all() and leading_to(linked.T, first).all()):
         return [(np.arange(len(linked)), True)]
     csgraph, sparse = library("scipy.sparse.csgraph"), library("scipy.sparse")
     count, labels = csgraph.connected_components(sparse.csr_matrix(linked), connection="strong")
@@ -61,7 +62,7 @@ class Chain:
         self.triplet, self.n = triplet, n
         self._linked, self._killed = triplet.rates > 0, triplet.killing > 0
         self.recurrent: list[Recurrent] = []
-        if leading_to(self._linked, self._killed).all():
+        if self._killed.any() and leading_to(self._linked, self._killed).all():
             return
         for states, closed in classes(self._linked):
             if closed and not self._killed[states].any():
@@ -109,12 +110,12 @@ class Chain:
 
     def by_side(self, of_states: _Vector) -> tuple[_Vector, _Vector]:
         """A vector over the states, as its parts for the rows and for the columns of ``probabilities``."""
-        first, second = cast(list[_Vector], np.split(of_states, [self.n]))
+        first, second = of_states[: self.n], of_states[self.n :]
         return (first, second) if self.triplet.transposed else (second, first)
 
     def probabilities(self, x: Array) -> Array:
         """X as a substochastic matrix. For a generator, that is X itself."""
-        first, second = np.split(self.triplet.scale, [self.n])
+        first, second = self.triplet.scale[: self.n], self.triplet.scale[self.n :]
         return x.T * second / first[:, None] if self.triplet.transposed else x * first / second[:, None]
 
     @cached_property
