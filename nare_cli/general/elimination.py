@@ -10,6 +10,13 @@ import numpy as np
 from ..base.arrays import Array, blocks, power_of_two
 
 _BLOCK = 64
+# An inverse is put together from halves above these orders: where LAPACK may be used, and where it may not.
+_BY_LAPACK_UP_TO, _BY_LOOP_UP_TO = 64, 16
+# LAPACK's pivots cancel by as much as the expected number of jumps before a block is left. Up to this many,
+# that costs no more than the rounding of the sums does.
+_FEW_JUMPS = 8
+# With this share of each row leaving the block, rounding cannot make LAPACK swap rows of the transpose.
+_CLEAR_DOMINANCE = 1e-6
 
 
 class NonpositivePivot(FloatingPointError):
@@ -39,8 +46,10 @@ class Elimination:
         for part in self._parts:  # Crout's order: each panel is updated once, by one matrix product
             done, ahead, rest = slice(part.start), slice(part.start, None), slice(part.stop, None)
             work[part, ahead] += work[part, done] @ work[done, ahead]
-            leaving = None if row_sums is None else work[part, rest].sum(axis=1)
-            work[part, part] = _inverse(work[part, part], leaving)
+            if row_sums is None:
+                work[part, part] = _by_gauss_jordan(work[part, part], None)
+            else:
+                work[part, part] = inverse_with_sums(work[part, part], work[part, rest].sum(axis=1))
             work[rest, part] = (work[rest, part] + work[rest, done] @ work[done, part]) @ work[part, part]
 
     def solve(self, b: Array, transpose: bool = False) -> Array:
@@ -60,18 +69,40 @@ class Elimination:
         return x
 
 
-def _inverse(negated: Array, row_sums: Array | None) -> Array:
-    """The inverse of one diagonal block, by Gauss–Jordan elimination in place."""
+def inverse_with_sums(rates: Array, row_sums: Array) -> Array:
+    """The inverse of the M-matrix that has these rates off its diagonal, and these row sums."""
+    if 2 < len(rates) <= _BY_LAPACK_UP_TO and (found := _by_lapack(rates, row_sums)) is not None:
+        return found
+    if len(rates) <= _BY_LOOP_UP_TO:
+        return _by_gauss_jordan(rates, row_sums)
+    k = len(rates) // 2
+    out, back = rates[:k, k:], rates[k:, :k]
+    first = inverse_with_sums(rates[:k, :k], row_sums[:k] + out.sum(axis=1))
+    through, returning = first @ out, back @ first
+    second = inverse_with_sums(rates[k:, k:] + back @ through, row_sums[k:] + returning @ row_sums[:k])
+    inverse = np.empty(rates.shape)
+    inverse[k:, k:] = second
+    np.matmul(through, second, out=inverse[:k, k:])
+    np.matmul(second, returning, out=inverse[k:, :k])
+    np.add(first, inverse[:k, k:] @ returning, out=inverse[:k, :k])
+    return inverse
+
+
+def _by_lapack(rates: Array, row_sums: Array) -> Array | None:
+    """The inverse, or None where LAPACK's subtractions may have cost digits."""
+    block = np.negative(rates, order="C")
+    diagonal = block.reshape(-1)[:: len(block) + 1]
+    diagonal[:] = 0
+    inside = block.sum(axis=1)
+    np.subtract(row_sums, inside, out=diagonal)
+    if not (row_sums > _CLEAR_DOMINANCE * diagonal).all():
+        return None
+    inverse = np.linalg.inv(block.T).T
+    return inverse if (inverse @ diagonal).max() <= _FEW_JUMPS else None
+
+
+def _by_gauss_jordan(negated: Array, row_sums: Array | None) -> Array:
     size = len(negated)
-    if row_sums is not None and size > 4:
-        block = -negated
-        np.fill_diagonal(block, 0)
-        inside = -block.sum(axis=1)
-        # Where half of each row leaves the block, no pivot can cancel, and LAPACK swaps no rows of the
-        # transpose. So it is as accurate, and seven times as fast.
-        if (inside < row_sums).all():
-            np.fill_diagonal(block, row_sums + inside)
-            return np.linalg.inv(block.T).T
     work = np.column_stack([negated, np.zeros(size) if row_sums is None else row_sums])
     for k in range(size):
         pivot = -work[k, k] if row_sums is None else work[k, k + 1 :].sum()

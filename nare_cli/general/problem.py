@@ -18,9 +18,8 @@ from ..base.columns import PARAMETERS
 from ..base.errors import InputError, NotApplicableError
 from ..base.messages import Message
 from ..files.digest import digest
-from ..files.matrices import read_matrices
 from .chain import Chain
-from .elimination import Elimination
+from .elimination import inverse_with_sums
 from .interpretation import Interpretation
 from .sources import Source, blocks_source, queue_source, read_blocks, source_of, swapped_source, unchecked_m
 
@@ -157,6 +156,8 @@ class MatrixProblem:
         InputError
             If the arrays cannot be found or read, or make no valid equation. The message names the place.
         """
+        from ..files.matrices import read_matrices  # most solves read no file, and should start quickly
+
         arrays, digits, notes = read_matrices(path)
         try:
             if unchecked:
@@ -401,7 +402,7 @@ class MatrixProblem:
             return inverse, inverse @ self.M
         triplet = self._interpretation.triplet
         rates, killing, scale = triplet.rates, triplet.killing, triplet.scale
-        inverse = Elimination(rates, killing + cayley, negated=True).solve(np.eye(len(rates)))
+        inverse = inverse_with_sums(rates, killing + cayley)
         stays = inverse.diagonal().copy()
         np.fill_diagonal(inverse, 0)
         leaves = inverse @ (killing + cayley) + stays * killing  # 1 − stays·cayley
@@ -452,7 +453,8 @@ class MatrixProblem:
             return False
         if self.left is None or self.right is None:
             return True
-        (u1, u2), (v1, v2) = (np.split(vector, [self.shape[1]]) for vector in (self.left, self.right))
+        n = self.shape[1]
+        (u1, u2), (v1, v2) = ((vector[:n], vector[n:]) for vector in (self.left, self.right))
         return bool(u2 @ x @ v1 <= (1 + slack) * min(u1 @ v1, u2 @ v2))
 
     def newton_correction(self, x: Array) -> Array:

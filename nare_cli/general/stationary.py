@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.arrays import Array, power_of_two
-from .elimination import Elimination, NonpositivePivot
+from .elimination import Elimination, NonpositivePivot, inverse_with_sums
 
 _Wide = tuple[Array, NDArray[np.int32]]  # fractions and binary exponents, which cannot overflow
+# Up to this order, a whole inverse takes fewer calls than factors do.
+_INVERTED_UP_TO = 64
 _NOTHING = -(2**29)  # the exponent of zero
 
 
@@ -18,8 +20,12 @@ def stationary_vector(rates: Array) -> Array:
         return np.ones(1)
     with np.errstate(all="ignore"), suppress(NonpositivePivot):
         unit = power_of_two(rates.max())
-        leading = Elimination(rates[:-1, :-1], rates[:-1, -1], negated=True, unit=unit)
-        u = np.append(leading.solve(rates[-1, :-1] / unit, transpose=True), 1.0)
+        if len(rates) <= _INVERTED_UP_TO:
+            scaled = rates / unit
+            u = np.append(scaled[-1, :-1] @ inverse_with_sums(scaled[:-1, :-1], scaled[:-1, -1]), 1.0)
+        else:
+            leading = Elimination(rates[:-1, :-1], rates[:-1, -1], negated=True, unit=unit)
+            u = np.append(leading.solve(rates[-1, :-1] / unit, transpose=True), 1.0)
         if (u := u / u.sum()).min() > 1e-280:
             return u
     return _over_any_range(rates)
