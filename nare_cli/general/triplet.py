@@ -5,6 +5,7 @@ I − GH without a subtraction, and so its elimination. Then every entry of ever
 error, however small the entry is.
 """
 
+import math
 from collections.abc import Iterator
 from itertools import islice
 
@@ -13,13 +14,15 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.expressions import EPS
 from ..contract.task import Triplet
-from .elimination import Elimination
+from .elimination import inverse_with_sums
 from .polishing import SMALLEST, polished
 
 # Cayley parameters this far above the largest diagonal entries cost the start three bits at most.
 _MARGIN = 1.125
 # After a step this small, only rounding is left in X.
 SETTLED = 1e-14
+# Convergence is quadratic, so after a step this small the next may be below rounding.
+_NEARLY_SETTLED = 1e-8
 
 
 def doubling(triplet: Triplet, n: int, matrix: Array | None = None) -> Iterator[tuple[Array, float | None]]:
@@ -34,20 +37,49 @@ def doubling(triplet: Triplet, n: int, matrix: Array | None = None) -> Iterator[
         for mass in triplet.neutral:
             _cancel_drift(p, mass, n)
         p /= p.sum(axis=1, keepdims=True)  # without this, stiff problems lose five digits or more
-        e, g, h, f, w = p[:n, :n], p[:n, n:-1], p[n:, :n], p[n:, n:-1], p[:, -1]
+        g, h = p[:n, n:-1], p[n:, :n]
         x = triplet.solution(g, h)
         if matrix is not None and step is not None and step < SETTLED:
             x = polished(matrix, triplet, x, growth)
         yield x, step
-        sides = np.hstack([e, g @ p[n:, n:]])  # [E, GF, w₁ + Gw₂]
-        sides[:, -1] += w[:n]
-        solved = Elimination(g @ h, np.maximum(sides.sum(axis=1), SMALLEST), negated=True).solve(sides)
-        p = np.vstack([e, f @ h]) @ solved
-        step = max(_advance(p[:n, n:-1], g), _advance(p[n:, :n], h))
-        p[n:, n:] += f @ np.column_stack([f, w[n:]])
-        p[:, -1] += w
+        if step is not None and step < _NEARLY_SETTLED and (step := _next_step_at_most(p, n)) < EPS / 2:
+            x = x if matrix is None else polished(matrix, triplet, triplet.solution(g, h), growth)
+            yield x, step
+            while True:  # no later step can change a bit of X either
+                yield x, 0.0
+        p, step = _doubled(p, n)
         roundings *= 2
         growth = max(growth, roundings * step)
+
+
+def _doubled(p: Array, n: int) -> tuple[Array, float]:
+    """The next [E G w₁; H F w₂], and the step to it."""
+    e, g, h, f, w = p[:n, :n], p[:n, n:-1], p[n:, :n], p[n:, n:-1], p[:, -1]
+    sides = np.empty((n, p.shape[1]))  # [E, GF, w₁ + Gw₂]
+    sides[:, :n] = e
+    np.matmul(g, p[n:, n:], out=sides[:, n:])
+    sides[:, -1] += w[:n]
+    solved = inverse_with_sums(g @ h, np.maximum(sides.sum(axis=1), SMALLEST)) @ sides
+    onward = h @ solved
+    onward[:, n:] += p[n:, n:]
+    new = np.empty_like(p)
+    np.matmul(e, solved, out=new[:n])
+    np.matmul(f, onward, out=new[n:])
+    new[:, -1] += w
+    return new, max(_advance(new[:n, n:-1], g), _advance(new[n:, :n], h))
+
+
+def _next_step_at_most(p: Array, n: int) -> float:
+    """A bound in O(n²). The last step only confirms that X has settled, and this can spare its products.
+
+    The rows of G and H sum to at most 1, and those of (I − GH)⁻¹ to at most 1/gap.
+    """
+    e, g, h, f, w = p[:n, :n], p[:n, n:-1], p[n:, :n], p[n:, n:-1], p[:, -1]
+    of_e, of_f = e.sum(axis=1), f.sum(axis=1)
+    gap = (of_e + w[:n] + g @ (of_f + w[n:])).min()  # the least row sum of I − GH
+    in_g, in_h = of_e.max() * f.max(), of_f.max() * e.max()
+    least = gap * min(g.min(), h.min())
+    return float(max(in_g, in_h) / least) if least > SMALLEST else math.inf
 
 
 def solution(triplet: Triplet, n: int, matrix: Array | None = None) -> Array:
@@ -67,7 +99,7 @@ def _start(triplet: Triplet, n: int) -> Array:
     a, d = (_MARGIN * (part.max() or diagonal.max() or 1) for part in (diagonal[n:], diagonal[:n]))
     own, other = (np.where(np.arange(len(rates)) < n, x, y) for x, y in ((a, d), (d, a)))
     # The inverse is (I + MΛ)⁻¹.
-    inverse = own[:, None] * Elimination(rates, killing + own, negated=True).solve(np.eye(len(own)))
+    inverse = own[:, None] * inverse_with_sums(rates, killing + own)
     p = np.column_stack([inverse * (1 + own / other), inverse @ (killing / a + killing / d)])
     stays = inverse.diagonal() * (other - diagonal) + np.einsum("ij,ji->i", inverse, rates)
     np.fill_diagonal(p, stays / other)
@@ -85,7 +117,7 @@ def _cancel_drift(p: Array, mass: Array, n: int) -> None:
 
 def _advance(change: Array, old: Array) -> float:
     """Add ``old`` to ``change``, and return the largest relative change."""
-    share = change.copy()
-    change += old
-    share /= np.maximum(change, SMALLEST)
-    return float(share.max())
+    new = change + old
+    step = float((change / np.maximum(new, SMALLEST)).max())
+    change[:] = new
+    return step
