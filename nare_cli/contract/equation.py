@@ -80,6 +80,10 @@ class Scorer(Protocol):
     def relative_residual(self, iterate: Iterate, enough: float = ...) -> float:
         """The residual by the default formula, whichever one the run stops on."""
 
+    def is_known_to_be_right(self, iterate: Iterate) -> bool:
+        """Whether figures that are needed anyway show the iterate to be X, to rounding."""
+        return False
+
     def not_minimal(self, iterate: Iterate, task: Task[Problem], slack: float) -> str:
         """Why an iterate with a small residual is not the minimal solution, if so."""
 

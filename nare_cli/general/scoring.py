@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, RowNorm, norm, ratio
+from ..base.arrays import Array, norm, power_of_two, ratio
 from ..base.expressions import EPS
 from ..base.messages import Message, Remedy
 from ..contract.equation import NOT_MINIMAL, Kinds, Scorer
@@ -19,10 +19,10 @@ from ..contract.task import Problem, Task
 from . import triplet
 from .chain import Chain
 from .interpretation import Alternative
-from .mmatrix import off_diagonal
 from .polishing import SMALLEST
 from .problem import MatrixProblem, structure_of
-from .residual import residual
+from .reference import reference
+from .residual import GeneralResidual
 
 # A step or an entrywise residual below this is at rounding level, and then stands for the error.
 _SETTLED = 2e-14
@@ -43,17 +43,17 @@ class GeneralScorer(Scorer):
     def __init__(self, problem: MatrixProblem, entrywise: bool, formula: str = "relative") -> None:
         self.problem, self.entrywise, self.formula = problem, entrywise, formula
         self.interpretation, self.chain = structure_of(problem)
-        self._norm = RowNorm(np.arange(problem.shape[0]), problem.shape[1])
+        self._residual = GeneralResidual(problem)
         self._known: tuple[Iterate, _Errors] | None = None
 
     def kinds(self, iterate: Iterate) -> Kinds:
         return Kinds("exact", "estimate")
 
     def residual(self, iterate: Iterate, enough: float = math.inf) -> float:
-        return residual(self.problem, self.formula, iterate.matrix.dense(), self._norm, enough)
+        return self._residual.of(self.formula, iterate.matrix.dense(), enough)
 
     def relative_residual(self, iterate: Iterate, enough: float = math.inf) -> float:
-        return residual(self.problem, "relative", iterate.matrix.dense(), self._norm, enough)
+        return self._residual.of("relative", iterate.matrix.dense(), enough)
 
     def error(self, iterate: Iterate, enough: float = math.inf) -> float:
         return self._errors(iterate).in_norm
@@ -70,6 +70,9 @@ class GeneralScorer(Scorer):
             return f"the solution must be stochastic, but a row's sum misses 1 by {miss:.1e}"
         # No residual can see a slow state, but its row keeps growing.
         return "" if iterate.step is not None and iterate.step <= slack else "a row is still changing"
+
+    def is_known_to_be_right(self, iterate: Iterate) -> bool:
+        return all(error < _SETTLED for error in self._errors(iterate))
 
     def not_minimal(self, iterate: Iterate, task: Task[Problem], slack: float) -> str:
         x = iterate.matrix.dense()
@@ -96,7 +99,7 @@ class GeneralScorer(Scorer):
 
     @cached_property
     def _reference(self) -> Array:
-        return triplet.solution(self.chain.triplet, self.chain.n, self.problem.M)
+        return reference(self.problem)
 
     def _errors(self, iterate: Iterate) -> _Errors:
         if self._known is None or self._known[0] is not iterate:
@@ -116,10 +119,14 @@ class GeneralScorer(Scorer):
 
     def _entry_residual(self, x: Array) -> float:
         """The equation as (A_ii + D_jj)X_ij = a sum of nonnegative terms: the worst relative miss."""
-        unit = self.chain.triplet.unit()
-        a, b, c, d = (block / unit for block in self.problem.matrices())
-        held = np.add.outer(a.diagonal(), d.diagonal())
-        gained = (x @ c + off_diagonal(a)) @ x + x @ off_diagonal(d) + b
+        n, matrix = self.chain.n, self.problem.M
+        unit = power_of_two(matrix.diagonal().max())
+        rates, diagonal = matrix / -unit, matrix.diagonal() / unit
+        np.fill_diagonal(rates, 0)
+        inner = rates[:, :n] + rates[:, n:] @ x  # [D₂ + CX; B + A₂X], with the rates of D and of A
+        gained = x @ inner[:n]
+        gained += inner[n:]
+        held = np.add.outer(diagonal[n:], diagonal[:n])
         return float((np.abs(gained - held * x) / (gained + (held + 1) * SMALLEST)).max())
 
     def _off_balance(self, x: Array) -> float:
@@ -130,6 +137,8 @@ class GeneralScorer(Scorer):
         return float(np.abs(shares - 1).max())
 
     def _missing(self, x: Array) -> float:
+        if not self.chain.recurrent and self.chain.triplet.killing.all():
+            return 0.0
         return float(np.abs(1 - self.chain.probabilities(x).sum(axis=1)[self.chain.certain]).max(initial=0))
 
     def _sensitivity(self, x: Array) -> float:

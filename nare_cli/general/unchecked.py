@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
-from ..base.arrays import Array, RowNorm
+from ..base.arrays import Array
 from ..base.columns import Row
 from ..base.errors import NotApplicableError
 from ..base.parameters import Value
@@ -15,7 +13,7 @@ from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
 from .equation import GeneralEquation
 from .problem import MatrixProblem
-from .residual import residual
+from .residual import GeneralResidual
 
 
 class UncheckedEquation(GeneralEquation):
@@ -53,17 +51,16 @@ class _ResidualOnly(Scorer):
     has_error = error_is_estimate = False
 
     def __init__(self, problem: MatrixProblem, formula: str) -> None:
-        self._problem, self._formula = problem, formula
-        self._norm = RowNorm(np.arange(problem.shape[0]), problem.shape[1])
+        self._residual, self._formula = GeneralResidual(problem), formula
 
     def kinds(self, iterate: Iterate) -> Kinds:
         return Kinds("exact", None)
 
     def residual(self, iterate: Iterate, enough: float = math.inf) -> float:
-        return residual(self._problem, self._formula, iterate.matrix.dense(), self._norm, enough)
+        return self._residual.of(self._formula, iterate.matrix.dense(), enough)
 
     def relative_residual(self, iterate: Iterate, enough: float = math.inf) -> float:
-        return residual(self._problem, "relative", iterate.matrix.dense(), self._norm, enough)
+        return self._residual.of("relative", iterate.matrix.dense(), enough)
 
     def error(self, iterate: Iterate, enough: float = math.inf) -> float:
         return math.nan

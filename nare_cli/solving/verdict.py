@@ -126,6 +126,8 @@ class Judge:
         A small step only shows that the iteration has settled, and a small residual that it has settled on
         some solution. Under a rule that the user has named, an iterate that is merely far off gets a warning.
         """
+        if self.scorer.is_known_to_be_right(iterate):
+            return self.scorer.not_minimal(iterate, self.task, _FAR)
         far = max(_FAR, 10 * math.sqrt(self.tolerance))
         residual = self.relative_residual(iterate)
         if residual <= far or ("stop" in self.settings.given and not self._has_blown_up(run, iterate)):
