@@ -102,7 +102,7 @@ def command(
 
 
 def _table(row: Row) -> list[Table]:
-    from ..report.tables.layouts import single
+    from ..report.tables.single import single
 
     return [single(row)]
 

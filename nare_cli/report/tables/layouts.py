@@ -1,18 +1,16 @@
-"""Result rows as tables: the layout that was asked for, a list of cases, or a single solve."""
+"""Result rows as tables: the layout that was asked for, or a list of cases."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...base.columns import Row, cells
+from ...base.columns import Row
 from ...base.memory import size_text
-from ...base.options import bare
 from ..content import facts
 from ..content.best import best_rows, merged_over, sentences_on_the_search
 from ..content.competitors import as_asked_for, identified
-from ..content.differences import RULE, TUNING, UNREMARKABLE, differing, problem_columns
+from ..content.differences import differing
 from ..content.frame import Frame, built_in_method
 from ..content.names import Found, Name
-from ..content.numbers import exact
 from ..content.published import THEIRS, count_of_matches
 from ..content.remarks import reasons, warning_line
 from ..content.text import Text, plain, words
@@ -28,7 +26,6 @@ from .table import Cell, Line, Mark, Table
 from .wishes import TableWishes
 
 _MARK_NAMES = {Mark.BEST: "Bold, or *,", Mark.WARNING: "A dagger, or !,", Mark.ESTIMATE: "~", Mark.LIMIT: ">"}
-_OBSERVED: tuple[Name, ...] = ("observed_rate", "observed_order")
 
 
 class Report(NamedTuple):
@@ -161,49 +158,3 @@ def _need(row: Row, size: float) -> str:
     if row["message"]:
         return "skipped"
     return size_text(size) if built_in_method(row) else "unknown"
-
-
-def single(row: Row) -> Table:
-    """One solve, a line for each setting and result."""
-    frame = Frame([row])
-    problem: list[Name] = [
-        "label",
-        *(x for x in problem_columns(frame) if x not in ("n", "alpha", "c")),
-        "m",
-        "n",
-        "alpha",
-        "c",
-    ]
-    method: list[Name] = ["method", *frame.members("options"), "shift", "regime", "drift"]
-    rest: list[Name] = ["eta", "xi", *RULE, *TUNING, "repeats", "status", "iterations"]
-    lines = []
-    for name in dict.fromkeys([*problem, *method, *rest]):
-        [value] = frame.values(name)
-        if name == "iterations":  # of the iterate that is returned, also at the step limit
-            lines.append([name, str(row["iterations"])])
-        elif value is not None and (value != UNREMARKABLE.get(name) or name == "shift"):
-            lines.append([bare(name), _in_full(frame, name)])
-        if name == "drift" and row["regime"] and not row["unchecked"]:
-            lines.append(["M", _kind_of_m(frame.numbers("drift")[0])])
-    for name in ("residual", "error"):
-        value, how = cells(row)[name], cells(row)[f"{name}_kind"]
-        kind = "" if how == "exact" else f" ({how})"
-        lines.append([name, "not measured" if value is None else f"{value:.2e}{kind}"])
-    lines += [[name, plain(column_cells(frame, name)[0].text)] for name in _OBSERVED if frame.has(name)]
-    lines += [[bare(name), _in_full(frame, name)] for name in frame.members("counters")]
-    times: Sequence[Name] = TIMES if row["repeats"] else ["seconds"]
-    lines += [[name, _in_full(frame, name)] for name in times]
-    return Table.of(["quantity", "value"], lines)
-
-
-def _in_full(frame: Frame, name: Name) -> str:
-    [value] = frame.values(name)
-    if isinstance(value, float) and name not in ("c", *TIMES):
-        return exact(value).plain
-    return value if isinstance(value, str) else plain(column_cells(frame, name)[0].text)
-
-
-def _kind_of_m(drift: float | None) -> str:
-    if drift is None:
-        return "nonsingular"
-    return f"singular, with {'positive' if drift > 0 else 'negative' if drift else 'zero'} drift"
