@@ -32,12 +32,13 @@ def show(
 
 
 def _rendered(form: str, tables: list[Table], is_prose: bool) -> str:
-    from ..report.tables.latex import latex
-    from ..report.tables.markdown import markdown
+    if form != "table":
+        from ..report.tables.latex import latex
+        from ..report.tables.markdown import markdown
+
+        return latex(tables) if form == "latex" else markdown(tables)
     from ..report.tables.terminal import render  # loads Rich
 
-    if form != "table":
-        return latex(tables) if form == "latex" else markdown(tables)
     in_a_pipe = 80 if is_prose else None
     width = shutil.get_terminal_size().columns if sys.stdout and sys.stdout.isatty() else in_a_pipe
     return render(tables, width, getattr(sys.stdout, "encoding", None) or "utf-8")

@@ -15,7 +15,6 @@ from ..base.arrays import Array, blocks, frozen, reals
 from ..base.errors import InputError, suggest
 from ..base.expressions import EPS
 from ..files.digest import digest
-from ..files.rules import read_rule
 from .legendre import gauss_legendre, largest_node
 
 # Squares of reciprocal nodes must stay within the range of a float.
@@ -210,6 +209,8 @@ def rule_from_file(path: str | PathLike[str]) -> Quadrature:
         hint = suggest(Path(path).name, ("composite", "gauss"))
         raise InputError(f"'{path}' is neither a rule nor a file. {hint}, or a file", "quadrature")
     try:
+        from ..files.rules import read_rule  # most solves read no file, and should start quickly
+
         found = read_rule(path)
     except InputError as error:
         raise type(error)(error.reason, "quadrature") from None
