@@ -165,8 +165,15 @@ def queue_solution_mp(a, b, c, d, generator=True):
     raise AssertionError("the oracle did not converge")
 
 
-def psi_extended(a, b, c, d):
-    """X of a large generator by textbook SDA in extended precision, with pivots formed from row sums."""
+def psi_extended(a, b, c, d, killing=0):
+    """X of a large generator by textbook SDA in extended precision, with pivots formed from row sums.
+
+    A ``killing`` rate of all states is a jump to a last state of D, which is never left.
+    """
+    if killing:
+        b = np.column_stack([b, np.full(len(b), killing)])
+        d = np.pad(np.column_stack([d, np.full(len(d), -killing)]), ((0, 1), (0, 0)))
+        return psi_extended(a, b, np.pad(c, ((0, 1), (0, 0))), d)[:, :-1]
     n = len(d)
     rates = np.block([[-d, c], [b, -a]]).astype(np.longdouble)
     np.fill_diagonal(rates, 0)

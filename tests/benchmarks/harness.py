@@ -20,7 +20,7 @@ class Line(NamedTuple):
     def __str__(self):
         value = f"{self.value:.0f}" if 100 <= self.value < 1e5 else f"{self.value:.3g}"
         verdict = "" if self.met else " MISSED"
-        target = "" if self.target is None else f"{'≥' if self.relation == '>=' else '≤'} {self.target:g}"
+        target = "" if self.target is None else f"{'≥' if self.relation == '>=' else '≤'} {self.target:.4g}"
         return f"| {self.what} | {self.figures} | {value} | {target}{verdict} |"
 
 

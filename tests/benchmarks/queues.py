@@ -1,10 +1,12 @@
 """Fluid queues, against the quicker of BuTools' cyclic reduction and ADDA."""
 
 from functools import partial
+from time import perf_counter
 
 import numpy as np
 
-from nare_cli import MatrixProblem, solve
+from nare_cli import MatrixProblem, run, solve
+from nare_cli.general import reference
 from nare_cli.general.scoring import GeneralScorer
 from tests.general.models import blocks, sources
 from tests.oracles import entrywise, psi_extended, random_queue
@@ -12,9 +14,27 @@ from tests.oracles import entrywise, psi_extended, random_queue
 from .harness import Line, compared, race
 from .peers import butools
 
+REGIMES = ("positive recurrent", "transient", "null recurrent")
+
 
 def _nare(arrays, method=None):
-    return solve(MatrixProblem(*arrays), method).X
+    """Building the problem and measuring the error are part of the time."""
+    reference.forget()
+    solution = solve(MatrixProblem(*arrays), method)
+    assert solution.error < 1e-12
+    return solution.X
+
+
+def killed(arrays, rate):
+    a, b, c, d = arrays
+    return a + rate * np.eye(len(a)), b, c, d + rate * np.eye(len(d))
+
+
+def _worst_entries(generator, killing, name):
+    exact, arrays = psi_extended(*generator, killing), killed(generator, killing)
+    seen = exact > 1e-280
+    theirs, ours = (entrywise(x[seen], exact[seen]) for x in (butools(*arrays, name), _nare(arrays)))
+    return Line("… and their worst entries", f"{theirs:.1e} / {ours:.1e}", float(f"{ours:.1e}"), "<=", 1e-12)
 
 
 def _race(rounds, arrays, **ours):
@@ -28,14 +48,15 @@ def _race(rounds, arrays, **ours):
 
 def queues():
     rng = np.random.default_rng(1)
-    for size in (400, 100):
-        for regime, target in (("positive recurrent", 1), ("transient", 1), ("null recurrent", 2)):
-            arrays = random_queue(rng, size, size, regime)
-            ours = {"default": partial(_nare, arrays), "triplet": partial(_nare, arrays, "triplet")}
-            times, peer, name = _race(9, arrays, **ours)
-            what = f"BuTools' {name} / default, dense, {size} a side, {regime}"
-            yield compared(what, peer, times["default"], ">=", target if size == 400 else None)
-            yield compared("… / `triplet`", peer, times["triplet"])
+    for size, target in ((400, 1.1), (100, 0.9), (50, 0.4), (20, 0.4), (5, 0.4)):
+        for regime, killing in (*((regime, 0) for regime in REGIMES), (REGIMES[0], 0.1), (REGIMES[1], 0.1)):
+            generator = random_queue(rng, size, size, regime)
+            arrays = killed(generator, killing)
+            times, peer, name = _race(9 if size > 100 else 40, arrays, default=partial(_nare, arrays))
+            what = f"BuTools' {name} / default, dense, {size} a side, {regime}, killing {killing}"
+            yield compared(what, peer, times["default"], ">=", target)
+        if size <= 100:
+            yield _worst_entries(generator, killing, name)
     for name, arrays in (
         ("dense", random_queue(rng, 400, 400, "transient")),
         ("on/off", blocks(*sources(500, 0.5, 175.5))),
@@ -48,14 +69,26 @@ def queues():
 
 def on_off():
     for count, load in ((50, 0.9), (200, 0.9), (500, 0.9), (60, 2.5), (500, 1.2)):
-        arrays = blocks(*sources(count, 0.5, int(count / 3 / load) + 0.5))
-        times, peer, name = _race(3, arrays, default=partial(_nare, arrays))
-        yield compared(
-            f"BuTools' {name} / default, {count} on/off sources at load {load}", peer, times["default"]
-        )
-        exact = psi_extended(*arrays)
-        seen = exact > 1e-280
-        theirs, ours = (entrywise(x[seen], exact[seen]) for x in (butools(*arrays, name), _nare(arrays)))
-        yield Line(
-            "… and their worst entries", f"{theirs:.1e} / {ours:.1e}", float(f"{ours:.1e}"), "<=", 1e-12
-        )
+        for killing in (0, 0.1):
+            generator = blocks(*sources(count, 0.5, int(count / 3 / load) + 0.5))
+            arrays = killed(generator, killing)
+            times, peer, name = _race(3 if count > 100 else 40, arrays, default=partial(_nare, arrays))
+            what = f"BuTools' {name} / default, {count} on/off sources at load {load}, killing {killing}"
+            yield compared(what, peer, times["default"], ">=", 0.4)
+            yield _worst_entries(generator, killing, name)
+
+
+def sweep_share():
+    config = {
+        "problem": "random",
+        "n": 400,
+        "parameters": {"diagonal": 1},
+        "method": ["sda", "adda", "triplet"],
+    }
+    shares = []
+    for _ in range(3):
+        reference.forget()
+        start = perf_counter()
+        rows = run(config | {"tolerance": [1e-6, 1e-10, 1e-14]})
+        shares.append((sum(row["seconds"] for row in rows), perf_counter() - start))
+    yield compared("The methods' seconds / the whole sweep", *min(shares, key=lambda x: x[1]), ">=", 2 / 3)

@@ -1,4 +1,4 @@
-"""Where users wait, against the release 0.2.0. Each side runs in a process of its own."""
+"""Where users wait, against earlier releases. Each side runs in a process of its own."""
 
 import io
 import json
@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +16,7 @@ from .commands import peak_memory
 from .harness import compared, race
 
 ROOT = Path(__file__).parents[2]
-RELEASE = "e3c8464"
+RELEASE, LATEST = "e3c8464", "25dcc7b"
 _SCRATCH = tempfile.TemporaryDirectory()
 _TIMER = """
 import json, sys, timeit
@@ -28,14 +28,14 @@ print([min(timeit.repeat(call, number=1, repeat=repeat, globals=globals())) for 
 
 
 @cache
-def _released():
+def _released(commit=RELEASE):
     """Its source, from the history of this checkout."""
     archive = subprocess.run(
-        ["git", "archive", RELEASE, "nare_cli"], cwd=ROOT, check=True, capture_output=True
+        ["git", "archive", commit, "nare_cli"], cwd=ROOT, check=True, capture_output=True
     )
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(_SCRATCH.name, filter="data")
-    return _SCRATCH.name
+        files.extractall(tree := Path(_SCRATCH.name, commit), filter="data")
+    return tree
 
 
 def _python(tree, *words):
@@ -100,3 +100,28 @@ def histories():
         yield peak_memory("… resuming", 120, "run", long, "--out", outs[ROOT], "--resume")
         yield peak_memory("… plotting", 300, "plot", outs[ROOT] / "long.history.csv")
         yield peak_memory("… running ten times as many cases", 120, "run", longer, "--out", outs[ROOT])
+
+
+def sylvester():
+    program = (
+        "from nare_cli import problem, solve\n"
+        "given = {'options': {'splitting': 'sylvester'}, 'raise_on_failure': False}\n"
+        "found = solve(problem('random', n=800), 'fp', max_iter=%d, **given)\n"
+        "print(found.seconds)"
+    )
+    # The difference of two runs leaves out the Schur forms, which are computed once.
+    seconds = [
+        [
+            [float(_python(tree, "-c", program % steps)) for steps in (1, 6)]
+            for tree in (_released(LATEST), ROOT)
+        ]
+        for _ in range(2)
+    ]
+    steps = np.diff(np.min(seconds, axis=0))[:, 0] / 5
+    yield compared(f"{LATEST} / today, a step of `fp` with `sylvester`, n = 800", *steps, ">=", 2)
+
+
+def one_command():
+    words = ["-m", "nare_cli", "solve", "--n", "256", "--method", "sda", "--shift", "double"]
+    times = race(40, **{str(tree): partial(_python, tree, *words) for tree in (_released(LATEST), ROOT)})
+    yield compared(f"{LATEST} / today, `nare {' '.join(words[2:])}`", *times.values(), ">=", 1)
