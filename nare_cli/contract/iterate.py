@@ -39,6 +39,7 @@ class Iterate(NamedTuple):
     matrix: Matrix
     step: float | None = None  # the paper's relative step Err; None at k = 0
     counters: Mapping[str, float] | None = None  # a user's method's own, as they stood when it yielded this
+    is_unpolished: bool = False  # whether ``triplet`` left rounding in it that its step does not show
 
 
 class Vectors(NamedTuple):

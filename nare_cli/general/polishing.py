@@ -20,6 +20,8 @@ from .exact import exact_sums, product_plus
 _HARMLESS = 100
 # An exact residual has no BLAS. Beyond this order of M it would cost many times as much as the solve.
 _LARGEST_ORDER = 200
+# There the error is measured instead, by a second solve. Below this growth it could not deserve a warning.
+_WORTH_MEASURING = 1000
 # The Sylvester equation is solved to about 2^k·ε in k squarings, which must stay well below 1.
 _MOST_SQUARINGS = 44
 _MOST_CORRECTIONS = 4
@@ -27,13 +29,15 @@ _MOST_CORRECTIONS = 4
 SMALLEST = 1e-290
 
 
-def polished(matrix: Array, triplet: Triplet, x: Array, growth: float) -> Array:
+def polished(matrix: Array, triplet: Triplet, x: Array, growth: float) -> Array | None:
     """The X of ``matrix``, from an ``x`` in which rounding may have grown by the factor ``growth``.
 
-    ``x`` comes back as it is where it needs no correction, or where the corrections do not settle.
+    ``x`` comes back as it is where it needs no correction. None means that it does, and cannot have one.
     """
     if not _is_worthwhile(matrix, triplet, growth):
         return x
+    if len(matrix) > _LARGEST_ORDER:
+        return None if growth > _WORTH_MEASURING else x
     n, unit = x.shape[1], triplet.unit()
     matrix, lacking = matrix / unit, _lacking_in_diagonal(matrix, triplet) / unit
     # R(X) = −[X I]·M·[I; X]
@@ -43,23 +47,21 @@ def polished(matrix: Array, triplet: Triplet, x: Array, growth: float) -> Array:
     c = -matrix[:n, n:]
     left, right = matrix[n:, n:] - x @ c, inner[:n]
     if (solve := _sylvester_solver(left, right)) is None:
-        return x
+        return None
     change = np.zeros_like(x)
     for _ in range(_MOST_CORRECTIONS):
         update = solve(residual - (left - change @ c) @ change - change @ right)
         change += update
         if (np.abs(update) <= 4 * EPS * x + SMALLEST).all():
             return x + change
-    return x
+    return None
 
 
 def _is_worthwhile(matrix: Array, triplet: Triplet, growth: float) -> bool:
-    if growth <= _HARMLESS or len(matrix) > _LARGEST_ORDER:
+    if growth <= _HARMLESS:
         return False
-    if (
-        np.ptp(triplet.scale) and not triplet.killing.all()
-    ):  # M only comes near the singular one that is meant
-        return False
+    if np.ptp(triplet.scale) and not triplet.killing.all():
+        return False  # M only comes near the singular one that is meant
     # Slow states also delay convergence, and magnify nothing.
     diagonal = matrix.diagonal()
     return bool(growth * diagonal.min() > _HARMLESS * diagonal.max()) or len(classes(triplet.rates > 0)) > 1

@@ -103,16 +103,22 @@ class GeneralScorer(Scorer):
 
     def _errors(self, iterate: Iterate) -> _Errors:
         if self._known is None or self._known[0] is not iterate:
-            self._known = iterate, self._measure(iterate.matrix.dense(), iterate.step)
+            self._known = iterate, self._measure(iterate)
         return self._known[1]
 
-    def _measure(self, x: Array, step: float | None) -> _Errors:
+    def _measure(self, iterate: Iterate) -> _Errors:
+        x, step = iterate.matrix.dense(), iterate.step
+        if iterate.is_unpolished:
+            reading, n = self.chain.triplet, self.chain.n
+            return self._against(x, triplet.solution(reading, n, margin=triplet.OTHER_MARGIN))
         if self.entrywise and step is not None and step < _SETTLED:
             bound = max(step, self._entry_residual(x), self._sensitivity(x))
             return _Errors(bound, bound)
         if self.chain.even and (bound := max(self._entry_residual(x), self._off_balance(x))) < _SETTLED:
             return _Errors(bound, bound)
-        exact = self._reference
+        return self._against(x, self._reference)
+
+    def _against(self, x: Array, exact: Array) -> _Errors:
         misses = np.abs(x - exact) / np.maximum(exact, SMALLEST)
         in_norm = max(ratio(norm(x - exact), norm(exact)), self._sensitivity(exact))
         return _Errors(in_norm, float(misses.max(initial=0, where=exact > SMALLEST)))

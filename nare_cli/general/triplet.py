@@ -7,49 +7,56 @@ error, however small the entry is.
 
 import math
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, repeat
 
 import numpy as np
 
 from ..base.arrays import Array
 from ..base.expressions import EPS
+from ..contract.iterate import Dense, Iterate
 from ..contract.task import Triplet
 from .elimination import inverse_with_sums
 from .polishing import SMALLEST, polished
 
 # Cayley parameters this far above the largest diagonal entries cost the start three bits at most.
 _MARGIN = 1.125
+# Another margin gives the same X, through other rounding errors.
+OTHER_MARGIN = 1.3
 # After a step this small, only rounding is left in X.
 SETTLED = 1e-14
 # Convergence is quadratic, so after a step this small the next may be below rounding.
 _NEARLY_SETTLED = 1e-8
 
 
-def doubling(triplet: Triplet, n: int, matrix: Array | None = None) -> Iterator[tuple[Array, float | None]]:
+def doubling(
+    triplet: Triplet, n: int, matrix: Array | None = None, margin: float = _MARGIN
+) -> Iterator[Iterate]:
     """X_k, and the largest relative change in any entry of G and H. The first ``n`` states belong to D.
 
     Given the ``matrix`` M itself, an iterate that has settled is polished where it needs that.
     """
-    p = _start(triplet, n)  # [E G w₁; H F w₂]
+    p = _start(triplet, n, margin)  # [E G w₁; H F w₂]
     # What is added to an entry in step k has been through 2^k roundings of the start, in effect.
     step, roundings, growth = None, 1.0, 0.0
     while True:
         for mass in triplet.neutral:
             _cancel_drift(p, mass, n)
         p /= p.sum(axis=1, keepdims=True)  # without this, stiff problems lose five digits or more
-        g, h = p[:n, n:-1], p[n:, :n]
-        x = triplet.solution(g, h)
-        if matrix is not None and step is not None and step < SETTLED:
-            x = polished(matrix, triplet, x, growth)
-        yield x, step
-        if step is not None and step < _NEARLY_SETTLED and (step := _next_step_at_most(p, n)) < EPS / 2:
-            x = x if matrix is None else polished(matrix, triplet, triplet.solution(g, h), growth)
-            yield x, step
-            while True:  # no later step can change a bit of X either
-                yield x, 0.0
+        x = triplet.solution(p[:n, n:-1], p[n:, :n])
+        yield _iterate(x, step, matrix, triplet, growth)
+        if step is not None and step < _NEARLY_SETTLED and (bound := _next_step_at_most(p, n)) < EPS / 2:
+            yield (last := _iterate(x, bound, matrix, triplet, growth))
+            yield from repeat(last._replace(step=0.0))  # no later step can change a bit of X either
         p, step = _doubled(p, n)
         roundings *= 2
         growth = max(growth, roundings * step)
+
+
+def _iterate(x: Array, step: float | None, matrix: Array | None, triplet: Triplet, growth: float) -> Iterate:
+    if matrix is None or step is None or not step < SETTLED:
+        return Iterate(Dense(x), step)
+    better = polished(matrix, triplet, x, growth)
+    return Iterate(Dense(x if better is None else better), step, is_unpolished=better is None)
 
 
 def _doubled(p: Array, n: int) -> tuple[Array, float]:
@@ -82,21 +89,21 @@ def _next_step_at_most(p: Array, n: int) -> float:
     return float(max(in_g, in_h) / least) if least > SMALLEST else math.inf
 
 
-def solution(triplet: Triplet, n: int, matrix: Array | None = None) -> Array:
+def solution(triplet: Triplet, n: int, matrix: Array | None = None, margin: float = _MARGIN) -> Array:
     """X, to rounding in every entry. The steps suffice for any rates that floats can hold."""
     with np.errstate(all="ignore"):
-        for x, step in islice(doubling(triplet, n, matrix), 2200):
-            if step is not None and not step > 2 * EPS:
-                return x
-    return x
+        for iterate in islice(doubling(triplet, n, matrix, margin), 2200):
+            if iterate.step is not None and not iterate.step > 2 * EPS:
+                break
+    return iterate.matrix.dense()
 
 
-def _start(triplet: Triplet, n: int) -> Array:
+def _start(triplet: Triplet, n: int, margin: float) -> Array:
     """(I + MΛ)⁻¹(I − MΛ′) beside w, where Λ = diag(I/a, I/d) and Λ′ = diag(I/d, I/a)."""
     unit = triplet.unit()
     rates, killing = triplet.rates / unit, triplet.killing / unit
     diagonal = rates.sum(axis=1) + killing
-    a, d = (_MARGIN * (part.max() or diagonal.max() or 1) for part in (diagonal[n:], diagonal[:n]))
+    a, d = (margin * (part.max() or diagonal.max() or 1) for part in (diagonal[n:], diagonal[:n]))
     own, other = (np.where(np.arange(len(rates)) < n, x, y) for x, y in ((a, d), (d, a)))
     # The inverse is (I + MΛ)⁻¹.
     inverse = own[:, None] * inverse_with_sums(rates, killing + own)

@@ -15,7 +15,7 @@ import numpy as np
 from ..base.arrays import Array, norm
 from ..base.errors import NotApplicableError
 from ..contract.equation import M_MATRIX
-from ..contract.iterate import Dense, Iterate
+from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
 from ..general.triplet import doubling
 from .method import GAMMAS, Family, Storage, built_in
@@ -46,8 +46,7 @@ def _larger_parameter(task: Task[Problem], gamma_a: float | None, gamma_d: float
 
 
 def triplet(task: Task[Problem]) -> Iterator[Iterate]:
-    for x, step in doubling(task.triplet(), task.problem.shape[1], task.exact_m()):
-        yield Iterate(Dense(x), step)
+    yield from doubling(task.triplet(), task.problem.shape[1], task.exact_m())
 
 
 def require_large_gamma(task: Task[Problem]) -> None:

@@ -29,8 +29,8 @@ class CompressedTask(TransportTask):
         reduction = Reduction(self.problem, gap, cells=1024 if self.cubic else 16)
         size = reduction.size
         memory.require(8 * (22 if self.cubic else 2) * size**2, f"the compressed problem, of {size} nodes,")
-        for matrix, step, counters in method(_SmallTask(reduction, self)):
-            yield Iterate(Lifted(reduction, matrix), step, counters)
+        for small in method(_SmallTask(reduction, self)):
+            yield Iterate(Lifted(reduction, small.matrix), small.step, small.counters)
 
 
 class _SmallTask(TransportTask):

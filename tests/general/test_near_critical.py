@@ -8,6 +8,7 @@ import pytest
 
 import nare_cli
 from nare_cli import MatrixProblem, TransportProblem, solve
+from nare_cli.general import polishing, reference
 from nare_cli.general.exact import exact_product
 from tests.compare import EPS, assert_close, close
 from tests.general.models import BALANCED, blocks, generator, minimal_mp, near_singular, psi_mp, worst_entry
@@ -84,6 +85,20 @@ def test_the_default_is_right_in_every_entry(first):
         arrays = near_singular(seed)
         solution = solve(MatrixProblem(*arrays))
         assert solution.warning == "" and worst_entry(solution.X, minimal_mp(*arrays)) < 1e-13
+
+
+def test_an_equation_that_is_too_large_to_polish_says_how_far_off_it_is(monkeypatch):
+    monkeypatch.setattr(polishing, "_LARGEST_ORDER", 0)
+    monkeypatch.setattr(reference, "_KEPT", {})  # so that no other test gets an unpolished one
+    shares = []
+    for seed in range(0, 200, 3):
+        arrays = near_singular(seed)
+        solution = solve(MatrixProblem(*arrays), "triplet")
+        if (true := worst_entry(solution.X, minimal_mp(*arrays))) > 1e-12:
+            shares.append(solution.entry_error / true)
+            assert solution.warning or solution.entry_error < 2e-12
+    # Each estimate is the difference of two rounding errors, which can agree by chance.
+    assert len(shares) > 5 and 0.3 < np.median(shares) < 5
 
 
 @pytest.mark.parametrize("method", ["triplet", "sda", "adda", "cr", "newton", "fp", "ali"])

@@ -100,7 +100,9 @@ def test_rounding_the_data_can_move_a_small_entry_far():
     q = generator(np.kron(np.eye(2), [[0, 1], [1, 0]]) + 1e-16 * np.kron([[0, 1], [1, 0]], np.eye(2)))
     exact = psi_mp(q, [1, -1, 1, -1])
     assert 1e-9 < worst_entry(psi_mp(q, [1 + EPS, -1, 1, -1 - EPS]), exact) < 1e-7
-    assert distance(trusted(MatrixProblem.from_generator(q, [1, -1, 1, -1])), exact) < 1e-13
+    solution = solve(MatrixProblem.from_generator(q, [1, -1, 1, -1]))
+    assert distance(solution.X, exact) < 1e-13 and solution.error < 1e-13
+    assert worst_entry(solution.X, exact) < 1e-11 or solution.warning.startswith("small entries are wrong")
 
 
 def test_rounding_does_not_give_a_zero_drift_a_sign():
