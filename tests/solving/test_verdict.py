@@ -128,8 +128,8 @@ def test_the_step_limit_grows_with_the_range_of_the_nodes():
     assert solution.iterations > 100 and distance(solution.X, solve(problem).X) < 1e-12
 
 
-# The steps of ALI grow with the range of the rates, which is what makes these rules wild.
-@pytest.mark.parametrize("method", [name for name in ITERATIVE if name != "ali"])
+# The steps of ALI and of its modified form grow with the range of the rates, which is wide in these rules.
+@pytest.mark.parametrize("method", [name for name in ITERATIVE if name not in ("ali", "mali")])
 def test_the_defaults_can_be_met_on_small_and_wild_rules(method, rng):
     rules = [wild_rule(rng, n, kind) for n in (1, 2, 3, 9) for kind in ("uniform", "near one")]
     for rule in [*rules, tanh_sinh(3.5), ([0.5], [1])]:

@@ -125,7 +125,7 @@ def test_auto_and_refusals():
     ):
         assert solve(TransportProblem(n, 0.5, 0.5), method).kernel == kernel
     with pytest.raises(InputError, match="no compressed kernel"):
-        solve(TransportProblem(8), "newton", kernel="compressed")
+        solve(TransportProblem(8), "ali", kernel="compressed")
     with pytest.raises(InputError, match="needs the transport structure"):
         solve(MatrixProblem(2, 2, 3, 3), "sda", kernel="compressed")
 
