@@ -145,6 +145,10 @@ class GeneralEquation(Reinterpretable):
         return Row(shift=shift, stop="either" if stalls or traits.noisy else "step")
 
     def doublings(self) -> int:
+        return self._doublings
+
+    @cached_property
+    def _doublings(self) -> int:
         triplet = self._chain.triplet
         slowest = min(part.min(initial=np.inf, where=part > 0) for part in (triplet.rates, triplet.killing))
         fastest = self.problem.M.max()

@@ -18,7 +18,7 @@ from ..contract.task import Triplet
 from .blocks import outside_the_theory
 from .chain import Mask, classes
 from .mmatrix import NoMinimalSolution, scaled_triplet, z_matrix
-from .sums import NOISE, Sums, Written
+from .sums import NOISE, Sums, Written, columns_may_sum_to_zero
 
 # What rates printed with about seven digits can lose. The digits no longer show once the rows have been
 # divided by their net rates, so sums this small suggest a generator, if some of them are negative.
@@ -74,7 +74,10 @@ def interpret(written: Written, singular: str, by_columns_too: bool = True) -> I
     """``singular`` is auto, yes or no. Raises InputError if no reading has a minimal solution."""
     keep_positive = singular == "no"
     sides = [Sums(written, keep_positive=keep_positive)]
-    if by_columns_too and sides[0].worst > 0:
+    rows_settle_it = sides[0].worst == 0 or (
+        singular != "yes" and sides[0].values.min() >= 0 and not columns_may_sum_to_zero(written)
+    )
+    if by_columns_too and not rows_settle_it:
         sides.append(Sums(written, transposed=True, keep_positive=keep_positive))
 
     if singular == "yes":

@@ -40,6 +40,15 @@ class Written(NamedTuple):
         return self.precision > EPS
 
 
+def columns_may_sum_to_zero(written: Written) -> bool:
+    """False if a plain look shows a column sum that no reading could take for rounding."""
+    entering = written.rates.sum(axis=0)
+    largest = max(written.diagonal.max(), entering.max())
+    limit = 2 * max(_OF_THE_LARGEST * largest, _OF_A_TYPICAL_RATE * written.rates.max())
+    is_entered = written.rates.any(axis=1)  # in the transpose
+    return bool(np.abs(written.diagonal - entering).max(initial=0, where=is_entered) <= limit)
+
+
 class Sums:
     """The row sums, or the column sums. Those that are only the noise of double precision are zero.
 
@@ -122,7 +131,8 @@ class Sums:
         if not ((of_the_largest < size) & (size <= _OF_A_TYPICAL_RATE * self.size.max())).any():
             return size <= of_the_largest  # whatever the typical rate
         rates = self.rates[self.rates > 0]
-        typical = float(np.median(rates[:: 1 + rates.size // 1000])) if rates.size else 0.0
+        sample = np.sort(rates[:: 1 + rates.size // 1000])  # for its median, where np.median is slow to start
+        typical = float(sample[sample.size // 2] + sample[(sample.size - 1) // 2]) / 2 if rates.size else 0.0
         # A typed discount is one unit of the last place, as a miss by rounding is. It then has rates of one
         # digit beside it, and is not below a tenth of them.
         return np.abs(self.values) <= max(

@@ -132,16 +132,15 @@ def complete(equation: Equation[Problem], given: Given) -> Settings:
 
     choices = equation.default_methods(known) if given.get("method") is None else [given["method"]]
     first, *others = (
-        replace(
-            _for_method(equation, methods.find(choice).form_for(equation.offers), known, given),
-            own_residual=own_residual,
-        )
+        _for_method(equation, methods.find(choice).form_for(equation.offers), known, given, own_residual)
         for choice in choices
     )
     return replace(first, second_choice=others[0]) if others else first
 
 
-def _for_method(equation: Equation[Problem], method: Method, known: Row, given: Given) -> Settings:
+def _for_method(
+    equation: Equation[Problem], method: Method, known: Row, given: Given, own_residual: UserCode | None
+) -> Settings:
     family = method.family
     chosen = as_row({name: PARAMETERS[name].default for name in NAMES})
     chosen["tolerance"] = equation.tolerance
@@ -163,7 +162,7 @@ def _for_method(equation: Equation[Problem], method: Method, known: Row, given: 
     names = {name for name in NAMES if given.get(name) is not None}
     names |= {"options"} if given_options else set()
     method, kernel, remark = choose_kernel(equation, method, chosen["kernel"], prefer_dense=False)
-    return Settings(method, chosen, options, frozenset(names), kernel, remark, wording)
+    return Settings(method, chosen, options, frozenset(names), kernel, remark, wording, own_residual)
 
 
 def _recorded(method: Method, options: Mapping[str, object]) -> str | None:
