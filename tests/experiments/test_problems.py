@@ -176,6 +176,7 @@ def test_the_page_on_problems(nare):
         nare.inside(*shlex.split(line.partition(" > ")[0])[1:]).stdout
         for line in (first + commands).splitlines()
     ]
+    assert nare.inside(*shlex.split(first)[1:]).stderr == ""
     assert {row["status"] for row in nare.rows("results/study.csv")} == {"converged"}
     assert (
         "& richardson & fp & ali & newton & sda" in outputs[2]
