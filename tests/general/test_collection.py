@@ -94,7 +94,7 @@ def test_a_size_beyond_memory_is_refused(name, size):
 def test_the_list(nare):
     rows = nare.json("problems")
     assert [row["problem"] for row in rows] == list(COLLECTION) and all(all(row.values()) for row in rows)
-    assert rows[3]["parameters"] == "n=100 xi=0.2"
+    assert {row["problem"]: row["parameters"] for row in rows}["circulant"] == "n=100 xi=0.2"
     assert max(map(len, nare.inside("problems").stdout.splitlines())) <= 80
 
 
