@@ -26,11 +26,12 @@ def read_published(path: str | PathLike[str]) -> list[dict[str, str]]:
         raise InputError(f"{path}: not a table: {error}") from None
     if not found:
         raise InputError(f"{path}: the file has a header but no figures")
-    return [
+    named = [
         {LINE: str(number), **_named(headings, cells, f"{path}, line {number}")}
         for number, cells in found
         if list(map(_heading, cells)) != headings
     ]
+    return [line for line in named if line.keys() & FIGURES]  # a line of units or of remarks has none
 
 
 def _header(lines: list[str], path: str | PathLike[str]) -> tuple[int, str | None, list[str]]:

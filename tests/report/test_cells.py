@@ -55,7 +55,8 @@ def test_six_methods_fit_one_latex_table_and_five_a_screen(tmp_path):
     wishes = {"rows": "n,alpha,c", "columns": "method"}
     latex = nare_cli.table(study(SIX), format="latex", caption="Mine", label="tab:mine", **wishes)
     assert latex.count(r"\begin{tabular}") == 1 and r"\label{tab:mine}" in latex
-    assert r"\caption{Mine. Every method stops at a relative step below $n\varepsilon$. Bold marks" in latex
+    assert r"\caption{Mine. Every method stops at a relative step below $n\varepsilon$. The " in latex
+    assert "anderson are guarded against the solution that is not minimal. Bold marks" in latex
     assert r"$256$ & $(10^{-5}, 1-10^{-5})$ & iterations & \textbf{256} & 1256 & 2256 &" in latex
     assert r" & residual & 1.0e-16 & 2.0e-16 &" in latex and latex.count("varepsilon") == 1
     screen = nare_cli.table(study(SIX[:5]), **wishes)

@@ -172,3 +172,20 @@ def test_a_misspelt_counter_is_found_after_the_run_and_loses_no_row(nare):
     result = nare.inside("run", nare.config("n: 8\nc: 0.5\nmethod: mine.py:counting\ntable: {cells: iner}"))
     assert "no column 'iner'" in result.stderr and "inner_steps" in result.stdout and len(nare.rows()) == 1
     assert "'nwton' is no label" in nare.refused("run", nare.config("n: 8\ntable: {baseline: nwton}"))
+
+
+def test_a_run_at_its_limit_has_a_dash_for_its_speedup():
+    rows = [TWO[0] | {"status": "max_iter", "max_iter": 50}, TWO[1]]
+    assert [line[1] for line in cells(rows, cells="iterations,speedup", baseline="b")] == ["-", "1.00"]
+
+
+def test_a_caption_says_in_words_what_each_method_stops_on():
+    rows = nare_cli.run({"problem": "two-by-two", "method": ["fp", "newton"]})
+    shown = " ".join(nare_cli.table(rows, rows="method").split())
+    assert "is on the step of each row for fp; on either the residual or the step of each row for" in shown
+
+
+def test_a_published_line_without_figures_takes_no_result(nare):
+    nare.config("n,iterations\n,-\n2,1000\n", "paper.csv")
+    shown = nare.inside("run", nare.config("problem: two-by-two\npublished: paper.csv")).stdout
+    assert "0 of 1 cells match" in shown

@@ -89,6 +89,9 @@ def _sentence(frame: Frame, unit: Unit, by: list[Name]) -> Text:
     """Such as "The shift is double for sda and adda; otherwise none." The columns ``by`` say where."""
     name, places = unit[0], _places_of_each_value(frame, unit, by)
     subject = noun(frame, name) if len(unit) == 1 else ("value of ", *unit_heading(frame, unit))
+    if unit == ("stop",):
+        subject = words("stopping test")
+        places = {_what_is_tested(frame, plain(stop)): where for stop, where in places.items()}
     if not places:
         return ()
     if len(places) > _MOST_VALUES and name not in (*NAMING, "shift"):
@@ -99,6 +102,12 @@ def _sentence(frame: Frame, unit: Unit, by: list[Name]) -> Text:
         return is_sentence(subject, (*listed(places, "or"), ", depending on ", *_headings(frame, by)))
     clauses = [(*value, " for ", *listed(map(_bracketed, where))) for value, where in exceptions.items()]
     return is_sentence(subject, joined("; ", [*clauses, usual and ("otherwise ", *usual)]))
+
+
+def _what_is_tested(frame: Frame, stop: str) -> Text:
+    step = "the step of each row" if all(frame.values("regime")) else "the step"
+    phrases = {"step": step, "either": f"either the residual or {step}", "step-norm": "the step in the norm"}
+    return words("on " + phrases.get(stop, f"the {stop}"))
 
 
 def _places_of_each_value(frame: Frame, unit: Unit, by: list[Name]) -> dict[Text, list[Text]]:

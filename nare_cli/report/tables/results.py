@@ -102,14 +102,14 @@ def compared_cells(
             )
     for k, status in enumerate(frame.statuses):
         cells = [column[k] for column in columns]
-        if status == "converged":
+        if status != "converged":
+            cells = _unconverged(quantities, cells, str(status))
+            sentences.append(_FAILURES.get(plain(cells[0].text), "") if names[0] != "status" else "")
+        if status in ("converged", "max_iter"):  # other rows have no numbers at all
             cells = [
                 NOT_APPLICABLE if x.value == () and _may_not_apply(q) else x
                 for q, x in zip(quantities, cells, strict=True)
             ]
-        else:
-            cells = _unconverged(quantities, cells, str(status))
-            sentences.append(_FAILURES.get(plain(cells[0].text), "") if names[0] != "status" else "")
         for column, cell in zip(columns, cells, strict=True):
             column[k] = cell
     return columns, list(filter(None, dict.fromkeys(sentences)))
