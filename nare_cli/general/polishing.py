@@ -34,10 +34,10 @@ def polished(matrix: Array, triplet: Triplet, x: Array, growth: float) -> Array 
 
     ``x`` comes back as it is where it needs no correction. None means that it does, and cannot have one.
     """
-    if not _is_worthwhile(matrix, triplet, growth):
-        return x
     if len(matrix) > _LARGEST_ORDER:
-        return None if growth > _WORTH_MEASURING else x
+        return None if _magnifies(matrix, triplet, growth, _WORTH_MEASURING) else x
+    if not _magnifies(matrix, triplet, growth, _HARMLESS):
+        return x
     n, unit = x.shape[1], triplet.unit()
     matrix, lacking = matrix / unit, _lacking_in_diagonal(matrix, triplet) / unit
     # R(X) = −[X I]·M·[I; X]
@@ -57,14 +57,15 @@ def polished(matrix: Array, triplet: Triplet, x: Array, growth: float) -> Array 
     return None
 
 
-def _is_worthwhile(matrix: Array, triplet: Triplet, growth: float) -> bool:
-    if growth <= _HARMLESS:
+def _magnifies(matrix: Array, triplet: Triplet, growth: float, limit: float) -> bool:
+    """Whether some entry may have magnified rounding by more than ``limit``."""
+    if growth <= limit:
         return False
     if np.ptp(triplet.scale) and not triplet.killing.all():
         return False  # M only comes near the singular one that is meant
     # Slow states also delay convergence, and magnify nothing.
     diagonal = matrix.diagonal()
-    return bool(growth * diagonal.min() > _HARMLESS * diagonal.max()) or len(classes(triplet.rates > 0)) > 1
+    return bool(growth * diagonal.min() > limit * diagonal.max()) or len(classes(triplet.rates > 0)) > 1
 
 
 def _lacking_in_diagonal(matrix: Array, triplet: Triplet) -> Array:

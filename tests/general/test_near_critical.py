@@ -101,6 +101,11 @@ def test_an_equation_that_is_too_large_to_polish_says_how_far_off_it_is(monkeypa
     assert len(shares) > 5 and 0.3 < np.median(shares) < 5
 
 
+def test_slow_states_alone_need_no_second_solve(monkeypatch):
+    monkeypatch.setattr("nare_cli.general.triplet.solution", lambda *args, **keywords: pytest.fail("solved"))
+    assert solve(nare_cli.problem("on-off", sources=500)).entry_error < 1e-13
+
+
 @pytest.mark.parametrize("method", ["triplet", "sda", "adda", "cr", "newton", "fp", "ali"])
 def test_every_method_knows_its_true_errors(method):
     for seed in range(0, 200, 7):
