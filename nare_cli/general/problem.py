@@ -197,7 +197,7 @@ class MatrixProblem:
         self.M, n = unchecked_m(arrays)
         self.shape = len(self.M) - n, n
         self._cut_the_blocks()
-        self.read_as(singular)
+        self.read_as(singular)  # which refuses anything but auto
 
     def _cut_the_blocks(self) -> None:
         n, rates = self.shape[1], 0.0 - self.M if self.unchecked else self._interpretation.rates

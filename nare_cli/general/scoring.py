@@ -19,6 +19,7 @@ from ..contract.task import Problem, Task
 from . import triplet
 from .chain import Chain
 from .interpretation import Alternative
+from .mmatrix import off_diagonal
 from .polishing import SMALLEST
 from .problem import MatrixProblem, structure_of
 from .reference import reference
@@ -127,8 +128,8 @@ class GeneralScorer(Scorer):
         """The equation as (A_ii + D_jj)X_ij = a sum of nonnegative terms: the worst relative miss."""
         n, matrix = self.chain.n, self.problem.M
         unit = power_of_two(matrix.diagonal().max())
-        rates, diagonal = matrix / -unit, matrix.diagonal() / unit
-        np.fill_diagonal(rates, 0)
+        rates, diagonal = off_diagonal(matrix), matrix.diagonal() / unit
+        rates /= unit
         inner = rates[:, :n] + rates[:, n:] @ x  # [D₂ + CX; B + A₂X], with the rates of D and of A
         gained = x @ inner[:n]
         gained += inner[n:]
@@ -143,7 +144,7 @@ class GeneralScorer(Scorer):
         return float(np.abs(shares - 1).max())
 
     def _missing(self, x: Array) -> float:
-        if not self.chain.recurrent and self.chain.triplet.killing.all():
+        if self.chain.triplet.killing.all():  # so no row need sum to 1
             return 0.0
         return float(np.abs(1 - self.chain.probabilities(x).sum(axis=1)[self.chain.certain]).max(initial=0))
 

@@ -135,9 +135,7 @@ class Sums:
         typical = float(sample[sample.size // 2] + sample[(sample.size - 1) // 2]) / 2 if rates.size else 0.0
         # A typed discount is one unit of the last place, as a miss by rounding is. It then has rates of one
         # digit beside it, and is not below a tenth of them.
-        return np.abs(self.values) <= max(
-            _OF_THE_LARGEST * self.size.max(), 0.99 * _OF_A_TYPICAL_RATE * typical
-        )
+        return size <= max(of_the_largest, 0.99 * _OF_A_TYPICAL_RATE * typical)
 
     @cached_property
     def within_digits(self) -> Mask:
