@@ -19,6 +19,10 @@ _MATHEMATICA_PRECISION = re.compile(r"(?<=[\d.])`+[\d.]*")
 _SAMPLE = 100
 
 
+# In the order in which a reader tries them. None stands for runs of white space.
+LIKELY_SEPARATORS = (";", "\t", "|", ",", None)
+
+
 class TextLine(NamedTuple):
     number: int
     text: str

@@ -5,7 +5,7 @@ import re
 from os import PathLike
 
 from ..base.errors import InputError, quoted
-from .cells import content_lines, is_missing, split
+from .cells import LIKELY_SEPARATORS, content_lines, is_missing, split
 from .text import plain_number, read_text
 
 FIGURES = ("iterations", "residual", "error")
@@ -37,7 +37,7 @@ def read_published(path: str | PathLike[str]) -> list[dict[str, str]]:
 def _header(lines: list[str], path: str | PathLike[str]) -> tuple[int, str | None, list[str]]:
     """Its place among the lines, its separator and its headings. Titles may stand above it."""
     for place, text in enumerate(lines):
-        for separator in (";", "\t", "|", ",", None):
+        for separator in LIKELY_SEPARATORS:
             headings = list(map(_heading, split(text, separator)))
             is_a_title = separator is None and not all(map(str.isidentifier, headings))
             if len(headings) > 1 and set(headings) & set(FIGURES) and not is_a_title:

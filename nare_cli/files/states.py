@@ -10,12 +10,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from .cells import is_word, split
+from .cells import LIKELY_SEPARATORS, is_word, split
 from .delimited import NumberTable
 from .text import plain_number
 
-# None stands for runs of white space.
-_SEPARATORS = (";", "\t", "|", ",", None)
 # A label is the first cell of its row, or the last, or it follows an index.
 _LABEL_COLUMNS = (0, -1, 1)
 # A header stands within this many lines.
@@ -30,7 +28,7 @@ class _Cells(NamedTuple):
 
 
 def _grids(text: str) -> Iterator[_Cells]:
-    for separator in _SEPARATORS:
+    for separator in LIKELY_SEPARATORS:
         if separator is None or separator in text:
             with suppress(csv.Error):
                 yield _Cells([split(line, separator) for line in text.split("\n")], separator)

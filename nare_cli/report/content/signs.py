@@ -34,14 +34,16 @@ _IN_T1 |= {"«": "guillemotleft", "»": "guillemotright", "„": "quotedblbase",
 _BUILT = {"Ħ": r"\rlap{\raisebox{.6ex}{--}}H", "ħ": r"\rlap{\={}}h", "Ŧ": r"\rlap{--}T", "ŧ": r"\rlap{-}t"}
 _BUILT |= {"Ŀ": "L·", "ŀ": "l·", "ŉ": "'n", "ĸ": r"\textsc{k}"}
 _OGONEK = "\u0328"
-# The commands of the combining accents.
-_ACCENTS = dict(
+# The combining accent that each of LaTeX's commands stands for.
+ACCENTS = dict(
     zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0305\u0306\u0307\u0308\u030a\u030b\u030c",
-        "`'^~==u.\"rHv",
+        "`'^~=u.\"rHvdcbk",
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327\u0331" + _OGONEK,
         strict=True,
     )
-) | {"\u0323": "d", "\u0326": "c", "\u0327": "c", "\u0331": "b", _OGONEK: "k"}
+)
+# An overline and a comma below have no command of their own.
+_COMMANDS = {accent: command for command, accent in ACCENTS.items()} | {"\u0305": "=", "\u0326": "c"}
 # LaTeX itself sets the letters up to here, unless they need T1.
 _LAST_KNOWN = "ž"
 # How Unicode marks a variant of a plain character, and the mathematics around that character.
@@ -92,8 +94,8 @@ def _command(typed: str, as_mathematics: Callable[[str], str]) -> str:
         and (len(typed) > 1 or typed > _LAST_KNOWN or _OGONEK in accents)
     ):
         text = _command(base, as_mathematics)
-        for accent in filter(_ACCENTS.__contains__, accents):
-            text = f"\\{_ACCENTS[accent]}{{{text}}}"
+        for accent in filter(_COMMANDS.__contains__, accents):
+            text = f"\\{_COMMANDS[accent]}{{{text}}}"
         return _in_t1(text) if _OGONEK in accents else text
     plain, name = unicodedata.normalize("NFKC", typed), unicodedata.name(typed[0], "")
     if unicodedata.decomposition(typed[0]).startswith("<font>"):

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from ..content.signs import ACCENTS
+
 _MATHEMATICS = re.compile(r"(?<!\\)(\$.*?(?<!\\)\$)")
 _ARGUMENT = r"\s*(\{[^{}]*\}|\\[a-zA-Z]+|[^\s{}\\])"
 _SYNONYMS = {
@@ -17,13 +19,6 @@ _SYNONYMS = {
 _DROPPED = re.compile(r"[bB]igg?[lrm]?|(display|text|script)style|(no)?limits|ensuremath|math(op|rel|bin)")
 _WITH_AN_ARGUMENT = "sqrt|math(?:cal|bb|bf|rm|it|sf|tt|frak|scr)|boldsymbol|overline|underline|text"
 
-_ACCENTS = dict(
-    zip(
-        "`'^~=u.\"rHvck",
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0328",
-        strict=True,
-    )
-)
 _FONTS = {"textbf": "mathbf", "textit": "mathit", "emph": "mathit", "texttt": "mathtt", "textsf": "mathsf"}
 _IN_WORDS = {
     "---": "—", "--": "–", "``": "“", "''": "”", "~": " ", r"\,": " ", "\\ ": " ", r"\ldots": "…",
@@ -54,7 +49,7 @@ def _braced(argument: str) -> str:
 
 def _words(latex: str) -> str:
     def accented(found: re.Match[str]) -> str:
-        return unicodedata.normalize("NFC", (found[2] or found[3]) + _ACCENTS[found[1]])
+        return unicodedata.normalize("NFC", (found[2] or found[3]) + ACCENTS[found[1]])
 
     def in_a_font(found: re.Match[str]) -> str:
         command, words = found.groups()
