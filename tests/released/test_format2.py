@@ -11,7 +11,9 @@ import scipy.io
 import nare_cli
 from tests.compare import EPS, assert_close
 from tests.general.models import psi_mp
+from tests.released.whole import as_written, assert_whole
 
+SAMPLES = Path(__file__).with_name("format2")
 SAVED = {
     "transport": "--n 8 --c 1-1e-20 --method nbgs --shift double --option start=ones --stop step --repeats 2",
     "warned": "--n 8 --method sda",
@@ -22,34 +24,21 @@ SAVED = {
 
 @pytest.fixture(autouse=True)
 def samples(nare):
-    shutil.copytree(Path(__file__).with_name("format2"), nare.folder, dirs_exist_ok=True)
-
-
-def as_written(name):
-    with open(Path(__file__).with_name("format2") / name, encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
-
-
-def assert_whole(rows, name):
-    """Every cell that the release wrote is still there, in its place."""
-    released = as_written(name)
-    assert len(rows) >= len(released)
-    for row, old in zip(rows, released, strict=False):
-        assert list(row.items())[: len(old)] == list(old.items())
+    shutil.copytree(SAMPLES, nare.folder, dirs_exist_ok=True)
 
 
 @pytest.mark.parametrize("name", ["released.csv", "defaults.csv", "appended.csv"])
 def test_every_cell_is_reported(nare, name):
     result = nare.inside("report", name, "--format", "csv")
-    assert_whole(list(csv.DictReader(result.stdout.splitlines())), name)
+    assert_whole(list(csv.DictReader(result.stdout.splitlines())), SAMPLES / name)
     assert "Note" not in result.stderr
 
 
 def test_a_study_is_resumed_with_its_history(nare):
     result = nare.inside("run", "released.yaml", "--out", ".", "--resume")
     assert "10 of 10" in result.stderr and "50% of them" in result.stdout
-    assert_whole(nare.rows("released.csv"), "released.csv")
-    assert_whole(nare.rows("released.history.csv"), "released.history.csv")
+    assert_whole(nare.rows("released.csv"), SAMPLES / "released.csv")
+    assert_whole(nare.rows("released.history.csv"), SAMPLES / "released.history.csv")
 
 
 def test_rows_made_with_the_defaults_of_format_2_are_resumed(nare):
@@ -67,7 +56,7 @@ def test_a_file_takes_appended_rows(nare):
     [stored] = nare.json("report", "appended.csv")
     [new] = nare.json("solve", "--n", 12, "--csv", "appended.csv")
     assert nare.json("report", "appended.csv") == [stored, new]
-    assert_whole(nare.rows("appended.csv"), "appended.csv")
+    assert_whole(nare.rows("appended.csv"), SAMPLES / "appended.csv")
 
 
 def test_histories_are_drawn_and_can_be_written_over(nare):
@@ -76,7 +65,7 @@ def test_histories_are_drawn_and_can_be_written_over(nare):
         nare.inside("plot", name, "--out", "history.svg")
     flags = ("--n", 8, "--method", "rre", "--c", 0.9, "--option", "cycle=3")
     nare.inside("solve", *flags, "--history", "history.csv")
-    released, today = as_written("history.csv"), nare.rows("history.csv")
+    released, today = as_written(SAMPLES / "history.csv"), nare.rows("history.csv")
     assert list(today[0])[: len(released[0])] == list(released[0]) and today[0]["case"] == released[0]["case"]
 
 

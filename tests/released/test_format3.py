@@ -9,6 +9,7 @@ import pytest
 
 import nare_cli
 from tests.compare import assert_close
+from tests.released.whole import assert_whole
 from tests.report.rows import grid_of
 
 SAMPLES = Path(__file__).with_name("format3")
@@ -19,19 +20,10 @@ def samples(nare):
     shutil.copytree(SAMPLES, nare.folder, dirs_exist_ok=True)
 
 
-def assert_whole(rows, name):
-    """Every cell that the release wrote is still there, in its place."""
-    with open(SAMPLES / name, encoding="utf-8", newline="") as file:
-        released = list(csv.DictReader(file))
-    assert [list(row.items())[: len(old)] for row, old in zip(rows, released, strict=False)] == [
-        list(old.items()) for old in released
-    ]
-
-
 @pytest.mark.parametrize("name", ["released.csv", "defaults.csv", "appended.csv"])
 def test_every_cell_is_reported(nare, name):
     result = nare.inside("report", name, "--format", "csv")
-    assert_whole(list(csv.DictReader(result.stdout.splitlines())), name)
+    assert_whole(list(csv.DictReader(result.stdout.splitlines())), SAMPLES / name)
     assert "Note" not in result.stderr
 
 
@@ -47,8 +39,8 @@ def test_a_study_gives_the_table_that_it_gave(nare):
 @pytest.mark.parametrize(("name", "count"), [("released", 12), ("defaults", 28)])
 def test_a_study_is_resumed(nare, name, count):
     assert f"{count} of {count}" in nare.inside("run", f"{name}.yaml", "--out", ".", "--resume").stderr
-    assert_whole(nare.rows(f"{name}.csv"), f"{name}.csv")
-    assert_whole(nare.rows("released.history.csv"), "released.history.csv")
+    assert_whole(nare.rows(f"{name}.csv"), SAMPLES / f"{name}.csv")
+    assert_whole(nare.rows("released.history.csv"), SAMPLES / "released.history.csv")
 
 
 def test_a_file_with_the_users_own_problem_id_keeps_it(nare):
