@@ -6,7 +6,7 @@ With θ at least the largest diagonal entry and U = I − (D − CX)/θ, Z = [U 
 
 as a quasi-birth-death chain's first passages do. The three coefficients are ``down``, ``level`` and ``up``,
 each without its zero blocks, which the reduction keeps. As in doubling, the slow modes lie next to 1, so
-the kernel carries P = I − down₁ and Q = I − up.
+down₁ and ``up`` are held as ``parted`` describes.
 """
 
 from collections.abc import Iterator
@@ -17,6 +17,7 @@ from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
 from .doubling import DOUBLING
 from .method import Storage, built_in
+from .parted import Parted
 
 
 def cr(task: Task[Problem]) -> Iterator[Iterate]:
@@ -27,9 +28,10 @@ def cr(task: Task[Problem]) -> Iterator[Iterate]:
     level, c, first = np.zeros((n + m, n + m)), -matrix[:n, n:], np.eye(n) - p
     level[:n, n:] = c
     returns, start, x, step = np.zeros((m, n)), lower, lower, None
+    of_down, of_up = Parted(p), Parted(q)
     while True:
         yield Iterate(task.matrix(x), step)
-        down, up = np.vstack([np.eye(n) - p, lower]), np.eye(m) - q
+        down, up = np.vstack([of_down.whole(), lower]), of_up.whole()
         # (I − level)⁻¹ times ``down`` and ``up``, less those themselves
         sides = np.hstack([level @ down, level[:, n:] @ up])
         more_down, more_up = np.hsplit(np.linalg.solve(np.eye(n + m) - level, sides), [n])
@@ -37,7 +39,8 @@ def cr(task: Task[Problem]) -> Iterator[Iterate]:
         level[n:, :n] += up_and_down
         level[:, n:] += down @ more_up[:n]
         lower = lower @ (down[:n] + more_down[:n])
-        p, q = p + down[:n] @ (p - more_down[:n]), q + up @ (q - more_up[n:])
+        of_down.multiply(down[:n] @ (of_down.rest - more_down[:n]))
+        of_up.multiply(up @ (of_up.rest - more_up[n:]))
         old, x = x, np.linalg.solve(np.eye(m) - returns @ c, start + returns @ first)
         step = task.step(x - old, x)
 

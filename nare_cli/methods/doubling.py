@@ -4,23 +4,22 @@
     F ← F(I − HG)⁻¹F    H ← H + F(I − HG)⁻¹HE
 
 H converges to X. The Cayley transform puts the slow modes of E and F next to 1, where storing them
-would round away most of their digits. So the kernel carries P = I − E and Q = I − F, at no extra cost.
+would round away most of their digits. So the kernel carries P = I − E and Q = I − F. The dense steps
+switch to E's own diagonal entries as those fall, which keeps the small entries of X: see ``parted``.
 """
 
-import math
 from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from ..base.arrays import Array, norm
+from ..base.arrays import Array
 from ..base.errors import NotApplicableError
 from ..contract.equation import M_MATRIX
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
 from ..general.triplet import doubling
 from .method import GAMMAS, Family, Storage, built_in
-
-_VANISHED = 4e-15
+from .parted import Parted
 
 
 def sda(task: Task[Problem]) -> Iterator[Iterate]:
@@ -122,25 +121,21 @@ def _low_rank_steps(
 
 def _steps(task: Task[Problem], p: Array, q: Array, g: Array, h: Array) -> Iterator[Iterate]:
     """Dense steps. One factorization serves all four updates, because (I − HG)⁻¹ = I + H(I − GH)⁻¹G."""
-    n = len(p)
+    n, of_e, of_f = len(p), Parted(p), Parted(q)
     # Column-major, so that LAPACK takes the system without a transposing copy.
-    p, work, sides = np.asfortranarray(p), np.empty((n, n), order="F"), np.empty((n, n + len(q)), order="F")
+    work, sides = np.empty((n, n), order="F"), np.empty((n, n + len(q)), order="F")
     while True:
-        e, f = _complement(p), _complement(q)
+        e, f = of_e.whole(), of_f.whole()
         gh = np.matmul(g, h, out=work)
-        np.subtract(p, gh, out=sides[:, :n])
+        np.subtract(of_e.rest, gh * of_e.ones, out=sides[:, :n])
         np.matmul(g, f, out=sides[:, n:])
         solved = np.linalg.solve(_complement(gh, out=work), sides)
-        s, r = solved[:, :n], solved[:, n:]  # I − (I − GH)⁻¹E and (I − GH)⁻¹GF
+        s, r = solved[:, :n], solved[:, n:]  # Θ − (I − GH)⁻¹E and (I − GH)⁻¹GF
         new_g, g_step = _advance(task, g, e @ r, dual=True)
-        new_h, h_step = _advance(task, h, f @ (h @ _complement(s)))
-        step = float(np.maximum(g_step, h_step))
-        # Once E or F is only rounding noise, so is the step, however large it is beside a tiny row.
-        if _VANISHED < step < math.inf and min(norm(e), norm(f)) < _VANISHED:
-            step = min(step, norm(e) * norm(f))
-        yield Iterate(task.matrix(new_h), step)
-        p += np.matmul(e, s, out=work)
-        q += f @ (q - h @ r)
+        new_h, h_step = _advance(task, h, f @ (h @ of_e.ones_less(s)))
+        yield Iterate(task.matrix(new_h), float(np.maximum(g_step, h_step)))
+        of_e.multiply(e @ s)
+        of_f.multiply(f @ (of_f.rest - h @ r))
         g, h = new_g, new_h
 
 
