@@ -13,6 +13,7 @@ from ..base.arrays import Array, norm, power_of_two, ratio
 from ..base.clock import untimed
 from ..base.eigenvalues import Complex, Eigenvalues
 from ..base.errors import MethodError
+from ..base.expressions import EPS
 from .iterate import Dense, Iterate, Matrix
 
 # What a user's method yields: an array, or a few of them.
@@ -39,6 +40,7 @@ class Triplet(NamedTuple):
     scale: Array  # the diagonal of V, which is positive
     transposed: bool = False
     neutral: tuple[Array, ...] = ()  # the stationary vector of each class of states whose drift is zero
+    accuracy: float = EPS  # the relative error of the rates. It is larger only where V was hard to find.
 
     def unit(self) -> float:
         """A power of two near the fastest rate. In this unit, products of rates underflow the least."""

@@ -65,6 +65,7 @@ class Interpretation(NamedTuple):
     warning: str = ""
     alternative: Alternative | None = None
     may_be_singular: bool = False  # although it may not have been read as one
+    anchors: tuple[int, ...] = ()  # as ``Scaling`` has them
 
     def matrix(self) -> Array:
         return z_matrix(self.rates, self.diagonal)
@@ -262,10 +263,11 @@ def _scaled(
 ) -> Interpretation | None:
     """M as it stands, with a v other than e."""
     matrix = z_matrix(written.rates, written.diagonal)
-    triplet = scaled_triplet(matrix.T if transposed else matrix, rounding, margin)
-    if triplet is None:
+    found = scaled_triplet(matrix.T if transposed else matrix, rounding, margin)
+    if found is None:
         return None
-    return Interpretation(written.rates, written.diagonal, triplet._replace(transposed=transposed))
+    triplet = found.triplet._replace(transposed=transposed)
+    return Interpretation(written.rates, written.diagonal, triplet, anchors=found.anchors)
 
 
 def _provably_nonsingular(written: Written) -> Interpretation | None:

@@ -1,5 +1,7 @@
 """Is a Z-matrix an M-matrix? If so, which v > 0 has Mv ≥ 0?"""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..base.arrays import Array, power_of_two
@@ -14,12 +16,23 @@ _NUDGE = 32 * EPS
 # Plain elimination moves the diagonal by about ε, and so each killing rate by ε times an entry of M⁻¹diag(M).
 # Up to this size of those entries, that is as little as any other rounding.
 _HARMLESS_GROWTH = 8
-# Exact products split their factors, which would overflow beyond this.
-_LARGEST_SPLIT = 1e290
+# A null vector is refined only if M is singular to double precision, where exact products can tell more.
+_REFINED_UP_TO = 100 * EPS
 
 
 class NoMinimalSolution(Exception):
     """A singular class of states leads to others. ``args[0]`` is one of its states."""
+
+
+class Scaling(NamedTuple):
+    """A Z-matrix in the form that needs no subtraction, with the states that make it exactly singular.
+
+    A class that is singular up to rounding has one *anchor*: its busiest state. The equation that is solved
+    has the diagonal entry there that makes the class exactly singular, and all others as they are written.
+    """
+
+    triplet: Triplet
+    anchors: tuple[int, ...]
 
 
 def off_diagonal(matrix: Array) -> Array:
@@ -35,8 +48,8 @@ def z_matrix(rates: Array, diagonal: Array) -> Array:
     return matrix
 
 
-def scaled_triplet(matrix: Array, rounding: float, margin: float | None = None) -> Triplet | None:
-    """For a Z-matrix with some negative row sums. None if it is no M-matrix.
+def scaled_triplet(matrix: Array, rounding: float, margin: float | None = None) -> Scaling | None:
+    """Find a v > 0 with Mv ≥ 0 for a Z-matrix that has negative row sums. None if it is no M-matrix.
 
     A class of states is singular up to ``rounding`` if it is an M-matrix with its diagonal raised by that
     share, but not with it lowered. With a ``margin``, such a class is nonsingular after all if it provably
@@ -47,6 +60,7 @@ def scaled_triplet(matrix: Array, rounding: float, margin: float | None = None) 
     rates, diagonal = off_diagonal(matrix), matrix.diagonal()
     nudge = np.diag(rounding * diagonal)
     v, regular = np.ones(len(matrix)), np.ones(len(matrix), dtype=bool)
+    anchors, accuracy = [], EPS
     if not is_nonsingular_m_matrix(matrix - nudge):
         stuck = None
         for states, closed in classes(rates > 0):
@@ -60,28 +74,64 @@ def scaled_triplet(matrix: Array, rounding: float, margin: float | None = None) 
             stuck = stuck if closed else int(states[0])
             regular[states] = False
             if states.size > 1:
-                v[states] = _null_vector(matrix[block] + nudge[block])
+                v[states], anchor = _null_vector(matrix[block] + nudge[block])
+                if rounding <= _REFINED_UP_TO:
+                    v[states], of_class = _refined(matrix[block], v[states], anchor)
+                    anchors.append(int(states[anchor]))
+                    accuracy = max(accuracy, of_class)
         if stuck is not None:
             raise NoMinimalSolution(stuck)
     killing = np.where(regular, diagonal, 0.0)
     if regular.any():
         inflow = killing[regular] + rates[np.ix_(regular, ~regular)] @ v[~regular]
-        v[regular] = _solved(matrix[np.ix_(regular, regular)], inflow)
-    return Triplet(rates * v / v[:, None] * unit, killing / v * unit, v)
+        v[regular], of_rest = _solved(matrix[np.ix_(regular, regular)], inflow)
+        accuracy = max(accuracy, of_rest)
+    triplet = Triplet(rates * v / v[:, None] * unit, killing / v * unit, v, accuracy=accuracy)
+    return Scaling(triplet, tuple(anchors))
 
 
-def _solved(matrix: Array, right_side: Array, margin: float = 0.0) -> Array:
-    """M⁻¹b for b > 0, to a few ε in every entry however near singular M is.
+def _solved(matrix: Array, right_side: Array, margin: float = 0.0) -> tuple[Array, float]:
+    """Return M⁻¹b for b > 0, and its relative error, which is a few ε unless M is singular far beyond that.
 
     That makes b the true product Mv. A plain solve gives a rough v, and scaling M by it leaves row sums that
     are tiny, though of either sign. Formed exactly, they let a second elimination lose nothing.
     """
-    rates, diagonal = off_diagonal(matrix), matrix.diagonal()
+    diagonal = matrix.diagonal()
     rough = Elimination(matrix + np.diag(_NUDGE * diagonal)).solve(right_side)
-    if rough.max() < _HARMLESS_GROWTH or not rough.max() < _LARGEST_SPLIT:
-        return Elimination(matrix).solve(right_side)
-    sums = exact_product(rates, diagonal, rough) / rough - margin * diagonal
-    return rough * Elimination(rates * rough / rough[:, None], sums, negated=True).solve(right_side / rough)
+    if rough.max() < _HARMLESS_GROWTH:
+        return Elimination(matrix).solve(right_side), EPS
+    rates, sums = _scaled_by(matrix, rough)
+    factors = Elimination(rates, sums - margin * diagonal, negated=True)
+    return rough * factors.solve(right_side / rough), _accuracy_of(factors, diagonal)
+
+
+def _scaled_by(matrix: Array, v: Array) -> tuple[Array, Array]:
+    """Return the rates of V⁻¹MV and its exact row sums, where V = diag(v)."""
+    rates, v = off_diagonal(matrix), v / power_of_two(np.sqrt(v.max()))  # exact products overflow sooner
+    return rates * v / v[:, None], exact_product(rates, matrix.diagonal(), v) / v
+
+
+def _accuracy_of(factors: Elimination, diagonal: Array) -> float:
+    """Return the relative error of a solve. Exact row sums are off by ε², and each jump adds that once."""
+    jumps = float(factors.solve(diagonal).max())
+    return min(EPS * (1 + EPS * jumps), 1.0)
+
+
+def _refined(matrix: Array, rough: Array, anchor: int) -> tuple[Array, float]:
+    """Return the v for which Mv is zero in every row but the anchor's, and its relative error.
+
+    Inverse iteration leaves Mv small, but where groups of states are weakly coupled, that still allows their
+    shares of v to be far off.
+    """
+    rates, sums = _scaled_by(matrix, rough)
+    others, v = np.arange(len(matrix)) != anchor, rough.copy()
+    to_the_anchor = rates[others, anchor]
+    try:
+        factors = Elimination(rates[np.ix_(others, others)], sums[others] + to_the_anchor, negated=True)
+    except NonpositivePivot:  # the coupling is weaker than the rounding, and so says nothing of the shares
+        return rough, 1.0
+    v[others] *= factors.solve(to_the_anchor)
+    return (v, _accuracy_of(factors, matrix.diagonal()[others])) if v.min() > 0 else (rough, 1.0)
 
 
 def _stays_nonsingular(matrix: Array, margin: float) -> bool:
@@ -92,8 +142,11 @@ def _stays_nonsingular(matrix: Array, margin: float) -> bool:
     return True
 
 
-def _null_vector(nudged: Array) -> Array:
-    """Inverse iteration, which gains about 14 digits a step, until the smallest entries have settled too."""
+def _null_vector(nudged: Array) -> tuple[Array, int]:
+    """Return a rough null vector of an irreducible M, and the state that its chain enters most often.
+
+    Inverse iteration gains about 14 digits a step. It runs until the smallest entries have settled too.
+    """
     factors = Elimination(nudged)
     v: Array = np.ones(len(nudged))
     for _ in range(40):
@@ -101,4 +154,5 @@ def _null_vector(nudged: Array) -> Array:
         v = np.maximum(v / v.max(), 1e-300)
         if np.abs(previous / v - 1).max() < 1e-13:
             break
-    return v
+    left = factors.solve(nudged.diagonal(), transpose=True)
+    return v, int((left * nudged.diagonal() * v).argmax())

@@ -85,7 +85,8 @@ def _by_level(in_time: Triplet, speeds: Array, extra_killing: Array) -> tuple[Tr
         diagonal = table.sum(axis=1)
     if not diagonal.max() < _LARGEST_RATE:
         raise InputError(f"the net rate of state {kept[diagonal.argmax()] + 1} is too small to divide by")
-    return Triplet(np.ascontiguousarray(table[:, :-1]), table[:, -1].copy(), in_time.scale[kept]), diagonal
+    rates, killing = np.ascontiguousarray(table[:, :-1]), table[:, -1].copy()
+    return Triplet(rates, killing, in_time.scale[kept], accuracy=in_time.accuracy), diagonal
 
 
 def _censored(jumps: Array, killing: Array, kept: Index) -> Array:

@@ -85,7 +85,9 @@ def swapped_source(source: Source, singular: str) -> tuple[Interpretation, int]:
         return np.roll(array, -n, axis=tuple(range(array.ndim)))
 
     def swap_all(triplet: Triplet) -> Triplet:
-        return Triplet(swap(triplet.rates), swap(triplet.killing), swap(triplet.scale), triplet.transposed)
+        return triplet._replace(
+            rates=swap(triplet.rates), killing=swap(triplet.killing), scale=swap(triplet.scale)
+        )
 
     other = reading.alternative
     swapped = reading._replace(

@@ -128,3 +128,12 @@ def test_the_worst_entry_is_told_in_full():
     )
     assert f"off by {solution.entry_error:.0e}" in solution.warning
     assert solve(problem, "newton", tol=1e-12).warning == ""  # its negative entries are rounding
+
+
+@pytest.mark.parametrize("coupling", [1e-4, 1e-8, 1e-12])
+def test_a_null_vector_is_right_across_a_weak_coupling(coupling):
+    """The numbers are whole, so M is exactly singular."""
+    fast, v = round(1 / coupling), np.array([1, 2, 1, 4])
+    q = generator([[0, 1, fast, 0], [0, 0, 0, 3 * fast], [2 * fast, 0, 0, 0], [0, fast, 1, 0]])
+    right = MatrixProblem(*blocks(q / v, [-1, -1, 1, 1])).right
+    assert_close(right / right[0], v, rel=16 * EPS)
