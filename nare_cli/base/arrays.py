@@ -12,6 +12,7 @@ from .errors import InputError
 
 Array = NDArray[np.floating[Any]]
 Index = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 Rows = Callable[[Index | slice], Array]  # forms the chosen rows of a matrix
 
 # Entries in one working block: a few such temporaries fit in a core's second-level cache.

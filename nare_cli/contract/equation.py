@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol, TypeVar
 from ..base.arrays import Array
 from ..base.columns import Row
 from ..base.parameters import Variables
+from .exact import ExactM, Number
 from .iterate import Dual, Iterate, Matrix, Vectors
 from .task import P_co, Problem, Task, Yielded
 
@@ -138,6 +139,12 @@ class Equation(Protocol[P_co]):
     def scorer(self, task: Task[Problem], formula: str, traits: Traits) -> Scorer: ...
 
     def zero(self) -> Matrix: ...
+
+    def require_exact(self, most_states: int) -> None:
+        """Raise InputError if ``exact`` has nothing to give, or more states of one kind than this."""
+
+    def exact(self, number: Number) -> ExactM:
+        """Return M in the user's own numbers, with each operation done in the arithmetic of ``number``."""
 
     def remedies(self, task: Task[Problem], tolerance: float, traits: Traits) -> list[Row]:
         """Settings that would make an inaccurate result accurate: each with the same method, or another."""

@@ -6,16 +6,14 @@ from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..base.arrays import Array, Index
+from ..base.arrays import Array, Index, Mask
 from ..base.expressions import EPS
 from ..base.memory import library
 from ..contract.task import Triplet
 from .elimination import exit_probabilities
 from .stationary import stationary_vector
 
-Mask = NDArray[np.bool_]
 _Vector = TypeVar("_Vector", Array, Mask)
 
 # Below this the drift is rounding error.

@@ -15,10 +15,11 @@ from ..base.arrays import Array, norm, ratio
 from ..base.clock import untimed
 from ..base.columns import Row
 from ..base.eigenvalues import Eigenvalues
-from ..base.errors import NotApplicableError
+from ..base.errors import InputError, NotApplicableError
 from ..base.parameters import Value, Variables
 from ..base.residuals import RESIDUALS
 from ..contract.equation import M_MATRIX, Description, Findings, Reinterpretable, Scorer, Traits
+from ..contract.exact import ExactM, Number, require_order
 from ..contract.iterate import Dense, Dual, Iterate, Matrix
 from ..contract.task import Facts, Problem, Resolvent, Task, Triplet
 from .chain import Chain
@@ -176,6 +177,16 @@ class GeneralEquation(Reinterpretable):
 
     def zero(self) -> Matrix:
         return Dense(np.zeros(self.shape))
+
+    def require_exact(self, most_states: int) -> None:
+        require_order(sum(self.shape), most_states)
+        if (resting := np.count_nonzero(structure_of(self.problem).given.speeds == 0)) > most_states:
+            raise InputError(
+                f"Q has {resting} resting states, and a proof is tried for {most_states} at most"
+            )
+
+    def exact(self, number: Number) -> ExactM:
+        return structure_of(self.problem).given.exact(number)
 
     def remedies(self, task: Task[Problem], tolerance: float, traits: Traits) -> list[Row]:
         strict = Row(stop="step", tolerance=self.tolerance) if tolerance > self.tolerance else Row()

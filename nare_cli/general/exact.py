@@ -4,12 +4,21 @@ Near a singular M, the terms of a row of Mv cancel to their last bits, and those
 here is about ε² of the terms, where a plain product's is ε.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..base.arrays import Array, blocks
 
 # Veltkamp's constant, which splits a float into two halves whose products are exact.
 _SPLITTER = 2.0**27 + 1
+
+
+class Doubled(NamedTuple):
+    """An array in twice the precision: the nearest floats, and what they lack."""
+
+    high: Array
+    low: Array
 
 
 def exact_sums(rates: Array, diagonal: Array, size: Array) -> Array:
@@ -36,16 +45,36 @@ def exact_product(rates: Array, diagonal: Array, v: Array) -> Array:
     return product
 
 
-def product_plus(left: Array, right: Array, start: Array) -> tuple[Array, Array]:
-    """start + left·right, as a rounded matrix and what it lacks (Ogita, Rump and Oishi, 2005)."""
-    total, lost = start, np.zeros_like(start)
-    for column, row in zip(left.T, right, strict=True):
-        term, lost_of_term = _two_product(column[:, None], row)
-        new = total + term
-        of_term = new - total
-        lost += ((total - (new - of_term)) + (term - of_term)) + lost_of_term
-        total = new
-    return total, lost
+def product_plus(left: Array, right: Array, start: Array) -> Doubled:
+    """Return start + left·right in twice the precision (Ogita, Rump and Oishi, 2005).
+
+    No BLAS can do this. It takes one pass for each entry that is not zero in the fullest row of ``left``.
+    """
+    total, lost, rows = start, np.zeros(start.shape), np.arange(len(left))
+    places = np.argsort(left == 0, axis=1, kind="stable")[:, : passes(left)]
+    for columns in places.T:
+        term, lost_of_term = _two_product(left[rows, columns, None], right[columns])
+        total, lost_of_sum = sum_of(total, term)
+        lost += lost_of_sum + lost_of_term
+    return Doubled(total, lost)
+
+
+def passes(left: Array) -> int:
+    """Return the number of passes that ``product_plus`` takes with this left factor."""
+    return int(np.count_nonzero(left, axis=1).max())
+
+
+def sum_of(a: Array, b: Array) -> Doubled:
+    """Return the rounded sum, and exactly what rounding took from it (Knuth)."""
+    total = a + b
+    of_b = total - a
+    return Doubled(total, (a - (total - of_b)) + (b - of_b))
+
+
+def quotient(dividend: Doubled, divisor: Array) -> Doubled:
+    high = dividend.high / divisor
+    product, lost = _two_product(high, divisor)
+    return Doubled(high, (((dividend.high - product) - lost) + dividend.low) / divisor)
 
 
 def _two_product(a: Array, b: Array) -> tuple[Array, Array]:

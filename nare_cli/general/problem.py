@@ -20,6 +20,7 @@ from ..base.messages import Message
 from ..files.digest import digest
 from .chain import Chain
 from .elimination import inverse_with_sums
+from .given import Given
 from .interpretation import Interpretation
 from .sources import Source, blocks_source, queue_source, read_blocks, source_of, swapped_source, unchecked_m
 
@@ -179,7 +180,7 @@ class MatrixProblem:
         self.singular = PARAMETERS["singular"].word(singular)
         self._origin: Origin | None = None
         self.unchecked = False
-        self._interpretation, n = source(self.singular)
+        self._interpretation, n, self._given = source(self.singular)
         self._chain = Chain(self._interpretation.triplet, n)
         self.M = self._interpretation.matrix()
         self.shape = len(self.M) - n, n
@@ -495,10 +496,11 @@ class Structure(NamedTuple):
 
     interpretation: Interpretation
     chain: Chain
+    given: Given
 
 
 def structure_of(problem: MatrixProblem) -> Structure:
-    return Structure(problem._interpretation, problem._chain)
+    return Structure(problem._interpretation, problem._chain, problem._given)
 
 
 def under_a_shift(problem: MatrixProblem) -> MatrixProblem:

@@ -9,15 +9,17 @@ from ..contract.task import Triplet
 from .blocks import entry
 from .chain import leading_to
 from .elimination import exit_probabilities
+from .given import Given, moving_states
 from .interpretation import AS_GENERATOR, SLIGHT, Interpretation, interpret, is_near_a_generator
+from .record import Record
 from .sums import Sums, Written
 
 # Sums of a few such rates still fit in a float.
 _LARGEST_RATE = 1e306
 
 
-def read_queue(negated: Written, rates: Array, killing: Array, singular: str) -> tuple[Interpretation, int]:
-    """M with the falling states first, each kind in Q's order, and the number of those."""
+def read_queue(negated: Written, rates: Array, killing: Array, singular: str) -> Record:
+    """Read −Q and its rates. M has the falling states first, and each kind in Q's order."""
     _require_generator(negated, singular)
     speeds = _per_state("rates", rates, len(negated.rates))
     extra = _per_state("killing", killing, len(negated.rates))
@@ -41,7 +43,9 @@ def read_queue(negated: Written, rates: Array, killing: Array, singular: str) ->
     )
     if other := of_q.alternative:
         of_m = of_m._replace(alternative=other._replace(triplet=_by_level(other.triplet, speeds, extra)[0]))
-    return of_m, int((speeds < 0).sum())
+    # Killing may be added to a singular class, so its diagonal follows from v, and not from an anchor.
+    given = Given(negated.rates, of_q.diagonal, of_q.triplet, (), speeds, extra)
+    return Record(of_m, int((speeds < 0).sum()), given)
 
 
 def _require_generator(written: Written, singular: str) -> None:
@@ -77,7 +81,7 @@ def _note_on_killing(of_q: Interpretation) -> str:
 
 def _by_level(in_time: Triplet, speeds: Array, extra_killing: Array) -> tuple[Triplet, Array]:
     """From rates in time to rates for each unit of level, falling states first. Also M's diagonal."""
-    kept = np.concatenate([np.flatnonzero(speeds < 0), np.flatnonzero(speeds > 0)])
+    kept = moving_states(speeds)
     table = _censored(in_time.rates, in_time.killing + extra_killing, kept)
     np.fill_diagonal(table, 0)
     with np.errstate(over="ignore"):

@@ -43,7 +43,7 @@ class GeneralScorer(Scorer):
 
     def __init__(self, problem: MatrixProblem, entrywise: bool, formula: str = "relative") -> None:
         self.problem, self.entrywise, self.formula = problem, entrywise, formula
-        self.interpretation, self.chain = structure_of(problem)
+        self.interpretation, self.chain, _ = structure_of(problem)
         self._residual = GeneralResidual(problem)
         self._known: tuple[Iterate, _Errors] | None = None
 

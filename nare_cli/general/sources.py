@@ -11,18 +11,20 @@ from ..base.digits import Digits
 from ..base.errors import InputError
 from ..contract.task import Triplet
 from .blocks import check_signs, checked_blocks, convert
-from .interpretation import Interpretation, interpret
+from .given import Given
+from .interpretation import interpret
 from .queues import read_queue
+from .record import Record
 from .sums import Written
 
-# Given the setting ``singular``, it returns M and the order of D.
-Source = Callable[[str], tuple[Interpretation, int]]
+# It reads the input under a setting of ``singular``.
+Source = Callable[[str], Record]
 
 
 def unchecked_m(arrays: Mapping[str, object]) -> tuple[Array, int]:
     """M and the order of D, from blocks that may have any signs. A queue's Q must still be a generator."""
     if "Q" in arrays:
-        reading, n = queue_source(arrays, None)("auto")
+        reading, n, _ = queue_source(arrays, None)("auto")
         return reading.matrix(), n
     blocks, _ = checked_blocks(arrays)
     memory.require(60 * sum(blocks["B"].shape) ** 2, f"M, of order {sum(blocks['B'].shape)},")
@@ -54,8 +56,11 @@ def _written(
     return Written(symbol, negated, diagonal, precision, digits, name)
 
 
-def read_blocks(written: Written, n: int, singular: str) -> tuple[Interpretation, int]:
-    return interpret(written, singular), n
+def read_blocks(written: Written, n: int, singular: str) -> Record:
+    reading, order = interpret(written, singular), len(written.rates)
+    speeds = np.where(np.arange(order) < n, -1.0, 1.0)
+    given = Given(written.rates, reading.diagonal, reading.triplet, reading.anchors, speeds, np.zeros(order))
+    return Record(reading, n, given)
 
 
 def _row_name(n: int, row: int) -> str:
@@ -77,9 +82,9 @@ def queue_source(arrays: Mapping[str, object], digits: Digits | None) -> Source:
     )
 
 
-def swapped_source(source: Source, singular: str) -> tuple[Interpretation, int]:
+def swapped_source(source: Source, singular: str) -> Record:
     """The dual equation, whose M has A's states first."""
-    reading, n = source(singular)
+    reading, n, given = source(singular)
 
     def swap(array: Array) -> Array:
         return np.roll(array, -n, axis=tuple(range(array.ndim)))
@@ -96,4 +101,4 @@ def swapped_source(source: Source, singular: str) -> tuple[Interpretation, int]:
         triplet=swap_all(reading.triplet),
         alternative=other._replace(triplet=swap_all(other.triplet)) if other else None,
     )
-    return swapped, len(swapped.rates) - n
+    return Record(swapped, len(swapped.rates) - n, given._replace(speeds=-given.speeds))

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, blocks
+from ..base.arrays import Array, Mask, blocks
 from ..base.digits import DOUBLE_DIGITS, Digits, doublings_from_decimal, were_computed
 from ..base.expressions import EPS
-from .chain import Mask
 from .exact import exact_sums
 
 # A spreadsheet or R prints 15 digits, which costs up to 22ε an entry. This leaves a little to spare.

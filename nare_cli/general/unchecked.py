@@ -6,7 +6,7 @@ import math
 
 from ..base.arrays import Array
 from ..base.columns import Row
-from ..base.errors import NotApplicableError
+from ..base.errors import InputError, NotApplicableError
 from ..base.parameters import Value
 from ..contract.equation import Findings, Kinds, Scorer, Traits
 from ..contract.iterate import Iterate
@@ -38,6 +38,9 @@ class UncheckedEquation(GeneralEquation):
 
     def scorer(self, task: Task[Problem], formula: str, traits: Traits) -> Scorer:
         return _ResidualOnly(self.problem, formula)
+
+    def require_exact(self, most_states: int) -> None:
+        raise InputError("the equation is unchecked, and the proof needs an M-matrix")
 
     def remedies(self, task: Task[Problem], tolerance: float, traits: Traits) -> list[Row]:
         return []

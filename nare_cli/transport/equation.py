@@ -15,6 +15,7 @@ from ..base.errors import InputError
 from ..base.expressions import EPS, NearOne, is_finer
 from ..base.parameters import Value, Variables
 from ..contract.equation import M_MATRIX, TRANSPORT_STRUCTURE, Compressible, Description, Findings, Traits
+from ..contract.exact import ExactM, Number, SingularClass, as_numbers, require_order
 from ..contract.iterate import Dense, Dual, Matrix, Vectors
 from ..contract.task import Problem, Task
 from . import shifts
@@ -104,6 +105,21 @@ class TransportEquation(Compressible):
 
     def zero(self) -> Matrix:
         return Factored.of(self.problem, *np.zeros((2, self.problem.n)))
+
+    def require_exact(self, most_states: int) -> None:
+        require_order(2 * self.problem.n, most_states)
+
+    def exact(self, number: Number) -> ExactM:
+        """Return M from the nodes, α, the weights scaled to sum to 1, and the lesser of c and 1 − c."""
+        problem, n = self.problem, self.problem.n
+        omega, weights = as_numbers(problem.omega, number), as_numbers(problem.weights, number)
+        alpha = number(problem.alpha)
+        c = 1 - number(problem.one_minus_c) if problem.c > 0.5 else number(problem.c)
+        q, e = weights / (2 * omega * weights.sum()), as_numbers(np.ones(n), number)
+        poles = 1 / np.concatenate([omega * c * (1 - alpha), omega * c * (1 + alpha)])
+        matrix = np.diag(poles) - np.outer(np.concatenate([q, e]), np.concatenate([e, q]))
+        singular = [] if problem.one_minus_c else [SingularClass(np.arange(2 * n), anchor=0)]
+        return ExactM(matrix, np.repeat([-1.0, 1.0], n), ~np.eye(2 * n, dtype=bool), singular)
 
     def remedies(self, task: Task[Problem], tolerance: float, traits: Traits) -> list[Row]:
         strict, fast = Row(stop="step", tolerance=1e-14), Row(method="fast")

@@ -1,0 +1,14 @@
+"""What reading a problem's input gives."""
+
+from typing import NamedTuple
+
+from .given import Given
+from .interpretation import Interpretation
+
+
+class Record(NamedTuple):
+    """A problem's input, under one setting of ``singular``."""
+
+    interpretation: Interpretation  # M as it is solved, with the states of D first
+    n: int  # the order of D
+    given: Given
