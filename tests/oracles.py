@@ -223,3 +223,60 @@ def tanh_sinh(reach):
     t = np.arange(-reach, 3.01, 0.25)
     weights = np.cosh(t) / np.cosh(np.pi / 2 * np.sinh(t)) ** 2
     return 1 / (1 + np.exp(-np.pi * np.sinh(t))), weights / weights.sum()
+
+
+NEWTON_DIGITS = 200
+
+
+def _exactly(values):
+    return np.frompyfunc(lambda x: mp.mpf(float(x)), 1, 1)(np.asarray(values, float))
+
+
+def _eliminated(matrix, sides):
+    """matrix⁻¹·sides for an M-matrix of mpmath's numbers, which needs no pivoting."""
+    work = np.column_stack([matrix, sides])
+    for k in range(len(work)):
+        work[k, k:] /= work[k, k]
+        for i in range(len(work)):
+            if i != k and work[i, k]:
+                work[i, k:] -= work[k, k:] * work[i, k]
+    return work[:, len(work) :]
+
+
+def exact_m(q, rates, killing, summed):
+    """M and the order of D from a queue's floats. If ``summed``, Q's diagonal follows from its rates.
+
+    A killing rate of 1e-170 makes every system regular, and changes no digit that is compared.
+    """
+    rates = np.asarray(rates, float)
+    with mp.workdps(NEWTON_DIGITS):
+        f = _exactly(q)
+        if summed:
+            f -= np.diag(f.sum(axis=1))
+        f -= np.diag(_exactly(killing + 0 * rates) + mp.mpf(10) ** -170)
+        moving, idle = np.r_[np.flatnonzero(rates < 0), np.flatnonzero(rates > 0)], np.flatnonzero(rates == 0)
+        through = f[np.ix_(moving, idle)] @ _eliminated(-f[np.ix_(idle, idle)], f[np.ix_(idle, moving)])
+        return -(f[np.ix_(moving, moving)] + through) / _exactly(abs(rates[moving]))[:, None], sum(rates < 0)
+
+
+def transport_m(problem):
+    with mp.workdps(NEWTON_DIGITS):
+        q, delta, gamma = _coefficients(problem)
+        ones = [mp.mpf(1)] * problem.n
+        return np.diag(gamma + delta) - np.outer(q + ones, ones + q), problem.n
+
+
+def newton_on_matrices(matrix, n):
+    """X in mpmath's numbers, by Newton's method from zero, which rises to the minimal solution."""
+    rows, columns = np.eye(len(matrix) - n, dtype=int), np.eye(n, dtype=int)
+    with mp.workdps(NEWTON_DIGITS):
+        a, b, c, d = matrix[n:, n:], -matrix[n:, :n], -matrix[:n, n:], matrix[:n, :n]
+        x = b * 0
+        for _ in range(600):
+            left, right = a - x @ c, d - c @ x
+            jacobian = np.kron(left, columns) + np.kron(rows, right.T)
+            step = _eliminated(jacobian, (b - left @ x - x @ d).ravel()).reshape(x.shape)
+            x = x + step
+            if (abs(step) <= x * mp.mpf(10) ** -26 + mp.mpf(10) ** -70).all():
+                return x
+    raise AssertionError("the oracle did not converge")

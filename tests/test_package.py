@@ -49,8 +49,13 @@ def test_only_the_command_prints():
 
 def test_only_the_command_defers_our_own_modules():
     deferring = [name for name, node in nodes(ast.ImportFrom, ast.FunctionDef) if node.level]
-    # Figures need an optional package, and most solves need no reader of files.
-    assert sorted(deferring) == ["general/problem.py", "report/figures/api.py", "transport/quadrature.py"]
+    # Figures and proofs need optional packages, and most solves need no reader of files.
+    assert sorted(deferring) == [
+        "general/problem.py",
+        "report/figures/api.py",
+        "solving/proof.py",
+        "transport/quadrature.py",
+    ]
 
 
 def test_one_place_asks_which_problem_it_holds():
