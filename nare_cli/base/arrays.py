@@ -17,6 +17,8 @@ Rows = Callable[[Index | slice], Array]  # forms the chosen rows of a matrix
 
 # Entries in one working block: a few such temporaries fit in a core's second-level cache.
 BLOCK = 1 << 14
+# Below this, underflow may have taken an entry's digits.
+SMALLEST = 1e-290
 
 
 def blocks(count: int, width: int = 1, entries: int = BLOCK) -> Iterator[slice]:

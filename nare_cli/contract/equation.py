@@ -53,6 +53,13 @@ class Sketch(NamedTuple):
     error: float | None
 
 
+class Errors(NamedTuple):
+    """The relative errors of an X."""
+
+    in_norm: float = 0.0
+    worst_entry: float = 0.0
+
+
 class Kinds(NamedTuple):
     """How the figures of an iterate are measured: exact, sampled or estimate."""
 
@@ -104,6 +111,10 @@ class Scorer(Protocol):
         """The least entry if it is negative beyond rounding, and could pass for the minimal solution's."""
         return 0.0
 
+    def doubt(self, iterate: Iterate) -> Errors:
+        """Return how far off the solution may be that the iterate's errors are measured against."""
+        return Errors()
+
     def data_warning(self, iterate: Iterate, limit: float) -> str:
         """What in the problem's data leaves X in doubt by more than ``limit``, if anything."""
         return ""
@@ -142,6 +153,9 @@ class Equation(Protocol[P_co]):
 
     def require_exact(self, most_states: int) -> None:
         """Raise InputError if ``exact`` has nothing to give, or more states of one kind than this."""
+
+    def exact_id(self) -> str:
+        """Return a text that is the same for two equations only if ``exact`` is."""
 
     def exact(self, number: Number) -> ExactM:
         """Return M in the user's own numbers, with each operation done in the arithmetic of ``number``."""
@@ -219,6 +233,9 @@ class Findings(Protocol):
 
     @property
     def warning(self) -> str: ...
+
+    @property
+    def warning_kinds(self) -> tuple[str, ...]: ...
 
     def dense(self) -> Array: ...
 

@@ -39,7 +39,8 @@ class Iterate(NamedTuple):
     matrix: Matrix
     step: float | None = None  # the paper's relative step Err; None at k = 0
     counters: Mapping[str, float] | None = None  # a user's method's own, as they stood when it yielded this
-    is_unpolished: bool = False  # whether ``triplet`` left rounding in it that its step does not show
+    # Once ``triplet`` has settled on a general equation: an entry's relative error, or infinity if unknown.
+    rounding: float | None = None
 
 
 class Vectors(NamedTuple):

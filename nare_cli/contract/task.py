@@ -53,6 +53,13 @@ class Triplet(NamedTuple):
         first, second = np.split(self.scale, [len(g)])
         return g.T * first / second[:, None] if self.transposed else h * second[:, None] / first
 
+    def probabilities(self, x: Array) -> Array:
+        """Return M's X as a substochastic matrix. For a generator, that is X itself."""
+        if (self.scale == self.scale[0]).all():
+            return x.T if self.transposed else x
+        first, second = self.scale[: x.shape[1]], self.scale[x.shape[1] :]
+        return x.T * second / first[:, None] if self.transposed else x * first / second[:, None]
+
 
 class Resolvent(NamedTuple):
     """For the shifted M = M₀ − LᵀR, and K = M₀ + diag(cayley)."""
@@ -117,9 +124,9 @@ class Task(ABC, Generic[P_co]):
     def _expected(self) -> str:
         return f"an array of shape {self.problem.shape}"
 
-    def exact_m(self) -> Array | None:
-        """M, where the equation is given by its entries, and not by a formula that they only round."""
-        return None
+    def polish(self, x: Array, height: float) -> tuple[Array, float | None]:
+        """Return the ``x`` that ``triplet`` settled on, perhaps corrected, and the rounding left in it."""
+        return x, None
 
     def coefficients(self) -> Shifted:
         return Shifted(self)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,10 +11,7 @@ from ..base.arrays import Array, Index, Mask
 from ..base.expressions import EPS
 from ..base.memory import library
 from ..contract.task import Triplet
-from .elimination import exit_probabilities
 from .stationary import stationary_vector
-
-_Vector = TypeVar("_Vector", Array, Mask)
 
 # Below this the drift is rounding error.
 _ZERO_DRIFT = 2e-14
@@ -88,33 +85,12 @@ class Chain:
 
     @cached_property
     def certain(self) -> Mask:
-        """The rows of ``probabilities`` that must sum to 1, because the level is sure to come back."""
+        """The rows of ``triplet.probabilities`` that must sum to 1, as the level is sure to come back."""
         lost, sign = self._killed.copy(), -1 if self.triplet.transposed else 1
         for group in self.recurrent:
             lost[group.states] = sign * group.drift < 0
-        return self.by_side(~leading_to(self._linked, lost))[0]
-
-    @cached_property
-    def endings(self) -> Array:
-        """The chance that each state, a row, ends in each recurrent class, a column."""
-        endings = np.zeros((len(self._linked), len(self.recurrent)))
-        for k, group in enumerate(self.recurrent):
-            endings[group.states, k] = 1
-        if (passing := np.flatnonzero(endings.sum(axis=1) == 0)).size:
-            rates = self.triplet.rates[passing]
-            leaving = np.column_stack([rates @ endings, self.triplet.killing[passing]])
-            endings[passing] = exit_probabilities(rates[:, passing], leaving)[:, :-1]
-        return endings
-
-    def by_side(self, of_states: _Vector) -> tuple[_Vector, _Vector]:
-        """A vector over the states, as its parts for the rows and for the columns of ``probabilities``."""
-        first, second = of_states[: self.n], of_states[self.n :]
-        return (first, second) if self.triplet.transposed else (second, first)
-
-    def probabilities(self, x: Array) -> Array:
-        """X as a substochastic matrix. For a generator, that is X itself."""
-        first, second = self.triplet.scale[: self.n], self.triplet.scale[self.n :]
-        return x.T * second / first[:, None] if self.triplet.transposed else x * first / second[:, None]
+        returns = ~leading_to(self._linked, lost)
+        return returns[: self.n] if self.triplet.transposed else returns[self.n :]
 
     @cached_property
     def even(self) -> bool:

@@ -68,6 +68,9 @@ class Elimination:
                 x[part] = work[part, part] @ (x[part] + work[part, part.stop :] @ x[part.stop :])
         return x
 
+    def inverse(self) -> Array:
+        return self._work[:, : self.size] if len(self._parts) == 1 else self.solve(np.eye(self.size))
+
 
 def inverse_with_sums(rates: Array, row_sums: Array) -> Array:
     """The inverse of the M-matrix that has these rates off its diagonal, and these row sums."""

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, norm, ratio
+from ..base.arrays import SMALLEST, Array, norm, ratio
 from ..base.clock import untimed
 from ..base.columns import Row
 from ..base.eigenvalues import Eigenvalues
@@ -24,14 +24,14 @@ from ..contract.iterate import Dense, Dual, Iterate, Matrix
 from ..contract.task import Facts, Problem, Resolvent, Task, Triplet
 from .chain import Chain
 from .mmatrix import NoMinimalSolution, scaled_triplet
-from .polishing import SMALLEST
 from .problem import MatrixProblem, origin_of, structure_of, under_a_shift
+from .reference import polish
 from .scoring import GeneralScorer
 from .stationary import stationary_vector
 from .sums import NOISE
 
 # From this order of M on, the time that a shift saves is worth testing for.
-_QUICK_FROM = 64
+QUICK_FROM = 64
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,8 @@ class GeneralTask(Task[MatrixProblem]):
         left, right = self.problem.shift_factors(self.eta, self.xi)
         return self.problem.M - left.T @ right
 
-    def exact_m(self) -> Array:
-        return self.problem.M
+    def polish(self, x: Array, height: float) -> tuple[Array, float]:
+        return polish(self.problem, x, height)
 
     def triplet(self) -> Triplet:
         chain = structure_of(self.problem).chain
@@ -133,7 +133,8 @@ class GeneralEquation(Reinterpretable):
         """``triplet`` first, unless a shift is asked for, or is quicker and likely to be as accurate."""
         if given.keys() & {"shift", "eta", "xi", "gamma"}:
             return ("adda",)
-        if sum(self.shape) >= _QUICK_FROM and self._chain.even:
+        # At zero drift triplet takes fifty steps, and a shift saves time at any size.
+        if (sum(self.shape) >= QUICK_FROM or self.problem.drift == 0) and self._chain.even:
             return "adda", "triplet"
         return "triplet", "adda"
 
@@ -172,8 +173,7 @@ class GeneralEquation(Reinterpretable):
         return GeneralTask(self.problem, eta, xi, chosen["gamma"], chosen.get("stop") == "step-norm")
 
     def scorer(self, task: Task[Problem], formula: str, traits: Traits) -> Scorer:
-        step_sees_every_entry = traits.entrywise and not cast(GeneralTask, task).steps_in_norm
-        return GeneralScorer(self.problem, step_sees_every_entry, formula)
+        return GeneralScorer(self.problem, formula)
 
     def zero(self) -> Matrix:
         return Dense(np.zeros(self.shape))
@@ -184,6 +184,9 @@ class GeneralEquation(Reinterpretable):
             raise InputError(
                 f"Q has {resting} resting states, and a proof is tried for {most_states} at most"
             )
+
+    def exact_id(self) -> str:
+        return structure_of(self.problem).given.digest()
 
     def exact(self, number: Number) -> ExactM:
         return structure_of(self.problem).given.exact(number)

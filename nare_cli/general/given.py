@@ -6,16 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, Mask, power_of_two
+from ..base.arrays import SMALLEST, Array, Mask, power_of_two
+from ..base.expressions import EPS
 from ..contract.exact import ExactM, Number, SingularClass, as_numbers
 from ..contract.task import Triplet
+from ..files.digest import digest
 from .chain import classes, leading_to
-from .elimination import Elimination
+from .elimination import Elimination, NonpositivePivot
 from .exact import Doubled, exact_sums, product_plus, quotient, sum_of
-
-# Censoring in twice the precision is off by ε² for each jump that it cuts out. Beyond this many, too little
-# is left for a correction, which may magnify that by 1e13.
-_MOST_HIDDEN_JUMPS = 1e4
 
 
 class Given(NamedTuple):
@@ -36,6 +34,13 @@ class Given(NamedTuple):
     def _summed(self) -> Mask:
         return (self.triplet.killing == 0) & (not self.anchors)
 
+    def digest(self) -> str:
+        """Return a fingerprint of all this, since one M may come from several queues or readings."""
+        parts = self.rates, self.diagonal, self.speeds, self.killing, self.triplet.killing, self.triplet.scale
+        return digest(
+            *(part.tobytes() for part in parts), repr((self.triplet.transposed, self.anchors)).encode()
+        )
+
     def exact(self, number: Number) -> ExactM:
         """Return the equation with no rounding at all. If its columns were read, that is the one of Xᵀ."""
         transposed = self.triplet.transposed
@@ -52,8 +57,8 @@ class Given(NamedTuple):
         ]
         return ExactM(matrix, -self.speeds if transposed else self.speeds, floats > 0, singular, transposed)
 
-    def doubled(self) -> Doubled | None:
-        """Return M in twice the precision, divided by some power of two. None where that is out of reach."""
+    def doubled(self) -> tuple[Doubled, float] | None:
+        """Return a multiple of M in twice the precision, and its relative error. None if there is none."""
         if self.anchors or (self._summed.any() and np.ptp(self.triplet.scale)):
             return None  # a diagonal entry would need v in twice the precision
         unit = power_of_two(max(self.diagonal.max(), self.killing.max()))
@@ -62,11 +67,12 @@ class Given(NamedTuple):
         held = np.where(self._summed, along.sum(axis=1), self.diagonal / unit)
         lacking = np.where(self._summed, -exact_sums(along, held, held), 0.0)
         held, lost = sum_of(held, self.killing / unit)
-        matrix = _censored(Doubled(np.diag(held) - rates, np.diag(lacking + lost)), self.speeds)
-        if matrix is None:
+        try:
+            matrix, jumps = _censored(Doubled(np.diag(held) - rates, np.diag(lacking + lost)), self.speeds)
+        except NonpositivePivot:  # the resting states are left more rarely than rounding can show
             return None
         speeds = np.abs(self.speeds[moving_states(self.speeds), None])
-        return quotient(matrix, speeds / power_of_two(speeds.max()))
+        return quotient(matrix, speeds / power_of_two(speeds.max())), jumps * EPS**2
 
 
 def moving_states(speeds: Array) -> np.ndarray:
@@ -74,23 +80,21 @@ def moving_states(speeds: Array) -> np.ndarray:
     return np.concatenate([np.flatnonzero(speeds < 0), np.flatnonzero(speeds > 0)])
 
 
-def _censored(matrix: Doubled, speeds: Array) -> Doubled | None:
-    """Return the Schur complement that leaves the moving states. None if it hides too many jumps."""
+def _censored(matrix: Doubled, speeds: Array) -> tuple[Doubled, float]:
+    """Return the Schur complement that leaves the moving states, and how many jumps it may count as one."""
     (high, low), kept = matrix, moving_states(speeds)
     idle = np.flatnonzero(leading_to(high < 0, speeds != 0) & (speeds == 0))
     among_kept, among_idle = np.ix_(kept, kept), np.ix_(idle, idle)
     if not idle.size:
-        return Doubled(high[among_kept], low[among_kept])
+        return Doubled(high[among_kept], low[among_kept]), 1.0
     inner, into, out = high[among_idle], high[np.ix_(kept, idle)], high[np.ix_(idle, kept)]
-    try:
-        factors = Elimination(inner)
-    except FloatingPointError:
-        return None
+    factors = Elimination(inner)
     exits = factors.solve(-out)
     miss, lost = product_plus(inner, exits, out)
     correction = -factors.solve(miss + (lost + low[among_idle] @ exits))
     censored, lost = product_plus(into, exits, high[among_kept])
-    jumps = factors.solve(inner.diagonal()).max() * high.diagonal()[kept]
-    if not (jumps <= _MOST_HIDDEN_JUMPS * censored.diagonal()).all():
-        return None
-    return sum_of(censored, low[among_kept] + lost + into @ correction)
+    among_resting = float(factors.solve(inner.diagonal()).max())
+    returns = float((high.diagonal()[kept] / np.maximum(censored.diagonal(), SMALLEST)).max())
+    # Plain elimination is off by ε for each jump among the resting states, and the correction by its square.
+    jumps = among_resting**2 * max(returns, 1.0)
+    return sum_of(censored, low[among_kept] + lost + into @ correction), jumps

@@ -1,102 +1,121 @@
-"""Newton's method with an exact residual, for the entries of X that ``triplet`` cannot get right.
+"""How much rounding is left in the X of ``triplet``, and its correction where that may be too much.
 
-Where one nearly critical group of states leads to another, the entries between them are proportional to
-1/(λ + ν), for two tiny eigenvalues. Rounding moves those eigenvalues by about ε, in any method that works in
-double precision, and so it moves such an entry by ε/(λ + ν), relatively.
+An entry of X is the probability p of a set of paths. Changing each rate by a share δ changes the logarithm
+of a path's probability by a martingale with steps of size δ, one for each jump. If those paths have T jumps
+on average, the entropy inequality then bounds the relative change in p by
+
+    δ·(√(2TL) + L),    where L = 1 + log(1/p).
+
+``triplet`` never subtracts, so its rounding errors are such changes, and so are those of censoring and of
+dividing by the net rates. X is taken as it is only where this bound is small. docs/proofs.md has more.
 """
 
+import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import SMALLEST, Array
 from ..base.expressions import EPS
 from ..contract.task import Triplet
-from .chain import classes
-from .elimination import Elimination
-from .exact import exact_sums, product_plus
+from .exact import Doubled, passes, product_plus
+from .smith import Solver, sylvester_solver
 
-# An entry that magnifies rounding by no more than this is right to 2e-14 as it is.
-_HARMLESS = 100
-# An exact residual has no BLAS. Beyond this order of M it would cost many times as much as the solve.
-_LARGEST_ORDER = 200
-# There the error is measured instead, by a second solve. Below this growth it could not deserve a warning.
-_WORTH_MEASURING = 1000
-# The Sylvester equation is solved to about 2^k·ε in k squarings, which must stay well below 1.
-_MOST_SQUARINGS = 44
-_MOST_CORRECTIONS = 4
-# Below this, underflow may have taken an entry's digits.
-SMALLEST = 1e-290
+# A bound below this is a fifth of the error that deserves a warning.
+_HARMLESS = 2e-13
+# Rounding errors mostly cancel. Where the bound is harmless, this share of δ√T is given as the error.
+_TYPICAL = 1 / 8
+# An exact residual has no BLAS. Beyond the products of a dense M of order 200 it would cost many solves,
+# unless M is so sparse that it takes under this share of a dense one's passes.
+_MOST_PRODUCTS, _SPARSE = 3e6, 1 / 32
+# What is left after a correction this small is below rounding, since each solve gains three digits or more.
+_LAST_CORRECTION = 1e-13
+_MOST_CORRECTIONS = 6
+# A residual in twice the precision is off by up to this many units of that precision.
+_RESIDUAL_UNITS = 2
 
 
-def polished(matrix: Array, triplet: Triplet, x: Array, growth: float) -> Array | None:
-    """The X of ``matrix``, from an ``x`` in which rounding may have grown by the factor ``growth``.
+class Polished(NamedTuple):
+    x: Array
+    rounding: float  # the relative error that rounding has left in an entry, or infinity if that is unknown
 
-    ``x`` comes back as it is where it needs no correction. None means that it does, and cannot have one.
+
+def polished(
+    matrix: Array,
+    triplet: Triplet,
+    x: Array,
+    height: float,
+    doubled: Callable[[], tuple[Doubled, float] | None],
+) -> Polished:
+    """Return X and the rounding that is left in it, from an ``x`` that doubling has settled on.
+
+    ``height`` is the mean height of the paths, in units of the shortest mean step of any state. The level
+    needs about height² jumps to diffuse so far, and fewer if it drifts, which bounds T at no cost.
+    ``doubled`` gives a multiple of M in twice the precision, and its relative error.
     """
-    if len(matrix) > _LARGEST_ORDER:
-        return None if _magnifies(matrix, triplet, growth, _WORTH_MEASURING) else x
-    if not _magnifies(matrix, triplet, growth, _HARMLESS):
-        return x
-    n, unit = x.shape[1], triplet.unit()
-    matrix, lacking = matrix / unit, _lacking_in_diagonal(matrix, triplet) / unit
-    # R(X) = −[X I]·M·[I; X]
-    inner, lost = product_plus(matrix[:, n:], x, matrix[:, :n])
-    outer, lost_again = product_plus(x, inner[:n], inner[n:])
-    residual = -(outer + (lost_again + x @ lost[:n] + lost[n:] + np.add.outer(lacking[n:], lacking[:n]) * x))
-    c = -matrix[:n, n:]
-    left, right = matrix[n:, n:] - x @ c, inner[:n]
-    if (solve := _sylvester_solver(left, right)) is None:
-        return None
-    change = np.zeros_like(x)
+    chances = triplet.probabilities(x)
+    least = float(chances.min())
+    if least <= SMALLEST:
+        least = float(chances.min(initial=1.0, where=chances > SMALLEST))
+    if triplet.accuracy * _condition(height**2, least) <= _HARMLESS:
+        return Polished(x, _TYPICAL * triplet.accuracy * height)
+
+    n, matrix = x.shape[1], matrix / triplet.unit()
+    diagonal, c = matrix.diagonal(), -matrix[:n, n:]
+    left, right = matrix[n:, n:] - x @ c, matrix[:n, :n] - c @ x
+    # At zero drift the Sylvester equation is singular, and T is infinite.
+    solve = None if triplet.neutral else sylvester_solver(left, right, 1.125 * diagonal.max(), x)
+    if solve is None:
+        return Polished(x, math.inf)
+
+    dense_passes = passes(matrix[:, n:]) + passes(right.T)
+    is_sparse = dense_passes <= _SPARSE * len(matrix)
+    most_jumps = height**2
+    if not is_sparse:  # or else the correction is as quick as this test
+        # X solves the Sylvester equation with one term for each path, and this has one for each jump.
+        jumps = np.abs(solve(np.add.outer(diagonal[n:], diagonal[:n]) * x)) / np.maximum(x, SMALLEST)
+        most_jumps = float(jumps.max(initial=1, where=x > SMALLEST))
+        each = _condition(jumps.T if triplet.transposed else jumps, np.maximum(chances, SMALLEST))
+        if triplet.accuracy * each.max(initial=0, where=chances > SMALLEST) <= _HARMLESS:
+            return Polished(x, _TYPICAL * triplet.accuracy * math.sqrt(most_jumps))
+
+    is_affordable = is_sparse or dense_passes * len(matrix) * n <= 2 * _MOST_PRODUCTS
+    if not is_affordable or (found := doubled()) is None:
+        return Polished(x, math.inf)
+    exact, accuracy = found
+    # The residual's own error acts as killing does, and so counts once for each jump.
+    rounding = EPS + _RESIDUAL_UNITS * accuracy * most_jumps
+    if not rounding <= triplet.accuracy * math.sqrt(most_jumps):  # the correction would be no gain
+        return Polished(x, math.inf)
+    residual = _residual(exact, x) * (diagonal.max() / exact.high.diagonal().max())
+    better = _corrected(x, residual, left, right, c, solve)
+    return Polished(x, math.inf) if better is None else Polished(better, rounding)
+
+
+def _condition(jumps: Array | float, chance: Array | float) -> Array:
+    """Return the bound of this module's docstring, for δ = 1."""
+    rarity = 1 - np.log(np.minimum(chance, 1))
+    return np.sqrt(2 * jumps * rarity) + rarity
+
+
+def _residual(matrix: Doubled, x: Array) -> Array:
+    """Return XCX − XD − AX + B, which is −[X I]·M·[I; X], to the last digit of its own size."""
+    (high, low), n = matrix, x.shape[1]
+    inner, lost = product_plus(high[:, n:], x, high[:, :n])
+    lost += low[:, :n] + low[:, n:] @ x
+    # Transposed, so that the factor that is sparse where M is stands on the left.
+    outer, lost_again = product_plus(inner[:n].T, np.ascontiguousarray(x.T), inner[n:].T)
+    return -(outer.T + (lost_again.T + x @ lost[:n] + lost[n:]))
+
+
+def _corrected(x: Array, residual: Array, left: Array, right: Array, c: Array, solve: Solver) -> Array | None:
+    """Return the solution near ``x``, by Newton's method with one Jacobian. None if that does not settle."""
+    change, remaining = np.zeros_like(x), residual
     for _ in range(_MOST_CORRECTIONS):
-        update = solve(residual - (left - change @ c) @ change - change @ right)
+        update = solve(remaining)
         change += update
-        if (np.abs(update) <= 4 * EPS * x + SMALLEST).all():
+        if (np.abs(update) <= _LAST_CORRECTION * x + SMALLEST).all():
             return x + change
+        remaining = residual - (left - change @ c) @ change - change @ right
     return None
-
-
-def _magnifies(matrix: Array, triplet: Triplet, growth: float, limit: float) -> bool:
-    """Whether some entry may have magnified rounding by more than ``limit``."""
-    if growth <= limit:
-        return False
-    if np.ptp(triplet.scale) and not triplet.killing.all():
-        return False  # M only comes near the singular one that is meant
-    # Slow states also delay convergence, and magnify nothing.
-    diagonal = matrix.diagonal()
-    return bool(growth * diagonal.min() > limit * diagonal.max()) or len(classes(triplet.rates > 0)) > 1
-
-
-def _lacking_in_diagonal(matrix: Array, triplet: Triplet) -> Array:
-    """With v = e, the true diagonal is the sum of the rates and the killing rate, which M holds rounded."""
-    if np.ptp(triplet.scale):
-        return np.zeros(len(matrix))
-    diagonal = matrix.diagonal()
-    return triplet.killing - exact_sums(triplet.rates, diagonal, diagonal)
-
-
-def _sylvester_solver(left: Array, right: Array) -> Callable[[Array], Array] | None:
-    """For left·H + H·right, by Smith's squarings. Unlike Schur forms, they keep small entries apart.
-
-    None if the equation is too near singular.
-    """
-    gamma = max(left.diagonal().max(), right.diagonal().max())
-    first, second = (  # without pivoting, which would fill in the zeros
-        Elimination(side + gamma * np.eye(len(side))).solve(np.eye(len(side))) for side in (left, right)
-    )
-    f, e = (2 * gamma * inverse - np.eye(len(inverse)) for inverse in (first, second))
-    powers: list[tuple[Array, Array]] = []
-    while not np.abs(f).max() * np.abs(e).max() < EPS**2:
-        if len(powers) == _MOST_SQUARINGS:
-            return None
-        powers.append((f, e))
-        f, e = f @ f, e @ e
-
-    def solve(right_side: Array) -> Array:
-        h = 2 * gamma * first @ right_side @ second
-        for f, e in powers:
-            h += f @ h @ e
-        return h
-
-    return solve

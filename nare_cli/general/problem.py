@@ -450,7 +450,7 @@ class MatrixProblem:
         """
         if self.unchecked:  # no theory rules it out
             return True
-        if x.min() < -slack * norm(x) or self._chain.probabilities(x).sum(axis=1).max() > 1 + slack:
+        if x.min() < -slack * norm(x) or self._chain.triplet.probabilities(x).sum(axis=1).max() > 1 + slack:
             return False
         if self.left is None or self.right is None:
             return True

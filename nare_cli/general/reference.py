@@ -1,39 +1,58 @@
 """The accurate X that errors are measured against. A sweep needs it for many rows, so the latest are kept."""
 
+import math
 import threading
+from typing import NamedTuple
+
+import numpy as np
 
 from ..base.arrays import Array, frozen
-from ..files.digest import digest
+from ..contract.equation import Errors
 from . import triplet
+from .doubt import doubt
+from .polishing import Polished, polished
 from .problem import MatrixProblem, structure_of
 
 # Beyond the very latest, solutions are kept up to this many bytes in all, and this many in number.
 _MOST_BYTES, _MOST_KEPT = 32e6, 1024
 
-_KEPT: dict[str, Array] = {}  # the least recently used first
+
+class Reference(NamedTuple):
+    x: Array
+    doubt: Errors  # how far off it may be. Whatever is measured against it inherits that.
+
+
+_KEPT: dict[str, Reference] = {}  # the least recently used first
 _LOCK = threading.Lock()
 
 
-def reference(problem: MatrixProblem) -> Array:
-    chain = structure_of(problem).chain
-    reading = chain.triplet
-    # One M may be read in several ways.
-    key = digest(
-        problem.digest.encode(),
-        reading.killing.tobytes(),
-        reading.scale.tobytes(),
-        bytes([reading.transposed]),
-    )
+def polish(problem: MatrixProblem, x: Array, height: float) -> Polished:
+    _, chain, given = structure_of(problem)
+    return polished(problem.M, chain.triplet, x, height, given.doubled)
+
+
+def judged(problem: MatrixProblem, x: Array, rounding: float) -> Reference:
+    """Return a polished X of ``triplet`` with its doubt, which takes further solves if it is not known."""
+    if rounding < math.inf:
+        return Reference(x, Errors(rounding, rounding))
+    return Reference(x, doubt(structure_of(problem).chain.triplet, x))
+
+
+def reference(problem: MatrixProblem) -> Reference:
+    _, chain, given = structure_of(problem)
+    key = given.digest()
     with _LOCK:
-        x = _KEPT.pop(key, None)
-    if x is None:
-        x = frozen(triplet.solution(reading, chain.n, problem.M))
+        found = _KEPT.pop(key, None)
+    if found is None:
+        with np.errstate(all="ignore"):
+            x, rounding = polish(problem, *triplet.solution(chain.triplet, chain.n))
+            found = judged(problem, frozen(x), rounding)
     with _LOCK:
-        _KEPT[key] = x
-        size = sum(each.nbytes for each in _KEPT.values())
+        _KEPT[key] = found
+        size = sum(each.x.nbytes for each in _KEPT.values())
         while len(_KEPT) > _MOST_KEPT or (size > _MOST_BYTES and len(_KEPT) > 1):
-            size -= _KEPT.pop(next(iter(_KEPT))).nbytes
-    return x
+            size -= _KEPT.pop(next(iter(_KEPT))).x.nbytes
+    return found
 
 
 def forget() -> None:

@@ -1,7 +1,7 @@
 """The residual and the error of an iterate of a general equation.
 
-An error is the distance from the solution that ``triplet`` gives. That costs a solve, so it is not computed
-where the entries' own residuals bound it: for ``triplet`` itself, and for an even chain.
+An error is the distance from the solution that ``triplet`` gives, and at least that solution's own doubt. It
+costs a solve, except for ``triplet`` itself and for an iterate that an even chain's identities show right.
 """
 
 import math
@@ -10,42 +10,39 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, norm, power_of_two, ratio
-from ..base.expressions import EPS
+from ..base.arrays import SMALLEST, Array, norm, power_of_two, ratio
 from ..base.messages import Message, Remedy
-from ..contract.equation import NOT_MINIMAL, Kinds, Scorer
+from ..contract.equation import NOT_MINIMAL, Errors, Kinds, Scorer
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
 from . import triplet
 from .chain import Chain
 from .interpretation import Alternative
 from .mmatrix import off_diagonal
-from .polishing import SMALLEST
 from .problem import MatrixProblem, structure_of
-from .reference import reference
+from .reference import Reference, judged, reference
 from .residual import GeneralResidual
 
-# A step or an entrywise residual below this is at rounding level, and then stands for the error.
-_SETTLED = 2e-14
+# An entrywise residual or an error below this is at rounding level.
+_ROUNDING_ERROR = 2e-14
 # Beside the largest entry, a negative one below this share is a few hundred roundings of it.
 _ROUNDING_LEVEL = 1e-13
-# Rounding the data cannot make a drift above this negative.
-_SURELY_POSITIVE = 4 * EPS
 
 
-class _Errors(NamedTuple):
-    in_norm: float
-    worst_entry: float
+class _Measurement(NamedTuple):
+    iterate: Iterate
+    errors: Errors
+    reference: Reference  # what it was measured against, which may be the iterate itself
 
 
 class GeneralScorer(Scorer):
     has_error = error_is_estimate = has_small_entries = True
 
-    def __init__(self, problem: MatrixProblem, entrywise: bool, formula: str = "relative") -> None:
-        self.problem, self.entrywise, self.formula = problem, entrywise, formula
+    def __init__(self, problem: MatrixProblem, formula: str = "relative") -> None:
+        self.problem, self.formula = problem, formula
         self.interpretation, self.chain, _ = structure_of(problem)
         self._residual = GeneralResidual(problem)
-        self._known: tuple[Iterate, _Errors] | None = None
+        self._last: _Measurement | None = None
 
     def kinds(self, iterate: Iterate) -> Kinds:
         return Kinds("exact", "estimate")
@@ -57,10 +54,13 @@ class GeneralScorer(Scorer):
         return self._residual.of("relative", iterate.matrix.dense(), enough)
 
     def error(self, iterate: Iterate, enough: float = math.inf) -> float:
-        return self._errors(iterate).in_norm
+        return self._measured(iterate).errors.in_norm
 
     def entry_error(self, iterate: Iterate) -> float:
-        return self._errors(iterate).worst_entry
+        return self._measured(iterate).errors.worst_entry
+
+    def doubt(self, iterate: Iterate) -> Errors:
+        return self._measured(iterate).reference.doubt
 
     def least_entry(self, iterate: Iterate) -> float:
         x = iterate.matrix.dense()
@@ -73,56 +73,49 @@ class GeneralScorer(Scorer):
         return "" if iterate.step is not None and iterate.step <= slack else "a row is still changing"
 
     def is_known_to_be_right(self, iterate: Iterate) -> bool:
-        return all(error < _SETTLED for error in self._errors(iterate))
+        return all(error < _ROUNDING_ERROR for error in self._measured(iterate).errors)
 
     def not_minimal(self, iterate: Iterate, task: Task[Problem], slack: float) -> str:
-        x = iterate.matrix.dense()
+        x, exact = iterate.matrix.dense(), self._measured(iterate).reference.x
         if self.problem.may_be_minimal(x, slack) and (
-            self.error(iterate) <= slack or (x - self._reference).sum(axis=1).max() <= slack * norm(x)
+            self.error(iterate) <= slack or (x - exact).sum(axis=1).max() <= slack * norm(x)
         ):
             return ""
         return NOT_MINIMAL
 
     def data_warning(self, iterate: Iterate, limit: float) -> str:
-        reading, x = self.interpretation, iterate.matrix.dense()
-        ours = x if self.error(iterate) < _SETTLED else self._reference
+        reading = self.interpretation
         if (other := reading.alternative) is not None:
-            theirs = triplet.solution(Chain(other.triplet, self.chain.n).triplet, self.chain.n)
+            ours = self._measured(iterate).reference.x
+            theirs, _ = triplet.solution(Chain(other.triplet, self.chain.n).triplet, self.chain.n)
             if ratio(norm(ours - theirs), norm(ours)) > max(limit, other.told_from):
                 rounded, written = (theirs, ours) if other.is_rounded else (ours, theirs)
                 return _both_readings(rounded, written, other)
-        if (doubt := self._sensitivity(ours)) > limit and doubt > self.error(iterate) / 10:
-            return (
-                f"the drift is so near zero, and some state so slow, that rounding the data moves X by about "
-                f"{doubt:.0e}"
-            )
         return reading.warning
 
     @cached_property
-    def _reference(self) -> Array:
+    def _reference(self) -> Reference:
         return reference(self.problem)
 
-    def _errors(self, iterate: Iterate) -> _Errors:
-        if self._known is None or self._known[0] is not iterate:
-            self._known = iterate, self._measure(iterate)
-        return self._known[1]
+    def _measured(self, iterate: Iterate) -> _Measurement:
+        if self._last is None or self._last.iterate is not iterate:
+            self._last = self._measure(iterate)
+        return self._last
 
-    def _measure(self, iterate: Iterate) -> _Errors:
-        x, step = iterate.matrix.dense(), iterate.step
-        if iterate.is_unpolished:
-            reading, n = self.chain.triplet, self.chain.n
-            return self._against(x, triplet.solution(reading, n, margin=triplet.OTHER_MARGIN))
-        if self.entrywise and step is not None and step < _SETTLED:
-            bound = max(step, self._entry_residual(x), self._sensitivity(x))
-            return _Errors(bound, bound)
-        if self.chain.even and (bound := max(self._entry_residual(x), self._off_balance(x))) < _SETTLED:
-            return _Errors(bound, bound)
-        return self._against(x, self._reference)
-
-    def _against(self, x: Array, exact: Array) -> _Errors:
+    def _measure(self, iterate: Iterate) -> _Measurement:
+        x = iterate.matrix.dense()
+        if iterate.rounding is not None:  # it is the reference. Its residual is a check on that.
+            own, miss = judged(self.problem, x, iterate.rounding), self._entry_residual(x)
+            return _Measurement(iterate, Errors(*(max(error, miss) for error in own.doubt)), own)
+        # An even chain mixes in two jumps, so its Jacobian has one slow mode, which the balance fixes. All
+        # others decay in a few jumps, and cannot hide a large error behind a small residual.
+        if self.chain.even and (miss := max(self._entry_residual(x), self._off_balance(x))) < _ROUNDING_ERROR:
+            return _Measurement(iterate, Errors(miss, miss), Reference(x, Errors()))
+        exact, doubt = self._reference
         misses = np.abs(x - exact) / np.maximum(exact, SMALLEST)
-        in_norm = max(ratio(norm(x - exact), norm(exact)), self._sensitivity(exact))
-        return _Errors(in_norm, float(misses.max(initial=0, where=exact > SMALLEST)))
+        in_norm, worst = ratio(norm(x - exact), norm(exact)), misses.max(initial=0, where=exact > SMALLEST)
+        errors = Errors(max(in_norm, doubt.in_norm), max(float(worst), doubt.worst_entry))
+        return _Measurement(iterate, errors, self._reference)
 
     def _entry_residual(self, x: Array) -> float:
         """The equation as (A_ii + D_jj)X_ij = a sum of nonnegative terms: the worst relative miss."""
@@ -146,25 +139,8 @@ class GeneralScorer(Scorer):
     def _missing(self, x: Array) -> float:
         if self.chain.triplet.killing.all():  # so no row need sum to 1
             return 0.0
-        return float(np.abs(1 - self.chain.probabilities(x).sum(axis=1)[self.chain.certain]).max(initial=0))
-
-    def _sensitivity(self, x: Array) -> float:
-        """How far X moves when a class's drift changes by rounding.
-
-        Of the paths that end in a class of negative drift, a share never comes back, and that share grows
-        in proportion to the drift.
-        """
-        chain, worst = self.chain, 0.0
-        sign = -1 if chain.triplet.transposed else 1
-        for k, group in enumerate(chain.recurrent):
-            drift = sign * group.unrounded
-            if drift > _SURELY_POSITIVE:
-                continue
-            of_rows, of_columns = chain.by_side(chain.endings[:, k])
-            lost = np.abs(of_rows - chain.probabilities(x) @ of_columns)
-            movable = lost * (1 - lost / np.maximum(of_rows, SMALLEST))
-            worst = max(worst, float(movable.max()) * EPS / max(abs(drift), EPS))
-        return worst
+        sums = self.chain.triplet.probabilities(x).sum(axis=1)
+        return float(np.abs(1 - sums[self.chain.certain]).max(initial=0))
 
 
 def _both_readings(rounded: Array, written: Array, other: Alternative) -> str:

@@ -6,57 +6,72 @@ error, however small the entry is.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice, repeat
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import SMALLEST, Array
 from ..base.expressions import EPS
 from ..contract.iterate import Dense, Iterate
 from ..contract.task import Triplet
 from .elimination import inverse_with_sums
-from .polishing import SMALLEST, polished
 
 # Cayley parameters this far above the largest diagonal entries cost the start three bits at most.
 _MARGIN = 1.125
-# Another margin gives the same X, through other rounding errors.
-OTHER_MARGIN = 1.3
 # After a step this small, only rounding is left in X.
-SETTLED = 1e-14
+_SETTLED_STEP = 1e-14
 # Convergence is quadratic, so after a step this small the next may be below rounding.
 _NEARLY_SETTLED = 1e-8
+# These many steps suffice for any rates that floats can hold.
+_MOST_STEPS = 2200
+# Heights are counted up to this one, whose square is still a float.
+_HIGHEST = 1e100
+
+# It takes X and the mean height of its paths, and gives a better X with the rounding that is left in it.
+Polish = Callable[[Array, float], tuple[Array, float | None]]
 
 
-def doubling(
-    triplet: Triplet, n: int, matrix: Array | None = None, margin: float = _MARGIN
-) -> Iterator[Iterate]:
-    """X_k, and the largest relative change in any entry of G and H. The first ``n`` states belong to D.
+def doubling(triplet: Triplet, n: int, polish: Polish) -> Iterator[Iterate]:
+    """Yield X_k, with the largest relative change in any entry of G and H. D has the first ``n`` states."""
+    for x, step, height in _steps(triplet, n):
+        if step is None or not step < _SETTLED_STEP:
+            yield Iterate(Dense(x), step)
+            continue
+        x, rounding = polish(x, height)
+        yield (last := Iterate(Dense(x), step, rounding=None if rounding is None else max(rounding, step)))
+    yield from repeat(last._replace(step=0.0))
 
-    Given the ``matrix`` M itself, an iterate that has settled is polished where it needs that.
+
+def solution(triplet: Triplet, n: int) -> tuple[Array, float]:
+    """Return X before any polishing, and the mean height of its paths."""
+    with np.errstate(all="ignore"):
+        for x, step, height in islice(_steps(triplet, n), _MOST_STEPS):  # noqa: B007
+            if step is not None and not step > 2 * EPS:
+                break
+    return x, height
+
+
+def _steps(triplet: Triplet, n: int) -> Iterator[tuple[Array, float | None, float]]:
+    """Yield X_k, its step and the height so far. It ends if no later step could change a bit of X.
+
+    Step k adds the paths whose height is about 2^k. So 2^k times the step, added up, bounds the mean height
+    of the paths behind any one entry.
     """
-    p = _start(triplet, n, margin)  # [E G w₁; H F w₂]
-    # What is added to an entry in step k has been through 2^k roundings of the start, in effect.
-    step, roundings, growth = None, 1.0, 0.0
+    p = _start(triplet, n)  # [E G w₁; H F w₂]
+    step, reach, height = None, 1.0, 1.0
     while True:
         for mass in triplet.neutral:
             _cancel_drift(p, mass, n)
         p /= p.sum(axis=1, keepdims=True)  # without this, stiff problems lose five digits or more
         x = triplet.solution(p[:n, n:-1], p[n:, :n])
-        yield _iterate(x, step, matrix, triplet, growth)
+        yield x, step, height
         if step is not None and step < _NEARLY_SETTLED and (bound := _next_step_at_most(p, n)) < EPS / 2:
-            yield (last := _iterate(x, bound, matrix, triplet, growth))
-            yield from repeat(last._replace(step=0.0))  # no later step can change a bit of X either
+            yield x, bound, height
+            return
         p, step = _doubled(p, n)
-        roundings *= 2
-        growth = max(growth, roundings * step)
-
-
-def _iterate(x: Array, step: float | None, matrix: Array | None, triplet: Triplet, growth: float) -> Iterate:
-    if matrix is None or step is None or not step < SETTLED:
-        return Iterate(Dense(x), step)
-    better = polished(matrix, triplet, x, growth)
-    return Iterate(Dense(x if better is None else better), step, is_unpolished=better is None)
+        reach = min(2 * reach, _HIGHEST)
+        height += reach * step
 
 
 def _doubled(p: Array, n: int) -> tuple[Array, float]:
@@ -89,21 +104,12 @@ def _next_step_at_most(p: Array, n: int) -> float:
     return float(max(in_g, in_h) / least) if least > SMALLEST else math.inf
 
 
-def solution(triplet: Triplet, n: int, matrix: Array | None = None, margin: float = _MARGIN) -> Array:
-    """X, to rounding in every entry. The steps suffice for any rates that floats can hold."""
-    with np.errstate(all="ignore"):
-        for iterate in islice(doubling(triplet, n, matrix, margin), 2200):
-            if iterate.step is not None and not iterate.step > 2 * EPS:
-                break
-    return iterate.matrix.dense()
-
-
-def _start(triplet: Triplet, n: int, margin: float) -> Array:
+def _start(triplet: Triplet, n: int) -> Array:
     """(I + MΛ)⁻¹(I − MΛ′) beside w, where Λ = diag(I/a, I/d) and Λ′ = diag(I/d, I/a)."""
     unit = triplet.unit()
     rates, killing = triplet.rates / unit, triplet.killing / unit
     diagonal = rates.sum(axis=1) + killing
-    a, d = (margin * (part.max() or diagonal.max() or 1) for part in (diagonal[n:], diagonal[:n]))
+    a, d = (_MARGIN * (part.max() or diagonal.max() or 1) for part in (diagonal[n:], diagonal[:n]))
     own, other = (np.where(np.arange(len(rates)) < n, x, y) for x, y in ((a, d), (d, a)))
     # The inverse is (I + MΛ)⁻¹.
     inverse = own[:, None] * inverse_with_sums(rates, killing + own)

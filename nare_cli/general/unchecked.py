@@ -42,6 +42,9 @@ class UncheckedEquation(GeneralEquation):
     def require_exact(self, most_states: int) -> None:
         raise InputError("the equation is unchecked, and the proof needs an M-matrix")
 
+    def exact_id(self) -> str:
+        return self.problem.digest
+
     def remedies(self, task: Task[Problem], tolerance: float, traits: Traits) -> list[Row]:
         return []
 

@@ -109,6 +109,10 @@ class TransportEquation(Compressible):
     def require_exact(self, most_states: int) -> None:
         require_order(2 * self.problem.n, most_states)
 
+    def exact_id(self) -> str:
+        rule = self.problem.rule
+        return repr((rule.n, rule.digest or rule.name, self.problem.parameters))
+
     def exact(self, number: Number) -> ExactM:
         """Return M from the nodes, α, the weights scaled to sum to 1, and the lesser of c and 1 − c."""
         problem, n = self.problem, self.problem.n

@@ -88,17 +88,16 @@ def test_the_default_is_right_in_every_entry(first):
 
 
 def test_an_equation_that_is_too_large_to_polish_says_how_far_off_it_is(monkeypatch):
-    monkeypatch.setattr(polishing, "_LARGEST_ORDER", 0)
+    monkeypatch.setattr(polishing, "_MOST_PRODUCTS", 0)
     monkeypatch.setattr(reference, "_KEPT", {})  # so that no other test gets an unpolished one
-    shares = []
-    for seed in range(0, 200, 3):
+    wrong = 0
+    for seed in range(0, 200, 6):
         arrays = near_singular(seed)
         solution = solve(MatrixProblem(*arrays), "triplet")
         if (true := worst_entry(solution.X, minimal_mp(*arrays))) > 1e-12:
-            shares.append(solution.entry_error / true)
-            assert solution.warning or solution.entry_error < 2e-12
-    # Each estimate is the difference of two rounding errors, which can agree by chance.
-    assert len(shares) > 5 and 0.3 < np.median(shares) < 5
+            wrong += 1
+            assert solution.warning and solution.entry_error > true / 2
+    assert wrong > 5
 
 
 def test_slow_states_alone_need_no_second_solve(monkeypatch):

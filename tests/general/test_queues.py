@@ -9,6 +9,7 @@ from nare_cli import InputError, MatrixProblem, solve
 from nare_cli.general import triplet
 from nare_cli.general.stationary import stationary_vector
 from tests.compare import EPS, assert_close, close
+from tests.general.families import is_right_or_warned
 from tests.general.models import (
     FOUR,
     KINDS,
@@ -87,12 +88,12 @@ def test_every_entry_over_sixteen_decades(kind):
     for seed in range(15):
         rng = np.random.default_rng(seed)
         q, rates, killing = random_model(rng, kind)
-        x, exact = trusted(MatrixProblem.from_generator(q, rates, killing)), psi_mp(q, rates, killing)
-        if (error := worst_entry(x, exact)) > 1e-12:  # only where the data determine an entry no better
-            nudged = (q * (1 + EPS * rng.choice([-1, 1], q.shape)) for _ in range(4))
-            assert kind == "zero drift" and error < 20 * max(
-                worst_entry(psi_mp(z, rates), exact) for z in nudged
-            )
+        solution, exact = solve(MatrixProblem.from_generator(q, rates, killing)), psi_mp(q, rates, killing)
+        assert is_right_or_warned(solution, worst_entry(solution.X, exact)) and solution.X.min() >= 0
+        if solution.warning:  # only where the last bits of the rates decide an entry
+            nudged = (rates * (1 + sign * EPS * (rates > 0)) for sign in (-1, 1))
+            moved = max(worst_entry(psi_mp(q, each), exact) for each in nudged)
+            assert kind == "zero drift" and solution.entry_error < 50 * moved
 
 
 def test_rounding_the_data_can_move_a_small_entry_far():
@@ -110,19 +111,17 @@ def test_rounding_does_not_give_a_zero_drift_a_sign():
     half = np.array([[0, 0.7, 1e-30], [1.3, 0, 0], [1e-14, 0, 0]])
     q = generator(np.kron(np.eye(2), half) + np.kron([[0, 1], [1, 0]], np.diag([0.3, 0.9, 0])))
     q = q[np.ix_(order := [0, 1, 2, 4, 5, 3], order)]
-    assert (
-        worst_entry(
-            trusted(MatrixProblem.from_generator(q, [1, 1, 1, -1, -1, -1])), psi_mp(q, [1, 1, 1, -1, -1, -1])
-        )
-        < 1e-12
-    )
+    solution = solve(MatrixProblem.from_generator(q, [1, 1, 1, -1, -1, -1]))
+    assert worst_entry(solution.X, psi_mp(q, [1, 1, 1, -1, -1, -1])) < 1e-12
+    assert solution.warning_kinds == ("doubtful-data",)  # double precision cannot tell this drift from 1e-17
 
 
 def test_the_data_are_blamed_when_they_are_to_blame():
     q = generator([[0, 1, 1e-30], [1 + 1e-12, 0, 0], [1e-12, 0, 0]])
     solution = solve(MatrixProblem.from_generator(q, [1, -1, 1]))
     moved = distance(psi_mp(q, [1 + EPS, -1, 1]), psi_mp(q, [1, -1, 1]))
-    assert "rounding the data" in solution.warning and moved / 10 < solution.error < 10 * moved
+    # The estimate allows for twelve units of rounding in each speed, where this has one in one of them.
+    assert "rounding the data" in solution.warning and moved < solution.error < 48 * moved
 
 
 @pytest.mark.parametrize("name", ["overloaded", "slow regimes", "tiny rate"])

@@ -39,5 +39,5 @@ def test_each_reading_of_one_matrix_has_its_own():
     """x² − 2(1 + δ)x + 1 = 0 has the root 1 − √(2δ), and 1 if δ is taken for rounding."""
     delta = 2.0**-45
     blocks = [[[1 + delta]], [[1.0]], [[1.0]], [[1 + delta]]]
-    found = [reference.reference(MatrixProblem(*blocks, singular=x))[0, 0] for x in ("yes", "no")]
+    found = [reference.reference(MatrixProblem(*blocks, singular=x)).x[0, 0] for x in ("yes", "no")]
     assert_close(found, [1, 1 + delta - np.sqrt(2 * delta + delta**2)], rel=1e-14)
