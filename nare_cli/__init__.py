@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from .report.figures.api import plot as plot
     from .report.tables.api import table as table
     from .solving.driver import Status as Status
-    from .solving.proof import enclosure as enclosure
+    from .solving.enclosure import enclosure as enclosure
     from .solving.solution import ConvergenceError as ConvergenceError, Solution as Solution
     from .solving.solver import solve as solve
     from .transport.hfunction import h_function as h_function
@@ -39,7 +39,7 @@ _HOMES = {
     "Status": "solving.driver",
     "TooLargeError": "base.errors",
     "TransportProblem": "transport.problem",
-    "enclosure": "solving.proof",
+    "enclosure": "solving.enclosure",
     "h_function": "transport.hfunction",
     "load": "experiments.storing.solutions",
     "plot": "report.figures.api",

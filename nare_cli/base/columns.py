@@ -12,7 +12,7 @@ from typing import Annotated, Literal, TypedDict, cast, get_args, get_origin, ge
 from .parameters import Parameter, Value
 from .residuals import RESIDUALS
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 
 StatusText = Literal["converged", "max_iter", "breakdown", "skipped", "failed"]
 
@@ -270,6 +270,20 @@ class Row(TypedDict, total=False):
             "switch", "Run on any real A, B, C and D, with no shift, error or test of minimality.", False
         ),
     ]
+    end_4: Annotated[int, Column(Role.RECORD, since=4, closes=1)]
+
+    reference: Annotated[
+        str | None,
+        Column(Role.RULE, since=5),
+        Parameter(
+            "choice",
+            "What errors are measured against. With proved, that is an enclosure of X in ball arithmetic, "
+            "which needs the extra 'proved'.",
+            "auto",
+            choices=("auto", "proved"),
+        ),
+    ]
+    warning_kinds: Annotated[str | None, Column(Role.VERDICT, since=5)]
 
 
 def _declared() -> dict[str, Column]:

@@ -1,26 +1,62 @@
-"""When an error deserves a warning. Stored rows that have none are judged by the same rule."""
+"""When a result deserves a warning, and of which kinds a warning can be."""
+
+from collections.abc import Iterable
+from enum import Enum
+from typing import NamedTuple
+
+from .messages import Message
 
 # An error above this is worth a warning, whatever the tolerance.
 _LARGE = 1e-3
-
-# The starts of the warnings that leave the error in the norm in no doubt, and what joins two warnings.
-SMALL_ENTRIES, NEGATIVE_ENTRIES = "small entries are wrong", "some entries are negative"
-OTHER_ITERATES = "the iterates are not the dense kernel's"
+# It joins two findings in one warning.
 BESIDES = ". Besides, "
 
 
+class WarningKind(str, Enum):
+    """What a warning is about. The column ``warning_kinds`` holds these words."""
+
+    LARGE_ERROR = "large-error"
+    LARGE_RESIDUAL = "large-residual"
+    SMALL_ENTRIES = "small-entries"
+    NEGATIVE_ENTRIES = "negative-entries"
+    DOUBTFUL_DATA = "doubtful-data"
+    OTHER_ITERATES = "other-iterates"
+    UNCHECKED_KERNEL = "unchecked-kernel"
+
+
+# These leave the error in the norm in no doubt, so a result that has only these may win.
+_HARMLESS = (WarningKind.SMALL_ENTRIES, WarningKind.NEGATIVE_ENTRIES, WarningKind.OTHER_ITERATES)
+
+
+class Finding(NamedTuple):
+    """One reason not to trust a converged result as it stands."""
+
+    kinds: tuple[WarningKind, ...]
+    text: str
+
+
+def finding(kind: WarningKind, text: str) -> list[Finding]:
+    """Return a list with that one finding, or an empty one if there is no text."""
+    return [Finding((kind,), text)] if text else []
+
+
+def warning_text(findings: Iterable[Finding]) -> str:
+    parts = [part for each in findings for part in (BESIDES, each.text)]
+    return Message(*parts[1:])
+
+
+def doubts_the_norm(kinds: Iterable[str]) -> bool:
+    return any(kind not in _HARMLESS for kind in kinds)
+
+
 def error_limit(tolerance: float) -> float:
+    """Return the error above which a result gets a warning."""
     return min(max(100 * tolerance, 1e-12), _LARGE)
 
 
-def too_large(error: float, tolerance: float) -> str:
-    """The start of the warning about an error, if it deserves one."""
-    if error <= error_limit(tolerance):
+def too_large(value: float, tolerance: float, what: str = "error") -> str:
+    """Return the start of the warning about an error or a residual, if it deserves one."""
+    if value <= error_limit(tolerance):
         return ""
-    how = "is far above the tolerance" if error > 100 * tolerance else "is large, and so is the tolerance"
-    return f"the error {error:.1e} {how} {tolerance:.1e}"
-
-
-def doubts_the_norm(warning: str) -> bool:
-    harmless = (SMALL_ENTRIES, NEGATIVE_ENTRIES, OTHER_ITERATES)
-    return bool(warning) and not all(part.startswith(harmless) for part in warning.split(BESIDES))
+    how = "is far above the tolerance" if value > 100 * tolerance else "is large, and so is the tolerance"
+    return f"the {what} {value:.1e} {how} {tolerance:.1e}"

@@ -139,8 +139,11 @@ def _recover(store: Store, cases: list[Case]) -> None:
 
 
 def _run_with_progress(config: Config, cases: list[Case], executor: Executor, store: Store) -> list[Row]:
-    from ..experiments.running.sweep import run_sweep
+    from ..experiments.running.sweep import awaiting_proofs, prove, run_sweep
 
+    if groups := awaiting_proofs(store.missing(cases).values()):
+        with progress("proofs", len(groups)) as advance:
+            prove(groups, advance)
     try:
         with progress("cases", len(cases)) as advance, diverting_what_is_printed():
             return run_sweep(config, cases, executor, store, advance)

@@ -61,6 +61,7 @@ def command(
     from ..experiments.identity import problem_formula
     from ..experiments.problems import make_problem
     from ..solving.attempt import solve_with
+    from ..solving.proof import proof_of
     from ..solving.settings import complete, equation_of
     from .showing import show
 
@@ -79,6 +80,9 @@ def command(
     if save or csv or history:
         _check_outputs({"save": save, "csv": csv, "history": history}, flags, equation.largest_saved)
     notes(equation.problem.notes)
+    if case.settings.awaits_a_proof:
+        with progress("proofs", 1):
+            case.settings = case.settings.with_proof(proof_of(equation))
     unit = "" if case.settings.method.family.direct else "steps"
     with progress(unit) as advance, diverting_what_is_printed():
         solution, assessment = solve_with(equation, case.settings, history is not None, advance)

@@ -6,6 +6,7 @@ from copy import copy
 from ..base.columns import MEASURED, Row, as_row, having_role
 from ..base.errors import InputError
 from ..base.options import options_text
+from ..general.equation import QUICK_FROM
 from ..solving.assessment import Assessment
 from ..solving.attempt import solve_with
 from ..solving.driver import Status
@@ -42,7 +43,9 @@ class Case:
         self.held: AnyProblem | Shelved = problem
         # These must be at hand while the problem is on a shelf.
         self.notes, self._shape = problem.notes, problem.shape
-        self._description = equation_of(problem).describe()
+        equation = equation_of(problem)
+        self._description = equation.describe()
+        self.exact_id = equation.exact_id() if settings.awaits_a_proof else ""
         self.ids = Row(
             problem_id=problem_id(self._description), variant_id=variant_id(settings, formulas or {})
         )
@@ -54,6 +57,15 @@ class Case:
     @property
     def memory_need(self) -> float:
         return 0 if self.skip else memory_need(self._shape, self.settings)
+
+    def under_the_earlier_default(self) -> "Case | None":
+        """Return this case with triplet as its first choice, if that was the default until release 0.4."""
+        second = self.settings.second_choice
+        if not (second and second.method.family.entrywise and sum(self._shape) < QUICK_FROM):
+            return None
+        earlier = copy(self)
+        earlier.settings = self.settings.second_choice_first()
+        return earlier
 
     def is_served_by(self, row: Row) -> bool:
         """For a stored row with this case's key: whether it is the same experiment as a run now would be."""
@@ -86,6 +98,7 @@ class Case:
         measured = as_row({name: getattr(solution, name) for name in _FROM_THE_SOLUTION})
         measured["counters"] = options_text(solution.counters)
         verdict = Row(warning=one_line(assessment.warning), modules=modules_text(used.user_code))
+        verdict["warning_kinds"] = " ".join(assessment.warning_kinds) or None
         return self._row(solution.status, assessment.message, used.chosen | measured | verdict)
 
     def failure(self, reason: str) -> RowAndHistory:

@@ -9,8 +9,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.errors import MethodError
-from ..base.limits import BESIDES
-from ..base.messages import Message
+from ..base.limits import Finding, warning_text
 from ..contract.equation import HasVectors
 from ..contract.iterate import Dual, Iterate, Vectors
 from .verdict import Judge
@@ -27,12 +26,12 @@ class Assessment:
         iterate: Iterate,
         converged: bool,
         message: str,
-        caveat: str,
+        caveats: list[Finding],
         solve_dual: Callable[[], Dual],
     ) -> None:
         self.judge, self.iterate, self.converged, self.message = judge, iterate, converged, message
         self.settings = judge.settings  # which may be the second choice
-        self._caveat, self._solve_dual = caveat, solve_dual
+        self._caveats, self._solve_dual = caveats, solve_dual
         self.known_dual: Dual | None = None
 
     @cached_property
@@ -64,9 +63,16 @@ class Assessment:
         return float(np.nan_to_num(errors, nan=np.inf).max())
 
     @cached_property
+    def _found(self) -> list[Finding]:
+        return [*(self.judge.findings(self.iterate, self.error) if self.converged else []), *self._caveats]
+
+    @cached_property
     def warning(self) -> str:
-        found = self.judge.warning(self.iterate, self.error) if self.converged else ""
-        return Message(found, BESIDES, self._caveat) if found and self._caveat else found or self._caveat
+        return warning_text(self._found)
+
+    @property
+    def warning_kinds(self) -> tuple[str, ...]:
+        return tuple(kind.value for each in self._found for kind in each.kinds)
 
     def dense(self) -> Array:
         return self.iterate.matrix.dense()

@@ -15,7 +15,8 @@ from ..contract.task import Problem
 from ..methods.method import Method
 from .assessment import Assessment
 from .driver import Observer, Run, Status, drive
-from .kernel_check import compression_warning
+from .kernel_check import compression_findings
+from .proof import proof_of
 from .requirements import require_applicable, require_memory
 from .settings import AnyEquation, AnyProblem, Settings, complete, equation_of
 from .solution import ConvergenceError, HistoryLine, Solution
@@ -33,14 +34,21 @@ def solve_with(
     equation: AnyEquation, settings: Settings, history: bool = False, on_step: OnStep | None = None
 ) -> tuple[Solution, Assessment]:
     """The solution, whatever its status. If the first choice of method disappoints, the second is tried."""
+    if settings.awaits_a_proof:
+        settings = settings.with_proof(proof_of(equation))
     first = _, of_first = _attempt(equation, settings, history, on_step)
-    if settings.second_choice is None or (of_first.converged and of_first.worst_error <= _ROUNDING_LEVEL):
+    if settings.second_choice is None or _cannot_be_bettered(of_first):
         return first
     try:
         second = _, of_second = _attempt(equation, settings.second_choice, history, on_step)
     except TooLargeError:
         return first
     return second if _is_better(of_second, of_first) else first
+
+
+def _cannot_be_bettered(first: Assessment) -> bool:
+    """Whether its errors are rounding, or the doubt of the reference that a second result would inherit."""
+    return first.converged and first.worst_error <= max(_ROUNDING_LEVEL, *first.judge.doubt(first.iterate))
 
 
 def _is_better(second: Assessment, first: Assessment) -> bool:
@@ -62,7 +70,7 @@ def _attempt(
     judge, lines = Judge(equation, settings), list[HistoryLine]()
     observe = partial(_observe, judge, lines if history else None, on_step) if history or on_step else None
     run = _run(judge, observe, history)
-    caveat = compression_warning(equation, settings, run.iterations)
+    caveats = compression_findings(equation, settings, run.iterations)
     iterate, converged = judge.review(run), run.status is Status.CONVERGED
     seconds, cpu_seconds, times = _timings(run, judge)
     for line, time in zip(lines, times, strict=True):
@@ -71,7 +79,7 @@ def _attempt(
     dual = partial(
         cast(Equation[Problem], equation).dual, iterate.matrix, partial(_solve_dual, settings.method)
     )
-    assessment = Assessment(judge, iterate, converged, run.message or settings.remark, caveat, dual)
+    assessment = Assessment(judge, iterate, converged, run.message or settings.remark, caveats, dual)
     if lines:  # the line of the iterate that is returned has that solution's own figures
         k = run.iterations
         lines[k] = _line(k, iterate, assessment.residual, assessment.error).at(lines[k].seconds)

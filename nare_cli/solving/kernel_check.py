@@ -17,7 +17,7 @@ from ..base.arrays import Array, norm, ratio
 from ..base.columns import Row
 from ..base.errors import ExhaustedError, MethodError
 from ..base.expressions import EPS
-from ..base.limits import OTHER_ITERATES
+from ..base.limits import Finding, WarningKind, finding
 from ..contract.equation import Compressible, Equation
 from ..contract.task import Problem, Task
 from .settings import Settings
@@ -37,19 +37,21 @@ _FEW, _SMALLEST_STEP = 10, 1e-8
 _SETTLED = 1e-13
 
 
-def compression_warning(equation: Equation[Problem], settings: Settings, steps: int) -> str:
-    """Empty if the iterates are the same in the ``steps`` that the run made, or are known to be."""
+def compression_findings(equation: Equation[Problem], settings: Settings, steps: int) -> list[Finding]:
+    """Compare the kernels for the ``steps`` that a run made. Empty if they agree, or are known to."""
     if settings.kernel != "compressed" or settings.method.family.compressed_from is not None:
-        return ""
+        return []
     assert isinstance(equation, Compressible)
     for size, seconds in _INSTANCES.items():
-        warning = _warning_on(equation.instance(size), settings, min(steps, _MOST_STEPS), seconds)
-        if warning or max(equation.shape) <= size:
-            return warning
-    return ""
+        found = _findings_on(equation.instance(size), settings, min(steps, _MOST_STEPS), seconds)
+        if found or max(equation.shape) <= size:
+            return found
+    return []
 
 
-def _warning_on(instance: Equation[Problem], settings: Settings, steps: int, seconds: float) -> str:
+def _findings_on(
+    instance: Equation[Problem], settings: Settings, steps: int, seconds: float
+) -> list[Finding]:
     assert isinstance(instance, Compressible)
     # Given shifts may not be admissible there, so the defaults of the same kind stand in.
     dense = instance.task(settings.chosen | Row(eta=None, xi=None))
@@ -60,10 +62,10 @@ def _warning_on(instance: Equation[Problem], settings: Settings, steps: int, sec
         with np.errstate(all="ignore"), settings.method.running():
             difference = _first_difference(pairs, instance.range_of_rates(), monotonic() + seconds)
     except (MethodError, np.linalg.LinAlgError, FloatingPointError) as error:
-        return f"the compressed kernel could not be checked against the dense one {where}: {error}"
-    if not difference:
-        return ""
-    return f"{OTHER_ITERATES}, and so the count may not be: {where}, {difference}"
+        text = f"the compressed kernel could not be checked against the dense one {where}: {error}"
+        return finding(WarningKind.UNCHECKED_KERNEL, text)
+    text = f"the iterates are not the dense kernel's, and so the count may not be: {where}, {difference}"
+    return finding(WarningKind.OTHER_ITERATES, text) if difference else []
 
 
 def _iterates(task: Task[Problem], settings: Settings, steps: int) -> Iterator[Array]:

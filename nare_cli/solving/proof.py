@@ -1,16 +1,17 @@
-"""``enclosure``: bounds on X that are proved."""
+"""Proved bounds on X: finding the precision that they need, and measuring errors against them."""
 
 import threading
+from contextlib import suppress
 from importlib.util import find_spec
 from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, frozen
+from ..base.arrays import SMALLEST, Array, frozen, norm, ratio
 from ..base.errors import InputError, missing_extra
-from ..contract.equation import Equation
+from ..base.expressions import EPS
+from ..contract.equation import Equation, Errors
 from ..contract.task import Problem
-from .settings import AnyProblem, equation_of
 
 # A step costs the cube of M's order. At this one, a critical equation takes about a quarter of an hour.
 LARGEST_ORDER = 512
@@ -18,6 +19,8 @@ LARGEST_ORDER = 512
 _BITS = (128, 384, 1024, 3072, 8192)
 # python-flint has one precision for the whole process.
 _PRECISION = threading.Lock()
+# A program that compares methods asks for one proof many times. Each takes a megabyte at most.
+_MOST_KEPT = 16
 
 
 class Enclosure(NamedTuple):
@@ -26,41 +29,18 @@ class Enclosure(NamedTuple):
     lower: Array
     upper: Array
 
+    def errors(self, x: Array) -> Errors:
+        """Return upper bounds on the errors of ``x``, which are within 2ε of the true ones."""
+        misses = np.maximum(np.abs(x - self.lower), np.abs(x - self.upper))
+        worst = (misses / np.maximum(self.lower, SMALLEST)).max(initial=0, where=self.lower > SMALLEST)
+        outward = 1 + (x.shape[1] + 2) * EPS  # for the rounding of the sums and the quotient here
+        return Errors(outward * ratio(norm(misses), norm(self.lower)), outward * float(worst))
 
-def enclosure(problem: AnyProblem) -> Enclosure:
-    """Prove bounds on every entry of the minimal solution X, in ball arithmetic. Needs the extra "proved".
 
-    The proof is about your own numbers: Q and its rates before any division, or the nodes and weights. Where
-    row sums were taken for rounding, it is about the equation that has those sums exactly zero.
+# An enclosure, or the reason why there is none.
+Proof = Enclosure | str
 
-    Parameters
-    ----------
-    problem : TransportProblem or MatrixProblem
-        The equation. Its M may have an order of up to 512.
-
-    Returns
-    -------
-    lower, upper : numpy.ndarray
-        Floats with lower ≤ X ≤ upper in every entry. They are at most two units in the last place apart, and
-        both are 0 where X is.
-
-    Raises
-    ------
-    InputError
-        If there is no proof, with the reason, or if python-flint is not installed.
-
-    Examples
-    --------
-    >>> lower, upper = enclosure(MatrixProblem([[2]], [[1]], [[1]], [[2]]))  # X is 2 − √3
-    >>> print(lower[0, 0], upper[0, 0])
-    0.2679491924311227 0.26794919243112275
-    """
-    require_flint()
-    try:
-        lower, upper = prove(equation_of(problem))
-    except InputError as error:
-        raise InputError(f"there is no proof: {error.reason}") from None
-    return Enclosure(lower.copy(), upper.copy())
+_KEPT: dict[str, Proof] = {}  # the oldest first
 
 
 def require_flint(key: str | None = None) -> None:
@@ -68,20 +48,32 @@ def require_flint(key: str | None = None) -> None:
         raise missing_extra("proved", "python-flint", key)
 
 
-def prove(equation: Equation[Problem]) -> Enclosure:
-    """Enclose X with as many bits as that takes. Raises InputError with the reason if it cannot be done."""
-    equation.require_exact(LARGEST_ORDER)
+def proof_of(equation: Equation[Problem]) -> Proof:
+    """Return the enclosure of X, or a sentence that says why there is none."""
+    try:
+        equation.require_exact(LARGEST_ORDER)
+    except InputError as error:
+        return f"there is no proof: {error.reason}"
+    with _PRECISION:
+        if (key := equation.exact_id()) not in _KEPT:
+            _KEPT[key] = _prove(equation)
+            if len(_KEPT) > _MOST_KEPT:
+                del _KEPT[next(iter(_KEPT))]
+        return _KEPT[key]
+
+
+def _prove(equation: Equation[Problem]) -> Proof:
     from flint import arb, ctx
 
     from .balls import TooFewBits, bounds
 
-    for bits in _BITS:
-        with _PRECISION, np.errstate(all="ignore"):
-            usual, ctx.prec = ctx.prec, bits
-            try:
+    usual = ctx.prec
+    try:
+        for ctx.prec in _BITS:
+            with suppress(TooFewBits), np.errstate(all="ignore"):
                 return Enclosure(*map(frozen, bounds(equation.exact(arb))))
-            except TooFewBits:
-                continue
-            finally:
-                ctx.prec = usual
-    raise InputError(f"even with {_BITS[-1]} bits, the bounds stay too wide")
+    except InputError as error:
+        return f"there is no proof: {error.reason}"
+    finally:
+        ctx.prec = usual
+    return f"there is no proof: even with {_BITS[-1]} bits, the bounds stay too wide"

@@ -20,6 +20,7 @@ from ..methods.method import PLAIN_OPTIONS, Method
 from ..transport.equation import TransportEquation
 from ..transport.problem import TransportProblem
 from .kernels import choose_kernel
+from .proof import Proof, require_flint
 
 AnyProblem = TransportProblem | MatrixProblem
 AnyEquation = TransportEquation | GeneralEquation
@@ -81,6 +82,7 @@ class Settings:
     own_residual: UserCode | None = None
     prefers_dense: bool = False  # whether auto stands beside a user's method
     second_choice: Settings | None = None  # where no method was named: what to try if this one disappoints
+    proof: Proof | None = None  # once it has been tried, where the reference is to be proved
 
     @property
     def user_code(self) -> dict[str, UserCode]:
@@ -103,6 +105,20 @@ class Settings:
     def stops_on_the_step(self) -> bool:
         return self.chosen["stop"] in ("step", "step-norm")
 
+    @property
+    def awaits_a_proof(self) -> bool:
+        return self.chosen["reference"] == "proved" and self.proof is None
+
+    def with_proof(self, proof: Proof) -> Settings:
+        """Return these settings with the enclosure to measure errors against, or a remark on its lack."""
+        remarks = [self.remark, f"the error is not proved, since {proof}" if isinstance(proof, str) else ""]
+        second = self.second_choice and self.second_choice.with_proof(proof)
+        return replace(self, proof=proof, remark="; ".join(filter(None, remarks)), second_choice=second)
+
+    def second_choice_first(self) -> Settings:
+        assert self.second_choice
+        return replace(self.second_choice, second_choice=replace(self, second_choice=None))
+
     def task(self, equation: Equation[Problem]) -> Task[Problem]:
         task = equation.task(self.chosen)
         if isinstance(equation, Compressible) and self.kernel == "compressed":
@@ -123,6 +139,8 @@ def complete(equation: Equation[Problem], given: Given) -> Settings:
     plain = {**given, "method": None} | ({"residual_formula": None} if own_residual else {})
     named = [name for name in NAMES if plain.get(name) is not None]
     known = as_row({name: PARAMETERS[name].parse(given[name], equation.variables) for name in named})
+    if known.get("reference") == "proved":
+        require_flint("reference")
     if known.get("kernel") == "auto":
         del known["kernel"]
     if "stop" not in known and (own_residual or known.get("residual_formula") not in _LEAVE_THE_STOP_ALONE):

@@ -72,7 +72,7 @@ class Solution:
     status : Status
         How the run ended.
     message : str
-        Why it did not converge, or why the kernel is not the one that was asked for.
+        Why it did not converge, or why the kernel or the reference is not the one that was asked for.
     iterations : int
         The number of the iterate that is returned. The start is 0.
     step : float or None
@@ -128,6 +128,11 @@ class Solution:
         return str(self._findings.warning)
 
     @cached_property
+    def warning_kinds(self) -> tuple[str, ...]:
+        """The kinds of ``warning``, such as ("large-error",). It is empty if there is no warning."""
+        return self._findings.warning_kinds
+
+    @cached_property
     def residual(self) -> float:
         """The residual of the original, unshifted equation, by the formula that was chosen."""
         return self._findings.residual
@@ -149,7 +154,7 @@ class Solution:
 
     @cached_property
     def error_kind(self) -> str | None:
-        """Either "exact", "sampled" or "estimate". It is None when ``error`` is."""
+        """Either "proved", "exact", "sampled" or "estimate". It is None when ``error`` is."""
         return self._findings.error_kind
 
     @cached_property

@@ -29,6 +29,7 @@ def solve(
     kernel: str | None = None,
     singular: str | bool | None = None,
     unchecked: bool = False,
+    reference: str | None = None,
     history: bool = False,
     on_step: Callable[[int], None] | None = None,
     raise_on_failure: bool = True,
@@ -79,6 +80,9 @@ def solve(
         Whether the M of a general problem is a generator whose digits were rounded.
     unchecked : bool, default False
         Run a general problem as `MatrixProblem` does with that keyword.
+    reference : {"auto", "proved"}, default "auto"
+        What errors are measured against. "proved" is the `enclosure` of X. Where there is none, the errors
+        stay as they are under "auto", and ``message`` says why.
     history : bool, default False
         Record the step, residual, error and time of every iterate.
     on_step : callable, optional

@@ -5,13 +5,14 @@ import math
 import numpy as np
 
 from ..base.errors import MethodError
-from ..base.limits import BESIDES, NEGATIVE_ENTRIES, SMALL_ENTRIES, error_limit, too_large
+from ..base.limits import Finding, WarningKind, error_limit, finding, too_large
 from ..base.messages import Message, Remedy
-from ..contract.equation import Equation, Kinds, Sketch
+from ..contract.equation import Equation, Errors, Kinds, Sketch
 from ..contract.iterate import Iterate
 from ..contract.task import Problem
 from ..methods.user import own_residual
 from .driver import RESOLUTION, Run, Status
+from .proof import Enclosure
 from .remedies import with_remedy
 from .rule import StoppingRule
 from .settings import Settings
@@ -31,6 +32,8 @@ class Judge:
         self.task = settings.task(equation)
         self.tolerance = settings.chosen["tolerance"]
         self.scorer = equation.scorer(self.task, settings.formula, self.family)
+        # With an enclosure, errors are measured against that, and not against the scorer's reference.
+        self._enclosure = settings.proof if isinstance(settings.proof, Enclosure) else None
 
     @property
     def rule(self) -> StoppingRule:
@@ -54,6 +57,7 @@ class Judge:
 
     def kinds(self, iterate: Iterate) -> Kinds:
         kinds = self.scorer.kinds(iterate)
+        kinds = kinds._replace(error="proved") if self._enclosure else kinds
         return kinds._replace(residual="exact") if self.settings.own_residual else kinds
 
     def figures(self, iterate: Iterate) -> Sketch:
@@ -65,6 +69,8 @@ class Judge:
         return Sketch(self.residual(iterate), sketch.error if sketch else self.error(iterate))
 
     def error(self, iterate: Iterate, enough: float = math.inf) -> float | None:
+        if self._enclosure:
+            return self._proved(self._enclosure, iterate).in_norm
         if not self.scorer.has_error:
             return None
         with np.errstate(all="ignore"):
@@ -72,7 +78,14 @@ class Judge:
         # An estimate is itself computed in floating point, and cannot vouch for less.
         return max(error, RESOLUTION) if self.scorer.error_is_estimate else error
 
+    @staticmethod
+    def _proved(enclosure: Enclosure, iterate: Iterate) -> Errors:
+        with np.errstate(all="ignore"):
+            return enclosure.errors(iterate.matrix.dense())
+
     def entry_error(self, iterate: Iterate) -> float | None:
+        if self._enclosure:
+            return self._proved(self._enclosure, iterate).worst_entry
         with np.errstate(all="ignore"):
             error = self.scorer.entry_error(iterate)
         return max(error, RESOLUTION) if error is not None and self.scorer.error_is_estimate else error
@@ -98,27 +111,58 @@ class Judge:
                 return self._go_back_to_the_best(run, last)
         return last
 
-    def warning(self, iterate: Iterate, error: float | None) -> str:
-        """For a converged result: one line, with the remedy, if it should not be trusted as it stands."""
+    def findings(self, iterate: Iterate, error: float | None) -> list[Finding]:
+        """Return each reason not to trust a converged result, with its remedy."""
         limit = error_limit(self.tolerance)
         with np.errstate(all="ignore"):
-            doubt = self.scorer.data_warning(iterate, limit)
-            of_entries = self._about_entries(iterate, max(limit, 10 * (error or 0.0)))
-        found = ", and ".join(filter(None, [too_large(error or 0.0, self.tolerance), of_entries]))
-        data_are_to_blame = doubt and self.family.entrywise and self.tolerance <= self.equation.tolerance
-        if not found or data_are_to_blame:
-            return doubt
-        return Message(self._with_remedy(found), BESIDES, doubt) if doubt else self._with_remedy(found)
+            of_data = self._about_the_data(iterate, error, limit)
+            found = self._about_the_norm(iterate, error)
+            # Beside a large error, an entry is worth a word only if it is far worse.
+            found += self._about_entries(iterate, max(limit, 10 * (error or 0.0)) if found else limit)
+        if not found or (self._is_only_doubt(iterate) and self.doubt(iterate).in_norm > limit and of_data):
+            return of_data
+        kinds = tuple(kind for each in found for kind in each.kinds)
+        text = ", and ".join(each.text for each in found)
+        return [Finding(kinds, text if self._is_only_doubt(iterate) else self._with_remedy(text)), *of_data]
 
-    def _about_entries(self, iterate: Iterate, limit: float) -> str:
-        """A tolerance that the user gives is about the norm. Then only an entry of the wrong sign is told."""
+    def _about_the_data(self, iterate: Iterate, error: float | None, limit: float) -> list[Finding]:
+        text, doubt = self.scorer.data_warning(iterate, limit), self.doubt(iterate).in_norm
+        if doubt > max(limit, (error or 0.0) / 10) and not text:
+            text = f"some drift is so near zero that rounding the data moves X by about {doubt:.0e}"
+        return finding(WarningKind.DOUBTFUL_DATA, text)
+
+    def _about_the_norm(self, iterate: Iterate, error: float | None) -> list[Finding]:
+        """Judge the error, or the residual where no error is measured."""
+        if error is not None:
+            return finding(WarningKind.LARGE_ERROR, too_large(error, self.tolerance))
+        residual = self.relative_residual(iterate)
+        return finding(WarningKind.LARGE_RESIDUAL, too_large(residual, self.tolerance, "relative residual"))
+
+    def _about_entries(self, iterate: Iterate, limit: float) -> list[Finding]:
+        """Judge single entries. A given tolerance is about the norm, and then only a wrong sign is told."""
         cause = ", as they can be under a shift" if self.task.eta or self.task.xi else ""
         if "tolerance" in self.settings.given:
             least = self.scorer.least_entry(iterate)
-            return f"{NEGATIVE_ENTRIES}{cause}: the least is {least:.1e}" if least < 0 else ""
+            text = f"some entries are negative{cause}: the least is {least:.1e}"
+            return finding(WarningKind.NEGATIVE_ENTRIES, text) if least < 0 else []
         if not (self.scorer.has_small_entries and (worst := self.entry_error(iterate) or 0.0) > limit):
-            return ""
-        return f"{SMALL_ENTRIES}{cause}: the worst is off by {worst:.0e}, relatively"
+            return []
+        if self._is_only_doubt(iterate):
+            how_far = f"rounding the data moves one by about {worst:.0e}, relatively"
+            text = f"small entries are wrong or in doubt: {how_far}"
+        else:
+            text = f"small entries are wrong{cause}: the worst is off by {worst:.0e}, relatively"
+        return finding(WarningKind.SMALL_ENTRIES, text)
+
+    def doubt(self, iterate: Iterate) -> Errors:
+        """Return how far off the reference may be."""
+        with np.errstate(all="ignore"):
+            return Errors() if self._enclosure else self.scorer.doubt(iterate)
+
+    def _is_only_doubt(self, iterate: Iterate) -> bool:
+        """Whether both errors are just the reference's own doubt, which no setting can lessen."""
+        doubt = self.doubt(iterate)
+        return doubt.worst_entry > 0 and doubt == (self.error(iterate), self.entry_error(iterate))
 
     def _wrong_limit(self, run: Run, iterate: Iterate) -> str:
         """Why an iterate that meets the rule is not X, if so.

@@ -18,7 +18,7 @@ RUNS = [
     "--n 8 --method sda --shift double --repeats 1 --label mine",
     "--n 8 --method sda",  # a warning
     "--n 8 --method anderson --max-iter 1",  # options and a message
-    "--matrices queue.npz",
+    "--matrices queue.npz --reference proved",
     "--problem two-by-two --unchecked",
     "--n 8 --c 0.5 --method mine.py:counting",  # modules and counters
 ]

@@ -62,7 +62,7 @@ def test_y_has_a_warning_of_its_own(nare):
     """The drift is slightly positive, so X is stochastic whatever the rounding. Y is not."""
     q, rates = generator([[0, 1, 1e-30], [1 + 1e-12, 0, 0], [1e-12, 0, 0]]), [-1, 1, -1]
     solution = solve(MatrixProblem.from_generator(q, rates))
-    assert solution.warning == ""
+    assert solution.error < 1e-13 and set(solution.warning_kinds) <= {"small-entries"}
     with pytest.warns(AccuracyWarning, match="dual equation.*rounding the data") as caught:
         _ = solution.Y
     assert caught[0].filename == __file__
@@ -71,3 +71,20 @@ def test_y_has_a_warning_of_its_own(nare):
     assert "Warning: in the dual" in nare.inside("solve", "--matrices", "q.npz", "--save", "x.npz").stderr
     with pytest.warns(AccuracyWarning, match="dual equation"):
         _ = load("x.npz").Y
+
+
+def test_an_even_chain_of_zero_drift_is_shifted_at_any_size():
+    solution = solve(MatrixProblem.from_generator(BALANCED, RATES))
+    assert (solution.method, solution.shift, solution.warning) == ("adda", "double", "")
+    assert solution.iterations < 8 and entrywise(solution.X, psi_mp(BALANCED, RATES)) < 1e-14
+
+
+@pytest.mark.parametrize("naming", ["table: {baseline: triplet}", "published: paper.csv"])
+def test_a_config_that_names_triplet_keeps_it(nare, naming):
+    np.savez("q.npz", Q=BALANCED, rates=RATES)
+    nare.config("method,iterations\ntriplet,47", "paper.csv")
+    result = nare.inside("run", nare.config(f"matrices: q.npz\nmethod: [null, newton]\n{naming}"))
+    assert [row["method"] for row in nare.rows()] == [
+        "triplet",
+        "newton",
+    ] and "no result" not in result.stderr

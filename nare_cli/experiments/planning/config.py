@@ -215,6 +215,7 @@ def _is_anchor_holder(key: str, node: Node, names_a_problem: bool) -> bool:
         "tex",
         "published",
         "unchecked",
+        "reference",
     )
     unknown = unknown or (key == "parameters" and not names_a_problem)
     return unknown and (key.startswith(("x_", "_")) or (node.aliased and isinstance(node.value, dict)))

@@ -19,7 +19,7 @@ from ..planning.plan import plan
 from ..storing.history_text import stream
 from ..storing.store import open_store
 from .executors import Executor
-from .sweep import choose_executor, run_sweep
+from .sweep import awaiting_proofs, choose_executor, prove, run_sweep
 
 _JOBS = Parameter("integer", name="jobs", bounds="jobs >= 1")
 
@@ -99,6 +99,7 @@ def run(
 
 
 def _in_memory(cases: list[Case], executor: Executor) -> Rows:
+    prove(awaiting_proofs(cases))
     with closing(executor.run(dict(enumerate(cases)))) as running:
         by_position = dict(running)
     results = [by_position[position] for position in range(len(cases))]
@@ -116,5 +117,6 @@ def _stored(
     with open_store(out / f"{config.name}.csv", config.history) as store:
         if resume:
             tell(store.recover(cases))
+        prove(awaiting_proofs(store.missing(cases).values()))
         rows = run_sweep(config, cases, executor, store, lambda done: None)
         return Rows(rows, stream(store.history_file.path) if store.history_file else ())

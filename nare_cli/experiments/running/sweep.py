@@ -1,12 +1,14 @@
 """Running a sweep: cases through an executor into a store."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from itertools import accumulate
 
 from ...base import memory
 from ...base.columns import Row
+from ...solving.proof import proof_of
+from ...solving.settings import equation_of
 from ..case import Case
 from ..planning.config import Config
 from ..storing.store import Store
@@ -32,13 +34,31 @@ def choose_executor(
     return Pool(min(fitting, 60) if sys.platform == "win32" else fitting)  # which waits on 63 pipes at most
 
 
+def awaiting_proofs(cases: Iterable[Case]) -> list[list[Case]]:
+    """Return the cases whose errors are to be proved, in a list for each problem."""
+    by_problem: dict[str, list[Case]] = {}
+    for case in cases:
+        if case.settings.awaits_a_proof and not case.skip:
+            by_problem.setdefault(case.exact_id, []).append(case)
+    return list(by_problem.values())
+
+
+def prove(groups: list[list[Case]], on_proof: Callable[[int], None] = lambda done: None) -> None:
+    """Prove each problem once, in this process and before any clock runs. Its cases take the proof along."""
+    for done, cases in enumerate(groups, 1):
+        proof = proof_of(equation_of(cases[0].problem))
+        for case in cases:
+            case.settings = case.settings.with_proof(proof)
+        on_proof(done)
+
+
 def run_sweep(
     config: Config, cases: list[Case], executor: Executor, store: Store, on_row: Callable[[int], None]
 ) -> list[Row]:
     """Compute the cases that the store lacks, and return all rows in the config's order."""
     resolved: dict[str, object] = {"name": config.name, "source": str(config.path), **config.display}
     resolved |= {"cases": [case.describe() for case in cases]}
-    missing = {position: case for position, case in enumerate(cases) if position not in store.rows}
+    missing = store.missing(cases)
     store.begin(resolved, made_by := executor.environment(), missing.values())
     on_row(len(store.rows))
     with closing(executor.run(missing)) as results:

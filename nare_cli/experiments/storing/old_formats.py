@@ -1,14 +1,14 @@
 """Everything that is known about earlier formats. What is read in one is upgraded here, and nowhere else.
 
-Formats 1, 2 and 3 are those of the releases cdf2b24, e3c8464 and 25dcc7b. docs/upgrading.md says how they
-differ.
+Formats 1 to 4 are those of the releases cdf2b24, e3c8464, 25dcc7b and f85fd7d. docs/upgrading.md says how
+they differ.
 """
 
 from collections.abc import Collection, Mapping, Sequence
 
 from ...base.columns import COLUMNS, FORMAT_VERSION, HISTORY_COLUMNS, Row, as_row, cells
 from ...base.expressions import EPS
-from ...base.limits import too_large
+from ...base.limits import BESIDES, WarningKind, too_large, warning_text
 from ...base.parameters import Value
 from ...contract.iterate import Iterate
 from ...general.equation import GeneralEquation
@@ -24,6 +24,14 @@ _ENDS = [name for name, column in COLUMNS.items() if column.closes and name.star
 # Fewer of a later format's columns than this are the user's own, which only happen to have those names.
 # An author's script may well have added four of those that came after format 3.
 _COINCIDENCES = {1: 4, 2: 4, 3: 6}
+# Before format 5 a warning had no kinds, and only its words tell. Any other start is about the data.
+_STARTS_OF_WARNINGS = {
+    "the error ": WarningKind.LARGE_ERROR,
+    "small entries are wrong": WarningKind.SMALL_ENTRIES,
+    "some entries are negative": WarningKind.NEGATIVE_ENTRIES,
+    "the iterates are not the dense kernel's": WarningKind.OTHER_ITERATES,
+    "the compressed kernel could not be checked": WarningKind.UNCHECKED_KERNEL,
+}
 
 
 def columns_of(version: int) -> list[str]:
@@ -70,8 +78,24 @@ def upgraded_row(row: Row) -> Row:
     """A stored row, with what today's would have and its format did not record."""
     row = row | as_row({name: 1 for name in _ENDS if name in row})
     if row["format"] == 1 and row.get("status") == "converged" and row["error"] and row["tolerance"]:
-        return row | Row(warning=too_large(row["error"], row["tolerance"]) or None)
-    return row
+        row = row | Row(warning=too_large(row["error"], row["tolerance"]) or None)
+    return with_warning_kinds(row) if "status" in row else row
+
+
+def with_warning_kinds(row: Row) -> Row:
+    """Return the row with the kinds that its warning's words show, if it has a warning and records none."""
+    if row.get("warning_kinds") or not (warning := row.get("warning")):
+        return row
+    kinds = []
+    for part in warning.split(BESIDES):
+        found = [
+            kind
+            for clause in part.split(", and ")
+            for start, kind in _STARTS_OF_WARNINGS.items()
+            if clause.startswith(start)
+        ]
+        kinds += found if part.startswith(tuple(_STARTS_OF_WARNINGS)) else [WarningKind.DOUBTFUL_DATA]
+    return row | Row(warning_kinds=" ".join(dict.fromkeys(kind.value for kind in kinds)))
 
 
 def note_on_resuming(rows: Collection[Row]) -> list[str]:
@@ -95,6 +119,11 @@ def why_times_differ(rows: Collection[Row]) -> str:
 def has_earlier_key(row: Row) -> bool:
     """Whether the row's ``case`` was made from other defaults than today's."""
     return row["format"] == 1
+
+
+def has_earlier_default(row: Row) -> bool:
+    """Whether the row is from a time when small chains of zero drift went to triplet first."""
+    return row["format"] < 5
 
 
 def earlier_keys(case: Case) -> list[str]:
@@ -133,7 +162,7 @@ def upgraded_saved_row(version: int, single: Mapping[str, Value]) -> Row:
     row = as_row({name: single.get(name) for name in COLUMNS})
     if version == 1 and row["c"] is not None:
         row |= Row(one_minus_c=1 - row["c"], quadrature="custom")
-    return row
+    return with_warning_kinds(row)
 
 
 def with_scores(version: int, row: Row, restored: RestoredTransport) -> Row:
@@ -148,5 +177,5 @@ def with_scores(version: int, row: Row, restored: RestoredTransport) -> Row:
     scores = Row(
         residual=judge.residual(iterate), residual_kind=kinds.residual, error=error, error_kind=kinds.error
     )
-    warning = str(judge.warning(iterate, error)) if row["status"] == "converged" else ""
-    return row | scores | Row(warning=warning)
+    found = judge.findings(iterate, error) if row["status"] == "converged" else []
+    return with_warning_kinds(row | scores | Row(warning=str(warning_text(found))))

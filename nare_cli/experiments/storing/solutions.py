@@ -80,6 +80,7 @@ class _Saved:
     entry_error: float | None
     error_kind: str | None
     warning: str
+    warning_kinds: tuple[str, ...]
     matrix: Matrix
     known_dual: Dual | Callable[[], Dual]
     known_vectors: Vectors | None
@@ -119,6 +120,7 @@ def _findings(row: Row, matrix: Matrix, dual: Dual | Callable[[], Dual], vectors
         row["entry_error"],
         row["error_kind"],
         row["warning"] or "",
+        tuple((row["warning_kinds"] or "").split()),
         matrix,
         dual,
         vectors,

@@ -67,6 +67,10 @@ class Store:
         self._earlier = provenance.read(source) if self.rows else None
         return notes
 
+    def missing(self, cases: list[Case]) -> dict[int, Case]:
+        """Return the cases that have no row yet, by their positions."""
+        return {position: case for position, case in enumerate(cases) if position not in self.rows}
+
     def _keep_own_cells(self, stored: Stored, matched: dict[int, int]) -> None:
         own = [name for name in stored.rows[0] if name not in COLUMNS] if stored.rows else []
         self._columns += [name for name in own if name not in self._columns]
@@ -155,15 +159,23 @@ def _match(wanted: list[Case], rows: list[Row]) -> dict[int, int]:
     for k, row in enumerate(rows):
         (by_earlier_key if old_formats.has_earlier_key(row) else by_key)[row["case"]].append(k)
 
+    def stored_for(case: Case) -> list[int] | None:
+        if earlier := case.under_the_earlier_default():
+            found = by_key.get(earlier.describe()["case"])
+            if found and all(old_formats.has_earlier_default(rows[k]) for k in found):
+                return found
+        if (found := by_key.get(case.describe()["case"])) or not by_earlier_key:
+            return found
+        return next(filter(None, map(by_earlier_key.get, old_formats.earlier_keys(case))), None)
+
     matched = {}
-    for position, case in enumerate(wanted):
-        described = case.describe()
-        found = by_key.get(described["case"])
-        if not found and by_earlier_key:
-            found = next(filter(None, map(by_earlier_key.get, old_formats.earlier_keys(case))), None)
-        if found:
+    # A case that names its method goes first, since one that does not may have the key of either choice.
+    for position, case in sorted(
+        enumerate(wanted), key=lambda item: bool(item[1].under_the_earlier_default())
+    ):
+        if found := stored_for(case):
             # Cases that differ only in their labels keep their own rows, however the file was sorted.
-            matched[position] = next((k for k in found if rows[k]["label"] == described["label"]), found[0])
+            matched[position] = next((k for k in found if rows[k]["label"] == case.label), found[0])
             found.remove(matched[position])
     return matched
 

@@ -48,7 +48,11 @@ def stopping_rule(frame: Frame) -> Text:
     iterating = frame.only(k for k, row in enumerate(frame.rows) if row.get("stop") and not is_direct(row))
     if not len(iterating):
         return ()
-    common = {name: texts(iterating.only([0]), name)[0] for name in RULE if not iterating.varies(name)}
+    common = {
+        name: texts(iterating.only([0]), name)[0]
+        for name in without(RULE, "reference")
+        if not iterating.varies(name)
+    }
     if "stop" not in common or "residual_formula" not in common:
         told = [name for name in common if iterating.values(name)[0] != UNREMARKABLE.get(name)]
         return joined(" ", (is_sentence(noun(frame, name), common[name]) for name in told))
@@ -73,6 +77,14 @@ def _what_is_measured(stop: str, formula: str, is_general: bool) -> str:
     residual = RESIDUALS[formula].wording if formula in RESIDUALS else of_the_user
     measure = f"{residual} or a relative step" if stop == "either" else _MEASURES.get(stop, residual)
     return f"{measure}, row by row," if is_general and stop in ("step", "either") else measure
+
+
+def proofs(frame: Frame) -> Text:
+    """Return a sentence if every error is proved, or all but the marked estimates."""
+    kinds = set(frame.values("error_kind")) - {None}
+    if kinds == {"proved"}:
+        return words("The errors are proved.")
+    return words("Unmarked errors are proved.") if kinds == {"proved", "estimate"} else ()
 
 
 def timing(frame: Frame) -> Text:

@@ -192,6 +192,8 @@ def _value(row: Row, name: Name) -> Value:
     found = cells(row).get(name)
     if name == "iterations" and row.get("status") == "max_iter":  # the row counts up to its best iterate
         return row.get("max_iter") or found
+    if name == "reference":  # earlier formats had no other
+        return found or "auto"
     if name == "one_minus_c" and found is None and is_numeric(c := row.get("c")):
         return _gap(c)
     if name == "label" and isinstance(found, str) and (of_case := row.get("case_label")):

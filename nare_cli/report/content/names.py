@@ -12,7 +12,7 @@ Known = Literal[
     "tolerance_formula", "max_iter", "stop", "residual_formula", "repeats", "label", "case_label", "status",
     "message", "warning", "iterations", "iteration", "residual", "residual_kind", "error", "error_kind",
     "step", "seconds", "format", "problem_id", "variant_id", "observed_rate", "observed_order",
-    "counters", "unchecked",
+    "counters", "unchecked", "reference",
 ]  # fmt: skip
 # Those that are worked out from the rows, of which the last three are published figures.
 # The sign keeps them from any column of the user's.

@@ -12,6 +12,7 @@ from ...base.parameters import Value
 from ...experiments.history import History
 from ...experiments.storing import history_file, provenance
 from ...experiments.storing.history_text import NotAsWrittenError, histories_of, stream
+from ...experiments.storing.old_formats import taken_since, with_warning_kinds
 from ...experiments.storing.results import read
 
 AnyPath = str | PathLike[str]
@@ -86,14 +87,16 @@ def _record(given: Mapping[str, object]) -> Row:
         raise InputError("each row needs at least 'method', and 'status' or 'iteration'", "source")
     columns = COLUMNS if "status" in given else HISTORY_COLUMNS
     record: dict[str, Value] = dict.fromkeys(columns)
+    taken = taken_since(given.keys())
     for name, value in given.items():
+        name += "_own" if name in taken else ""
         value = value.item() if hasattr(value, "item") else value
         if isinstance(value, float) and not math.isfinite(value):
             value = None
         elif isinstance(value, float) and name in columns and columns[name].type is int:
             value = int(value)
         record[name] = value if value is None or isinstance(value, int | float) else str(value)
-    return as_row(record)
+    return with_warning_kinds(as_row(record)) if "status" in given else as_row(record)
 
 
 def conditions_of(where: Conditions | None) -> list[str]:

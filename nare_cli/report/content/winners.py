@@ -37,7 +37,7 @@ def is_a_cost(name: Name) -> bool:
 
 
 def is_in_doubt(row: Row) -> bool:
-    return doubts_the_norm(row.get("warning") or "")
+    return bool(row.get("warning")) and doubts_the_norm((row.get("warning_kinds") or "").split())
 
 
 def contest(frame: Frame, cost: Name, places: Sequence[int]) -> Contest:

@@ -68,7 +68,10 @@ def _explain(table: Table, frame: Frame, sides: Sequence[Sequence[Name]], shown:
     """State the stopping rule, and whatever differs without having a place in the table."""
     stated, noted = unshown(frame, sides, shown)
     timing = facts.timing(frame) if set(shown) & {*TIMES, "#speedup"} else ()
-    table.legend[:0] = filter(None, [facts.stopping_rule(frame), facts.guards(frame), *stated, timing])
+    proofs = facts.proofs(frame) if {"error", "entry_error"} & set(shown) else ()
+    table.legend[:0] = filter(
+        None, [facts.stopping_rule(frame), facts.guards(frame), *stated, timing, proofs]
+    )
     table.notes += [plain(noted)] if noted else []
 
 
@@ -104,7 +107,7 @@ def _as_the_paper(frame: Frame, wishes: TableWishes) -> Report:
             [], [f"The paper's layout has only n, method and shift, but the rows {cause}. They are listed."]
         )
     tables = paper(frame, wishes.marks)
-    _explain(tables[-1], frame, [AXES], ["eta", "xi"])  # which the config's caption is for
+    _explain(tables[-1], frame, [AXES], ["eta", "xi", "error"])  # which the config's caption is for
     return Report(tables, [])
 
 

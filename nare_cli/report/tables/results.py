@@ -45,7 +45,7 @@ def column_cells(frame: Frame, name: Name, digits: int = 4) -> list[Cell]:
     numbers = frame.numbers(name)
     form = _time_form(numbers) if name in TIMES else COLUMNS[name].format
     cells = [Cell() if x is None else Cell(x, form=form) for x in numbers]
-    is_exact = [kind in ("exact", None) for kind in frame.values(Found(f"{name}_kind"))]
+    is_exact = [kind in ("exact", "proved", None) for kind in frame.values(Found(f"{name}_kind"))]
     return [
         cell if exact or cell.value == () else cell.marked(Mark.ESTIMATE)
         for cell, exact in zip(cells, is_exact, strict=True)
