@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from nare_cli import AccuracyWarning
 from nare_cli.experiments.storing.provenance import environment
 
-from . import accuracy, commands, files, kernels, own, queues, released
+from . import accuracy, commands, files, kernels, own, proofs, queues, released
 
 SECTIONS = {
     section.__name__: section
@@ -28,6 +28,9 @@ SECTIONS = {
         queues.queues,
         queues.on_off,
         queues.sweep_share,
+        proofs.proof_time,
+        proofs.defeat,
+        released.cost_of_checks,
         released.sylvester,
         released.one_command,
         commands.sweeps,

@@ -6,7 +6,6 @@ from time import perf_counter
 import numpy as np
 
 from nare_cli import MatrixProblem, run, solve
-from nare_cli.contract.iterate import Dense, Iterate
 from nare_cli.general import reference
 from nare_cli.general.scoring import GeneralScorer
 from tests.general.models import blocks, sources
@@ -18,7 +17,7 @@ from .peers import butools
 REGIMES = ("positive recurrent", "transient", "null recurrent")
 
 
-def _nare(arrays, method=None):
+def default(arrays, method=None):
     """Building the problem and measuring the error are part of the time."""
     reference.forget()
     solution = solve(MatrixProblem(*arrays), method)
@@ -34,7 +33,7 @@ def killed(arrays, rate):
 def _worst_entries(generator, killing, name):
     exact, arrays = psi_extended(*generator, killing), killed(generator, killing)
     seen = exact > 1e-280
-    theirs, ours = (entrywise(x[seen], exact[seen]) for x in (butools(*arrays, name), _nare(arrays)))
+    theirs, ours = (entrywise(x[seen], exact[seen]) for x in (butools(*arrays, name), default(arrays)))
     return Line("… and their worst entries", f"{theirs:.1e} / {ours:.1e}", float(f"{ours:.1e}"), "<=", 1e-12)
 
 
@@ -53,10 +52,9 @@ def queues():
         for regime, killing in (*((regime, 0) for regime in REGIMES), (REGIMES[0], 0.1), (REGIMES[1], 0.1)):
             generator = random_queue(rng, size, size, regime)
             arrays = killed(generator, killing)
-            times, peer, name = _race(9 if size > 100 else 40, arrays, default=partial(_nare, arrays))
+            times, peer, name = _race(9 if size > 100 else 40, arrays, default=partial(default, arrays))
             what = f"BuTools' {name} / default, dense, {size} a side, {regime}, killing {killing}"
-            # The targets are for chains with a drift. At none, triplet takes fifty steps on a small one.
-            own_target = (2 if size == 400 else None) if regime == "null recurrent" else target
+            own_target = (2 if size == 400 else 1) if regime == "null recurrent" else target
             yield compared(what, peer, times["default"], ">=", own_target)
         if size <= 100:
             yield _worst_entries(generator, killing, name)
@@ -65,8 +63,8 @@ def queues():
         ("on/off", blocks(*sources(500, 0.5, 175.5))),
     ):
         solution = solve(MatrixProblem(*arrays))
-        x, scorer = solution.X, GeneralScorer(solution.problem, solution.method == "triplet")
-        error = race(5, error=partial(scorer._measure, Iterate(Dense(x), 0.0)))["error"]
+        scorer = GeneralScorer(solution.problem)
+        error = race(5, error=partial(scorer._measure, solution._findings.iterate))["error"]
         yield compared(f"`error` / the solve, {name}", error, solution.seconds, "<=", 0.5)
 
 
@@ -75,7 +73,7 @@ def on_off():
         for killing in (0, 0.1):
             generator = blocks(*sources(count, 0.5, int(count / 3 / load) + 0.5))
             arrays = killed(generator, killing)
-            times, peer, name = _race(3 if count > 100 else 40, arrays, default=partial(_nare, arrays))
+            times, peer, name = _race(3 if count > 100 else 40, arrays, default=partial(default, arrays))
             what = f"BuTools' {name} / default, {count} on/off sources at load {load}, killing {killing}"
             yield compared(what, peer, times["default"], ">=", 0.4)
             yield _worst_entries(generator, killing, name)

@@ -46,10 +46,13 @@ def _python(tree, *words):
     ).stdout
 
 
-def _best_times(calls, rounds):
+def _best_times(calls, rounds, release=RELEASE, setup=""):
     """For each call, the release's time and today's. The two take turns."""
     times = [
-        [json.loads(_python(tree, "-c", _TIMER, json.dumps(calls))) for tree in (_released(), ROOT)]
+        [
+            json.loads(_python(tree, "-c", setup + _TIMER, json.dumps(calls)))
+            for tree in (_released(release), ROOT)
+        ]
         for _ in range(rounds)
     ]
     return np.min(times, axis=0).T
@@ -125,3 +128,33 @@ def one_command():
     words = ["-m", "nare_cli", "solve", "--n", "256", "--method", "sda", "--shift", "double"]
     times = race(40, **{str(tree): partial(_python, tree, *words) for tree in (_released(LATEST), ROOT)})
     yield compared(f"{LATEST} / today, `nare {' '.join(words[2:])}`", *times.values(), ">=", 1)
+
+
+_QUEUES = """
+import numpy as np
+from nare_cli import MatrixProblem, problem, solve
+from nare_cli.general.reference import forget
+
+def dense(n, factor):
+    a, b, c, d = problem("random", n=n).matrices()
+    return factor * a, factor * b, c, d
+
+ARRAYS = {f"dense, {n} a side": dense(n, 1.25) for n in (5, 20, 100, 400)}
+ARRAYS |= {f"{n} on/off sources": problem("on-off", sources=n).matrices() for n in (50, 200, 500)}
+
+def default(name):
+    forget()
+    return solve(MatrixProblem(*ARRAYS[name])).error
+"""
+
+
+def cost_of_checks():
+    """What it costs to bound the default's rounding, and to keep both ends of doubling's E."""
+    targets = {f"default('dense, {n} a side')": 1.1 for n in (5, 20, 100, 400)}
+    targets |= {f"default('{n} on/off sources')": 1.5 for n in (50, 200, 500)}
+    targets |= {
+        f"solve(TransportProblem({n}, {x}), 'sda', 'double')": 1.1 for n in (32, 256) for x in (0, 0.5)
+    }
+    calls = [(call, 5 if "400" in call or "500" in call else 25) for call in targets]
+    for (call, target), times in zip(targets.items(), _best_times(calls, 4, "f85fd7d", _QUEUES), strict=True):
+        yield compared(f"Today / f85fd7d, `{call}`", *times[::-1], "<=", target)
