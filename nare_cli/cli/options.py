@@ -32,6 +32,11 @@ where_option = click.option(
 )
 
 
+best_over_option = click.option(
+    "--best-over", metavar="OPTIONS", help="Keep only their best values for each problem and method."
+)
+
+
 tex_option = click.option(
     "--tex/--no-tex",
     default=None,

@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from ..base.errors import missing_extra
-from .options import PATH, Subcommand, tex_option, where_option
+from .options import PATH, Subcommand, best_over_option, tex_option, where_option
 from .output import note, notes
 
 _SCALE = click.Choice(["linear", "log", "symlog"], case_sensitive=False)
@@ -33,6 +33,7 @@ _SCALE = click.Choice(["linear", "log", "symlog"], case_sensitive=False)
 )
 @click.option("--z", metavar="COLUMN", help="Draw it as a heat map over --x and --y.")
 @where_option
+@best_over_option
 @click.option("--width", metavar="LENGTH", help="The printed width, in cm, mm, in or pt. Default: 12cm.")
 @click.option("--height", metavar="LENGTH", help="Default: what the panels and the legend need.")
 @click.option("--title", metavar="TEXT", help="Default: the settings that the rows share. '' gives none.")
@@ -77,5 +78,5 @@ def command(
     # matplotlib may warn, as about a letter that its font lacks.
     with warnings.catch_warnings(record=True) as caught:
         render(chart, wishes, styles, out)
-    notes([*chart.notes, *(str(each.message) for each in caught)])
+    notes([*chart.warnings, *chart.notes, *(str(each.message) for each in caught)])
     note(f"Wrote {out}")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from .options import PATH, Subcommand, format_option, tex_option, where_option
+from .options import PATH, Subcommand, best_over_option, format_option, tex_option, where_option
 from .output import notes
 
 _LAYOUT = ("rows", "columns", "sections", "cells")
@@ -26,7 +26,7 @@ _LAYOUT = ("rows", "columns", "sections", "cells")
 @click.option("--caption", metavar="TEXT", help="The start of the caption. Default: the config's.")
 @click.option("--label", metavar="KEY", help="For LaTeX's \\label. Default: tab:NAME.")
 @click.option("--baseline", metavar="NAME", help="The label or method that the column speedup compares with.")
-@click.option("--best-over", metavar="OPTION", help="Show only its best value for each problem and method.")
+@best_over_option
 @click.option("--width", metavar="LENGTH", help="The printed width in LaTeX, such as 8.4cm. Default: 12cm.")
 @click.option(
     "--notes/--no-notes",
@@ -53,6 +53,4 @@ def command(path: Path, form: str, conditions: tuple[str, ...], **flags: str | b
     notes(source.notes)
     if form in ("csv", "json") and any(flags[part] is not None for part in _LAYOUT):
         notes([f"--format {form} gives the rows as they are stored, and has no layout."])
-    frame, wishes, remarks = chosen(source, conditions, flags)
-    notes(remarks)
-    show_results(form, frame, wishes)
+    show_results(form, *chosen(source, conditions, flags, form))

@@ -119,9 +119,7 @@ def _show(form: str, rows: list[Row], config: Config) -> None:
     from .showing import show_results
 
     def show_as(display: dict[str, object]) -> None:
-        frame, wishes, remarks = chosen(Source(rows, [], config.name, display, []), [], {})
-        notes(remarks)
-        show_results(form, frame, wishes)
+        show_results(form, *chosen(Source(rows, [], config.name, display, []), [], {}, form))
 
     try:
         show_as(config.display)

@@ -8,15 +8,13 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from ..experiments.storing.encoding import to_csv, to_json
+from ..experiments.storing.encoding import AS_STORED, to_csv, to_json
 from .output import note, notes, write
 
 if TYPE_CHECKING:
-    from ..report.content.frame import Frame
+    from ..report.content.shown import Shown
     from ..report.tables.table import Table
     from ..report.tables.wishes import TableWishes
-
-_AS_STORED = ("csv", "json")
 
 
 def show(
@@ -25,7 +23,7 @@ def show(
     """Print the rows as CSV or JSON, or else their tables. A table of prose is folded even in a pipe."""
     if form != "table" and isinstance(sys.stdout, io.TextIOWrapper):  # a file's format, whatever the locale
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
-    if form in _AS_STORED:
+    if form in AS_STORED:
         write(sys.stdout, to_csv(rows, rows[0]) if form == "csv" else to_json(rows))
     else:
         write(sys.stdout, _rendered(form, tables(), is_prose))
@@ -33,10 +31,14 @@ def show(
 
 def _rendered(form: str, tables: list[Table], is_prose: bool) -> str:
     if form != "table":
+        from ..report.content.signs import note_on_stand_ins
         from ..report.tables.latex import latex
         from ..report.tables.markdown import markdown
 
-        return latex(tables) if form == "latex" else markdown(tables)
+        if form != "latex":
+            return markdown(tables)
+        notes(note_on_stand_ins(text := latex(tables)))
+        return text
     from ..report.tables.terminal import render  # loads Rich
 
     in_a_pipe = 80 if is_prose else None
@@ -44,16 +46,17 @@ def _rendered(form: str, tables: list[Table], is_prose: bool) -> str:
     return render(tables, width, getattr(sys.stdout, "encoding", None) or "utf-8")
 
 
-def show_results(form: str, frame: Frame, wishes: TableWishes) -> None:
-    """What the format has no place for goes to stderr."""
+def show_results(form: str, shown: Shown, wishes: TableWishes) -> None:
+    """Print stored results. What the format has no place for goes to standard error."""
     from ..report.content.remarks import warning_line
     from ..report.tables.layouts import Report, describe
 
-    report = Report([], []) if form in _AS_STORED else describe(frame, wishes)
+    notes(shown.notes)
+    frame, report = shown.frame, Report([], []) if form in AS_STORED else describe(shown, wishes)
     show(form, frame.rows, lambda: report.tables)
     if form == "table":
         notes(note for table in report.tables if table.is_bare for note in table.notes)
-    if form in (*_AS_STORED, "latex"):
+    if form in (*AS_STORED, "latex"):
         notes(report.departures)
         if warning := warning_line(frame):
             note(warning)

@@ -9,6 +9,8 @@ from collections.abc import Iterable, Mapping
 from ...base.columns import COLUMNS, Role, having_role
 from ..row import Verbatim, plain_text
 
+# The formats that give the rows as they are stored, and have no layout.
+AS_STORED = ("csv", "json")
 # A spreadsheet would run text that starts so. The apostrophe that guards it needs guarding too.
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 _FORMULA_AFTER_A_SEMICOLON = re.compile(r";\s*[=+@-]")

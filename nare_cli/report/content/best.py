@@ -1,13 +1,17 @@
-"""``best_over``: of the values of an option, only the best for each problem and competitor."""
+"""``best_over``: one step from rows to rows, which keeps the best value of some options."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
+from ...base.errors import InputError, quoted
+from ...base.options import bundle_of
 from ...base.parameters import Value
 from .competitors import as_asked_for, contest_columns
-from .differences import method_columns
+from .differences import is_of_problem, method_columns
 from .frame import Frame, is_numeric
 from .names import Name, without
-from .text import Text
+from .text import Text, joined, listed, plain
 from .winners import contest
 from .wording import described, heading, texts
 
@@ -15,10 +19,70 @@ from .wording import described, heading, texts
 _FOLLOWING: dict[Name, list[Name]] = {"shift": ["eta", "xi", "gamma"], "eta": ["gamma"], "xi": ["gamma"]}
 
 
-def merged_over(frame: Frame, option: Name) -> Frame:
-    """With one competitor for all those that differ only in this option."""
-    others = without(method_columns(frame), option, *_FOLLOWING.get(option, []))
-    labels: list[Name] = [] if "label" in contest_columns(frame) else ["label"]
+class Search(NamedTuple):
+    """The options to search over, and the costs to go by. The first cost that a competitor has decides."""
+
+    options: Sequence[Name] = ()
+    costs: Sequence[Name] = ()
+
+
+class Best(NamedTuple):
+    """What a search found."""
+
+    frame: Frame  # all the rows, with one competitor for those that differ only in the options
+    places: list[int]  # those that are kept
+    sentences: list[Text]  # for a caption
+    notes: list[str]  # the ranges, where the caption has no room for them
+
+
+def searched_options(frame: Frame, typed: Sequence[str]) -> list[Name]:
+    """Return the columns that ``best_over`` names. An option that varies wins over a setting."""
+    if typed and frame.is_history:
+        raise InputError("needs results, not a history", "best_over")
+    found = []
+    for word in typed:
+        settings = [name for name in frame.meanings(word, "best_over") if name in method_columns(frame)]
+        if not settings:
+            raise InputError(f"{quoted(word)} is no option or setting of a method", "best_over")
+        own = [name for name in settings if bundle_of(name) and frame.has_several_values(name)]
+        found.append((own or settings)[0])
+    return list(dict.fromkeys(found))
+
+
+def best_of(frame: Frame, search: Search, among: Sequence[int]) -> Best:
+    """Keep one of the rows ``among`` for each problem and competitor.
+
+    That is the one of least cost among those that may win, or else among those that converged. Ties go to the
+    first. If none converged, a run that ended stands for all, and shows no value of the options.
+    """
+    if not search.options:
+        return Best(frame, list(among), [], [])
+    frame = _merged(frame, search.options)
+    meetings: dict[object, list[int]] = defaultdict(list)
+    for k, key in zip(among, frame.only(among).keys([*contest_columns(frame), "#competitor"]), strict=True):
+        meetings[key].append(k)
+
+    kept, costs, unsolved = [], list[Name](), []
+    searches = [places for places in meetings.values() if len(places) > 1]
+    for places in meetings.values():
+        place, cost = _best_place(frame, places, search.costs)
+        kept.append(place)
+        if len(places) > 1 and cost:
+            costs.append(cost)
+        elif len(places) > 1 and frame.statuses[place] != "skipped":
+            unsolved.append(place)
+    sentences, notes = _in_words(frame, search.options, searches, list(dict.fromkeys(costs)))
+    if unsolved:
+        who = listed(dict.fromkeys(map(_names(frame).__getitem__, unsolved)))
+        sentences.append(("No value converged where ", *who, " did not finish."))
+    return Best(_recorded(frame, search.options, searches, unsolved), sorted(kept), sentences, notes)
+
+
+def _merged(frame: Frame, options: Sequence[Name]) -> Frame:
+    """Return the frame with competitors that differ only in ``options`` merged into one."""
+    following = [name for option in options for name in _FOLLOWING.get(option, [])]
+    others = without(method_columns(frame), *options, *following)
+    labels: list[Name] = [] if is_of_problem(frame, "label") else ["label"]
     competitors: list[Value] = [None] * len(frame)
     for number, places in enumerate(as_asked_for(frame).groups([*labels, *others, "#variant"]).values()):
         for k in places:
@@ -26,31 +90,82 @@ def merged_over(frame: Frame, option: Name) -> Frame:
     return frame.having({"#competitor": competitors})
 
 
-def best_rows(frame: Frame, option: Name, costs: Sequence[Name], among: Sequence[int]) -> list[int]:
-    """The rows to keep. The first of ``costs`` that a competitor has decides, and ties go to the first."""
-    part, kept = merged_over(frame, option).only(among), []
-    for places in part.groups([*contest_columns(frame), "#competitor"]).values():
-        contests = (contest(part, cost, places).costs for cost in (*costs, "iterations"))
-        found = next(filter(None, contests), {})
-        that_ran = [k for k in places if part.rows[k]["status"] != "skipped"]
-        kept.append(min(found, key=found.__getitem__) if found else (that_ran or places)[0])
-    return [among[k] for k in sorted(kept)]
+def _best_place(frame: Frame, places: list[int], costs: Sequence[Name]) -> tuple[int, Name | None]:
+    """Return the row to keep of one competitor's on one problem, and the cost that chose it."""
+    for cost in (*costs, "iterations", "seconds"):
+        found = contest(frame, cost, places)
+        if candidates := found.costs or found.finished:
+            return min(candidates, key=candidates.__getitem__), cost
+    order = ["converged", "max_iter", "failed", "breakdown", "skipped"]
+    return min(places, key=lambda k: order.index(frame.rows[k]["status"])), None
 
 
-def sentences_on_the_search(frame: Frame, option: Name) -> list[Text]:
-    """Such as "SORALI shows the best of 6 values of weight, from 0.75 to 2." """
-    labels: list[Name] = [] if "label" in contest_columns(frame) else ["label"]
-    names, values, shown = described(frame, labels or ["method"]), frame.values(option), texts(frame, option)
-    searches: dict[Text, set[Text]] = {}
-    for places in merged_over(frame, option).groups([*contest_columns(frame), "#competitor"]).values():
-        if len(places) > 1:
-            search: Text = (f"{len(places)} values of ", *heading(frame, option))
-            numbers = sorted((number, k) for k in places if is_numeric(number := values[k]))
-            if len(numbers) == len(places):
-                search = (*search, ", from ", *shown[numbers[0][1]], " to ", *shown[numbers[-1][1]])
-            searches.setdefault(names[places[0]], set()).add(search)
-    unlike = ("several values of ", *heading(frame, option))
-    return [
-        (*name, " shows the best of ", *(found.pop() if len(found) == 1 else unlike), ".")
-        for name, found in searches.items()
-    ]
+def _varied(frame: Frame, options: Sequence[Name], places: list[int]) -> list[Name]:
+    return [name for name in options if len({frame.identities(name)[k] for k in places}) > 1]
+
+
+def _recorded(frame: Frame, options: Sequence[Name], searches: list[list[int]], unsolved: list[int]) -> Frame:
+    """Return the frame with each searched competitor's options in ``#tuned`` and ``#searched``."""
+    competitors, of_competitor = frame.values("#competitor"), defaultdict[Value, set[str]](set)
+    for places in searches:
+        of_competitor[competitors[places[0]]].update(_varied(frame, options, places))
+    searched: list[Value] = [" ".join(sorted(of_competitor[each])) or None for each in competitors]
+    both = zip(frame.values("#tuned"), searched, strict=True)
+    columns: dict[Name, list[Value]] = {
+        "#searched": searched,
+        "#tuned": [" ".join(map(str, filter(None, pair))) or None for pair in both],
+    }
+    for k in unsolved:
+        for name in filter(bundle_of, options):
+            if name in of_competitor[competitors[k]]:
+                columns.setdefault(name, list(frame.values(name)))[k] = None
+    return frame.having(columns)
+
+
+def _names(frame: Frame) -> list[Text]:
+    return described(frame, ["method"] if is_of_problem(frame, "label") else ["label"])
+
+
+def _in_words(
+    frame: Frame, options: Sequence[Name], searches: list[list[int]], costs: list[Name]
+) -> tuple[list[Text], list[str]]:
+    """Return a sentence such as "By iterations, SOR shows the best of 6 values of weight, from 1 to 2."
+
+    Of several searches, the ranges go into a note instead.
+    """
+    names, by_name = _names(frame), defaultdict[Text, list[list[int]]](list)
+    for places in searches:
+        by_name[names[places[0]]].append(places)
+    by_search, ranges = defaultdict[Text, list[Text]](list), list[tuple[Text, Name, Text]]()
+    for name, own in by_name.items():
+        varied = [option for option in options if any(_varied(frame, [option], places) for places in own)]
+        if not varied:  # the rows only repeat
+            continue
+        counts = set(map(len, own))
+        count, titles = (
+            str(min(counts)) if len(counts) == 1 else "several",
+            [heading(frame, x) for x in varied],
+        )
+        what = (" values of ", *titles[0]) if len(varied) == 1 else (" choices of ", *listed(titles))
+        by_search[(count, *what)].append(name)
+        ranges += [(name, x, _range(frame, x, [k for places in own for k in places])) for x in varied]
+    if not by_search:
+        return [], []
+
+    clauses: list[Text] = []
+    for what, who in by_search.items():
+        verb = " of " if clauses else " shows the best of " if len(who) == 1 else " show the best of "
+        clauses.append((*listed(who), verb, *what))
+    by = ("By ", *listed((heading(frame, cost) for cost in costs), "or"), ", ") if costs else ()
+    if len(ranges) == 1:
+        return [(*by, *joined(", ", [clauses[0], ranges[0][2]]), ".")], []
+    told = [(*name, ": ", *heading(frame, option), " ", *span) for name, option, span in ranges if span]
+    return [(*by, *joined(", and ", clauses), ".")], [f"Searched: {plain(joined('; ', told))}."] * bool(told)
+
+
+def _range(frame: Frame, option: Name, places: list[int]) -> Text:
+    values, shown = frame.values(option), texts(frame, option)
+    numbers = sorted((number, k) for k in places if is_numeric(number := values[k]))
+    if len(numbers) < len(places):
+        return ()
+    return ("from ", *shown[numbers[0][1]], " to ", *shown[numbers[-1][1]])

@@ -4,6 +4,7 @@
 alike are numbered, and a default that depends on the problem is shown as it was asked for.
 """
 
+from collections import defaultdict
 from collections.abc import Collection, Hashable, Sequence
 from itertools import count
 
@@ -13,8 +14,8 @@ from ...base.parameters import Value
 from ...experiments.storing.repair import is_intact
 from .differences import is_of_problem, method_columns, problem_columns, separating
 from .frame import Frame, built_in_method
-from .guessing import completed
-from .names import Name
+from .guessing import completed, likely_asked_for
+from .names import Found, Name
 from .wording import VARIES
 
 # Where no method is named, the problem decides between these.
@@ -24,10 +25,10 @@ _ASKED: dict[Name, str] = {"method": "default", "shift": "default", "stop": "def
 
 
 def identified(rows: Sequence[Row], tex: bool = False) -> Frame:
-    """The rows, with the derived columns ``#problem``, ``#competitor`` and ``#variant``."""
+    """The rows, with the derived columns ``#problem``, ``#competitor``, ``#tuned`` and ``#variant``."""
     frame = completed(Frame(rows, tex))
     frame = frame.having({"#problem": _problem_numbers(frame)})
-    frame = frame.having({"#competitor": _competitors(frame)})
+    frame = _with_tuning_by_hand(frame.having({"#competitor": _competitors(frame)}))
     return frame.having({"#variant": _variant_numbers(frame)})
 
 
@@ -39,6 +40,7 @@ def contest_columns(frame: Frame) -> list[Name]:
 
 def as_asked_for(frame: Frame, apart_from: Collection[Name] = ()) -> Frame:
     """With one value of each setting for each competitor, so that no default splits a competitor in two."""
+    frame = without_tuned_values(frame, apart_from)
     competitors = list(frame.groups(["#competitor"]).values())
     changed: dict[Name, list[Value]] = {}
     for name in method_columns(frame):
@@ -58,6 +60,43 @@ def as_asked_for(frame: Frame, apart_from: Collection[Name] = ()) -> Frame:
                 elif identities[k] is None:
                     changed[name][k] = next(iter(found.values()), None)
     return frame.having(changed) if changed else frame
+
+
+def without_tuned_values(frame: Frame, apart_from: Collection[Name] = ()) -> Frame:
+    """Return the frame without the values of the options that a competitor sets for each problem.
+
+    Beside a competitor that keeps such an option fixed, they read "tuned".
+    """
+    tuned = [str(names or "").split() for names in frame.values("#tuned")]
+    changed: dict[Name, list[Value]] = {}
+    for name in map(Found, dict.fromkeys(name for names in tuned for name in names)):
+        if name not in apart_from and bundle_of(name) not in apart_from:
+            pairs = list(zip(frame.values(name), tuned, strict=True))
+            is_also_fixed = any(value is not None and name not in names for value, names in pairs)
+            stand_in = "tuned" if is_also_fixed else None
+            changed[name] = [stand_in if name in names else value for value, names in pairs]
+    return frame.having(changed) if changed else frame
+
+
+def _with_tuning_by_hand(frame: Frame) -> Frame:
+    """Merge competitors of one label and function that differ only in its options, and never meet."""
+    competitors, tuned = list(frame.values("#competitor")), list[Value]([None] * len(frame))
+    labels = [None] * len(frame) if is_of_problem(frame, "label") else frame.values("label")
+    alike: dict[Hashable, list[int]] = defaultdict(list)
+    for k, (row, label, tolerance) in enumerate(
+        zip(frame.rows, labels, frame.identities("tolerance"), strict=True)
+    ):
+        if label:
+            alike[label, tolerance, likely_asked_for(row | Row(options=None))].append(k)
+    for places in alike.values():
+        part = frame.only(places)
+        never_meet = part.count([*contest_columns(frame), "iteration"]) == len(part)
+        # Two competitors with the same options differ in something else, such as the function's code.
+        if never_meet and part.count(["#competitor"]) > 1 and not part.varies("#competitor", ["options"]):
+            varying = " ".join(name for name in part.members("options") if part.varies(name))
+            for k in places:
+                competitors[k], tuned[k] = competitors[places[0]], varying
+    return frame.having({"#competitor": competitors, "#tuned": tuned})
 
 
 def _problem_numbers(frame: Frame) -> list[Value]:

@@ -152,12 +152,12 @@ class Frame:
             raise UnknownColumnError(
                 f"there is no column {quoted(word)}. {suggest(word, self._known())}", key
             )
-        return sorted(found, key=lambda name: (not self._has_several_values(name), not self.has(name)))
+        return sorted(found, key=lambda name: (not self.has_several_values(name), not self.has(name)))
 
     def resolve(self, word: str, key: str) -> Name:
         return self.meanings(word, key)[0]
 
-    def _has_several_values(self, name: Name) -> bool:
+    def has_several_values(self, name: Name) -> bool:
         return len(set(self.identities(name)) - {None}) > 1
 
     def _known(self) -> list[str]:

@@ -20,14 +20,14 @@ def completed(frame: Frame) -> Frame:
     return frame.having(
         {
             "problem_id": _ids(frame.values("problem_id"), problems),
-            "variant_id": _ids(frame.values("variant_id"), list(map(_as_likely_asked_for, frame.rows))),
+            "variant_id": _ids(frame.values("variant_id"), list(map(likely_asked_for, frame.rows))),
             "tolerance_formula": _formulas(frame),
         }
     )
 
 
-def _as_likely_asked_for(row: Row) -> Hashable:
-    """For a general equation, the default shift and stop depend on the problem, and so say nothing."""
+def likely_asked_for(row: Row) -> Hashable:
+    """Return a row's settings that the problem did not decide, as a general one does shift and stop."""
     of_transport = (row.get("shift"), row.get("stop")) if row.get("alpha") is not None else ()
     return row["method"], row.get("options"), row.get("residual_formula"), of_transport
 

@@ -16,7 +16,10 @@ Known = Literal[
 ]  # fmt: skip
 # Those that are worked out from the rows, of which the last three are published figures.
 # The sign keeps them from any column of the user's.
-Derived = Literal["#problem", "#variant", "#competitor", "#speedup", "#iterations", "#residual", "#error"]
+Derived = Literal[
+    "#problem", "#variant", "#competitor", "#tuned", "#searched", "#speedup",
+    "#iterations", "#residual", "#error",
+]  # fmt: skip
 # A name that has been looked up: in the table of columns, or among those of the rows.
 Found = NewType("Found", str)
 Name = Known | Derived | Found

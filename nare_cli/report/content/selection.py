@@ -11,10 +11,11 @@ from ...base.expressions import complement, evaluate, formula
 from ...base.options import bundle_of
 from ...experiments.history import History
 from .competitors import identified
+from .differences import is_of_problem
 from .frame import Frame, is_numeric
 from .names import Name
-from .text import plain
-from .wording import heading, texts
+from .text import listed, plain
+from .wording import described, heading, texts
 
 # A typed number means a stored one that it matches to this share.
 _CLOSE = 1e-12
@@ -30,6 +31,27 @@ def select(frame: Frame, conditions: Iterable[str]) -> list[int]:
             raise _nothing_left(frame.only(left), meanings[0], wanted)
         left = next(filter(None, found))
     return left
+
+
+def left_out(frame: Frame, conditions: Sequence[str], selected: list[int]) -> list[str]:
+    """Return notes on the competitors that a condition drops because they lack its option or counter."""
+    alternatives, notes = _alternatives(frame, conditions), []
+    competitors = frame.values("#competitor")
+    kept = {competitors[k] for k in selected}
+    for meanings in (
+        meanings for meanings in alternatives if bundle_of(meanings[0]) in ("options", "counters")
+    ):
+        lacking = [
+            k for k, x in enumerate(frame.values(meanings[0])) if x is None and competitors[k] not in kept
+        ]
+        for others, wanted in alternatives.items():
+            if others != meanings:
+                lacking = next(filter(None, (meeting(frame, name, wanted, lacking) for name in others)), [])
+        names = described(frame, ["method"] if is_of_problem(frame, "label") else ["label"])
+        if who := list(dict.fromkeys(names[k] for k in lacking)):
+            has, title = "has" if len(who) == 1 else "have", plain(heading(frame, meanings[0]))
+            notes.append(f"The condition on {title} leaves out {plain(listed(who))}, which {has} no {title}.")
+    return notes
 
 
 def select_histories(histories: Sequence[History], conditions: Iterable[str]) -> list[History]:

@@ -53,5 +53,10 @@ def listed(parts: Iterable[Text], conjunction: str = "and") -> Text:
     return joined(f" {conjunction} ", [joined(", ", found[:-1]), *found[-1:]])
 
 
+def as_a_sentence(text: Text) -> Text:
+    """Return the text with a full stop, unless it is empty or has an end of its own."""
+    return text if not text or plain(text).endswith((".", "?", "!", ":")) else (*text, ".")
+
+
 def is_number(text: Text) -> bool:
     return bool(text) and all(isinstance(piece, Measured | Math) for piece in text)

@@ -7,11 +7,23 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...base.options import BUNDLES, bundle_of
+from .competitors import without_tuned_values
 from .differences import UNREMARKABLE, affected_by, differing, is_of_problem, where_it_counts
 from .frame import Frame, is_numeric
-from .names import Name, without
+from .names import Found, Name, without
 from .text import Text, joined, listed, plain, words
-from .wording import NAMING, Unit, described, is_sentence, noun, texts, unit_heading, unit_texts, units
+from .wording import (
+    NAMING,
+    Unit,
+    described,
+    heading,
+    is_sentence,
+    noun,
+    texts,
+    unit_heading,
+    unit_texts,
+    units,
+)
 
 # With more values than this a sentence gives their range. With more places, it only says what they depend on.
 _MOST_VALUES, _MOST_PLACES = 6, 8
@@ -24,6 +36,7 @@ class Unshown(NamedTuple):
 
 def unshown(frame: Frame, sides: Sequence[Sequence[Name]], in_cells: Sequence[Name] = ()) -> Unshown:
     placed = [name for side in sides for name in side]
+    by_hand, frame = _on_tuning_by_hand(frame, [*placed, *in_cells]), without_tuned_values(frame, placed)
     missing = [name for name in differing(frame) if not _is_among(name, [*placed, *in_cells])]
     if _size_follows_from_the_problem(frame, placed):
         missing = without(missing, "n")
@@ -33,7 +46,22 @@ def unshown(frame: Frame, sides: Sequence[Sequence[Name]], in_cells: Sequence[Na
         notes.append(_meanings_of_labels(frame, label, behind_it))
         missing = without(missing, *behind_it)
     sentences = [_sentence(frame, unit, _columns_that_fix(frame, unit, sides)) for unit in units(missing)]
-    return Unshown(list(filter(None, sentences)), joined(" ", notes))
+    return Unshown(list(filter(None, [*by_hand, *sentences])), joined(" ", notes))
+
+
+def _on_tuning_by_hand(frame: Frame, shown: Sequence[Name]) -> list[Text]:
+    """Return sentences such as "For SOR, weight varies with the problem." A search has its own."""
+    found: dict[Text, None] = {}
+    if not frame.has("#tuned"):
+        return []
+    for label, tuned, searched in zip(
+        texts(frame, "label"), frame.values("#tuned"), frame.values("#searched"), strict=True
+    ):
+        names = [Found(name) for name in str(tuned or "").split() if name not in str(searched).split()]
+        if titles := [heading(frame, name) for name in names if not _is_among(name, shown)]:
+            verb = " varies" if len(titles) == 1 else " vary"
+            found[("For ", *label, ", ", *listed(titles), verb, " with the problem.")] = None
+    return list(found)
 
 
 def _is_among(name: Name, shown: Sequence[Name]) -> bool:

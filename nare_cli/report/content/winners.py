@@ -10,11 +10,11 @@ from ...base.options import bundle_of
 from ...experiments.storing.old_formats import why_times_differ
 from ...solving.kernels import CUBIC_DENSE_UP_TO
 from .differences import is_direct
-from .frame import Frame, built_in_method
+from .frame import Frame, built_in_method, is_numeric
 from .names import Name, with_role
 
 TIMES = with_role(Role.TIME)
-PASSED_OVER = "A better number is passed over where its result's error is in doubt."
+PASSED_OVER = "A better number in doubt is passed over."
 
 
 _OTHER_KERNEL = (
@@ -24,12 +24,21 @@ _OTHER_KERNEL = (
 
 
 class Contest(NamedTuple):
-    """Among the results of one problem, in one cost. Each result is known by its place in the frame."""
+    """Who entered and who may win, when one problem's results are compared in one cost.
+
+    Each result is known by its place in the frame.
+    """
 
     entrants: list[int]
-    costs: dict[int, float]  # of those that may win
-    passed_over: list[int]  # those that may not, and whose cost is less than any of these
+    finished: dict[int, float]  # the costs of those that converged
+    costs: dict[int, float]  # and of those among them that may win
     objection: str = ""  # why some results, or all, are no entrants
+
+    @property
+    def passed_over(self) -> list[int]:
+        """The results that may not win, although their cost is less than that of any that may."""
+        least = min(self.costs.values(), default=-math.inf)
+        return [k for k, cost in self.finished.items() if cost < least]
 
 
 def is_a_cost(name: Name) -> bool:
@@ -41,22 +50,28 @@ def is_in_doubt(row: Row) -> bool:
 
 
 def contest(frame: Frame, cost: Name, places: Sequence[int]) -> Contest:
-    """A result may win if it converged, and its error in the norm is not in doubt."""
-    rows, numbers = frame.rows, frame.numbers(cost)
-    entrants = [k for k in places if rows[k]["status"] != "skipped"]
-    objection = ""
-    if cost == "iterations":
-        entrants = [k for k in entrants if not is_direct(rows[k])]
-    elif bundle_of(cost) == "counters":
-        entrants = [k for k in entrants if numbers[k] is not None]
-    elif cost in TIMES and (objection := why_times_differ([rows[k] for k in entrants])):
-        entrants = []
-    elif cost in TIMES and (spared := _spared_the_dense_kernel(frame, entrants)):
-        entrants, objection = [k for k in entrants if k not in spared], _OTHER_KERNEL
-    finished = {k: x for k in entrants if rows[k]["status"] == "converged" and (x := numbers[k]) is not None}
+    """Compare these results in one cost. One may win if it converged and its error is in no doubt."""
+    rows, numbers = frame.rows, frame.values(cost)
+    entrants = [k for k in places if rows[k]["status"] != "skipped" and _has_the_cost(frame, cost, k)]
+    entrants, objection = _with_comparable_times(frame, entrants) if cost in TIMES else (entrants, "")
+    finished = {k: x for k in entrants if rows[k]["status"] == "converged" and is_numeric(x := numbers[k])}
     costs = {k: number for k, number in finished.items() if not is_in_doubt(rows[k])}
-    least = min(costs.values(), default=-math.inf)
-    return Contest(entrants, costs, [k for k, number in finished.items() if number < least], objection)
+    return Contest(entrants, finished, costs, objection)
+
+
+def _has_the_cost(frame: Frame, cost: Name, place: int) -> bool:
+    """Whether a result has this cost at all. A direct method has no iterations, for example."""
+    if cost == "iterations":
+        return not is_direct(frame.rows[place])
+    return bundle_of(cost) != "counters" or frame.values(cost)[place] is not None
+
+
+def _with_comparable_times(frame: Frame, places: list[int]) -> tuple[list[int], str]:
+    """Return the results whose times were taken alike, and why any others were not."""
+    if objection := why_times_differ([frame.rows[k] for k in places]):
+        return [], objection
+    spared = _spared_the_dense_kernel(frame, places)
+    return [k for k in places if k not in spared], _OTHER_KERNEL if spared else ""
 
 
 def _spared_the_dense_kernel(frame: Frame, places: list[int]) -> list[int]:

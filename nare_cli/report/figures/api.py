@@ -28,6 +28,7 @@ def plot(
     y: str | None = None,
     z: str | None = None,
     where: Conditions | None = None,
+    best_over: str | Sequence[str] | None = None,
     width: Length = None,
     height: Length = None,
     title: str | None = None,
@@ -55,6 +56,8 @@ def plot(
         The column that a heat map over ``x`` and ``y`` shows.
     where : str, list of str or dict, optional
         Keep only some rows: ``"n=512"``, or ``{"n": 512, "method": ["si", "nbgs"]}``.
+    best_over : str or list of str, optional
+        Options, of which only the values with the least ``y`` are kept for each problem and competitor.
     width, height : str or float, optional
         The printed size, such as "8.4cm", or a number of inches. By default it is 12 cm wide, and as high as
         its panels and its legend need.
@@ -88,7 +91,8 @@ def plot(
     flags = {"kind": kind, "x": x, "y": y, "z": z, "width": width, "height": height, "tex": tex}
     flags |= {"title": title, "xlabel": xlabel, "ylabel": ylabel, "xscale": xscale, "yscale": yscale}
     loaded = load(source, wants_histories(flags))
-    for note in loaded.notes:
+    others = {"xlim": xlim, "ylim": ylim, "best_over": best_over}
+    chart, wishes = describe(loaded, conditions_of(where), {**flags, **others})
+    for note in (*loaded.notes, *chart.warnings):
         warnings.warn(note, stacklevel=2)
-    chart, wishes = describe(loaded, conditions_of(where), {**flags, "xlim": xlim, "ylim": ylim})
     return render(chart, wishes, style, None if out is None else Path(out))

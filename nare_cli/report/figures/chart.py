@@ -64,6 +64,7 @@ class Chart:
     title: Text = ()
     caveat: Text = ()  # which stands over the legend, whatever the title
     notes: list[str] = field(default_factory=list)  # what a reader should know, and the figure does not say
+    warnings: list[str] = field(default_factory=list)  # what its author should know of the rows chosen
 
     @property
     def panels(self) -> list[Panel]:

@@ -2,15 +2,21 @@
 
 from collections.abc import Iterable, Mapping
 
+from ..content.best import Search, searched_options
 from ..content.competitors import identified
-from ..content.selection import frame_of, select, select_histories
+from ..content.names import Name
+from ..content.selection import frame_of, select_histories
+from ..content.shown import shown_rows
 from ..content.source import Source
-from ..content.speedup import baseline_of, require_baseline, with_speedup
+from ..content.speedup import baseline_of, require_baseline
+from ..content.text import as_a_sentence, joined, plain
+from ..content.winners import is_a_cost
+from .axes import ACCURACIES
 from .chart import Chart
 from .heat import heat_map
 from .lines import of_histories, of_results
 from .profile import profile
-from .views import choose
+from .views import View, choose
 from .wishes import FigureWishes, read_wishes
 
 
@@ -27,15 +33,35 @@ def describe(
     if source.histories:
         histories = select_histories(source.histories, conditions)
         frame = frame_of(histories, tex)
+        searched_options(frame, wishes.best_over)  # which refuses any
         return of_histories(frame, histories, choose(frame, wishes), wishes), wishes
-    everything = identified(source.rows, tex)
-    places = select(everything, conditions)
-    if "speedup" in (wishes.x.column, wishes.y.column, wishes.z) and (
-        baseline := baseline_of(source.display)
-    ):
+    everything, conditions = identified(source.rows, tex), list(conditions)
+    baseline = (
+        baseline_of(source.display) if "speedup" in (wishes.x.column, wishes.y.column, wishes.z) else ""
+    )
+    if baseline:
         require_baseline(everything, baseline)
-        everything = with_speedup(everything, baseline, places, list(range(len(everything))))
-    frame = everything.only(places)
-    view = choose(frame, wishes)
+    search = Search(searched_options(everything, wishes.best_over))
+    shown = shown_rows(everything, conditions, search, baseline)
+    view = choose(shown.frame, wishes)
+    if search.options and (costs := _costs_of(view)):  # which may follow from what the best rows vary
+        shown = shown_rows(everything, conditions, search._replace(costs=costs), baseline)
     maker = {"lines": of_results, "heat": heat_map, "profile": profile}[view.kind]
-    return maker(frame, view, wishes), wishes
+    chart = maker(shown.frame, view, wishes)
+    if wishes.title is None:
+        chart.title = (
+            joined(" ", [as_a_sentence(chart.title), *shown.sentences]) if shown.sentences else chart.title
+        )
+    else:
+        chart.notes += map(plain, shown.sentences)
+    chart.notes += shown.details
+    chart.warnings = shown.notes
+    return chart, wishes
+
+
+def _costs_of(view: View) -> list[Name]:
+    """Return the column that the figure shows, if less of it is better."""
+    shown = view.z if view.kind == "heat" else view.y
+    if shown == "#speedup":
+        return ["seconds"]
+    return [shown] if view.kind == "profile" or is_a_cost(shown) or shown in ACCURACIES else []

@@ -6,6 +6,7 @@ from os import PathLike
 
 from ...base.errors import InputError, quoted, suggest
 from ...base.expressions import evaluate
+from ...base.options import split_list
 from ..content.lengths import inches
 from ..content.text import Text, words
 from .chart import Limits
@@ -35,6 +36,7 @@ class FigureWishes:
     title: Text | None = None
     width: float | None = None  # in inches
     height: float | None = None
+    best_over: Sequence[str] = ()
 
 
 def read_wishes(flags: Mapping[str, object], tex: bool) -> FigureWishes:
@@ -50,7 +52,11 @@ def read_wishes(flags: Mapping[str, object], tex: bool) -> FigureWishes:
 
     width, height = (inches(flags.get(key), key) for key in ("width", "height"))
     kind = _choice(flags.get("kind"), KINDS, "kind")
-    return FigureWishes(kind, axis("x"), axis("y"), _word(flags.get("z")), text("title"), width, height)
+    options = flags.get("best_over") or ()
+    best_over = list(map(str, options)) if isinstance(options, list | tuple) else split_list(str(options))
+    return FigureWishes(
+        kind, axis("x"), axis("y"), _word(flags.get("z")), text("title"), width, height, best_over
+    )
 
 
 def _word(value: object) -> str | None:

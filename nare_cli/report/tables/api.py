@@ -6,15 +6,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from ...base.columns import Row, as_row
 from ...base.errors import InputError, quoted, suggest
 from ...experiments.planning.config import bundled_figures
-from ...experiments.storing.encoding import to_csv, to_json
+from ...experiments.storing.encoding import AS_STORED, to_csv, to_json
 from ...files.published import read_published
-from ..content.best import best_rows
+from ..content.best import Search
 from ..content.competitors import identified
-from ..content.frame import Frame
 from ..content.published import with_published
-from ..content.selection import select, select_histories
+from ..content.selection import select_histories
+from ..content.shown import Shown, shown_rows
+from ..content.signs import note_on_stand_ins
 from ..content.source import AnySource, Conditions, Source, conditions_of, load
-from ..content.speedup import baseline_rows, with_speedup
+from ..content.text import plain
 from .latex import latex
 from .layouts import describe
 from .markdown import markdown
@@ -26,9 +27,9 @@ Names = str | Sequence[str] | Mapping[str, str] | None
 
 
 def chosen(
-    source: Source, conditions: Iterable[str], flags: Mapping[str, object]
-) -> tuple[Frame, TableWishes, list[str]]:
-    """The rows that meet the conditions, what the config and the flags ask of their table, and notes."""
+    source: Source, conditions: Iterable[str], flags: Mapping[str, object], form: str = "table"
+) -> tuple[Shown, TableWishes]:
+    """Return the rows to show in this format, and what the config and the flags ask of their table."""
     display = source.display
     if source.histories:  # the config's layout and caption are about its results
         display = {"tex": display.get("tex")}
@@ -41,24 +42,22 @@ def chosen(
             for line in history.lines()
         ]
         frame = identified(lines, tex)
-        return frame, read_wishes(display, frame, source.name and f"{source.name}-history"), []
+        return Shown(frame, [], [], []), read_wishes(display, frame, source.name and f"{source.name}-history")
     everything = identified(source.rows, tex)  # an option may be in none of the rows that are left
     wishes, notes = read_wishes(display, everything, source.name), list[str]()
     if isinstance(published := display.get("published"), list):
         everything, notes = with_published(everything, published)
     elif wishes.as_the_paper:
         everything, _ = with_published(everything, read_published(bundled_figures("table1.csv")))
-    places = select(everything, conditions)
-    if wishes.baseline:
-        everything = with_speedup(everything, wishes.baseline, places, _baselines(everything, places, wishes))
-    return everything.only(places), wishes, notes
-
-
-def _baselines(frame: Frame, places: list[int], wishes: TableWishes) -> list[int]:
-    """The baseline's rows: those that are shown or, if the conditions leave none, all."""
-    rows = baseline_rows(frame, wishes.baseline)
-    rows = sorted(set(rows) & set(places)) or rows
-    return best_rows(frame, wishes.best_over, wishes.costs, rows) if wishes.best_over else rows
+    search = Search(wishes.best_over, wishes.costs)
+    if form not in AS_STORED:
+        shown = shown_rows(everything, conditions, search, wishes.baseline)
+        return shown._replace(notes=[*notes, *shown.notes, *wishes.doubts]), wishes
+    # A config's layout is about its tables, and leaves the stored rows whole.
+    shown = shown_rows(everything, conditions, search if flags.get("best_over") else Search())
+    if shown.sentences:
+        notes.append(f"Only the best rows are given. {' '.join(map(plain, shown.sentences))}")
+    return shown._replace(notes=[*notes, *shown.notes]), wishes
 
 
 def table(
@@ -75,7 +74,7 @@ def table(
     label: str | None = None,
     tex: bool | None = None,
     baseline: str | None = None,
-    best_over: str | None = None,
+    best_over: str | Sequence[str] | None = None,
     width: str | float | None = None,
     notes: bool | None = None,
 ) -> str:
@@ -104,8 +103,8 @@ def table(
         Whether the caption, the labels and the headings are LaTeX.
     baseline : str, optional
         The label or the method that the column "speedup" compares with.
-    best_over : str, optional
-        An option, of which only the best value is shown for each problem and competitor.
+    best_over : str or list of str, optional
+        Options, of which only the best values are kept for each problem and competitor, in every format.
     width : str or float, optional
         The printed width in LaTeX, such as "8.4cm", or a number of inches.
     notes : bool, optional
@@ -126,16 +125,18 @@ def table(
     loaded = load(source)
     layout = {"rows": rows, "columns": columns, "cells": cells, "sections": sections, "marks": marks}
     flags = {"caption": caption, "label": label, "tex": tex, "baseline": baseline, "best_over": best_over}
-    frame, wishes, remarks = chosen(
-        loaded, conditions_of(where), {**layout, **flags, "width": width, "notes": notes}
+    shown, wishes = chosen(
+        loaded, conditions_of(where), {**layout, **flags, "width": width, "notes": notes}, format
     )
-    for note in (*loaded.notes, *remarks):
+    remarks, stored = [*loaded.notes, *shown.notes], shown.frame.rows
+    if format in AS_STORED:
+        text = to_csv(stored, stored[0]) if format == "csv" else to_json(stored)
+    elif format == "table":
+        tables = describe(shown, wishes).tables
+        remarks += [note for each in tables if each.is_bare for note in each.notes]
+        text = render(tables, None, "utf-8")
+    else:
+        text = (latex if format == "latex" else markdown)(describe(shown, wishes).tables)
+    for note in (*remarks, *(note_on_stand_ins(text) if format == "latex" else ())):
         warnings.warn(note, stacklevel=2)
-    if format in ("csv", "json"):
-        return to_csv(frame.rows, frame.rows[0]) if format == "csv" else to_json(frame.rows)
-    tables = describe(frame, wishes).tables
-    if format == "table":
-        for note in (note for each in tables if each.is_bare for note in each.notes):
-            warnings.warn(note, stacklevel=2)
-        return render(tables, None, "utf-8")
-    return latex(tables) if format == "latex" else markdown(tables)
+    return text

@@ -6,13 +6,13 @@ from typing import NamedTuple
 from ...base.columns import Row
 from ...base.memory import size_text
 from ..content import facts
-from ..content.best import best_rows, merged_over, sentences_on_the_search
 from ..content.competitors import as_asked_for, identified
 from ..content.differences import differing
 from ..content.frame import Frame, built_in_method
 from ..content.names import Found, Name
 from ..content.published import THEIRS, count_of_matches
 from ..content.remarks import reasons, warning_line
+from ..content.shown import Shown
 from ..content.text import Text, plain, words
 from ..content.unshown import unshown
 from ..content.winners import TIMES
@@ -33,12 +33,9 @@ class Report(NamedTuple):
     departures: list[str]  # those of their notes that say where the wishes could not be honoured
 
 
-def describe(frame: Frame, wishes: TableWishes) -> Report:
-    """The pure step: from rows and wishes to tables."""
-    report, search = Report([], []), list[Text]()
-    if option := wishes.best_over:
-        search = sentences_on_the_search(frame, option)
-        frame = merged_over(frame, option).only(best_rows(frame, option, wishes.costs, range(len(frame))))
+def describe(shown: Shown, wishes: TableWishes) -> Report:
+    """Turn rows and wishes into tables. This step is pure."""
+    report, frame = Report([], []), shown.frame
     if wishes.has_a_layout or frame.is_history:
         report = _pivoted(frame, wishes)
     elif wishes.as_the_paper:
@@ -49,8 +46,8 @@ def describe(frame: Frame, wishes: TableWishes) -> Report:
     for table in tables:
         table.caption, table.width = wishes.caption, wishes.width
         table.label = wishes.label and "-".join(filter(None, [wishes.label, table.label]))
-    tables[-1].legend += search
-    tables[-1].notes += count_of_matches(frame) + report.departures + reasons(frame)
+    tables[-1].legend += shown.sentences
+    tables[-1].notes += shown.details + count_of_matches(frame) + report.departures + reasons(frame)
     tables[-1].warning = warning_line(frame)
     for table in tables if not wishes.notes else ():
         _leave_only_the_authors_caption(table)

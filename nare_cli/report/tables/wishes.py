@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from ...base.errors import InputError, quoted, suggest
-from ...base.options import split_list
+from ...base.options import bundle_of, split_list
 from ...base.parameters import Parameter
-from ..content.differences import method_columns
+from ..content.best import searched_options
 from ..content.frame import Frame
 from ..content.lengths import POINTS_IN_AN_INCH, inches
 from ..content.names import Name
@@ -33,7 +34,7 @@ class TableWishes:
     columns: list[Name] | None = None
     cells: list[Quantity] | None = None
     baseline: str = ""
-    best_over: Name | None = None
+    best_over: Sequence[Name] = ()
     width: float | None = None  # in points
     notes: bool = True
     headings: Mapping[Name, Text] = field(default_factory=dict)  # the user's own, by column
@@ -41,6 +42,7 @@ class TableWishes:
     as_the_paper: bool = False
     caption: Text = ()
     label: str = ""
+    doubts: Sequence[str] = ()  # notes on the words that could mean two columns
 
     @property
     def sides(self) -> list[Name]:
@@ -74,7 +76,7 @@ def read_wishes(display: Mapping[str, object], frame: Frame, name: str = "") -> 
         "width",
     )
     notes = _NOTES.parse(True if asked.get("notes") is None else _text(asked["notes"]))
-    marks, best_over = _marks(asked.get("marks")), _searched_option(frame, _text(asked.get("best_over")))
+    marks, best_over = _marks(asked.get("marks")), searched_options(frame, _entries(asked.get("best_over")))
     parts: dict[str, list[Name]] = {}
     headings: dict[Name, Text] = {}
     for part in SIDES:
@@ -99,6 +101,7 @@ def read_wishes(display: Mapping[str, object], frame: Frame, name: str = "") -> 
         as_the_paper=display.get("layout") == "paper",
         caption=words(str(display.get("caption") or ""), frame.tex),
         label=_label("".join(_entries(asked.get("label"))) or (name and f"tab:{name}")),
+        doubts=_doubts(frame, _entries(asked.get("cells"))),
     )
 
 
@@ -108,15 +111,18 @@ def _quantities(frame: Frame, entries: list[str]) -> list[Quantity]:
     return list({quantity._replace(heading=()): quantity for quantity in found}.values())
 
 
-def _searched_option(frame: Frame, word: str) -> Name | None:
-    if not word:
-        return None
-    if frame.is_history:
-        raise InputError("needs results, not a history", "best_over")
-    settings = [name for name in frame.meanings(word, "best_over") if name in method_columns(frame)]
-    if not settings:
-        raise InputError(f"{quoted(word)} is no option or setting of a method", "best_over")
-    return settings[0]
+def _doubts(frame: Frame, entries: list[str]) -> list[str]:
+    """Return a note on each cell whose word names both one of nare's columns and an option, if both vary."""
+    notes = []
+    for word in (entry.rpartition("=")[2].partition(":")[0].strip() for entry in entries):
+        with suppress(InputError):  # it is arithmetic
+            taken, *others = frame.meanings(word, "cells")
+            notes += [
+                f"The cell {quoted(word)} shows nare's column of that name. For your own, write {other}."
+                for other in others
+                if bundle_of(other) and not bundle_of(taken) and frame.has_several_values(other)
+            ]
+    return notes
 
 
 def _text(value: object) -> str:
