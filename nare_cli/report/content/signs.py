@@ -9,6 +9,8 @@ _GREEK = {
     letter: unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
     for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 }
+# The Greek letters that LaTeX has, by the names of its commands.
+GREEK_LETTERS = {name.title() if x.isupper() else name.lower(): x for x, name in _GREEK.items()}
 # Each sign is followed by its mathematics.
 _TABLE = r"""
     ≤ \le  ≥ \ge  ⩽ \le  ⩾ \ge  ≦ \le  ≧ \ge  ≈ \approx  ≠ \ne  ≡ \equiv  ∼ \sim  ≃ \simeq  ≅ \cong  ≪ \ll
@@ -17,13 +19,16 @@ _TABLE = r"""
     ∃ \exists  ∧ \wedge  ∨ \vee  ‖ \|  ∥ \parallel  ∣ \mid  ⟨ \langle  ⟩ \rangle  〈 \langle  〉 \rangle
     ⌊ \lfloor  ⌋ \rfloor  ⌈ \lceil  ⌉ \rceil  − -  ± \pm  ∓ \mp  × \times  ÷ \div  ⋅ \cdot  ∙ \cdot  ∘ \circ
     ∗ *  ⋆ \star  ⊗ \otimes  ⊕ \oplus  ⊙ \odot  ⊤ \top  ⊥ \perp  ∂ \partial  ∇ \nabla  ∆ \Delta  ∑ \sum
-    ∏ \prod  ∫ \int  ⋯ \cdots  ∕ /  ′ '  ″ ''  → \to  ← \gets  ↔ \leftrightarrow  ↦ \mapsto  ↑ \uparrow
+    ∏ \prod  ∫ \int  ⋯ \cdots  ∕ /  ′ {}'  ″ {}''  → \to  ← \gets  ↔ \leftrightarrow  ↦ \mapsto  ↑ \uparrow
     ↓ \downarrow  ↗ \nearrow  ↘ \searrow  ⇒ \Rightarrow  ⇐ \Leftarrow  ⇔ \Leftrightarrow  ⟶ \longrightarrow
     ℓ \ell  ℏ \hbar  ℜ \Re  ℑ \Im  ϵ \epsilon  ϑ \vartheta  ϕ \phi  ϖ \varpi  ϱ \varrho  ς \varsigma  ϰ \kappa
     µ \mu  Ω \Omega  Υ \Upsilon  ο o  ✓ \surd  ≲ \stackrel{<}{\sim}  ≳ \stackrel{>}{\sim}  ≢ \not\equiv
+    ‴ {}'''  ✔ \surd  ✗ \times  ✘ \times  ✕ \times  ⊺ {}^\top  ★ \star  ☆ \star  ⟹ \Longrightarrow
+    ⟸ \Longleftarrow  ⟺ \Longleftrightarrow  ⟵ \longleftarrow  ⟼ \longmapsto  △ \triangle  ◇ \diamond
+    ○ \circ  ● \bullet  ⊖ \ominus  ⊘ \oslash  ≍ \asymp  ≐ \doteq  ⊢ \vdash  ♯ \sharp  ♭ \flat
 """.split()  # noqa: SIM905  (a list would take a line for each)
 _MATHEMATICS = (
-    {letter: "\\" + (name.title() if letter.isupper() else name.lower()) for letter, name in _GREEK.items()}
+    {letter: "\\" + name for name, letter in GREEK_LETTERS.items()}
     | {letter: rf"\mathrm{{{like}}}" for letter, like in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)}
     | dict(zip(_TABLE[::2], _TABLE[1::2], strict=True))
 )
@@ -52,6 +57,15 @@ _FONTS = {"SCRIPT": r"\mathcal{%s}", "DOUBLE-STRUCK": r"\mathbf{%s}", "BOLD": r"
 
 # A character beyond ASCII, or any character with combining accents.
 _UNUSUAL = re.compile(r".[\u0300-\u036f]+|[^\x00-\x7f]")
+# Unicode's punctuation, symbols and emoji, less those that pdflatex sets by itself.
+_SIGN = re.compile("(?![‐‑‒–—―‘’“”†‡•…‰‱⁄€₤₦₩₫℃№℗℠™℮◦♪])[\u2000-\u2bff\U0001f000-\U0001ffff]")
+_STAND_IN = re.compile(r"\\texttt\{U\+([0-9A-F]+)\}")
+
+
+def note_on_stand_ins(latex: str) -> list[str]:
+    """Return a note that names the signs of this LaTeX that had no form there, if there are any."""
+    signs = " ".join(chr(int(number, 16)) for number in dict.fromkeys(_STAND_IN.findall(latex)))
+    return [f"LaTeX has no form for {signs}, so the Unicode number stands in."] if signs else []
 
 
 def with_commands(text: str, as_mathematics: Callable[[str], str]) -> str:
@@ -101,7 +115,13 @@ def _command(typed: str, as_mathematics: Callable[[str], str]) -> str:
     if unicodedata.decomposition(typed[0]).startswith("<font>"):
         pattern = next((pattern for font, pattern in _FONTS.items() if font in name), "%s")
         return as_mathematics(pattern % _MATHEMATICS.get(plain, plain))
-    return plain.replace("⁄", "/") if "FRACTION" in name and typed > _LAST_KNOWN else typed
+    if "FRACTION" in name and typed > _LAST_KNOWN:
+        return plain.replace("⁄", "/")
+    if "VARIATION SELECTOR" in name or unicodedata.category(typed[0]) == "Cf":  # which cannot be seen
+        return ""
+    if not _SIGN.match(typed):
+        return typed
+    return plain if plain.isascii() and plain.isalnum() else rf"\texttt{{U+{ord(typed[0]):04X}}}"
 
 
 def _in_t1(text: str) -> str:

@@ -8,9 +8,12 @@ from ...base.parameters import Value
 from .frame import Frame, is_numeric
 from .names import Found, Name
 from .numbers import albedo, exact, formula
+from .signs import GREEK_LETTERS
 from .text import Math, Text, joined, words
 
-_SYMBOLS = {name: Math(name, "\\" + name) for name in ("alpha", "beta", "gamma", "eta", "xi", "omega")}
+_SYMBOLS = {name: Math(name, "\\" + name) for name in GREEK_LETTERS} | {
+    "lambda_": Math("lambda_", r"\lambda")
+}
 _SYMBOLS |= {"n": Math("n", "n"), "m": Math("m", "m"), "c": Math("c", "c"), "one_minus_c": Math("1-c", "1-c")}
 # The values of these are names, and need no heading to be understood.
 NAMING = ("label", "case_label", "method", "problem", "#problem", "#variant")

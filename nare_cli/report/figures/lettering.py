@@ -9,11 +9,11 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.text import Text as Label
 
 from ...base.errors import InputError, quoted
+from ..content.signs import GREEK_LETTERS
 from ..content.tex import in_latex
 from ..content.text import Math, Piece, Tex, Text
 from .mathtext import as_mathtext
 
-_GREEK = {"alpha": "α", "beta": "β", "gamma": "γ", "eta": "η", "xi": "ξ", "omega": "ω"}
 _GLUE = "\xa0"
 
 
@@ -35,7 +35,7 @@ def _piece(piece: Piece) -> str:
 
 def _symbols(tex: str) -> str:
     """Plain characters where those will do."""
-    simple = re.sub(r"\\([a-z]+)", lambda name: _GREEK.get(name[1], name[0]), tex)
+    simple = re.sub(r"\\([a-z]+)", lambda name: GREEK_LETTERS.get(name[1], name[0]), tex)
     if re.search(r"[\\^_]", simple):
         return f"${tex}$"
     return re.sub(r"(?<=\w)-", " − ", simple).replace("-", "−")
