@@ -1,78 +1,196 @@
-"""A paper's figures, from a table with columns that pick out results, and others that hold figures."""
+"""A paper's numbers, from a table with columns that pick out results, and others that hold the numbers."""
 
 import csv
 import re
+from collections import Counter
+from collections.abc import Iterator
 from os import PathLike
+from typing import NamedTuple
 
 from ..base.errors import InputError, quoted
-from .cells import LIKELY_SEPARATORS, content_lines, is_missing, split
+from .cells import LIKELY_SEPARATORS, CellRow, TextLine, content_lines, is_missing, split
 from .text import plain_number, read_text
+from .typeset import FOOTNOTE_SIGNS, bare_number, rows_of_latex, rows_of_markdown, with_plain_exponents
 
-FIGURES = ("iterations", "residual", "error")
-# The key under which a line holds its own number. No heading is empty.
-LINE = ""
+MEASURES = ("iterations", "residual", "error")
+# The keys under which a line holds its own number, and a doubt about it. No heading is blank.
+LINE, DOUBT = "", " "
+# The headings that papers use, in small letters and without signs. A user's option may have such a name.
+_ABBREVIATIONS = {
+    "iterations": ("it", "its", "iter", "iters", "iteration", "iterations", "niter", "nit", "steps"),
+    "residual": ("res", "resid", "residual", "residuals", "nres", "relres"),
+    "error": ("err", "error", "errors", "relerr"),
+}
+_TIME = re.compile(r"(cpu|wall|run|elapsed)?(times?)?(s|secs?|seconds|ms)?")
 # Papers print a star, or the limit behind this sign, for a run that did not finish.
 _LIMIT = re.compile(r"\*|\*? ?\(?> ?(\d+)\)?")
+_FOOTNOTE = re.compile(rf"\^?[{FOOTNOTE_SIGNS}]|(?i:notes?\b)")
 _MAX_BYTES = 1_000_000
 
 
+class _Header(NamedTuple):
+    line: int
+    headings: list[str]
+    rows: list[CellRow]  # those below it
+    by_spaces: bool  # whether only spaces part the cells, so that an empty one cannot be seen
+
+
+def abbreviated(heading: str) -> str | None:
+    """Return the measure that a heading such as "Iter." or "RES" usually stands for, if any."""
+    return next((name for name, words in _ABBREVIATIONS.items() if _letters(heading) in words), None)
+
+
+def is_a_time(heading: str) -> bool:
+    letters = _letters(heading)
+    return len(letters) > 2 and bool(_TIME.fullmatch(letters))
+
+
+def _letters(heading: str) -> str:
+    return re.sub(r"[\W_]", "", heading.lower())
+
+
 def read_published(path: str | PathLike[str]) -> list[dict[str, str]]:
-    """Each line's cells that are not empty, by their headings. A count at a step limit reads >LIMIT."""
-    lines = content_lines(read_text(path, _MAX_BYTES))
+    """Return each line's cells that are not empty, by their headings. A count at a step limit reads >LIMIT.
+
+    An abbreviated heading stays as it is, since only the results can tell whether it names an option.
+    """
     try:
-        place, separator, headings = _header([text for _, text in lines], path)
-        found = [(number, split(text, separator)) for number, text in lines[place + 1 :]]
+        header = _header(content_lines(read_text(path, _MAX_BYTES)), path)
     except csv.Error as error:
         raise InputError(f"{path}: not a table: {error}") from None
-    if not found:
-        raise InputError(f"{path}: the file has a header but no figures")
-    named = [
-        {LINE: str(number), **_named(headings, cells, f"{path}, line {number}")}
-        for number, cells in found
-        if list(map(_heading, cells)) != headings
-    ]
-    return [line for line in named if line.keys() & FIGURES]  # a line of units or of remarks has none
+    _refuse_repeats(header, path)
+    rows = [row for row in header.rows if list(map(_heading, row.cells)) != header.headings]
+    if not header.rows:
+        raise InputError(f"{path}: the file has a header but no numbers")
+    lines, strict = [], _must_hold_numbers(header, rows)
+    for number, cells in rows:
+        try:
+            lines.append({LINE: str(number), **_named(header, strict, cells, f"{path}, line {number}")})
+        except InputError:
+            if not (
+                _FOOTNOTE.match(cells[0]) and len(" ".join(cells).split()) > 2 and not _has_numbers(cells)
+            ):
+                raise
+    # A line of units or of remarks has no measure.
+    return [line for line in lines if DOUBT in line or any(map(abbreviated, line))]
 
 
-def _header(lines: list[str], path: str | PathLike[str]) -> tuple[int, str | None, list[str]]:
-    """Its place among the lines, its separator and its headings. Titles may stand above it."""
-    for place, text in enumerate(lines):
+def _has_numbers(cells: list[str]) -> bool:
+    """Whether most cells are numbers, as in a row of the table and not in a footnote."""
+    return 2 * sum(bool(plain_number(bare_number(cell))) for cell in cells) >= len(cells)
+
+
+def _header(lines: list[TextLine], path: str | PathLike[str]) -> _Header:
+    """Find the header. A title may stand above it, and may itself have a word such as "iterations"."""
+    found: _Header | None = None
+    for header in _possible_headers(lines):
+        is_next = found is not None and bool(found.rows) and found.rows[0].line == header.line
+        is_surer = found is not None and _is_in_full(header) and not _is_in_full(found)
+        if found is None or is_surer or (is_next and header.headings != found.headings):
+            found = header
+        else:
+            break
+    if found is None:
+        raise InputError(
+            f"{path}: no header has one of {', '.join(MEASURES)} beside a column such as n or method"
+        )
+    return found
+
+
+def _possible_headers(lines: list[TextLine]) -> Iterator[_Header]:
+    def is_a_header(headings: list[str]) -> bool:
+        return len(headings) > 1 and any(map(abbreviated, headings)) and not _has_numbers(headings)
+
+    if (rows := rows_of_latex(lines) or rows_of_markdown(lines)) is not None:
+        for place, row in enumerate(rows):
+            if is_a_header(headings := list(map(_heading, row.cells))):
+                yield _Header(row.line, headings, rows[place + 1 :], False)
+        return
+    for place, (number, text) in enumerate(lines):
         for separator in LIKELY_SEPARATORS:
-            headings = list(map(_heading, split(text, separator)))
-            is_a_title = separator is None and not all(map(str.isidentifier, headings))
-            if len(headings) > 1 and set(headings) & set(FIGURES) and not is_a_title:
-                return place, separator, headings
-    raise InputError(f"{path}: no header has one of {', '.join(FIGURES)} beside a column such as n or method")
+            headings = list(map(_heading, _split(text, separator)))
+            is_prose = separator is None and not all(
+                re.fullmatch(r"#?[^\W\d][\w.()/-]*", x) for x in headings
+            )
+            if is_a_header(headings) and not is_prose:
+                below = [CellRow(line.number, _split(line.text, separator)) for line in lines[place + 1 :]]
+                yield _Header(number, headings, below, separator is None)
+                break
+
+
+def _split(text: str, separator: str | None) -> list[str]:
+    if separator is None:  # these spaces part no cells
+        text = re.sub(r"\s+(?=\((?:s|sec|ms|[−-]\d+)\))|(?<=>)\s+", "", with_plain_exponents(text))
+        text = re.sub(r"(?i)\b(cpu)\s+(time)|(?<=\d)\s+(?=[†‡§¶](?:\s|$))", r"\1\2", text)
+    return split(text, separator)
 
 
 def _heading(cell: str) -> str:
     word = cell.lower()
-    return "iterations" if word in ("steps", "it") else word if word in FIGURES else cell
+    return "iterations" if word in ("steps", "it") else word if word in MEASURES else cell
 
 
-def _named(headings: list[str], cells: list[str], where: str) -> dict[str, str]:
-    if len(cells) > len(headings):
-        raise InputError(f"{where}: {len(cells)} cells, but the header has {len(headings)}")
+def _is_in_full(header: _Header) -> bool:
+    """Whether some heading is surely a measure's, and so can be no option's."""
+    return any(heading in MEASURES for heading in header.headings)
+
+
+def _refuse_repeats(header: _Header, path: str | PathLike[str]) -> None:
+    measures = [heading for heading in header.headings if abbreviated(heading)]
+    counts = Counter(map(_letters, measures))
+    if repeated := [heading for heading in measures if counts[_letters(heading)] > 1]:
+        shown = "IT or iterations" if repeated[0] == "iterations" else repeated[0]
+        raise InputError(
+            f"{path}, line {header.line}: the heading {shown} is repeated, so it is not clear which result "
+            "each column is about. Give each result a line of its own, under a header such as "
+            "n,method,shift,IT,RES"
+        )
+
+
+def _must_hold_numbers(header: _Header, rows: list[CellRow]) -> dict[str, str]:
+    """Return the measure of each column in which anything but a number is a fault.
+
+    A column of words under an abbreviation is an option's. Beside a heading in full, it may be anything.
+    """
+    found = {heading: heading for heading in header.headings if heading in MEASURES}
+    for k, heading in enumerate(header.headings if not found else ()):
+        cells = (row.cells[k] for row in rows if len(row.cells) > k)
+        if (measure := abbreviated(heading)) and any(re.search(r"\d", cell) for cell in cells):
+            found[heading] = measure
+    return found
+
+
+def _named(header: _Header, measures: dict[str, str], cells: list[str], where: str) -> dict[str, str]:
+    """Return the cells of one line by their headings."""
+    count = f"{len(cells)} cells, but the header has {len(header.headings)}"
+    if any(cells[len(header.headings) :]):
+        raise InputError(f"{where}: {count}")
     named = {}
-    for heading, cell in zip(headings, cells, strict=False):
-        if heading in FIGURES:
-            named[heading] = _figure(heading, cell, where)
+    if header.by_spaces and len(cells) < len(header.headings) and _has_numbers(cells):
+        doubt = f"{count}, and spaces do not show which is empty. Part the cells with commas"
+        if not _is_in_full(header):
+            raise InputError(f"{where}: {doubt}")
+        named[DOUBT] = doubt
+    for heading, cell in zip(header.headings, cells, strict=False):
+        if heading in measures:
+            named[heading] = measure_in(cell, measures[heading], where)
         elif heading:
             named[heading] = plain_number(cell) or cell
     return {heading: cell for heading, cell in named.items() if cell}
 
 
-def _figure(name: str, cell: str, where: str) -> str:
-    if name == "iterations" and (limit := _LIMIT.fullmatch(cell)):
+def measure_in(cell: str, name: str, where: str) -> str:
+    """Return a count or another measure in a plain spelling, or nothing if the cell stands for a gap."""
+    text = bare_number(cell)
+    if name == "iterations" and (limit := _LIMIT.fullmatch(text)):
         return f">{limit[1]}" if limit[1] else "*"
-    if is_missing(cell):
+    if is_missing(text) or not text.strip(FOOTNOTE_SIGNS):
         return ""
-    number = plain_number(cell)
+    number = plain_number(text)
     if name != "iterations" and number:
         return number
-    if (
-        number and float(number).is_integer() and not re.search(r"[.,]\d{3}$", cell)
-    ):  # which may group thousands
+    may_group_thousands = re.search(r"[.,]\d{3}$", text)
+    if number and float(number).is_integer() and not may_group_thousands:
         return str(int(float(number)))
     kind = "a whole number, or a limit such as >1000" if name == "iterations" else "a number"
     raise InputError(f"{where}: its {name}, {quoted(cell)}, is not {kind}")

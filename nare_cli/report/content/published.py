@@ -1,67 +1,161 @@
-"""A paper's figures beside our results. They are for display, and no computation reads them."""
+"""A paper's numbers beside our results. They are for display, and no computation reads them."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from itertools import combinations
+from typing import NamedTuple
 
 from ...base.columns import MEASURED
-from ...base.errors import quoted
+from ...base.errors import InputError, quoted
+from ...base.options import bundle_of
 from ...base.parameters import Value
-from ...files.published import FIGURES, LINE
+from ...files.published import DOUBT, LINE, MEASURES, abbreviated, is_a_time, measure_in
 from .frame import Frame, UnknownColumnError
+from .lookup import Lookup
 from .names import Name, with_role
-from .selection import meeting
 
-# The derived column that holds the published figure of each of ours.
+# The derived column that holds the published number for each of ours.
 THEIRS: dict[Name, Name] = {"iterations": "#iterations", "residual": "#residual", "error": "#error"}
 _MOST_LINES_NAMED = 8
+# Merged cells are sought in every choice among this many columns that have blanks.
+_MOST_MERGED = 5
+
+
+class _Entry(NamedTuple):
+    """One published line."""
+
+    line: str  # its number
+    picks: dict[str, str]  # the cells that say which results it is about
+    measures: dict[str, str]
+
+    def __str__(self) -> str:
+        return f"line {self.line} ({', '.join(f'{key} = {text}' for key, text in self.picks.items())})"
+
+
+class _Matching(NamedTuple):
+    of_rows: dict[int, _Entry]
+    unmatched: list[_Entry]
+    clashing: list[_Entry]  # those that are about a result that an earlier line has
 
 
 def with_published(frame: Frame, lines: Sequence[Mapping[str, str]]) -> tuple[Frame, list[str]]:
-    """The frame with the columns of ``THEIRS``, and notes on whatever of the figures has no place."""
-    headings = dict.fromkeys(key for line in lines for key in line if key not in (*FIGURES, LINE))
+    """Return the frame with the columns of ``THEIRS``, and notes on whatever of the lines has no place."""
+    headings = dict.fromkeys(key for line in lines for key in line if key not in (LINE, DOUBT))
     meanings = {heading: _columns_that_pick(frame, heading) for heading in headings}
+    measures = _measures(meanings)
     notes = [
-        f"The published column {quoted(x)} picks out no result, and is passed over."
-        for x in headings
-        if not meanings[x]
+        f"The published column {quoted(heading)} picks out no result, and is passed over."
+        for heading in headings
+        if not (heading in measures or meanings[heading] or is_a_time(heading))
     ]
-    columns: dict[Name, list[Value]] = {name: [None] * len(frame) for name in THEIRS.values()}
-    taken: set[int] = set()
-    unmatched, repeated = [], []
-    for line in lines:
-        places = list(range(len(frame)))
-        for heading in (heading for heading in line if meanings.get(heading)):
-            found = (meeting(frame, name, [line[heading]], places) for name in meanings[heading])
-            places = next(filter(None, found), [])
-        if not places:
-            unmatched.append(_in_words(line))
-        elif taken.intersection(places):
-            repeated.append(_in_words(line))
-        for k in set(places) - taken:
-            for ours, theirs in THEIRS.items():
-                columns[theirs][k] = line.get(ours)
-        taken.update(places)
-    for found_lines, fault in (
-        (unmatched, "match no result"),
-        (repeated, "are about a result that an earlier one has"),
-    ):
-        if found_lines:
-            more = " and more" if len(found_lines) > _MOST_LINES_NAMED else ""
-            notes.append(
-                f"These published lines {fault}: {'; '.join(found_lines[:_MOST_LINES_NAMED])}{more}."
-            )
-    return frame.having(columns), notes
+    picking = {heading: names for heading, names in meanings.items() if names and heading not in measures}
+    entries = list(_entries(lines, picking, measures, notes))
+    matcher = _Matcher(frame, picking)
+    found = matcher.match(entries)
+    if found.clashing and (merged := _with_merged_cells(matcher, entries)):
+        columns, found = merged
+        notes.append(
+            f"Blank cells under {' and '.join(columns)} are taken to repeat the value above, as merged "
+            "cells do. Otherwise published lines would clash."
+        )
+    notes += _naming(found.unmatched, "match no result")
+    notes += _naming(found.clashing, "are about a result that an earlier one has")
+    theirs: dict[Name, list[Value]] = {name: [None] * len(frame) for name in THEIRS.values()}
+    for k, entry in found.of_rows.items():
+        for ours, name in THEIRS.items():
+            theirs[name][k] = entry.measures.get(ours)
+    return frame.having(theirs), notes
 
 
 def _columns_that_pick(frame: Frame, heading: str) -> list[Name]:
     try:
-        return [name for name in frame.meanings(heading, "published") if name not in with_role(*MEASURED)]
+        names = [] if heading in MEASURES else frame.meanings(heading, "published")
     except UnknownColumnError:
         return []
+    return [name for name in names if name not in with_role(*MEASURED)]
 
 
-def _in_words(line: Mapping[str, str]) -> str:
-    picks = ", ".join(f"{key} = {text}" for key, text in line.items() if key not in (*FIGURES, LINE))
-    return f"line {line[LINE]} ({picks})"
+def _measures(meanings: Mapping[str, list[Name]]) -> dict[str, str]:
+    """Return the measure under each heading that holds one. An option, or a heading in full, goes first."""
+    found = {heading: heading for heading in meanings if heading in MEASURES}
+    for heading, names in meanings.items():
+        is_the_users = any(bundle_of(name) != "counters" for name in names)
+        if (measure := abbreviated(heading)) and measure not in found.values() and not is_the_users:
+            found[heading] = measure
+    return found
+
+
+def _entries(
+    lines: Sequence[Mapping[str, str]],
+    picking: Mapping[str, object],
+    measures: dict[str, str],
+    notes: list[str],
+) -> Iterator[_Entry]:
+    """Yield the lines that have a measure, and add a note on each that is in doubt."""
+    for line in lines:
+        where, numbers = f"Published line {line[LINE]}", {}
+        notes += [f"{where} has {line[DOUBT]}."] if DOUBT in line else []
+        for heading in measures.keys() & line.keys():
+            try:
+                numbers[measures[heading]] = measure_in(line[heading], measures[heading], where)
+            except InputError as error:
+                notes.append(f"{error}, and is passed over.")
+        if numbers := {name: text for name, text in numbers.items() if text}:
+            yield _Entry(line[LINE], {key: text for key, text in line.items() if key in picking}, numbers)
+
+
+class _Matcher:
+    """Finds the results that lines are about, in a time that grows with the sum of their numbers."""
+
+    def __init__(self, frame: Frame, picking: Mapping[str, list[Name]]) -> None:
+        self._everything = set(range(len(frame)))
+        self._lookups = {
+            heading: [cache(Lookup(frame, name, self._everything).rows_with) for name in names]
+            for heading, names in picking.items()
+        }
+
+    def match(self, entries: Sequence[_Entry]) -> _Matching:
+        found = _Matching({}, [], [])
+        for entry in entries:
+            if not (places := self._places(entry)):
+                found.unmatched.append(entry)
+            elif not found.of_rows.keys().isdisjoint(places):
+                found.clashing.append(entry)
+            for k in places:
+                found.of_rows.setdefault(k, entry)
+        return found
+
+    def _places(self, entry: _Entry) -> set[int]:
+        """Return the rows that have every value. A heading has the first meaning that leaves any."""
+        choices = [[rows_with(text) for rows_with in self._lookups[key]] for key, text in entry.picks.items()]
+        places = self._everything
+        for sets in sorted(choices, key=lambda sets: (len(sets), len(sets[0]))):  # the fewest rows first
+            places = next(filter(None, (places & each for each in sets)), set())
+        return places
+
+
+def _with_merged_cells(matcher: _Matcher, entries: list[_Entry]) -> tuple[Sequence[str], _Matching] | None:
+    """Return the columns whose blanks end all clashes if they repeat the value above, and that matching."""
+    counts = Counter(key for entry in entries for key in entry.picks)
+    with_blanks = [key for key, count in counts.items() if count < len(entries)][:_MOST_MERGED]
+    choices = (keys for size in range(len(with_blanks)) for keys in combinations(with_blanks, size + 1))
+    tried = ((keys, matcher.match(list(_filled_down(entries, keys)))) for keys in choices)
+    resolving = [(keys, found) for keys, found in tried if not found.clashing]
+    return min(resolving, key=lambda choice: len(choice[1].unmatched), default=None)
+
+
+def _filled_down(entries: list[_Entry], keys: Sequence[str]) -> Iterator[_Entry]:
+    above: dict[str, str] = {}
+    for entry in entries:
+        above |= {key: entry.picks[key] for key in keys if key in entry.picks}
+        yield entry._replace(picks=above | entry.picks)
+
+
+def _naming(entries: list[_Entry], fault: str) -> list[str]:
+    named = "; ".join(map(str, entries[:_MOST_LINES_NAMED]))
+    more = " and more" if len(entries) > _MOST_LINES_NAMED else ""
+    return [f"These published lines {fault}: {named}{more}."] if entries else []
 
 
 def count_of_matches(frame: Frame) -> list[str]:

@@ -7,18 +7,16 @@ import numpy as np
 
 from ...base.columns import as_row
 from ...base.errors import InputError, quoted
-from ...base.expressions import complement, evaluate, formula
+from ...base.expressions import evaluate
 from ...base.options import bundle_of
 from ...experiments.history import History
-from .competitors import identified
-from .differences import is_of_problem
-from .frame import Frame, is_numeric
+from .competitors import identified, short_names
+from .frame import Frame
+from .lookup import CLOSE, meeting
 from .names import Name
 from .text import listed, plain
-from .wording import described, heading, texts
+from .wording import heading, texts
 
-# A typed number means a stored one that it matches to this share.
-_CLOSE = 1e-12
 _MOST_LISTED = 12
 
 
@@ -47,7 +45,7 @@ def left_out(frame: Frame, conditions: Sequence[str], selected: list[int]) -> li
         for others, wanted in alternatives.items():
             if others != meanings:
                 lacking = next(filter(None, (meeting(frame, name, wanted, lacking) for name in others)), [])
-        names = described(frame, ["method"] if is_of_problem(frame, "label") else ["label"])
+        names = short_names(frame)
         if who := list(dict.fromkeys(names[k] for k in lacking)):
             has, title = "has" if len(who) == 1 else "have", plain(heading(frame, meanings[0]))
             notes.append(f"The condition on {title} leaves out {plain(listed(who))}, which {has} no {title}.")
@@ -87,7 +85,7 @@ def _lines_with(history: History, name: Name, wanted: list[str]) -> History:
     kept = np.zeros(history.length, dtype=bool)
     for text in wanted if name in history.along else ():
         with suppress(InputError):
-            kept |= np.isclose(history.along[name], evaluate(text), rtol=_CLOSE, atol=0)
+            kept |= np.isclose(history.along[name], evaluate(text), rtol=CLOSE, atol=0)
     return history._replace(along={key: values[kept] for key, values in history.along.items()})
 
 
@@ -100,35 +98,6 @@ def _alternatives(frame: Frame, conditions: Iterable[str]) -> dict[tuple[Name, .
         values = dict.fromkeys(part.strip() for part in (text, *text.strip("[]").split(",")))
         wanted.setdefault(tuple(frame.meanings(word, "where")), []).extend(values)
     return wanted
-
-
-def meeting(frame: Frame, name: Name, wanted: list[str], among: list[int]) -> list[int]:
-    """Of the rows ``among``, those that have one of the typed values in a column."""
-    # A row is also known by its formula, or by its whole label.
-    keys = list(zip(frame.keys([name]), (row.get(name) for row in frame.rows), strict=True))
-    examples = {keys[k]: k for k in among}
-    met = {key for key, k in examples.items() if any(_is(frame, k, name, text) for text in wanted)}
-    return [k for k in among if keys[k] in met]
-
-
-def _is(frame: Frame, place: int, name: Name, text: str) -> bool:
-    row, found = frame.rows[place], frame.values(name)[place]
-    if name == "tolerance" and (typed := formula(text)) and typed == row.get("tolerance_formula"):
-        return True
-    if is_numeric(found):
-        try:
-            number = evaluate(text)
-        except InputError:
-            return False
-        if name == "c":  # whose float may have lost 1 − c
-            gap = frame.numbers("one_minus_c")[place] or 0.0
-            return number == found and abs(complement(number) - gap) <= 1e-3 * complement(number)
-        return abs(number - found) <= _CLOSE * abs(number)
-    shown = "" if found is None else str(found)
-    if name == "label":
-        return text in (shown, row["label"], row.get("case_label"))
-    short = shown.rpartition(":")[2] if name in ("method", "problem") else shown
-    return text.lower() in (shown.lower(), short.lower())
 
 
 def _nothing_left(frame: Frame, name: Name, wanted: list[str]) -> InputError:

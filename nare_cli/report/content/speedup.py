@@ -8,7 +8,7 @@ from ...base.parameters import Value
 from .competitors import contest_columns
 from .differences import RULE
 from .frame import Frame, Key
-from .selection import meeting
+from .lookup import meeting
 from .winners import contest
 
 
