@@ -7,7 +7,7 @@ import numpy as np
 from ...base.arrays import Array
 from ...base.errors import InputError
 from ..content.competitors import as_asked_for
-from ..content.differences import differing, separating
+from ..content.differences import differing, is_of_problem, separating
 from ..content.frame import Frame, is_numeric
 from ..content.names import Name, without
 from ..content.text import plain
@@ -32,7 +32,7 @@ def heat_map(frame: Frame, view: View, wishes: FigureWishes) -> Chart:
         name = plain(heading(frame, view.z))
         raise InputError(f"a heat map needs numbers, which {name} does not hold", "z")
     asked = as_asked_for(frame, [view.x, view.y])
-    keys = separating(asked, [view.x, view.y], without(differing(asked), view.z))
+    keys = _panel_columns(asked, view)
     groups = named_groups(asked, keys, MOST_PANELS)
     panels = [_panel(frame.only(places), view, wishes) for _, places in groups]
     for panel, (title, _) in zip(panels, groups, strict=True):
@@ -41,6 +41,17 @@ def heat_map(frame: Frame, view: View, wishes: FigureWishes) -> Chart:
     if {view.x, view.y} == {"eta", "xi"}:  # which say what shift it is
         shown.append("shift")
     return explain(Chart(view.name, [panels]), frame, [keys, [view.x, view.y]], wishes, shown)
+
+
+def _panel_columns(frame: Frame, view: View) -> list[Name]:
+    """Return the columns that tell the panels apart. A problem is named whole, or by its label."""
+    axes, candidates = [view.x, view.y], without(differing(frame), view.z)
+    keys = separating(frame, axes, candidates)
+    if {"label", "case_label"} & {key for key in keys if is_of_problem(frame, key)}:
+        return keys
+    return [
+        key for key in candidates if key in keys or (is_of_problem(frame, key) and frame.varies(key, axes))
+    ]
 
 
 def _panel(frame: Frame, view: View, wishes: FigureWishes) -> Panel:

@@ -1,5 +1,6 @@
 """One column against another: for results, and for histories."""
 
+import math
 from collections.abc import Sequence
 from typing import Literal
 
@@ -12,8 +13,9 @@ from ..content.competitors import as_asked_for
 from ..content.frame import Frame, is_numeric
 from ..content.names import Name
 from ..content.text import listed, plain
+from ..content.winners import is_a_cost
 from ..content.wording import heading
-from .axes import axis_for, label_of, placed, within
+from .axes import ACCURACIES, axis_for, label_of, placed, within
 from .chart import Chart, Panel, Points, Series
 from .grouping import MOST_LINES, MOST_PANELS, explain, group, named_groups
 from .views import View
@@ -36,8 +38,19 @@ def _nothing_to_draw(frame: Frame, names: Sequence[Name]) -> InputError:
     return InputError(f"no row has values of both '{first}' and '{second}' to draw")
 
 
+def _with_gaps(frame: Frame, y: Name) -> Frame:
+    """Return the frame with NaN for the cost of each run that failed, or for an error that it lacks."""
+    if not (is_a_cost(y) or y in ACCURACIES) or not frame.has(y):
+        return frame
+    has_failed = (status in ("failed", "breakdown") for status in frame.statuses)
+    pairs = zip(frame.values(y), has_failed, strict=True)
+    return frame.having(
+        {y: [math.nan if failed and (x is None or is_a_cost(y)) else x for x, failed in pairs]}
+    )
+
+
 def of_results(frame: Frame, view: View, wishes: FigureWishes) -> Chart:
-    frame = drawable(frame, [view.x, view.y])
+    frame = drawable(_with_gaps(frame, view.y), [view.x, view.y])
     if ran := [k for k, status in enumerate(frame.statuses) if status != "skipped"]:
         frame = frame.only(ran)
     asked = as_asked_for(frame, [view.x, view.y])
@@ -78,10 +91,13 @@ def _series(
 
     converged = [k for k in ordered if statuses[k] == "converged"]
     warned = [k for k in converged if warnings[k]]
-    others = [k for k in ordered if statuses[k] != "converged"]
-    return Series(
-        entry, points(converged), kind, points(warned) if warned else None, points(others) if others else None
-    )
+    others = [k for k in ordered if statuses[k] != "converged" and np.isfinite(everything.y[k])]
+    line = points(converged)
+    if kind == "line" and converged:  # which is broken where a run between two others did not converge
+        between = ordered[ordered.index(converged[0]) : ordered.index(converged[-1]) + 1]
+        is_a_point = [statuses[k] == "converged" for k in between]
+        line = Points(everything.x[between], np.where(is_a_point, everything.y[between], np.nan))
+    return Series(entry, line, kind, points(warned) if warned else None, points(others) if others else None)
 
 
 def of_histories(frame: Frame, histories: Sequence[History], view: View, wishes: FigureWishes) -> Chart:
