@@ -7,7 +7,7 @@ import re
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from decimal import Context, Decimal, localcontext
+from decimal import Context, Decimal, InvalidOperation, Overflow, localcontext
 from typing import Any
 
 from .errors import CommaError, InputError, quoted
@@ -99,7 +99,7 @@ def evaluate(text: str, variables: Mapping[str, float] | None = None) -> float:
             ast.parse(source.replace("^", "**"), mode="eval").body,
             {"eps": EPS, **(variables or {})},
         )
-        value = _value(tree, names, float) + 0.0  # turns -0.0 into 0.0
+        value = _rounded_once(tree, names) + 0.0  # turns -0.0 into 0.0
     except InputError as error:
         raise InputError(f"{quoted(text)} {error.reason}") from None
     except ZeroDivisionError:
@@ -113,6 +113,19 @@ def evaluate(text: str, variables: Mapping[str, float] | None = None) -> float:
             if abs(float(exact := _value(tree, names, Decimal)) - value) < 1e-12:
                 return NearOne.of(value, exact)
     return value
+
+
+def _rounded_once(tree: ast.expr, names: Mapping[str, float]) -> float:
+    """Evaluate in floats, or in decimals if a variable has an exact distance from 1."""
+    if not any(isinstance(value, NearOne) for value in names.values()):
+        return _value(tree, names, float)
+    with localcontext(DECIMALS):
+        try:
+            return float(_value(tree, names, lambda x: decimal(x) if isinstance(x, NearOne) else Decimal(x)))
+        except InvalidOperation:
+            raise ValueError from None
+        except Overflow:
+            raise OverflowError from None
 
 
 def _value(node: ast.expr, names: Mapping[str, float], number: Callable[[Any], Any]) -> Any:

@@ -95,7 +95,7 @@ def test_the_best_value_is_kept_for_each_problem():
     rows[3]["warning"] = "the error 1e-3 is large"
     rows += [row(n=n, method="b") for n in steps]
     layout = {"rows": "n", "columns": "method", "cells": "w,iterations", "best_over": "w"}
-    assert cells(rows, **layout) == [["1", "**7**", "-", "10"], ["0", "**5**", "-", "10"]]
+    assert cells(rows, **layout) == [["1", "**7**", "10"], ["0", "**5**", "10"]]
     assert "a shows the best of 4 values of w, from 0 to 3." in nare_cli.table(
         rows, format="markdown", **layout
     )

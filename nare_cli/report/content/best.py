@@ -1,19 +1,19 @@
 """``best_over``: one step from rows to rows, which keeps the best value of some options."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...base.errors import InputError, quoted
 from ...base.options import bundle_of
 from ...base.parameters import Value
-from .competitors import as_asked_for, contest_columns
+from .competitors import as_asked_for, contest_columns, short_names
 from .differences import is_of_problem, method_columns
 from .frame import Frame, is_numeric
 from .names import Name, without
 from .text import Text, joined, listed, plain
 from .winners import contest
-from .wording import described, heading, texts
+from .wording import heading, texts
 
 # What changes by itself with a setting, and so tells no competitors apart while that is searched.
 _FOLLOWING: dict[Name, list[Name]] = {"shift": ["eta", "xi", "gamma"], "eta": ["gamma"], "xi": ["gamma"]}
@@ -72,9 +72,7 @@ def best_of(frame: Frame, search: Search, among: Sequence[int]) -> Best:
         elif len(places) > 1 and frame.statuses[place] != "skipped":
             unsolved.append(place)
     sentences, notes = _in_words(frame, search.options, searches, list(dict.fromkeys(costs)))
-    if unsolved:
-        who = listed(dict.fromkeys(map(_names(frame).__getitem__, unsolved)))
-        sentences.append(("No value converged where ", *who, " did not finish."))
+    sentences += _on_failures(frame, searches, unsolved)
     return Best(_recorded(frame, search.options, searches, unsolved), sorted(kept), sentences, notes)
 
 
@@ -122,8 +120,19 @@ def _recorded(frame: Frame, options: Sequence[Name], searches: list[list[int]], 
     return frame.having(columns)
 
 
-def _names(frame: Frame) -> list[Text]:
-    return described(frame, ["method"] if is_of_problem(frame, "label") else ["label"])
+def _on_failures(frame: Frame, searches: list[list[int]], unsolved: list[int]) -> list[Text]:
+    """Return sentences such as "For SOR, no value converged on 2 of 5 problems." """
+    names = short_names(frame)
+    problems, failures = Counter(names[places[0]] for places in searches), Counter(names[k] for k in unsolved)
+    return [
+        (
+            "For ",
+            *name,
+            ", no value converged",
+            f" on {count} of {problems[name]} problems." if problems[name] > 1 else ".",
+        )
+        for name, count in failures.items()
+    ]
 
 
 def _in_words(
@@ -133,7 +142,7 @@ def _in_words(
 
     Of several searches, the ranges go into a note instead.
     """
-    names, by_name = _names(frame), defaultdict[Text, list[list[int]]](list)
+    names, by_name = short_names(frame), defaultdict[Text, list[list[int]]](list)
     for places in searches:
         by_name[names[places[0]]].append(places)
     by_search, ranges = defaultdict[Text, list[Text]](list), list[tuple[Text, Name, Text]]()
@@ -159,8 +168,8 @@ def _in_words(
     by = ("By ", *listed((heading(frame, cost) for cost in costs), "or"), ", ") if costs else ()
     if len(ranges) == 1:
         return [(*by, *joined(", ", [clauses[0], ranges[0][2]]), ".")], []
-    told = [(*name, ": ", *heading(frame, option), " ", *span) for name, option, span in ranges if span]
-    return [(*by, *joined(", and ", clauses), ".")], [f"Searched: {plain(joined('; ', told))}."] * bool(told)
+    told = [(*heading(frame, option), " of ", *name, " ", *span) for name, option, span in ranges if span]
+    return [(*by, *joined(", and ", clauses), ".")], [f"The search took {plain(listed(told))}."] * bool(told)
 
 
 def _range(frame: Frame, option: Name, places: list[int]) -> Text:

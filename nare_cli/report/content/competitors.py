@@ -16,7 +16,8 @@ from .differences import is_of_problem, method_columns, problem_columns, separat
 from .frame import Frame, built_in_method
 from .guessing import completed, likely_asked_for
 from .names import Found, Name
-from .wording import VARIES
+from .text import Text
+from .wording import VARIES, described
 
 # Where no method is named, the problem decides between these.
 _DEFAULT_METHODS = ("fast", "triplet", "adda")
@@ -36,6 +37,13 @@ def contest_columns(frame: Frame) -> list[Name]:
     """Results compete only if they agree in these."""
     labels: list[Name] = ["case_label", "label"] if is_of_problem(frame, "label") else ["case_label"]
     return [*labels, *problem_columns(frame)]
+
+
+def short_names(frame: Frame) -> list[Text]:
+    """Return what a sentence calls each row's competitor: its label, or else its method."""
+    names_problems = frame.varies("label") and is_of_problem(frame, "label")
+    names_several = not frame.varies("label") and frame.varies("method")
+    return described(frame, ["method"] if names_problems or names_several else ["label"])
 
 
 def as_asked_for(frame: Frame, apart_from: Collection[Name] = ()) -> Frame:

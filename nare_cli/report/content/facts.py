@@ -1,6 +1,7 @@
 """Sentences for a caption about what all rows share: their settings, their stopping rule and their timing."""
 
 from ...base.residuals import RESIDUALS
+from .competitors import short_names
 from .differences import RULE, TUNING, UNREMARKABLE, is_direct, problem_columns, where_it_counts
 from .frame import Frame, built_in_method
 from .names import Found, Name, without
@@ -94,16 +95,20 @@ def timing(frame: Frame) -> Text:
     )
 
 
-def guards(frame: Frame) -> Text:
-    """Which methods ran with nare's guard, which their sources do not have."""
+def guards(frame: Frame, brief: bool) -> Text:
+    """Return a sentence on the methods that ran with nare's guard, which their sources do not have."""
     name = Found("options.guard")
     guarded = frame.only(
         k for k, row in enumerate(frame.rows) if built_in_method(row) and frame.values(name)[k]
     )
-    methods = list(dict.fromkeys(texts(guarded, "method")))
-    if not methods or False in frame.values(name):  # then the option differs, and is shown as any other
+    if not len(guarded) or False in frame.values(name):  # then the option differs, and is shown as any other
         return ()
-    subject = (
-        ("The methods ", *listed(methods), " are") if methods[1:] else ("The method ", *methods[0], " is")
+    methods = list(dict.fromkeys(short_names(guarded) if brief else texts(guarded, "method")))
+    subject = (*listed(methods), " are" if methods[1:] else " is")
+    if brief:
+        return (*subject, " guarded for minimality.")
+    return (
+        "The methods " if methods[1:] else "The method ",
+        *subject,
+        " guarded against the solution that is not minimal.",
     )
-    return (*subject, " guarded against the solution that is not minimal.")

@@ -14,7 +14,7 @@ from .frame import Frame, built_in_method, is_numeric
 from .names import Name, with_role
 
 TIMES = with_role(Role.TIME)
-PASSED_OVER = "A better number in doubt is passed over."
+PASSED_OVER = "A better number is passed over where its result's error is in doubt."
 
 
 _OTHER_KERNEL = (

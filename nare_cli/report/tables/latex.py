@@ -7,7 +7,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from ..content.tex import in_latex, points
-from ..content.text import Tex, Text, joined, plain
+from ..content.text import Tex, Text, as_a_sentence, joined
 from .fitting import Ruler, fits, folding, split
 from .table import Cell, Mark, Table
 
@@ -25,20 +25,26 @@ _MEANINGS = {
     Mark.ESTIMATE: r"$\sim$~marks an estimate.",
     Mark.LIMIT: "$>$~marks a run that reached its step limit.",
 }
+_IN_ONE_COLUMN = _MEANINGS | {
+    Mark.WARNING: r"$\dagger$~marks a large or doubtful error.",
+    Mark.LIMIT: "$>$~marks a step limit.",
+}
 
 
 class _Setting(NamedTuple):
     font: str
     scale: float  # of its widths, against \footnotesize
     gap: int  # between columns, in points
+    height: float = 1  # of its lines, against \footnotesize
 
     def ruler(self, room: int) -> Ruler:
         return Ruler(lambda cell: math.ceil(self.scale * _points(cell)), self.gap, room, _longest_word)
 
 
 _USUAL, _TIGHT = _Setting("footnotesize", 1, 8), _Setting("footnotesize", 1, 4)
+_SMALL = _Setting("scriptsize", 0.94, 4, height=0.87)
 # From the most readable on. A table that fits in none is split.
-_SETTINGS = (_USUAL, _Setting("footnotesize", 1, 6), _TIGHT, _Setting("scriptsize", 0.94, 4))
+_SETTINGS = (_USUAL, _Setting("footnotesize", 1, 6), _TIGHT, _SMALL)
 
 
 class _Fitted(NamedTuple):
@@ -51,7 +57,7 @@ class _Fitted(NamedTuple):
         """Whether it needs more than a page."""
         in_a_line = _CHARACTERS_IN_A_LINE * self.ruler.room // _ROOM
         for_the_caption = _CAPTION_LINE * (1 + len(caption) // in_a_line)
-        return for_the_caption + sum(map(self._height, self.parts)) > _LINES_ON_A_PAGE
+        return for_the_caption + self.setting.height * sum(map(self._height, self.parts)) > _LINES_ON_A_PAGE
 
     def _height(self, part: Table) -> float:
         head = [[Cell(title) for title in line] for line in (*part.above, part.headers)]
@@ -73,7 +79,8 @@ def latex(tables: Sequence[Table]) -> str:
     lines, packages = [], "booktabs"
     for table in tables:
         lines += [f"% {' '.join(note.split())}" for note in [*table.notes, table.warning] if note]
-        form, caption = _fit(table), _caption(table, [*tables[0].opening, *tables[-1].legend])
+        caption = _caption(table, [*tables[0].opening, *tables[-1].legend])
+        form = _fit(table, caption)
         if form.is_long(caption) and _room_of(table) < _NARROW:  # where longtable does not work
             lines += _continued_floats(form, caption)
         elif form.is_long(caption):
@@ -88,18 +95,30 @@ def _room_of(table: Table) -> int:
     return int(table.width) if table.width else _ROOM
 
 
-def _fit(table: Table) -> _Fitted:
-    """In its own width, or across both columns of a page that has two, or else split."""
-    places = [(_room_of(table), "table")]
-    if _room_of(table) < _NARROW:
-        places.append((int(_BOTH_COLUMNS * _room_of(table)), "table*"))
-    for room, environment in places:
-        form = table.stacked if table.stacked and not fits(table, _USUAL.ruler(room)) else table
-        for setting in _SETTINGS:
-            if fits(form, setting.ruler(room)):
-                return _Fitted([form], setting, setting.ruler(room), environment)
-    ruler = folding(form, _TIGHT.ruler(room))
-    return _Fitted(split(form, ruler), _TIGHT, ruler, environment)
+def _fit(table: Table, caption: str) -> _Fitted:
+    """Return the most readable form that fits on one page, or else that fits its width, or else parts."""
+    wide_enough = [form for form in _forms(table) if fits(form.parts[0], form.ruler)]
+    if wide_enough:
+        in_that_width = (form for form in wide_enough if form.environment == wide_enough[0].environment)
+        return next((form for form in in_that_width if not form.is_long(caption)), wide_enough[0])
+    (room, environment), narrowest = _places(table)[-1], table.stacked or table
+    folded = [(setting, folding(narrowest, setting.ruler(room))) for setting in (_TIGHT, _SMALL)]
+    setting, ruler = next((each for each in folded if fits(narrowest, each[1])), folded[0])
+    return _Fitted(split(narrowest, ruler), setting, ruler, environment)
+
+
+def _places(table: Table) -> list[tuple[int, str]]:
+    """Return the table's own width, and on a page of two columns also the width of both."""
+    own = [(_room_of(table), "table")]
+    return [*own, (int(_BOTH_COLUMNS * _room_of(table)), "table*")] if _room_of(table) < _NARROW else own
+
+
+def _forms(table: Table) -> Iterator[_Fitted]:
+    """Yield the forms of the whole table, from the most readable on."""
+    for room, environment in _places(table):
+        yield _Fitted([table], _USUAL, _USUAL.ruler(room), environment)
+        for form in filter(None, [table.stacked, table]):
+            yield from (_Fitted([form], setting, setting.ruler(room), environment) for setting in _SETTINGS)
 
 
 def _continued_floats(form: _Fitted, caption: str) -> Iterator[str]:
@@ -109,7 +128,13 @@ def _continued_floats(form: _Fitted, caption: str) -> Iterator[str]:
         ends = [k for k, line in enumerate(part.lines) if line.opens_group or not has_groups]
         while start < len(part.lines):
             pages = (
-                form._replace(parts=[replace(part, lines=part.lines[start:end])])
+                form._replace(
+                    parts=[
+                        replace(
+                            part, lines=[part.lines[start].standing_alone(), *part.lines[start + 1 : end]]
+                        )
+                    ]
+                )
                 for end in [*ends, len(part.lines)]
                 if end > start
             )
@@ -122,13 +147,17 @@ def _continued_floats(form: _Fitted, caption: str) -> Iterator[str]:
 
 
 def _caption(table: Table, sentences: list[Text]) -> str:
-    own = table.caption
-    if own and not table.is_bare and not plain(own).endswith((".", "?", "!", ":")):
-        own = (*own, ".")
+    own = table.caption if table.is_bare else as_a_sentence(table.caption)
+    meanings = _IN_ONE_COLUMN if _room_of(table) < _NARROW else _MEANINGS
     marks = [
-        _MEANINGS.get(mark) or f"Bold {table.meaning(mark)}" for mark in table.marks() if not table.is_bare
+        meanings.get(mark) or f"Bold {in_latex(table.meaning(mark))}"
+        for mark in table.marks()
+        if not table.is_bare
     ]
-    text = " ".join([in_latex(joined(" ", [own, *sentences])), *marks]).strip()
+    ours = " ".join(filter(None, [in_latex(joined(" ", sentences)), *marks]))
+    if ours and _room_of(table) < _NARROW:  # there it would take more lines than many a table has
+        ours = rf"\footnotesize {ours}"
+    text = " ".join(filter(None, [in_latex(own), ours]))
     return text and f"\\caption{{{text}}}" + (f"\n\\label{{{table.label}}}" if table.label else "")
 
 
@@ -198,7 +227,8 @@ def _body(table: Table, ruler: Ruler, spans_pages: bool = False) -> Iterator[str
         if section or (line.opens_group and k):
             yield r"\addlinespace[3pt]"
         group_goes_on = has_groups and k + 1 < len(table.lines) and not table.lines[k + 1].opens_group
-        yield _line([_cell(cell, ruler) for cell in line.cells]) + ("*" if group_goes_on else "")
+        cells = (line.standing_alone() if spans_pages else line).cells  # since any line may begin a page
+        yield _line([_cell(cell, ruler) for cell in cells]) + ("*" if group_goes_on else "")
     yield r"\bottomrule"
 
 

@@ -55,19 +55,28 @@ def describe(shown: Shown, wishes: TableWishes) -> Report:
 
 
 def _leave_only_the_authors_caption(table: Table) -> None:
-    marks = [f"{_MARK_NAMES[mark]} {table.meaning(mark)}" for mark in table.marks()]
+    marks = [f"{_MARK_NAMES[mark]} {plain(table.meaning(mark))}" for mark in table.marks()]
     sentences = filter(None, [*map(plain, table.opening), *map(plain, table.legend), *marks])
     table.notes = [*sentences, *table.notes, *filter(None, [table.warning])]
     table.opening, table.legend, table.settings, table.warning, table.is_bare = [], [], (), "", True
 
 
-def _explain(table: Table, frame: Frame, sides: Sequence[Sequence[Name]], shown: Sequence[Name]) -> None:
+def _explain(
+    table: Table, frame: Frame, sides: Sequence[Sequence[Name]], shown: Sequence[Name], wishes: TableWishes
+) -> None:
     """State the stopping rule, and whatever differs without having a place in the table."""
     stated, noted = unshown(frame, sides, shown)
     timing = facts.timing(frame) if set(shown) & {*TIMES, "#speedup"} else ()
     proofs = facts.proofs(frame) if {"error", "entry_error"} & set(shown) else ()
     table.legend[:0] = filter(
-        None, [facts.stopping_rule(frame), facts.guards(frame), *stated, timing, proofs]
+        None,
+        [
+            facts.stopping_rule(frame),
+            facts.guards(frame, brief=wishes.width is not None),
+            *stated,
+            timing,
+            proofs,
+        ],
     )
     table.notes += [plain(noted)] if noted else []
 
@@ -89,7 +98,7 @@ def _pivoted(frame: Frame, wishes: TableWishes) -> Report:
             "The speedup"
         )
         table.legend.append((*title, " is the time of ", *baseline, " over that of the method."))
-    _explain(table, frame, [found.columns, found.rows, found.sections], shown)
+    _explain(table, frame, [found.columns, found.rows, found.sections], shown, wishes)
     return Report([table], found.notes)
 
 
@@ -104,7 +113,7 @@ def _as_the_paper(frame: Frame, wishes: TableWishes) -> Report:
             [], [f"The paper's layout has only n, method and shift, but the rows {cause}. They are listed."]
         )
     tables = paper(frame, wishes.marks)
-    _explain(tables[-1], frame, [AXES], ["eta", "xi", "error"])  # which the config's caption is for
+    _explain(tables[-1], frame, [AXES], ["eta", "xi", "error"], wishes)  # which the config's caption is for
     return Report(tables, [])
 
 
@@ -126,7 +135,7 @@ def _listed(frame: Frame, wishes: TableWishes) -> Table:
         if name in THEIRS and frame.has(THEIRS[name]):
             headed.append((words("paper"), quantity_cells(frame, Quantity(THEIRS[name]))))
     table = _by_columns(headed, len(keys))
-    _explain(table, frame, [keys], names)
+    _explain(table, frame, [keys], names, wishes)
     if all_converged and not frame.has("warning"):
         table.notes.append("Every case converged.")
     return table

@@ -22,7 +22,7 @@ def markdown(tables: Sequence[Table]) -> str:
             if section:
                 lines.append(_line([f"*{_text(section)}*", *[""] * (count - 1)]))
             lines.append(_line(map(_cell, line.cells)))
-        marks = [words(f"{_SIGNS.get(mark, 'Bold')} {table.meaning(mark)}") for mark in table.marks()]
+        marks = [(f"{_SIGNS.get(mark, 'Bold')} ", *table.meaning(mark)) for mark in table.marks()]
         caption = table.caption if table is tables[-1] else ()
         below = [caption, joined(" ", table.legend + marks), *map(words, [*table.notes, table.warning])]
         if table.is_bare:

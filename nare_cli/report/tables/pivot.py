@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 
+from ...base.options import bundle_of
 from ..content.competitors import contest_columns
 from ..content.differences import RULE, is_of_problem
 from ..content.frame import Frame, Key
 from ..content.names import UNNAMED, Name
 from ..content.published import THEIRS
-from ..content.text import Text, is_number, words
+from ..content.text import Text, is_number, listed, words
 from ..content.wording import NAMING, Unit, described, unit_heading, unit_texts, units
 from .arrangement import Arrangement
 from .quantities import Quantity
 from .results import NOT_APPLICABLE, column_cells, compared_cells
-from .table import Cell, Line, Table
+from .table import Cell, Line, Mark, Table
 from .wishes import TableWishes
 
 # Along a side with more places than this, shifts get two digits, so that a grid of them fits.
@@ -59,8 +60,7 @@ class Pivot:
             table.quantity = self._headings[0]
             article = "" if self.quantities[0].heading else "the "
             table.opening.append((f"The entries give {article}", *table.quantity, "."))
-        if self.best_is_by_line:
-            table.best_of = "in each line"
+        table.best_of = self._best_of()
         table.legend += map(words, self.sentences)
         has_gaps = any(NOT_APPLICABLE in column for column in self.cells)
         if "skipped" in self.frame.statuses:
@@ -69,25 +69,49 @@ class Pivot:
             )
         return table
 
+    def _best_of(self) -> Text:
+        """Return the end of "Bold marks the best", which names the quantities if there are several."""
+        where = words("in each line" if self.best_is_by_line else "for each problem")
+        titles = [
+            title
+            for title, column in zip(self._headings, self.cells, strict=True)
+            if any(Mark.BEST in cell.marks for cell in column)
+        ]
+        return (*where, ", in ", *listed(titles)) if titles and len(self.quantities) > 1 else where
+
+    def _without_empty_columns(self, table: Table) -> Table:
+        """Drop each column of an option or a counter that its competitor does not have."""
+        count, kept = len(self.quantities), list(range(table.keys))
+        for start in range(table.keys, len(table.headers), count):
+            group = range(start, start + count)
+            kept += [
+                k
+                for k, quantity in zip(group, self.quantities, strict=True)
+                if not bundle_of(quantity.column or "") or set(table.column(k)) - {Cell(), NOT_APPLICABLE}
+            ] or group
+        return table.only(kept)
+
     def _side_by_side(self) -> Table:
         lines = [
             Line(
                 [*stub, *(self._cell(line, column, q) for column in self.columns for q in self.cells)],
                 section,
+                labels=whole,
             )
-            for line, section, stub in self._stubs()
+            for line, section, stub, whole in self._stubs()
         ]
         if len(self.quantities) == 1 and self.arrangement.columns:
             return self._headed(self._stub_headings(), lines, [])
-        return self._headed(self._stub_headings(), lines, self._headings)
+        table = self._headed(self._stub_headings(), lines, self._headings)
+        return self._without_empty_columns(table) if self.arrangement.columns else table
 
     def _stacked(self) -> Table:
         lines = []
-        for line, section, stub in self._stubs():
+        for line, section, stub, whole in self._stubs():
             for k, quantity in enumerate(self.cells):
                 labels = [*(stub if k == 0 else [Cell()] * len(stub)), Cell(self._headings[k])]
                 cells = [self._cell(line, column, quantity) for column in self.columns]
-                lines.append(Line([*labels, *cells], section, opens_group=k == 0))
+                lines.append(Line([*labels, *cells], section, opens_group=k == 0, labels=() if k else whole))
         return self._headed([*self._stub_headings(), ()], lines, [])
 
     def _headed(self, stub: list[Text], lines: list[Line], under_each: list[Text]) -> Table:
@@ -144,8 +168,8 @@ class Pivot:
             found = unit_texts(self.frame, unit, digits)
         return [found[k] for k in order.values()]
 
-    def _stubs(self) -> list[tuple[Key, Text, list[Cell]]]:
-        """Each line, its section and its labels. A word is not repeated under itself; a number is."""
+    def _stubs(self) -> list[tuple[Key, Text, list[Cell], list[Cell]]]:
+        """Return each line, its section, its labels without the words that repeat, and all its labels."""
         titles = described(self.frame, self.arrangement.sections)
         columns = [self._texts(unit, self.lines) for unit in self._units_down()] or [[()] * len(self.lines)]
         found, before = [], list[Text]()
@@ -155,7 +179,7 @@ class Pivot:
                 whole[: k + 2] == before[: k + 2] and not is_number(x) for k, x in enumerate(labels)
             ]
             cells = [Cell() if again else Cell(x) for x, again in zip(labels, is_repeated, strict=True)]
-            found.append((line, titles[first], cells))
+            found.append((line, titles[first], cells, list(map(Cell, labels))))
             before = whole
         return found
 

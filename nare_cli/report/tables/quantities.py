@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ...base.errors import InputError, quoted
-from ...base.expressions import evaluate
+from ...base.expressions import NearOne, evaluate
 from ...base.options import bare
 from ..content.frame import Frame, UnknownColumnError
 from ..content.names import Name
@@ -30,8 +30,14 @@ class Quantity(NamedTuple):
         """None where an operand is missing, or the arithmetic has no value."""
         if not self.arithmetic:
             return frame.numbers(self.column) if self.column else []
-        columns = [frame.numbers(name) for name in self.operands]
+        columns = [_albedos(frame) if name == "c" else frame.numbers(name) for name in self.operands]
         return [_value(self.arithmetic, [column[k] for column in columns]) for k in range(len(frame))]
+
+
+def _albedos(frame: Frame) -> list[float | None]:
+    """Return each c with its exact 1 − c, so that arithmetic over that keeps its digits."""
+    pairs = zip(frame.numbers("c"), frame.numbers("one_minus_c"), strict=True)
+    return [NearOne.with_complement(c, gap) if c and gap and c > 0.5 else c for c, gap in pairs]
 
 
 def _value(arithmetic: str, operands: list[float | None]) -> float | None:

@@ -92,8 +92,10 @@ def compared_cells(
     if frame.is_history:
         return columns, []
     names = [quantity.column for quantity in quantities]
-    bearer = names.index("error") if "error" in names else 0
-    columns[bearer] = with_warnings(frame, columns[bearer])
+    for k, warning in enumerate(frame.values("warning")):
+        if warning:
+            column = columns[_bearer(quantities, [column[k] for column in columns])]
+            column[k] = column[k].marked(Mark.WARNING)
     columns, sentences = [keeping(marks, column) for column in columns], []
     for name, column in zip(names, columns, strict=True):
         for group in rivals if name and (is_a_cost(name) or name in _ACCURACIES) else ():
@@ -104,15 +106,30 @@ def compared_cells(
         cells = [column[k] for column in columns]
         if status != "converged":
             cells = _unconverged(quantities, cells, str(status))
-            sentences.append(_FAILURES.get(plain(cells[0].text), "") if names[0] != "status" else "")
+            told = (plain(cell.text) for name, cell in zip(names, cells, strict=True) if name != "status")
+            sentences.append(_FAILURES.get(str(status), "") if str(status) in told else "")
         if status in ("converged", "max_iter"):  # other rows have no numbers at all
             cells = [
-                NOT_APPLICABLE if x.value == () and _may_not_apply(q) else x
+                NOT_APPLICABLE if x.value == () and may_not_apply(q) else x
                 for q, x in zip(quantities, cells, strict=True)
             ]
         for column, cell in zip(columns, cells, strict=True):
             column[k] = cell
     return columns, list(filter(None, dict.fromkeys(sentences)))
+
+
+def _bearer(quantities: Sequence[Quantity], cells: list[Cell]) -> int:
+    """Return which of a result's cells takes the mark of its warning: the error, or else the first result."""
+
+    def rank(q: int) -> tuple[bool, bool, bool]:
+        return cells[q].value == (), quantities[q].column != "error", not can_win(quantities[q])
+
+    return min(range(len(cells)), key=rank)
+
+
+def can_win(quantity: Quantity) -> bool:
+    """Whether less of it is better."""
+    return quantity.column is not None and (is_a_cost(quantity.column) or quantity.column in _ACCURACIES)
 
 
 def _mark_the_winners(
@@ -132,7 +149,7 @@ def _mark_the_winners(
     return sentences
 
 
-def _may_not_apply(quantity: Quantity) -> bool:
+def may_not_apply(quantity: Quantity) -> bool:
     """Whether only some methods, or some runs, have it."""
     return quantity.column is None or bool(bundle_of(quantity.column)) or quantity.column in _SOMETIMES
 
@@ -151,9 +168,13 @@ def _unconverged(quantities: Sequence[Quantity], cells: list[Cell], status: str)
             for q, x in pairs
         ]
         says_so = marked != cells or any(q.column == "status" for q in quantities)
-        return marked if says_so else [Cell(words(status)), *cells[1:]]
-    emptied = [Cell() if _is_measured(quantity) else cell for quantity, cell in pairs]
-    return [Cell(words("-" if status == "skipped" else status)), *emptied[1:]]
+        if says_so:
+            return marked
+    else:
+        cells = [Cell() if _is_measured(quantity) else cell for quantity, cell in pairs]
+    # The word goes where a number was expected, and not among the options.
+    place = next((q for q, each in enumerate(quantities) if can_win(each) and not may_not_apply(each)), 0)
+    return [*cells[:place], Cell(words("-" if status == "skipped" else status)), *cells[place + 1 :]]
 
 
 def _as_displayed(cell: Cell) -> float:

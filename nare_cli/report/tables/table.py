@@ -36,6 +36,11 @@ class Line(NamedTuple):
     cells: Sequence[Cell]
     section: Text = ()
     opens_group: bool = False  # it is the first of several lines about one case
+    labels: Sequence[Cell] = ()  # its first cells, with the words that only repeat the line above
+
+    def standing_alone(self) -> Line:
+        """Return the line with all its labels, as the first of a page needs them."""
+        return self._replace(cells=[*self.labels, *self.cells[len(self.labels) :]])
 
 
 @dataclass
@@ -52,7 +57,7 @@ class Table:
     settings: Text = ()  # those that all its results share
     opening: list[Text] = field(default_factory=list)  # those two as sentences, for a caption
     legend: list[Text] = field(default_factory=list)  # sentences that a reader needs
-    best_of: str = "for each problem"
+    best_of: Text = ("for each problem",)
     caption: Text = ()  # the author's
     label: str = ""  # for LaTeX's \ref
     notes: list[str] = field(default_factory=list)  # remarks on the run, which a paper does without
@@ -84,12 +89,13 @@ class Table:
         used = {mark for line in self.lines for cell in line.cells for mark in cell.marks}
         return [mark for mark in Mark if mark in used]
 
-    def meaning(self, mark: Mark) -> str:
+    def meaning(self, mark: Mark) -> Text:
+        """Return the end of the sentence that explains a mark."""
         return {
-            Mark.BEST: f"marks the best {self.best_of}.",
-            Mark.WARNING: "marks a result with a warning.",
-            Mark.ESTIMATE: "marks an estimate, or a value from a sample of rows.",
-            Mark.LIMIT: "marks a run that reached its step limit.",
+            Mark.BEST: ("marks the best ", *self.best_of, "."),
+            Mark.WARNING: words("marks a result with a warning."),
+            Mark.ESTIMATE: words("marks an estimate, or a value from a sample of rows."),
+            Mark.LIMIT: words("marks a run that reached its step limit."),
         }[mark]
 
     def spans(self, level: int) -> Iterator[range]:

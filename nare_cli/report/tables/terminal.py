@@ -38,7 +38,7 @@ class _Screen:
             blocks.append("\n".join(filter(None, [title, "\n\n".join(self.grids(table))])))
             legend, caption = list(table.legend), words("")
             if table is tables[-1]:
-                legend += [words(f"{SIGNS[mark]}{_GLUE}{meaning}") for mark, meaning in meanings.items()]
+                legend += [(SIGNS[mark] + _GLUE, *meaning) for mark, meaning in meanings.items()]
                 caption = table.caption
             notes = [] if table.is_bare else [*table.notes, table.warning]  # which the caller then tells
             below = map(self.paragraph, [caption, joined(" ", legend), *map(words, notes)])
