@@ -6,8 +6,8 @@ The names below load on first use, so that ``nare --help`` need not import NumPy
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .base import arrival as _arrival  # noqa: F401  (which notes the time of this import)
 from .base.version import __version__ as __version__
-from .files.imported import watch_imports as _watch_imports
 
 if TYPE_CHECKING:
     from .base.errors import (
@@ -49,8 +49,6 @@ _HOMES = {
     "table": "report.tables.api",
 }
 __all__ = list(_HOMES)
-
-_watch_imports()
 
 
 def __getattr__(name: str) -> Any:

@@ -54,6 +54,8 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         """Turn every expected failure into one message and an exit code."""
         tolerate_any_console()
+        atexit.unregister(gc.freeze)
+        atexit.register(gc.freeze)  # a last collection would cost a small solve a tenth of its time
         try:
             with _unwinding_on_signals(), _rare_collections():
                 return super().invoke(ctx)
@@ -75,7 +77,6 @@ class _Commands(click.Group):
         ctx.exit(code)
 
 
-atexit.register(gc.freeze)  # a last collection would cost a small solve a tenth of its time
 _COMMANDS = [module.command for module in (solve, run, report, plot, methods, problems, spectrum, hfunction)]
 
 

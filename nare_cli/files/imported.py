@@ -1,20 +1,48 @@
-"""Where a module comes from, and whether its file still reads as it did when the program imported it."""
+"""Where a module comes from, and whether it still is what its file says.
 
+Python does not remember which text it ran, and nare installs no hook to see that. So ``version_of`` goes by
+the evidence that there is, and says so if that does not settle it.
+"""
+
+import ast
+import marshal
 import os
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from types import ModuleType
+from types import FunctionType, ModuleType
+from typing import Any, NamedTuple
 
+from ..base import arrival
 from .digest import digest
 
 _PACKAGE = os.path.dirname(os.path.dirname(os.path.realpath(__file__)))
 _STANDARD_LIBRARY = os.path.dirname(os.path.realpath(os.__file__))
+# A file's clock may lag the system's by a tick, in seconds.
+_TICK = 0.02
+# The bytes before the code in a file of cached bytecode.
+_HEADER = 16
 
-# The fingerprint that each of the program's own files had when it was run, by its path.
-_AS_IMPORTED: dict[str, str | None] = {}
-# The last of these is told of each file that is run. What it runs is a copy, and replaces nothing above.
-LISTENERS: list[Callable[[str], None]] = []
+
+class Version(NamedTuple):
+    """Whether a module's file has been edited since the program imported it, and whether that is certain."""
+
+    is_edited: bool
+    is_sure: bool = True
+
+
+_CURRENT, _EDITED = Version(is_edited=False), Version(is_edited=True)
+
+
+class _Look(NamedTuple):
+    """What nare saw when it last read a file."""
+
+    fingerprint: str | None
+    spec: object  # of the program's module from that file, if it had one. Reloading makes a new one.
+    version: Version
+
+
+_LOOKS: dict[str, _Look] = {}
 
 
 def file_digest(path: str | os.PathLike[str]) -> str | None:
@@ -40,37 +68,112 @@ def is_of_nare(path: str | os.PathLike[str]) -> bool:
     return os.path.join(path, "").startswith(_PACKAGE + os.sep)
 
 
-def watch_imports() -> None:
-    """Python does not remember what it read of a module, and its cache of bytecode may be turned off."""
-    for module in list(sys.modules.values()):
-        _remember(vars(module).get("__file__") if type(module) is ModuleType else None)
-    sys.addaudithook(_on_event)
+def telling_exec(tell: Callable[[str], None]) -> Callable[..., None]:
+    """Return a stand-in for ``exec`` that tells the file of each piece of code. ``runpy`` goes through it."""
+    plain = exec
+
+    def stand_in(code: Any, /, globals: Any = None, locals: Any = None, **keywords: Any) -> None:
+        tell(getattr(code, "co_filename", ""))
+        if globals is None:
+            caller = sys._getframe(1)  # noqa: SLF001
+            globals, locals = caller.f_globals, caller.f_locals if locals is None else locals
+        plain(code, globals, locals, **keywords)
+
+    return stand_in
 
 
-def _on_event(event: str, arguments: tuple[object, ...]) -> None:
-    """Python tells audit hooks of all code that it executes, however that was found."""
-    if event != "exec":
-        return
-    file = getattr(arguments[0], "co_filename", "")
-    if LISTENERS:
-        LISTENERS[-1](file)
-    if not (LISTENERS and file in _AS_IMPORTED):
-        _remember(file)
+def note_text(path: str | os.PathLike[str], fingerprint: str) -> None:
+    """Remember a file's text. If the program imports it later, and it is still the same, that is settled."""
+    if (look := _LOOKS.get(real := os.path.realpath(path))) is None or look.spec is None:
+        _LOOKS[real] = _Look(fingerprint, None, _CURRENT)
 
 
-def _remember(file: object) -> None:
-    if isinstance(file, str) and file.endswith(".py") and not (is_installed(file) or is_of_nare(file)):
-        _AS_IMPORTED[file] = file_digest(file)
+def note_as_edited(module: ModuleType) -> None:
+    """Remember that a module is out of date, itself or through one that it imports, until it is reloaded."""
+    if (look := _LOOKS.get(file := _file_of(module))) and not look.version.is_edited:
+        _LOOKS[file] = look._replace(version=_EDITED)
+    with suppress(OSError):  # Python trusts its bytecode after an edit that keeps the size and the second
+        os.remove(getattr(module.__spec__, "cached", None) or "")
 
 
-def has_changed(module: ModuleType) -> bool:
-    """Whether the module's file has been edited since the program imported it."""
-    file = vars(module).get("__file__") or ""
-    if file in _AS_IMPORTED and _AS_IMPORTED[file] != file_digest(file):
+def version_of(module: ModuleType) -> Version:
+    """Tell whether a module's file has been edited since the program imported it."""
+    if not (file := _file_of(module)).endswith(".py"):
+        return _CURRENT
+    likeliest = Version(_seems_rewritten(file), is_sure=False)  # before nare itself reads the file
+    now, look, spec = file_digest(file), _LOOKS.get(file), vars(module).get("__spec__") or module
+    if look and look.spec is spec:
+        return look.version if look.fingerprint == now else _EDITED
+    is_as_before = look is not None and look.fingerprint == now
+    version = _CURRENT if is_as_before or not is_recent(module) else _by_its_code(module, file) or likeliest
+    _LOOKS[file] = _Look(now, spec, version)
+    return version
+
+
+def _file_of(module: ModuleType) -> str:
+    return os.path.realpath(vars(module).get("__file__") or "")
+
+
+def is_recent(module: ModuleType) -> bool:
+    """Whether the module's file was written after the earliest time at which it can have been imported."""
+    import psutil
+
+    earliest = psutil.Process().create_time() if module.__name__ in arrival.EARLIER_MODULES else arrival.TIME
+    try:
+        status = os.stat(_file_of(module))
+    except OSError:
         return True
-    # An edit from before nare was imported shows only in the time that the cached bytecode records.
-    with suppress(OSError), open(vars(module).get("__cached__") or "", "rb") as cache:
-        flags, written = cache.read(8)[4:], int.from_bytes(cache.read(4), "little")
-        has_a_time = not any(flags) and not sys.dont_write_bytecode
-        return has_a_time and written != int(os.stat(file).st_mtime) % 2**32
+    return max(status.st_mtime, status.st_ctime) > earliest - _TICK
+
+
+def _seems_rewritten(file: str) -> bool:
+    """Whether a file was written after it was last read, or after its folder last gained a file."""
+    with suppress(OSError):
+        status, of_folder = os.stat(file), os.stat(os.path.dirname(file))
+        return status.st_mtime > min(status.st_atime, of_folder.st_mtime + _TICK)
+    return True
+
+
+def _by_its_code(module: ModuleType, file: str) -> Version | None:
+    """Compare the file with the module's functions, bytecode and constants. None if that leaves doubt."""
+    try:
+        with open(file, "rb") as source:
+            tree = ast.parse(source.read())
+        code = compile(tree, file, "exec", dont_inherit=True)
+    except (OSError, SyntaxError, ValueError):
+        return _EDITED
+    names = vars(module)
+    for name, value in names.items():
+        is_its_own = isinstance(value, FunctionType) and value.__globals__ is names
+        if (
+            is_its_own
+            and value.__code__.co_name == value.__qualname__ == name
+            and value.__code__ not in code.co_consts
+        ):
+            return _EDITED
+    if not sys.dont_write_bytecode:  # or the cache may be that of some earlier program
+        with (
+            suppress(OSError, ValueError, EOFError),
+            open(getattr(module.__spec__, "cached", None) or "", "rb") as cache,
+        ):
+            return _CURRENT if marshal.loads(cache.read()[_HEADER:]) == code else _EDITED
+    return _CURRENT if all(_is_seen_to_hold(statement, names) for statement in tree.body) else None
+
+
+def _is_seen_to_hold(statement: ast.stmt, names: dict[str, object]) -> bool:
+    """Whether a statement's effect is plain to see in the module. A computed value's is not."""
+    match statement:
+        case ast.Assign(targets=[ast.Name(id=name)], value=value) if name in names:
+            with suppress(ValueError, TypeError):
+                return repr(ast.literal_eval(value)) == repr(names[name])
+        case ast.Import(names=aliases) | ast.ImportFrom(names=aliases):
+            return all((alias.asname or alias.name.partition(".")[0]) in names for alias in aliases)
+        case ast.FunctionDef(name=name, args=arguments, decorator_list=[]) if name in names:
+            with suppress(ValueError, TypeError):
+                defaults = tuple(map(ast.literal_eval, arguments.defaults)) or None
+                return not arguments.kw_defaults and repr(defaults) == repr(
+                    getattr(names[name], "__defaults__", 0)
+                )
+        case ast.Expr(value=ast.Constant()):
+            return True
     return False

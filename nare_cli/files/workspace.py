@@ -9,19 +9,30 @@ is shared with it. And a library never gets a module of the folder in place of o
 
 from __future__ import annotations
 
+import builtins
 import importlib
 import os
 import pkgutil
 import re
 import sys
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from importlib.machinery import PathFinder
 from pathlib import Path
 from types import ModuleType
 
-from .imported import LISTENERS, file_digest, has_changed, is_installed, is_of_nare
+from .imported import (
+    file_digest,
+    is_installed,
+    is_of_nare,
+    is_recent,
+    note_as_edited,
+    note_text,
+    telling_exec,
+    version_of,
+)
 
 # The interpreter's import state is shared by all threads, so one at a time may run a file's code.
 _LOCK = threading.RLock()
@@ -49,11 +60,18 @@ class Workspace:
         self._names = {file.stem, *(found.name for found in pkgutil.iter_modules([str(self.folder)]))}
         with _in_place(None):
             self._shared = self._shareable()
+            self._warn_of_doubts()
             self._namesakes = (
                 set() if is_installed(self.folder) else set(filter(_names_a_library, self._names))
             )
         for module in self._shared.values():
             self._note_as_run(vars(module).get("__file__") or "")
+        self.is_overwritten = False  # whether another file has since changed a module that both share
+
+    @property
+    def shared(self) -> dict[str, ModuleType]:
+        """The calling program's modules that the file gets as they are."""
+        return self._shared
 
     @property
     def is_current(self) -> bool:
@@ -62,22 +80,48 @@ class Workspace:
             with _in_place(None):
                 if self._shared != self._shareable():
                     return False
-        return all(file_digest(path) == known for path, known in self.loaded.items())
+        return not self.is_overwritten and all(
+            file_digest(path) == known for path, known in self.loaded.items()
+        )
 
     def entered(self) -> AbstractContextManager[None]:
         """The file's code must run inside this."""
         return _in_place(self)
 
-    def _shareable(self) -> dict[str, ModuleType]:
-        """The calling program's modules from this folder, unless they or their imports have changed."""
+    def _imported_by_the_program(self) -> dict[str, ModuleType]:
+        """Return the calling program's modules from this folder, in Python's order."""
         others = self._names - {self.file.stem, *_NEVER_HIDDEN}
         tops = {name for name in others if self._is_from_here(sys.modules.get(name))}
-        if not tops:
-            return {}
-        modules = {name: module for name, module in list(sys.modules.items()) if _top(name) in tops}
-        stale = {_top(name) for name, module in modules.items() if has_changed(module)}
+        return (
+            {name: module for name, module in list(sys.modules.items()) if _top(name) in tops} if tops else {}
+        )
+
+    def _warn_of_doubts(self) -> None:
+        for name, module in self._imported_by_the_program().items():
+            if not version_of(module).is_sure:
+                taken = "as your program has it" if name in self._shared else "anew from its file"
+                warnings.warn(
+                    f"nare cannot tell whether {name} was edited after your program imported it, and gives "
+                    f"it to {self.file.name} {taken}. A restart of Python settles that",
+                    stacklevel=2,
+                )
+
+    def _shareable(self) -> dict[str, ModuleType]:
+        """The calling program's modules from this folder, unless they or their imports have changed."""
+        modules = self._imported_by_the_program()
+        stale = {_top(name) for name, module in modules.items() if version_of(module).is_edited}
+        # Python lists a module after those that it imports, and moves one to the end when it is reloaded.
+        order = list(modules)
+        for place, name in enumerate(order):
+            reloaded = {_top(later) for later in order[place + 1 :] if is_recent(modules[later])} - {
+                _top(name)
+            }
+            if reloaded and _imports(modules[name], reloaded, at_its_top=True):
+                stale.add(_top(name))
         while stale and (more := {_top(name) for name in modules if _imports(modules[name], stale)} - stale):
             stale |= more
+        for name in (name for name in modules if _top(name) in stale):
+            note_as_edited(modules[name])
         return {name: module for name, module in modules.items() if _top(name) not in stale}
 
     def _is_from_here(self, module: ModuleType | None) -> bool:
@@ -88,7 +132,7 @@ class Workspace:
     def _note_as_run(self, file: str) -> None:
         """Record a file of the user's, whether it is imported, or run through ``runpy`` or by its path."""
         if os.path.isfile(file) and (path := Path(file).resolve()) != self.file and self._is_own_file(path):
-            self.loaded.setdefault(path, file_digest(path) or "")
+            note_text(path, self.loaded.setdefault(path, file_digest(path) or ""))
 
     def _put_in_place(self) -> None:
         """Set the interpreter's state aside, and put this workspace's in its place."""
@@ -104,11 +148,11 @@ class Workspace:
         self._outer_modules = {name: sys.modules.pop(name) for name in in_the_way}
         self._names_before = set(sys.modules)
         sys.modules.update(self._modules)
-        LISTENERS.append(self._note_as_run)
+        self._outer_exec, builtins.exec = builtins.exec, telling_exec(self._note_as_run)
 
     def _put_away(self) -> None:
         """Keep what the file's code has changed of the interpreter's state, and restore that state."""
-        LISTENERS.pop()
+        builtins.exec = self._outer_exec
         added = [entry for entry in sys.path if entry not in self._path and entry not in self._outer_path]
         self._roots += [Path(entry).resolve() for entry in added]
         for name in list(filter(self._is_own_module, sys.modules.keys() - self._names_before)):
@@ -187,11 +231,12 @@ def _names_a_library(name: str) -> bool:
     return PathFinder.find_spec(name, list(filter(is_installed, sys.path))) is not None
 
 
-def _imports(module: ModuleType, names: set[str]) -> bool:
-    """Whether the module's text has one of these names in an import statement."""
+def _imports(module: ModuleType, names: set[str], at_its_top: bool = False) -> bool:
+    """Whether the module's text has one of these names in an import statement, perhaps only unindented."""
     with suppress(OSError):
         text = Path(vars(module).get("__file__") or "").read_text(encoding="utf-8", errors="replace")
-        return any(names & set(re.findall(r"\w+", line)) for line in text.splitlines() if "import" in line)
+        lines = re.findall(r"(?m)^(?:from|import) .*" if at_its_top else r".*import.*", text)
+        return any(names & set(re.findall(r"\w+", line)) for line in lines)
     return False
 
 
