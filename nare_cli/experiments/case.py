@@ -15,7 +15,7 @@ from ..solving.settings import AnyProblem, Settings, equation_of
 from ..solving.solution import Solution
 from .history import History, history_of
 from .identity import problem_id, variant_id
-from .modules import are_unchanged, modules_text
+from .modules import are_unchanged, identities, modules_text
 from .row import case_key, one_line, sealed
 from .shelf import Shelved
 
@@ -46,6 +46,7 @@ class Case:
         equation = equation_of(problem)
         self._description = equation.describe()
         self.exact_id = equation.exact_id() if settings.awaits_a_proof else ""
+        self.identities = identities(settings.user_code)
         self.ids = Row(
             problem_id=problem_id(self._description), variant_id=variant_id(settings, formulas or {})
         )
@@ -78,6 +79,11 @@ class Case:
         return (
             is_its_method
             and not has_another_kernel
+            and (
+                row["format"] < 5
+                or row["iterations"] is None
+                or set(self.identities) <= set((row["modules"] or "").split())
+            )
             and are_unchanged(row["modules"], self.settings.user_code)
         )
 
@@ -97,7 +103,9 @@ class Case:
         used = assessment.settings
         measured = as_row({name: getattr(solution, name) for name in _FROM_THE_SOLUTION})
         measured["counters"] = options_text(solution.counters)
-        verdict = Row(warning=one_line(assessment.warning), modules=modules_text(used.user_code))
+        verdict = Row(
+            warning=one_line(assessment.warning), modules=modules_text(used.user_code, self.identities)
+        )
         verdict["warning_kinds"] = " ".join(assessment.warning_kinds) or None
         return self._row(solution.status, assessment.message, used.chosen | measured | verdict)
 

@@ -49,6 +49,9 @@ def variant_id(settings: Settings, formulas: Mapping[str, str | None]) -> str:
     for key, text in formulas.items():
         if text and bundle_of(key) == "options":
             options[as_declared(bare(key), settings.options)] = text
-    code = [each.identity for each in settings.user_code.values()]
+    code = [
+        each.identity if each.depends_on_the_program else each.fingerprint
+        for each in settings.user_code.values()
+    ]
     found = digest(repr([sorted(asked.items()), sorted(options.items()), code]).encode())
     return OF_OWN_METHOD + found[1:] if settings.method.is_own else found

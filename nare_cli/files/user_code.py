@@ -9,12 +9,11 @@ import builtins
 import importlib
 import inspect
 import os
-import re
 import sys
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import wraps
+from functools import cached_property, wraps
 from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
@@ -22,6 +21,7 @@ from typing import NamedTuple
 from ..base.clock import untimed
 from ..base.errors import InputError, quoted, suggest
 from .digest import digest
+from .fingerprint import Reach, reach
 from .imported import file_digest
 from .text import UNDECODED, read_text
 from .workspace import Workspace, for_import
@@ -58,15 +58,34 @@ def any_file_has_run() -> bool:
 
 
 class UserCode:
-    """``name`` is what rows call it. ``fingerprint`` changes with its text."""
+    """A function of the user's. ``name`` is what rows call it, and ``fingerprint`` changes with its text."""
 
     def __init__(self, name: str, source: Function | tuple[_Script, str], fingerprint: str) -> None:
         self.name, self._source, self.fingerprint = name, source, fingerprint
 
     @property
+    def is_in_a_file(self) -> bool:
+        return not callable(self._source)
+
+    @property
+    def depends_on_the_program(self) -> bool:
+        """Whether the calling program can change what it does, and not only an edit to a file."""
+        return callable(self._source) or bool(self._loaded().workspace.shared)
+
+    @cached_property
+    def reach(self) -> Reach:
+        """All that the function reaches, as it stood when this was first asked for."""
+        with self.running() as function:
+            return reach(function)
+
+    @cached_property
     def identity(self) -> str:
-        """A fingerprint that also tells apart two lambdas of one line, and two closures of one function."""
-        return self.fingerprint + (_state_of(self._source) if callable(self._source) else "")
+        """A fingerprint of its code and data. Resuming, ``variant_id`` and workers all go by this one."""
+        return self.reach.identity()
+
+    def __getstate__(self) -> dict[str, object]:
+        """A worker must look for itself."""
+        return {name: value for name, value in vars(self).items() if name not in ("reach", "identity")}
 
     @classmethod
     def of_function(cls, function: Function) -> UserCode:
@@ -109,8 +128,12 @@ class UserCode:
         """For a look at it, or for calls inside ``running``."""
         if callable(self._source):
             return self._source
-        script, name = self._source
-        return getattr((_LOADED.get((script.path, script.code)) or _load(script)).module, name)
+        return getattr(self._loaded().module, self._source[1])
+
+    def _loaded(self) -> _Loaded:
+        assert not callable(self._source)
+        script = self._source[0]
+        return _LOADED.get((script.path, script.code)) or _load(script)
 
     def modules(self) -> dict[str, str]:
         """The fingerprint of each other file of the user's that has run so far, by its path from here."""
@@ -145,25 +168,6 @@ def _path_from(folder: Path, path: Path) -> str:
         return path.as_posix()
 
 
-def _state_of(function: Function) -> str:
-    """What a function does and holds beyond its source text, without addresses in memory."""
-    inner = getattr(function, "func", function)  # of a partial
-    state: list[object] = [getattr(function, "args", ())]
-    if code := getattr(inner, "__code__", None):
-        state += [code.co_code, code.co_consts, code.co_names]
-    for cell in getattr(inner, "__closure__", None) or ():
-        with suppress(ValueError):  # a variable that has no value yet
-            state.append(_settled(cell.cell_contents))
-    owner = getattr(inner, "__self__", None if code else inner)  # of a bound method, or a callable object
-    state += map(_settled, getattr(owner, "__dict__", {}).values())
-    return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(state))
-
-
-def _settled(value: object) -> object:
-    """A list or a dict may be a log or a cache, which changes as the function runs."""
-    return None if isinstance(value, list | dict | set) else value
-
-
 def user_code(value: object, key: str) -> UserCode | None:
     """The user's function, if the value of the setting ``key`` is one or names one."""
     if isinstance(value, UserCode):
@@ -184,6 +188,8 @@ def _load(script: _Script) -> _Loaded:
         return _LOADED[key]
     workspace, module = Workspace(script.path), ModuleType(script.path.stem)
     module.__file__ = str(script.path)
+    rivals = _sharing_with(workspace)
+    before = {name: _state_of(workspace.shared[name]) for name in rivals}
     try:
         with workspace.entered(), _watched_imports():
             sys.modules.setdefault(module.__name__, module)
@@ -194,10 +200,28 @@ def _load(script: _Script) -> _Loaded:
         raise InputError(f"{file}, line {error.lineno}: {error.msg}{hint}") from None
     except (Exception, SystemExit) as error:
         raise InputError(_located(error, str(script.path), script.shown)) from None
+    # If this file has set something in a module that another one shares, that one must set it again.
+    for name, others in rivals.items():
+        if _state_of(workspace.shared[name]) != before[name]:
+            for other in others:
+                other.is_overwritten = True
     if len(_LOADED) >= _MOST_KEPT:
         del _LOADED[next(iter(_LOADED))]
     _LOADED[key] = _Loaded(workspace, module)
     return _LOADED[key]
+
+
+def _sharing_with(workspace: Workspace) -> dict[str, list[Workspace]]:
+    """Return the workspaces of other files, for each module that they share with this one."""
+    others = [each.workspace for each in _LOADED.values() if each.workspace.file != workspace.file]
+    sharing = {
+        name: [x for x in others if x.shared.get(name) is module] for name, module in workspace.shared.items()
+    }
+    return {name: found for name, found in sharing.items() if found}
+
+
+def _state_of(module: ModuleType) -> str:
+    return reach({name: x for name, x in vars(module).items() if not name.startswith("__")}).as_it_is()
 
 
 def _require_function(script: _Script, module: ModuleType, name: str) -> None:

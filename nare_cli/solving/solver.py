@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Mapping
 
 from ..base.errors import AccuracyWarning, InputError
+from ..files.fingerprint import QUICK_LOOK, noting_changes
 from .attempt import solve_with
 from .settings import NAMES, AnyProblem, as_meant, complete
 from .solution import ConvergenceError, Solution
@@ -126,7 +127,10 @@ def solve(
             given[name] = given[alias]
 
     equation = as_meant(problem, given)
-    solution, assessment = solve_with(equation, complete(equation, given), history, on_step)
+    settings = complete(equation, given)
+    own = (code.function() for code in settings.user_code.values() if code.depends_on_the_program)
+    with noting_changes(own, QUICK_LOOK):  # so that a later sweep does not take a filled cache for an edit
+        solution, assessment = solve_with(equation, settings, history, on_step)
     # A direct method's error estimate costs more than its solve, and is left until it is asked for.
     if not assessment.settings.method.family.direct and solution.warning:
         warnings.warn(solution.warning, AccuracyWarning, stacklevel=2)

@@ -1,7 +1,7 @@
 """The values of one key of a config: a single one, a list, or a range."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -40,9 +40,16 @@ class Files:
     def __init__(self) -> None:
         self.rule, self.matrices = cache(rule_from_file), cache(open_matrices)
         self.code = cache(UserCode.of_file)
+        self._functions: dict[int, UserCode] = {}
         self.shelf = Shelf()
         self._built: dict[str, Shelved] = {}
         self._space = ProblemSpace([])
+
+    def function(self, function: Callable[..., object]) -> UserCode:
+        """Return the one ``UserCode`` of a function, so that it is fingerprinted once."""
+        if id(function) not in self._functions:
+            self._functions[id(function)] = UserCode.of_function(function)
+        return self._functions[id(function)]
 
     def expect(self, recipes: Iterable[Recipe]) -> None:
         """Refuses them if they will not fit on the shelf."""
@@ -109,6 +116,8 @@ def _values(key: str, item: Node, variables: Variables, files: Files, folder: Pa
 
     if may_be_a_range and (numbers := _range(parameter, item, variables)) is not None:
         return [parameter.parse(x) if parameter else repr(x).removesuffix(".0") for x in numbers]
+    if key in _MAY_BE_CODE and callable(value):
+        return [files.function(value)]
     if parameter is None or (key in _MAY_BE_OBJECTS and not isinstance(value, str)):
         return [value]
     parsed = _file(key, value, files, folder) or parameter.parse(value, variables)

@@ -11,6 +11,7 @@ from ...base.messages import spelled
 from ...base.options import BUNDLES, bare, bundle_of
 from ...base.parameters import Variables
 from ...contract.equation import Compressible
+from ...files.user_code import UserCode
 from ...general.problem import MatrixProblem
 from ...general.recipes import Recipe, find_maker, not_taken
 from ...solving.kernels import CUBIC_DENSE_UP_TO
@@ -90,6 +91,20 @@ def _refuse_what_no_problem_takes(planners: list["_Planner"]) -> None:
 def _has_own_method(cases: list[Case]) -> bool:
     """Whether the user's own method is among the cases. Then ``kernel: auto`` must not favour nare's."""
     return any(case.settings.method.is_own and not case.skip for case in cases)
+
+
+def notes_on_functions(cases: list[Case]) -> list[str]:
+    """Return a note on each function that reaches something that cannot be fingerprinted."""
+    return [
+        f"{code.name} uses {', '.join(dict.fromkeys(code.reach.opaque))}, of which only the name and the "
+        "type are recorded. Resuming will not see a change inside."
+        for code in own_functions(cases)
+        if code.depends_on_the_program and code.reach.opaque
+    ]
+
+
+def own_functions(cases: list[Case]) -> list[UserCode]:
+    return list(dict.fromkeys(code for case in cases for code in case.settings.user_code.values()))
 
 
 def notes_on(cases: list[Case]) -> list[str]:

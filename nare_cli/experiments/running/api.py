@@ -12,10 +12,11 @@ import yaml
 from ...base.columns import Row
 from ...base.errors import AccuracyWarning, InputError
 from ...base.parameters import Parameter, Value
+from ...files.fingerprint import noting_changes
 from ..case import Case
 from ..history import History
 from ..planning.config import Config, load, locate
-from ..planning.plan import plan
+from ..planning.plan import notes_on_functions, own_functions, plan
 from ..storing.history_text import stream
 from ..storing.store import open_store
 from .executors import Executor
@@ -38,8 +39,9 @@ class Rows(list[Row]):
 
 
 # A released program may dump what ``run`` returns, which was a plain list.
-for _dumper in (yaml.SafeDumper, yaml.Dumper):
-    yaml.add_representer(Rows, yaml.SafeDumper.represent_list, _dumper)
+for _name in ("SafeDumper", "Dumper", "CSafeDumper", "CDumper"):  # the last two only where LibYAML is
+    if hasattr(yaml, _name):
+        getattr(yaml, _name).add_representer(Rows, yaml.SafeDumper.represent_list)
 
 
 def run(
@@ -59,7 +61,7 @@ def run(
     out : str or path-like, optional
         A folder for NAME.csv, its provenance and any history. Without it, nothing is written.
     jobs : int, default 1
-        How many processes to use. Each imports your modules anew.
+        How many processes to use. Each runs your functions as this program has them.
     resume : bool, default False
         Compute only the cases that have no row in `out`.
 
@@ -84,12 +86,14 @@ def run(
     if resume and out is None:
         raise InputError("needs out, the folder that holds the stored rows", "resume")
     loaded = load(config if isinstance(config, Mapping) else locate(fspath(config)))
-    cases, notes = plan(loaded), list[str]()
+    cases = plan(loaded)
+    notes = [] if out is None else notes_on_functions(cases)
     executor = choose_executor(cases, jobs, None, notes.append)
-    if out is None:
-        rows = _in_memory(cases, executor)
-    else:
-        rows = _stored(loaded, cases, executor, Path(out), resume, notes.extend)
+    with noting_changes(code.function() for code in own_functions(cases) if code.depends_on_the_program):
+        if out is None:
+            rows = _in_memory(cases, executor)
+        else:
+            rows = _stored(loaded, cases, executor, Path(out), resume, notes.extend)
     for note in notes:
         warnings.warn(note, stacklevel=2)
     for row in rows:

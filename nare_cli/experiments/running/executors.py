@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import multiprocessing
 import os
-import pickle
 import signal
 import sys
 import threading
 from collections import deque
-from collections.abc import Generator, Mapping
+from collections.abc import Callable, Generator, Mapping
 from contextlib import ExitStack, suppress
 from multiprocessing.connection import wait
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from ...base.errors import InputError
 from ..storing import provenance
+from .parcels import Parcels, unpacked
 
 if TYPE_CHECKING:
     from ..case import Case, RowAndHistory
@@ -48,8 +47,8 @@ class Pool(Executor):
     each worker has its own pipe and one case, so a death costs that case alone.
     """
 
-    def __init__(self, jobs: int) -> None:
-        self.jobs = jobs
+    def __init__(self, jobs: int, note: Callable[[str], None]) -> None:
+        self.jobs, self._note = jobs, note
 
     def environment(self) -> dict[str, object]:
         return provenance.environment(self.jobs)
@@ -57,13 +56,14 @@ class Pool(Executor):
     def run(self, cases: Mapping[int, Case]) -> Results:
         threads = provenance.blas_threads(self.jobs)
         waiting = deque(cases)
+        parcels, kept_here = Parcels(), list[int]()
         busy: dict[Any, tuple[_Process, int]] = {}  # by its pipe, whose type differs between systems
 
         def assign(worker: _Process) -> None:
             position = waiting.popleft()
             busy[worker.pipe] = worker, position
             with suppress(OSError):  # a dead worker shows when its answer is read
-                worker.pipe.send_bytes(_packed(cases[position]))
+                worker.pipe.send_bytes(parcels.packed(cases[position]))
 
         try:
             for worker in [_Process(threads) for _ in range(min(self.jobs, len(waiting)))]:
@@ -76,7 +76,10 @@ class Pool(Executor):
                         answer = pipe.recv()
                     except (EOFError, OSError):
                         answer = worker.cause_of_death()
-                    yield position, cases[position].failure(answer) if isinstance(answer, str) else answer
+                    if answer is None:  # it imported another function than this program has
+                        (waiting if parcels.copy_modules_of(cases[position]) else kept_here).append(position)
+                    else:
+                        yield position, cases[position].failure(answer) if isinstance(answer, str) else answer
                     del busy[pipe]
                     if waiting and worker.process.is_alive():
                         assign(worker)
@@ -87,6 +90,14 @@ class Pool(Executor):
         finally:
             for worker, _ in busy.values():
                 worker.stop()
+        if kept_here:
+            names = " and ".join(
+                dict.fromkeys(cases[position].settings.method.name for position in kept_here)
+            )
+            self._note(
+                f"Note: {names} ran in this process, since workers cannot get its modules as they are here."
+            )
+            yield from super().run({position: cases[position] for position in sorted(kept_here)})
 
 
 class _Process:
@@ -124,16 +135,6 @@ class _Process:
         self.pipe.close()
 
 
-def _packed(case: Case) -> bytes:
-    """Unlike pickle, cloudpickle can send a lambda, or a function from a notebook."""
-    import cloudpickle
-
-    try:
-        return cloudpickle.dumps(case)
-    except Exception as error:
-        raise InputError(f"your function cannot be sent to another process: {error}", "jobs") from None
-
-
 def _serve(pipe: Any, threads: int, start_method: str | None) -> None:
     # A user's method may start processes here, as it would in the first process.
     multiprocessing.current_process().daemon = False
@@ -153,13 +154,13 @@ def _serve(pipe: Any, threads: int, start_method: str | None) -> None:
             pipe.send(_answer(pipe.recv_bytes()))
 
 
-def _answer(packed: bytes) -> RowAndHistory | str:
-    """The case's result, or why it could not be run."""
+def _answer(packed: bytes) -> RowAndHistory | str | None:
+    """Return the case's result, or why it could not be run, or None if its function arrived changed."""
     try:
-        case = pickle.loads(packed)
+        case = unpacked(packed)
     except Exception as error:
         return f"the worker could not load the case: {type(error).__name__}: {error}"
-    return case.run()
+    return None if case is None else case.run()
 
 
 def _exit_with_parent() -> None:

@@ -105,6 +105,17 @@ def note_on_resuming(rows: Collection[Row]) -> list[str]:
     )
 
 
+def note_on_identities(resumed: Sequence[tuple[Row, Case]]) -> list[str]:
+    """Return a note on the resumed rows that do not record what their function's helpers and data were."""
+    names = dict.fromkeys(row["method"] for row, case in resumed if row["format"] < 5 and case.identities)
+    if not names:
+        return []
+    return [
+        f"Rows of {' and '.join(names)} from an earlier release are kept. They record only the function's "
+        "own text, so run without resuming if its helpers or data have changed since."
+    ]
+
+
 def why_times_differ(rows: Collection[Row]) -> str:
     """A sentence, if the times of these rows were taken under different definitions."""
     formats = {row.get("format") or FORMAT_VERSION for row in rows}

@@ -65,7 +65,7 @@ class Store:
                 self._absorbed, notes = path if nothing_lost else None, stored.notes
         self.rows = {position: self._with_own(position, row) for position, row in self.rows.items()}
         self._earlier = provenance.read(source) if self.rows else None
-        return notes
+        return notes + old_formats.note_on_identities([(row, wanted[k]) for k, row in self.rows.items()])
 
     def missing(self, cases: list[Case]) -> dict[int, Case]:
         """Return the cases that have no row yet, by their positions."""
@@ -152,6 +152,14 @@ def _renamed(row: Row, described: Row) -> Row:
     return renamed
 
 
+def _likeness(row: Row, case: Case) -> tuple[bool, bool, bool]:
+    """Rank the rows of one key, so that each case keeps its own, however the file was sorted.
+
+    Two closures of one function have one key, and so have cases that differ only in their labels.
+    """
+    return case.is_served_by(row), row["label"] == case.label, row["variant_id"] == case.ids["variant_id"]
+
+
 def _match(wanted: list[Case], rows: list[Row]) -> dict[int, int]:
     """For each case that has a stored row, that row's index."""
     by_key: dict[str, list[int]] = defaultdict(list)
@@ -174,8 +182,9 @@ def _match(wanted: list[Case], rows: list[Row]) -> dict[int, int]:
         enumerate(wanted), key=lambda item: bool(item[1].under_the_earlier_default())
     ):
         if found := stored_for(case):
-            # Cases that differ only in their labels keep their own rows, however the file was sorted.
-            matched[position] = next((k for k in found if rows[k]["label"] == case.label), found[0])
+            matched[position] = (
+                max(found, key=lambda k: _likeness(rows[k], case)) if len(found) > 1 else found[0]
+            )
             found.remove(matched[position])
     return matched
 

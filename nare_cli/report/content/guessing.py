@@ -8,12 +8,14 @@ from ...base.columns import Row
 from ...base.errors import InputError
 from ...base.expressions import evaluate
 from ...base.parameters import Value
+from ...experiments.identity import OF_OWN_METHOD
 from .differences import problem_columns
 from .frame import Frame
 
 
 def completed(frame: Frame) -> Frame:
     """With both ids in every row, and with the formula of a tolerance where other rows have it."""
+    frame = _with_todays_identities(frame)
     if all(frame.values("problem_id")) and all(frame.values("variant_id")):
         return frame
     problems = list(zip(frame.keys(problem_columns(frame)), frame.keys(["m", "regime"]), strict=True))
@@ -24,6 +26,27 @@ def completed(frame: Frame) -> Frame:
             "tolerance_formula": _formulas(frame),
         }
     )
+
+
+def _with_todays_identities(frame: Frame) -> Frame:
+    """Give a function's rows of format 4 the id of its later rows, where just one of each looks alike.
+
+    That format made the id from less of the function. Rows that meet on a problem stay apart.
+    """
+    if not {4} < set(frame.values("format")):
+        return frame
+    ids, alike = list(frame.values("variant_id")), defaultdict[Hashable, list[int]](list)
+    for k, (row, rule) in enumerate(zip(frame.rows, frame.keys(["label", "tolerance"]), strict=True)):
+        if str(ids[k]).startswith(OF_OWN_METHOD):
+            alike[likely_asked_for(row), rule].append(k)
+    for places in alike.values():
+        old, new = (
+            {ids[k] for k in places if (frame.rows[k]["format"] == 4) == is_old} for is_old in (True, False)
+        )
+        if len(old) == len(new) == 1 and frame.only(places).count(["problem_id", "iteration"]) == len(places):
+            for k in places:
+                ids[k] = next(iter(new))
+    return frame.having({"variant_id": ids})
 
 
 def likely_asked_for(row: Row) -> Hashable:

@@ -1,0 +1,300 @@
+"""The identity of a user's function: its code, and the user's own functions and data that it reaches by name.
+
+It is the same in a new process, so it holds no address, file name or line number.
+"""
+
+import dis
+import hashlib
+import logging
+import sys
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import lru_cache, partial
+from importlib.machinery import PathFinder
+from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .digest import digest
+from .imported import file_digest, is_installed, is_of_nare
+
+_PLAIN = (type(None), bool, int, float, complex, str, type(...), range, slice)
+# A single solve notes what it changes only if the look takes about a millisecond: this many values, or kB.
+QUICK_LOOK = 2000
+
+# What runs have changed, such as a cache or a tally of calls: for each place, its text before and after.
+_CHANGED_BY_RUNS: dict[str, tuple[str | None, str | None]] = {}
+
+
+class _TooMuch(Exception):
+    """A quick look has met more data than it may take."""
+
+
+class Reach(NamedTuple):
+    """All that a function reaches."""
+
+    texts: dict[str, str]  # for each value, by its place, such as helper.WEIGHTS[0]
+    modules: list[ModuleType]  # the user's own that it uses, and that a worker would import anew
+    opaque: list[str]  # what could not be looked into, and counts by its name and type
+
+    def as_it_is(self) -> str:
+        """Return the fingerprint of the values as they stand."""
+        return _digest_of(self.texts)
+
+    def identity(self) -> str:
+        """Return the fingerprint of the values as they would be if nare had never run the function."""
+        texts: dict[str, str | None] = dict(self.texts)
+        roots = {_root(place) for place in self.texts}
+        for place, (before, after) in _CHANGED_BY_RUNS.items():
+            if texts.get(place) == after and _root(place) in roots:
+                texts[place] = before
+        return _digest_of({place: text for place, text in texts.items() if text is not None})
+
+
+def _root(place: str) -> str:
+    return place.partition("/")[0]
+
+
+def _digest_of(texts: dict[str, str]) -> str:
+    return digest(repr(sorted(texts.items())).encode(errors="backslashreplace"))
+
+
+def reach(function: object, most: float = float("inf")) -> Reach:
+    """Look at a function, or at any other value, and at all that it reaches."""
+    walk = _Walk(most)
+    walk.through(function)
+    return Reach(walk.texts, list(walk.modules.values()), walk.opaque)
+
+
+@contextmanager
+def noting_changes(functions: Iterable[Callable[..., object]], most: float = float("inf")) -> Iterator[None]:
+    """Note what changes in the functions' data meanwhile, so that their identities can leave it out."""
+    before = []
+    for function in functions:
+        with suppress(_TooMuch):
+            before.append((function, reach(function, most).texts))
+    try:
+        yield
+    finally:
+        changes: dict[str, tuple[str | None, str | None]] = {}
+        for function, old in before:
+            with suppress(_TooMuch):
+                new = reach(function, 100 * most).texts
+                changes |= {place: (old.get(place), new.get(place)) for place in old.keys() | new.keys()}
+        for place, (was, now) in changes.items():
+            first, last = _CHANGED_BY_RUNS.pop(place, (was, was))
+            if (original := first if last == was else was) != now:
+                _CHANGED_BY_RUNS[place] = original, now
+
+
+class _Names(NamedTuple):
+    """What a piece of code does, and the names that it uses."""
+
+    text: str
+    of_globals: tuple[str, ...]
+    of_attributes: tuple[str, ...]
+    imported: tuple[str, ...]
+
+
+@lru_cache(maxsize=1024)
+def names_in(code: CodeType) -> _Names:
+    """Describe the code, with that of the functions inside it. Where it stands in its file does not count."""
+    inner = [names_in(constant) for constant in code.co_consts if isinstance(constant, CodeType)]
+    constants = [
+        sorted(map(repr, x)) if isinstance(x, frozenset) else x
+        for x in code.co_consts
+        if not isinstance(x, CodeType)
+    ]
+    parts = (
+        code.co_code,
+        constants,
+        code.co_names,
+        code.co_varnames,
+        code.co_freevars,
+        [x.text for x in inner],
+    )
+    steps = list(dis.get_instructions(code))
+
+    def named_by(*operations: str) -> list[str]:
+        return [step.argval for step in steps if step.opname in operations]
+
+    return _Names(
+        digest(repr(parts).encode(errors="backslashreplace")),
+        (*named_by("LOAD_GLOBAL", "LOAD_NAME"), *(name for x in inner for name in x.of_globals)),
+        (
+            *code.co_names,
+            *(x for x in constants if isinstance(x, str)),
+            *(name for x in inner for name in x.of_attributes),
+        ),
+        (*named_by("IMPORT_NAME"), *(name for x in inner for name in x.imported)),
+    )
+
+
+def _is_the_users(file: str | None) -> bool:
+    return bool(file) and not (
+        str(file).startswith("<frozen") or is_installed(str(file)) or is_of_nare(str(file))
+    )
+
+
+def _is_own_module(module: object) -> bool:
+    names = getattr(module, "__dict__", {})
+    return names.get("__name__") == "__main__" or _is_the_users(
+        names.get("__file__") or next(iter(names.get("__path__", ())), None)
+    )
+
+
+class _Walk:
+    """One look. A global's place is its module and name, and any other value's follows from its holder's."""
+
+    def __init__(self, most: float) -> None:
+        self.texts: dict[str, str] = {}
+        self.modules: dict[str, ModuleType] = {}
+        self.opaque: list[str] = []
+        self._room, self._waiting = most, deque[tuple[str, Any]]()
+        self._seen: dict[int, tuple[str, object]] = {}  # which keeps each alive, so that no id is reused
+        self._attributes: dict[str, None] = {}
+        self._namespaces: dict[str, dict[str, Any]] = {}  # of the user's modules that are held as values
+
+    def through(self, start: object) -> None:
+        self._start = start
+        self._waiting.append((getattr(start, "__qualname__", type(start).__qualname__), start))
+        while self._waiting:
+            place, value = self._waiting.popleft()
+            if place not in self.texts:
+                self._spend(1)
+                self.texts[place] = self._text_of(place, value)
+            if not self._waiting:  # of a module, only the attributes count whose names the code has
+                self._waiting.extend(
+                    (f"{module}.{name}", names[name])
+                    for module, names in self._namespaces.items()
+                    for name in self._attributes
+                    if name in names and not name.startswith("__") and f"{module}.{name}" not in self.texts
+                )
+
+    def _spend(self, amount: float) -> None:
+        self._room -= amount
+        if self._room < 0:
+            raise _TooMuch
+
+    def _add(self, place: str, parts: Iterable[tuple[object, object]]) -> None:
+        self._waiting.extend((f"{place}/{key}", value) for key, value in parts)
+
+    def _text_of(self, place: str, value: Any) -> str:
+        """Return what stands for a value itself, and queue what it holds."""
+        if type(value) in _PLAIN or isinstance(value, np.generic):
+            return hex(value) if type(value) is int else repr(value)
+        if type(value) in (bytes, bytearray) or (type(value) is np.ndarray and not value.dtype.hasobject):
+            array = np.asarray(memoryview(value) if isinstance(value, bytes | bytearray) else value)
+            self._spend(array.nbytes / 1000)
+            content = np.ascontiguousarray(array).reshape(-1).view(np.uint8)
+            return f"{array.dtype}{array.shape}{hashlib.sha256(content.data).hexdigest()}"
+        if isinstance(value, ModuleType):
+            return self._of_module(value)
+        if isinstance(value, FunctionType | type | BuiltinFunctionType) and not self._is_own(value):
+            return self._of_library(place, value)
+        if type(value) is not tuple:  # whether two tuples are one object is an accident
+            if id(value) in self._seen:
+                return f"as {self._seen[id(value)][0]}"
+            self._seen[id(value)] = place, value
+        return (
+            self._of_function(place, value)
+            if isinstance(value, FunctionType)
+            else self._of_data(place, value)
+        )
+
+    def _is_own(self, value: Any) -> bool:
+        if isinstance(value, FunctionType):
+            return value is self._start or _is_the_users(value.__code__.co_filename)
+        module = sys.modules.get(value.__module__ or "")
+        return isinstance(value, type) and (module is None or _is_own_module(module))
+
+    def _of_library(self, place: str, value: Any) -> str:
+        """Name a library's function or class. A decorator's may hold a function of the user's."""
+        held = getattr(value, "__self__", None)
+        if hasattr(value, "__wrapped__") or not isinstance(held, ModuleType | None):
+            self._add(place, [("inside", getattr(value, "__wrapped__", held))])
+        return f"{value.__module__}.{value.__qualname__}"
+
+    def _of_module(self, module: ModuleType) -> str:
+        if _is_own_module(module):
+            self._namespaces[module.__name__] = vars(module)
+            self._note_module(module.__name__)
+        return f"module {module.__name__}"
+
+    def _note_module(self, name: str) -> None:
+        if name != "__main__" and name in sys.modules:
+            self.modules[name] = sys.modules[name]
+
+    def _of_function(self, place: str, function: FunctionType) -> str:
+        names, space = names_in(function.__code__), function.__globals__
+        self._note_module(module := str(space.get("__name__")))
+        self._attributes |= dict.fromkeys(names.of_attributes)
+        self._waiting.extend((f"{module}.{name}", space[name]) for name in names.of_globals if name in space)
+        self._add(place, [("defaults", function.__defaults__), ("keywords", function.__kwdefaults__)])
+        self._add(place, ((name, x) for name, x in vars(function).items() if not name.startswith("__")))
+        for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+            with suppress(ValueError):  # a variable that has no value yet
+                self._add(place, [(name, cell.cell_contents)])
+        for name in filter(None, names.imported):
+            self._of_import(name)
+        return names.text
+
+    def _of_import(self, name: str) -> None:
+        """Follow an import inside a function. Its module may not have been loaded yet, so its file counts."""
+        top = name.partition(".")[0]
+        spec = (
+            None
+            if top in sys.stdlib_module_names
+            else getattr(sys.modules.get(top), "__spec__", None) or PathFinder.find_spec(top)
+        )
+        if spec and _is_the_users(spec.origin):
+            self.texts[f"file of {top}"] = str(file_digest(str(spec.origin)))
+            for loaded in filter(None, map(sys.modules.get, (top, name))):
+                self._of_module(loaded)
+
+    def _of_data(self, place: str, value: Any) -> str:
+        kind = type(value)
+        if kind in (list, tuple):
+            self._add(place, enumerate(value))
+        elif kind in (set, frozenset):
+            self._add(place, ((_key(item), None) for item in value))
+        elif kind is dict:
+            self._add(place, ((_key(key), item) for key, item in value.items()))
+        elif isinstance(value, type):
+            self._note_module(value.__module__)
+            members = vars(value).items()
+            self._add(place, [("bases", value.__bases__)])
+            self._add(
+                place,
+                ((name, x) for name, x in members if callable(x) or not name.startswith(("__", "_abc"))),
+            )
+        else:
+            self._add(place, self._parts_of(place, value))
+        return kind.__qualname__
+
+    def _parts_of(self, place: str, value: Any) -> Iterable[tuple[object, object]]:
+        """Return what an object is made of: the function that it wraps, or else what pickle would keep."""
+        if isinstance(value, MethodType):
+            return enumerate([value.__func__, value.__self__])
+        if isinstance(value, partial):
+            return enumerate([value.func, value.args, value.keywords])
+        if isinstance(value, property):
+            return enumerate([value.fget, value.fset])
+        with suppress(Exception):  # an object may fail in any way, and then only its name and type count
+            if not self._is_own(type(value)) and hasattr(value, "__wrapped__"):  # a cache, or compiled code
+                return [("inside", value.__wrapped__)]
+            if not isinstance(value, logging.Logger):
+                reduced = value.__reduce_ex__(2)
+                if isinstance(reduced, str):  # it is known by its name
+                    return [("name", reduced)]
+                maker, arguments, state, items, pairs = [*reduced, None, None, None][:5]
+                return enumerate([type(value), maker, arguments, state, list(items or ()), dict(pairs or ())])
+        if "descriptor" not in type(value).__name__:
+            self.opaque.append(f"{_root(place).removeprefix('__main__.')} ({type(value).__name__})")
+        return vars(value).items() if self._is_own(type(value)) and hasattr(value, "__dict__") else ()
+
+
+def _key(key: object) -> str:
+    return repr(key) if type(key) in _PLAIN else reach(key).as_it_is()

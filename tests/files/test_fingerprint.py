@@ -1,0 +1,172 @@
+"""A function's identity follows what it computes with, and nothing else."""
+
+import functools
+import logging
+import os
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+
+import nare_cli
+from nare_cli.files.fingerprint import noting_changes, reach
+from tests.released.weighted import COUNTS, HALF, WEIGHTED, WHOLE
+
+CELL = """
+import functools, numpy as np
+from dataclasses import dataclass
+n = 3
+SHARE, TABLE, WORDS, ARRAY = 0.5, {"a": [1, 2]}, {"x", "y"}, np.arange(3.0)
+CACHE, CALLS = {}, 0
+
+@dataclass
+class Holder:
+    weight: float = 2.0
+    def twice(self): return 2 * self.weight
+
+HOLDER = Holder()
+
+@functools.lru_cache
+def inner(k): return k * SHARE
+
+def make(factor):
+    def method(problem, start=1):
+        global CALLS
+        CALLS += 1
+        CACHE[problem] = inner(problem)
+        data = TABLE["a"][1] * len(WORDS) * ARRAY[1]
+        return factor * start * data * HOLDER.twice() * getattr(problem, "n", 1)
+    return method
+
+method = make(7)
+"""
+
+
+def defined(text=CELL):
+    space = {"__name__": "__main__"}
+    exec(compile(text, "cell.py", "exec"), space)
+    return space
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("0.5, {", "0.6, {"), ("[1, 2]", "[1, 3]"), ('"y"', '"z"'), ("arange(3.0)", "arange(4.0)"),
+        ("= 2.0", "= 3.0"),
+        ("2 * self", "3 * self"), ("k * SHARE", "k + SHARE"), ("start=1", "start=2"), ("make(7)", "make(8)"),
+    ],
+)  # fmt: skip
+def test_any_edit_that_it_reaches_changes_it(old, new):
+    assert (
+        reach(defined(CELL.replace(old, new))["method"]).identity() != reach(defined()["method"]).identity()
+    )
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("n = 3", "n = 4"), ("import functools", "\n# more\nimport functools")]
+)
+def test_no_other_does(old, new):
+    assert (
+        reach(defined(CELL.replace(old, new))["method"]).identity() == reach(defined()["method"]).identity()
+    )
+
+
+def test_what_runs_change_is_left_out_but_not_an_edit_beside_it():
+    space = defined()
+    first = reach(space["method"]).identity()
+    for problem in (1, 2):
+        with noting_changes([space["method"]]):
+            space["method"](problem)
+        assert space["CALLS"] == problem and reach(space["method"]).identity() == first
+    space["CACHE"][1] = 99
+    assert reach(space["method"]).identity() != first
+
+
+def test_it_is_the_same_in_a_new_process():
+    program = CELL + "from nare_cli.files.fingerprint import reach\nprint(reach(method).identity())"
+    found = {
+        subprocess.check_output([sys.executable, "-c", program], env=os.environ | {"PYTHONHASHSEED": x})
+        for x in "12"
+    }
+    assert len(found) == 1
+
+
+def test_partials_and_objects_differ_by_what_they_hold():
+    class Callable:
+        def __init__(self, x):
+            self.x = x
+
+        def __call__(self, problem):
+            return self.x
+
+    makers = Callable, lambda x: Callable(x).__call__, lambda x: functools.partial(print, end=x)
+    for make in (*makers, lambda x: Callable(np.random.default_rng(x))):
+        assert reach(make(1)).identity() == reach(make(1)).identity() != reach(make(2)).identity()
+
+
+def test_a_lock_or_a_logger_counts_by_its_name_and_the_rows_resume(nare):
+    from tests.methods.test_user import in_place
+
+    def study():
+        lock, log = threading.Lock(), logging.getLogger("mine")
+
+        def method(problem):
+            with lock:
+                log.debug("start")
+            return in_place(problem)
+
+        with pytest.warns(UserWarning, match=r"\(lock\).*\(Logger\)"):
+            return nare_cli.run({"n": 8, "c": 0.5, "method": method}, "kept", resume=True)
+
+    assert study() == study()  # down to the seconds
+
+
+def run_beside_a_helper(nare, driver, helper="W = 1.0\n"):
+    nare.config(helper, "helper.py")
+    nare.config(WEIGHTED, "weighted.py")
+    words = [sys.executable, nare.config(COUNTS + driver, "driver.py")]
+    result = subprocess.run(words, text=True, capture_output=True, check=True)
+    return result.stdout.splitlines(), result.stderr
+
+
+def test_resuming_and_workers_see_what_the_program_has_set(nare):
+    driver = """
+import helper
+from weighted import relaxed
+for method in relaxed, "weighted.py:relaxed":
+    for helper.W in 1.0, 0.5:
+        print(counts(method, "kept", resume=True))
+    print(counts(method, jobs=2))
+"""
+    printed, said = run_beside_a_helper(nare, driver)
+    assert printed == [WHOLE, HALF, HALF] * 2 and said.count("ran in this process") == 1
+
+
+@pytest.mark.parametrize("bytecode", [True, False])
+def test_an_edit_before_the_first_run_is_seen_or_told(nare, bytecode):
+    driver = f"""
+import pathlib, sys, time
+sys.dont_write_bytecode = {not bytecode}
+import helper
+time.sleep(0.05)
+pathlib.Path("helper.py").write_text("W = 0.5\\n")
+print(counts("weighted.py:relaxed"))
+"""
+    printed, said = run_beside_a_helper(nare, driver)
+    assert printed == [HALF] and ("cannot tell whether helper" in said) != bytecode
+
+
+def test_importing_installs_no_hook():
+    program = """
+import atexit, builtins, sys
+def state(): return list(sys.meta_path), list(sys.path_hooks), dict(vars(builtins)), sys.getprofile()
+hooks = []
+sys.addaudithook(lambda event, _: event == "sys.addaudithook" and hooks.append(event))
+before = state()
+import nare_cli, nare_cli.cli
+[getattr(nare_cli, name) for name in nare_cli.__all__]
+assert state() == before and not hooks
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)
