@@ -1,6 +1,6 @@
 """The tables of text in a folder, one for each array, read with their labels."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,15 +8,17 @@ from typing import Any, NamedTuple
 from ..base.errors import InputError, TooLargeError
 from .archives import blaming
 from .delimited import NumberTable, parse_numbers
-from .labels import SQUARES, STATES, have_their_shapes, in_one_order
+from .labels import have_their_shapes, in_one_order
 from .numbers import GROWTH, MAX_BYTES, QUICK_FROM, read_numbers
-from .states import StandIns, are_plain, names_in_square, names_in_vector
+from .state_names import SQUARES, STATES
+from .states import StandIns, are_plain, names_in_square, names_in_vector, names_with_spaces, quoting
 from .text import read_text
 
 
 class Folder(NamedTuple):
     arrays: dict[str, Any]
     tables: dict[str, NumberTable]  # that some of them came from
+    states: Sequence[str]  # the names of Q's, if the files have any
 
 
 def read_tables(files: Mapping[str, Path], others: Mapping[str, Any]) -> Folder:
@@ -55,6 +57,10 @@ def _readings(files: Mapping[str, Path], others: Mapping[str, Any]) -> Iterator[
         place = len(readings) if all(map(are_plain, names.values())) else 0
         readings.insert(place, partial(_by_places, files, others, texts, names))
     yield from readings
+    spaced = {key: names_with_spaces(texts[key]) for key in SQUARES if key in texts}
+    if everything := [name for some in spaced.values() for name in some]:
+        quoted = {key: quoting(text, everything) for key, text in texts.items()}
+        yield partial(_by_places, files, others, quoted, spaced)
 
 
 def _by_words(files: Mapping[str, Path], others: Mapping[str, Any]) -> Folder:
@@ -84,4 +90,5 @@ def _arranged(
     for key in (key for key in files if key not in others):
         with blaming(files[key]):
             tables[key] = read(key, any(table.separator == ";" for table in tables.values()))
-    return Folder(in_one_order(tables, others, files), tables)
+    arrays, states = in_one_order(tables, others, files)
+    return Folder(arrays, tables, states)

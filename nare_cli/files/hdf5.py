@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from functools import partial
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,18 @@ _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 # MATLAB puts a text of its own before the HDF5 file.
 _MATLAB_HEADER = 512
 _NUMERIC_CLASS = re.compile(r"double|single|logical|u?int\d+")
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """An array in a file. Calling it reads it."""
+
+    path: Path
+    place: str
+    may_be_transposed: bool  # whether it is a matrix whose writer is unknown
+
+    def __call__(self) -> Any:
+        return _read(self.path, self.place)
 
 
 def is_hdf5(start: bytes) -> bool:
@@ -33,15 +45,15 @@ def variables(path: Path) -> dict[str, Callable[[], Any]]:
         ) from None
     try:
         with h5py.File(path, "r") as file:
-            return {name: partial(_read, path, place) for name, place in _numeric(file, "")}
+            return {name: Dataset(path, item.name, _has_no_order(item)) for name, item in _numeric(file, "")}
     except OSError as error:
         raise InputError(
             f"{path}: the HDF5 file is damaged ({error}). Save it again, with -v7 or -v7.3"
         ) from None
 
 
-def _numeric(group: Any, prefix: str) -> Iterator[tuple[str, str]]:
-    """The name of each numeric variable in a group, and its place in the file."""
+def _numeric(group: Any, prefix: str) -> Iterator[tuple[str, Any]]:
+    """Yield each numeric variable in a group, with its name."""
     for key, item in group.items():
         if key.startswith("#") or item is None:  # MATLAB's store of references, or a dangling link
             continue
@@ -52,9 +64,18 @@ def _numeric(group: Any, prefix: str) -> Iterator[tuple[str, str]]:
             kind = _text(item.attrs.get("MATLAB_class", ""))
             is_struct, is_numeric = kind in ("struct", ""), not kind or bool(_NUMERIC_CLASS.fullmatch(kind))
         if "MATLAB_sparse" in item.attrs or (is_numeric and hasattr(item, "dtype")):
-            yield prefix + key, item.name
+            yield prefix + key, item
         elif is_struct and hasattr(item, "items"):
             yield from _numeric(item, f"{prefix}{key}.")
+
+
+def _is_by_columns(item: Any) -> bool:
+    return "MATLAB_class" in item.attrs or "OCTAVE_NEW_FORMAT" in item.parent.attrs
+
+
+def _has_no_order(item: Any) -> bool:
+    shape = getattr(item, "shape", None) or ()
+    return len(shape) == 2 and min(shape) > 1 and not _is_by_columns(item)
 
 
 def _text(value: object) -> str:
@@ -78,5 +99,4 @@ def _read(path: Path, place: str) -> Any:
         array = np.asarray(item[()])
         if array.dtype.names == ("real", "imag"):
             array = array["real"] + 1j * array["imag"]
-        by_columns = "MATLAB_class" in item.attrs or "OCTAVE_NEW_FORMAT" in item.parent.attrs
-        return array.T if by_columns else array
+        return array.T if _is_by_columns(item) else array

@@ -4,7 +4,6 @@ An array has two *sides*, its rows and its columns, and each belongs to the stat
 sides that have labels, one sets the order of those states, and the others are rearranged to match it.
 """
 
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,15 +13,17 @@ import numpy as np
 from ..base.arrays import Array
 from ..base.errors import InputError, quoted
 from .delimited import NumberTable
+from .state_names import (
+    SQUARES,
+    STATES,
+    VECTORS,
+    are_a_count,
+    are_a_count_in_some_order,
+    bare_label,
+    permutation,
+)
 
-# For each array, the square ones whose states its rows and its columns have. A vector has them down or
-# across, whichever way it is written.
-STATES = {"A": "AA", "D": "DD", "Q": "QQ", "B": "AD", "C": "DA", "rates": "QQ", "killing": "QQ"}
-SQUARES, VECTORS = ("A", "D", "Q"), ("rates", "killing")
 _ROWS, _COLUMNS = 0, 1
-# What R, pandas and MATLAB put before the number of a row or a column that has no name.
-_COUNTED = re.compile(r"(?:v|x|r|c|var|row|col|column|state|unnamed)?(\d+)")
-_DIRECTION = re.compile(r"^(from|to)[\W_]+", re.IGNORECASE)
 
 
 class _LabelledSide(NamedTuple):
@@ -35,9 +36,9 @@ class _LabelledSide(NamedTuple):
 
 def in_one_order(
     tables: Mapping[str, NumberTable], others: Mapping[str, Any], files: Mapping[str, Path]
-) -> dict[str, Any]:
-    """All the arrays, rearranged. ``others`` are those from files that cannot have labels."""
-    arrays = dict(others)
+) -> tuple[dict[str, Any], Sequence[str]]:
+    """Return all the arrays, rearranged, and the names of Q's states. ``others`` cannot have labels."""
+    arrays, states = dict(others), list[str]()
     sizes = {key: np.shape(array)[0] for key, array in others.items() if np.shape(array)}
     sides: list[_LabelledSide] = []
     for key in (key for key in STATES if key in tables):  # the square ones first, which tell the sizes
@@ -53,10 +54,20 @@ def in_one_order(
             and arrays[side.key].shape[side.axis] == sizes.get(square)
         ]
         leader = _side_that_sets_the_order(of_these_states, square)
+        if square == "Q" and leader and _are_surely_names(leader, of_these_states):
+            states = list(leader.labels)
         for side in of_these_states:
             if leader and (order := _order_to_match(side, leader, files)) is not None:
                 arrays[side.key] = np.take(arrays[side.key], order, axis=side.axis)
-    return arrays
+    return arrays, states
+
+
+def _are_surely_names(leader: _LabelledSide, sides: list[_LabelledSide]) -> bool:
+    """Whether labels name the states: they are more than positions, and no title."""
+    if list(leader.labels) == list(map(str, range(len(leader.labels)))):
+        return False
+    others = (side for side in sides if side is not leader)
+    return not leader.may_be_a_title or any(permutation(side.labels, leader.labels) for side in others)
 
 
 def have_their_shapes(arrays: Mapping[str, Any]) -> bool:
@@ -112,16 +123,16 @@ def _side_that_sets_the_order(sides: list[_LabelledSide], square: str) -> _Label
     if not labelled:
         return None
     first = labelled[0]
-    if first.key != square and _are_a_count_in_some_order(first.labels):  # which number the square's states
-        return first._replace(labels=sorted(first.labels, key=lambda label: int(_bare(label))))
+    if first.key != square and are_a_count_in_some_order(first.labels):  # which number the square's states
+        return first._replace(labels=sorted(first.labels, key=lambda label: int(bare_label(label))))
     if _may_name_states(first):
         return first
     for side in labelled[1:]:
-        if _permutation(side.labels, first.labels) is not None:
-            if not _are_a_count(side.labels):
+        if permutation(side.labels, first.labels) is not None:
+            if not are_a_count(side.labels):
                 return first
         elif _may_name_states(side):
-            return side if side.key == square or not _are_a_count_in_some_order(side.labels) else first
+            return side if side.key == square or not are_a_count_in_some_order(side.labels) else first
     return first
 
 
@@ -131,13 +142,13 @@ def _labelled_by_remarks(sides: list[_LabelledSide], square: str) -> _LabelledSi
     elsewhere = [words for side in others for words in (side.labels, *side.remarks)]
     for side in sides:
         for remarks in side.remarks if side.key == square else ():
-            if len(set(remarks)) == len(remarks) and any(_permutation(x, remarks) for x in elsewhere):
+            if len(set(remarks)) == len(remarks) and any(permutation(x, remarks) for x in elsewhere):
                 return side._replace(labels=remarks)
     return None
 
 
 def _may_name_states(side: _LabelledSide) -> bool:
-    return not (_are_a_count(side.labels) or side.may_be_a_title)
+    return not (are_a_count(side.labels) or side.may_be_a_title)
 
 
 def _order_to_match(
@@ -145,53 +156,23 @@ def _order_to_match(
 ) -> list[int] | None:
     """How to rearrange a side, or None to leave it. Raises InputError if its labels name other states."""
     for labels in (side.labels, *side.remarks):
-        if labels and (order := _permutation(labels, leader.labels)) is not None:
+        if labels and (order := permutation(labels, leader.labels)) is not None:
             return None if order == sorted(order) else order
 
-    states, labels = set(map(_bare, leader.labels)), side.labels
-    if not labels or _are_a_count(labels):
+    states, labels = set(map(bare_label, leader.labels)), side.labels
+    if not labels or are_a_count(labels):
         labels = next(iter(side.remarks), ())
-        if states.isdisjoint(map(_bare, labels)):  # they are true remarks
+        if states.isdisjoint(map(bare_label, labels)):  # they are true remarks
             return None
     if side.may_be_a_title or leader.may_be_a_title:
         return None
-    if _are_a_count(leader.labels) and _are_a_count_in_some_order(labels):  # one from 0, and one from 1
-        return np.argsort([int(_bare(label)) for label in labels]).tolist()
+    if are_a_count(leader.labels) and are_a_count_in_some_order(labels):  # one from 0, and one from 1
+        return np.argsort([int(bare_label(label)) for label in labels]).tolist()
 
-    strangers = [label for label in labels if _bare(label) not in states]
+    strangers = [label for label in labels if bare_label(label) not in states]
     cause = f"{quoted(strangers[0])} is not among" if strangers else "its labels repeat, and so are not"
     raise InputError(
         f"{files[side.key]}: in its {('rows', 'columns')[side.axis]}, {cause} the states of the "
         f"{('rows', 'columns')[leader.axis]} of {files[leader.key].name}, which are: "
         f"{', '.join(leader.labels[:12])}. Use the same labels in all files, or none"
     )
-
-
-def _permutation(labels: Sequence[str], states: Sequence[str]) -> list[int] | None:
-    """Where each state stands among the labels, if those are the same states."""
-    if list(labels) == list(states):
-        return list(range(len(labels)))
-    for spelling in (str, _bare):
-        places, wanted = {spelling(label): k for k, label in enumerate(labels)}, list(map(spelling, states))
-        if len(places) == len(labels) == len(wanted) and places.keys() == set(wanted):
-            return [places[state] for state in wanted]
-    return None
-
-
-def _bare(label: str) -> str:
-    """A label without what tools add to it: R writes "state 1" as "state.1", and "1" as "X1"."""
-    text = re.sub(r"^(\d+)\.0$", r"\1", _DIRECTION.sub("", label).casefold())
-    text = re.sub(r"[\W_]+", ".", text).strip(".")
-    counted = _COUNTED.fullmatch(re.sub(r"(?<=[a-z])\.", "", text))
-    return str(int(counted[1])) if counted else text
-
-
-def _are_a_count(labels: Sequence[str]) -> bool:
-    """Whether the labels are 0, 1, 2, … or 1, 2, 3, …, and so say no more than their order does."""
-    numbers = list(map(_bare, labels))
-    return any(numbers == [str(k) for k in range(first, first + len(numbers))] for first in (0, 1))
-
-
-def _are_a_count_in_some_order(labels: Sequence[str]) -> bool:
-    numbers = list(map(_bare, labels))
-    return all(map(str.isdecimal, numbers)) and _are_a_count(sorted(numbers, key=int))

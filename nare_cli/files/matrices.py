@@ -1,5 +1,6 @@
 """A, B, C and D, or a queue's Q, rates and killing, from an archive or from a folder with a file for each."""
 
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,6 +9,7 @@ from ..base.digits import Digits
 from ..base.errors import InputError
 from .archives import FORMATS, Readers, blaming, open_archive
 from .folders import read_tables
+from .hdf5 import Dataset
 from .names import BLOCKS, choose_arrays
 from .numbers import digits_of
 
@@ -19,6 +21,7 @@ class Matrices(NamedTuple):
     arrays: dict[str, Any]  # unchecked
     digits: Digits | None  # of M or Q, if that was read from tables of text
     notes: list[str]
+    states: tuple[str, ...] | None = None  # the names of Q's
 
 
 def read_matrices(source: str | PathLike[str]) -> Matrices:
@@ -45,7 +48,18 @@ def _from_archive(path: Path) -> Matrices:
         and all(getattr(array, "size", 0) == 1 for array in arrays.values())
     ):
         raise InputError(f"{path}: rates is missing beside Q. The numbers a to d are not taken for matrices")
-    return Matrices(arrays, None, notes)
+    return Matrices(
+        arrays, None, notes + _note_on_the_order(path, [readers[name] for name in names.values()])
+    )
+
+
+def _note_on_the_order(path: Path, readers: list[Callable[[], Any]]) -> list[str]:
+    if not any(isinstance(reader, Dataset) and reader.may_be_transposed for reader in readers):
+        return []
+    return [
+        f"{path}: plain HDF5 does not record whether a matrix is stored by rows or by columns. It is read by "
+        "rows, as h5py writes it. If Julia, Fortran or MATLAB's h5write wrote it, transpose each matrix first"
+    ]
 
 
 def _from_folder(path: Path) -> Matrices:
@@ -66,11 +80,11 @@ def _from_folder(path: Path) -> Matrices:
         with blaming(file):
             if readers := open_archive(file):
                 others[key] = _the_variable(file, key, readers)
-    arrays, tables = read_tables(files, others)
+    arrays, tables, states = read_tables(files, others)
     of_m = [key for key in stems if key in (*BLOCKS, "Q")]
     all_text = all(key in tables for key in of_m)
     digits = Digits.finest(digits_of(tables[key]) for key in of_m) if all_text else None
-    return Matrices({key: arrays[key] for key in stems}, digits, notes)
+    return Matrices({key: arrays[key] for key in stems}, digits, notes, tuple(states) or None)
 
 
 def _the_variable(file: Path, key: str, readers: Readers) -> Any:

@@ -28,7 +28,7 @@ _FOOTNOTE = re.compile(rf"\^?[{FOOTNOTE_SIGNS}]|(?i:notes?\b)")
 _MAX_BYTES = 1_000_000
 
 
-class _Header(NamedTuple):
+class _Headings(NamedTuple):
     line: int
     headings: list[str]
     rows: list[CellRow]  # those below it
@@ -80,9 +80,9 @@ def _has_numbers(cells: list[str]) -> bool:
     return 2 * sum(bool(plain_number(bare_number(cell))) for cell in cells) >= len(cells)
 
 
-def _header(lines: list[TextLine], path: str | PathLike[str]) -> _Header:
+def _header(lines: list[TextLine], path: str | PathLike[str]) -> _Headings:
     """Find the header. A title may stand above it, and may itself have a word such as "iterations"."""
-    found: _Header | None = None
+    found: _Headings | None = None
     for header in _possible_headers(lines):
         is_next = found is not None and bool(found.rows) and found.rows[0].line == header.line
         is_surer = found is not None and _is_in_full(header) and not _is_in_full(found)
@@ -97,14 +97,14 @@ def _header(lines: list[TextLine], path: str | PathLike[str]) -> _Header:
     return found
 
 
-def _possible_headers(lines: list[TextLine]) -> Iterator[_Header]:
+def _possible_headers(lines: list[TextLine]) -> Iterator[_Headings]:
     def is_a_header(headings: list[str]) -> bool:
         return len(headings) > 1 and any(map(abbreviated, headings)) and not _has_numbers(headings)
 
     if (rows := rows_of_latex(lines) or rows_of_markdown(lines)) is not None:
         for place, row in enumerate(rows):
             if is_a_header(headings := list(map(_heading, row.cells))):
-                yield _Header(row.line, headings, rows[place + 1 :], False)
+                yield _Headings(row.line, headings, rows[place + 1 :], False)
         return
     for place, (number, text) in enumerate(lines):
         for separator in LIKELY_SEPARATORS:
@@ -114,7 +114,7 @@ def _possible_headers(lines: list[TextLine]) -> Iterator[_Header]:
             )
             if is_a_header(headings) and not is_prose:
                 below = [CellRow(line.number, _split(line.text, separator)) for line in lines[place + 1 :]]
-                yield _Header(number, headings, below, separator is None)
+                yield _Headings(number, headings, below, separator is None)
                 break
 
 
@@ -130,12 +130,12 @@ def _heading(cell: str) -> str:
     return "iterations" if word in ("steps", "it") else word if word in MEASURES else cell
 
 
-def _is_in_full(header: _Header) -> bool:
+def _is_in_full(header: _Headings) -> bool:
     """Whether some heading is surely a measure's, and so can be no option's."""
     return any(heading in MEASURES for heading in header.headings)
 
 
-def _refuse_repeats(header: _Header, path: str | PathLike[str]) -> None:
+def _refuse_repeats(header: _Headings, path: str | PathLike[str]) -> None:
     measures = [heading for heading in header.headings if abbreviated(heading)]
     counts = Counter(map(_letters, measures))
     if repeated := [heading for heading in measures if counts[_letters(heading)] > 1]:
@@ -147,7 +147,7 @@ def _refuse_repeats(header: _Header, path: str | PathLike[str]) -> None:
         )
 
 
-def _must_hold_numbers(header: _Header, rows: list[CellRow]) -> dict[str, str]:
+def _must_hold_numbers(header: _Headings, rows: list[CellRow]) -> dict[str, str]:
     """Return the measure of each column in which anything but a number is a fault.
 
     A column of words under an abbreviation is an option's. Beside a heading in full, it may be anything.
@@ -160,7 +160,7 @@ def _must_hold_numbers(header: _Header, rows: list[CellRow]) -> dict[str, str]:
     return found
 
 
-def _named(header: _Header, measures: dict[str, str], cells: list[str], where: str) -> dict[str, str]:
+def _named(header: _Headings, measures: dict[str, str], cells: list[str], where: str) -> dict[str, str]:
     """Return the cells of one line by their headings."""
     count = f"{len(cells)} cells, but the header has {len(header.headings)}"
     if any(cells[len(header.headings) :]):

@@ -74,6 +74,28 @@ def _on_both_sides(grid: _Cells) -> list[str]:
     return []
 
 
+def names_with_spaces(text: str) -> list[str]:
+    """Return the labels of a square matrix that is printed in columns, if some have spaces, as "State 1" has.
+
+    Each row ends in as many numbers as there are rows, and what stands before them is its label.
+    """
+    lines = [line.split() for line in text.split("\n") if line.strip()]
+    for size in range(len(lines), max(1, len(lines) - _MOST_LINES_ABOVE), -1):
+        rows = lines[-size:]
+        labels = [" ".join(words[:-size]) for words in rows]
+        if _are_names(labels) and all(_are_numbers(words[-size:]) for words in rows):
+            has_words = not any(_are_numbers(label.split()) for label in labels)
+            return labels if has_words and any(" " in label for label in labels) else []
+    return []
+
+
+def quoting(text: str, names: Sequence[str]) -> str:
+    """Return a text whose cells are parted by spaces, with each of these names in quotes."""
+    longest_first = sorted(names, key=len, reverse=True)
+    pattern = "|".join(r"[ \t]+".join(map(re.escape, name.split())) for name in longest_first)
+    return re.sub(rf"(?<!\S)(?:{pattern})(?!\S)", lambda found: _quoted(" ".join(found[0].split())), text)
+
+
 def names_in_vector(text: str) -> list[str]:
     """The labels of a vector, in a column beside its numbers or in a line above them."""
     for grid in _grids(text):

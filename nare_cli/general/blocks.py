@@ -1,6 +1,7 @@
 """Checks on A, B, C and D as the user gives them: types, shapes and signs."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -40,7 +41,7 @@ def convert(name: str, value: object) -> tuple[Array, float]:
         memory.require(16 * float(np.prod(value.shape, dtype=float)), f"making {name} dense")
         value = value.toarray()
     try:
-        block = np.asarray(value)
+        block = np.asarray(_without_nullable_types(value))
     except ValueError:
         raise InputError(f"the rows of {name} differ in length") from None
     if block.dtype.kind not in "biufc":
@@ -54,6 +55,17 @@ def convert(name: str, value: object) -> tuple[Array, float]:
         raise InputError(f"{entry(name, table, table.imag != 0)}; complex entries are not allowed")
     precision = float(np.finfo(block.dtype).eps) if block.dtype.kind in "fc" else EPS
     return np.asarray(block.real, dtype=float), precision
+
+
+def _without_nullable_types(value: Any) -> object:
+    """Return a pandas object of numbers as an array. NumPy alone would make objects of its nullable ones."""
+    if not hasattr(value, "iloc") or np.asarray(value).dtype != object:
+        return value
+    types = list(value.dtypes) if value.ndim == 2 else [value.dtype]
+    if not all(each.kind in "biuf" for each in types):
+        return value
+    is_single = any(each.kind == "f" and each.itemsize == 4 for each in types)
+    return value.to_numpy(dtype=np.float32 if is_single else float, na_value=np.nan)
 
 
 def _check_shapes(blocks: dict[str, Array]) -> None:
@@ -74,17 +86,8 @@ def _check_shapes(blocks: dict[str, Array]) -> None:
             )
 
 
-def _have_their_signs(A: Array, B: Array, C: Array, D: Array) -> bool:
-    def is_a_z_matrix(block: Array) -> bool:
-        diagonal = block.diagonal()
-        return bool(diagonal.min() >= 0) and np.count_nonzero(block > 0) == np.count_nonzero(diagonal)
-
-    return bool(B.min() >= 0 and C.min() >= 0) and is_a_z_matrix(A) and is_a_z_matrix(D)
-
-
 def check_signs(blocks: Mapping[str, Array]) -> None:
-    if _have_their_signs(**blocks):
-        return
+    """Raise InputError at the first entry whose sign no M-matrix has."""
     negated = all((blocks[name].diagonal() <= 0).all() and blocks[name].diagonal().any() for name in "AD")
     for name, block in blocks.items():
         if name in "BC":

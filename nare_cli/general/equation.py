@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -26,6 +25,7 @@ from .chain import Chain
 from .mmatrix import NoMinimalSolution, scaled_triplet
 from .problem import MatrixProblem, origin_of, structure_of, under_a_shift
 from .reference import polish
+from .saving import arrays_of
 from .scoring import GeneralScorer
 from .stationary import stationary_vector
 from .sums import NOISE
@@ -222,24 +222,4 @@ class GeneralEquation(Reinterpretable):
         dual = findings.dual()
         arrays: dict[str, Array | Value] = {"X": findings.dense(), "Y": dual.matrix}
         arrays["dual_warning"] = str(dual.warning) or None
-        return arrays | dict(zip("ABCD", self.problem.matrices(), strict=True))
-
-
-class RestoredGeneral(NamedTuple):
-    problem: MatrixProblem | None  # None where the file does not record it
-    matrix: Dense
-    dual: Dual | Callable[[], Dual]
-
-
-def _no_dual() -> Dual:
-    raise AttributeError("the Y of an unchecked equation is not saved. Solve problem.dual() for it")
-
-
-def restored(arrays: Mapping[str, Array]) -> RestoredGeneral:
-    """From the arrays that ``saved`` gave."""
-    if "unchecked" in arrays:
-        problem = MatrixProblem(*(arrays[name] for name in "ABCD"), unchecked=True)
-        return RestoredGeneral(problem, Dense(arrays["X"]), _no_dual)
-    known = MatrixProblem(*(arrays[name] for name in "ABCD")) if "A" in arrays else None
-    warning = str(arrays["dual_warning"].item()) if "dual_warning" in arrays else ""
-    return RestoredGeneral(known, Dense(arrays["X"]), Dual(arrays["Y"], warning))
+        return arrays | arrays_of(self.problem)

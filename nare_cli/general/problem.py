@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from copy import copy
-from functools import cached_property, partial
+from functools import cached_property
 from os import PathLike
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ from .chain import Chain
 from .elimination import inverse_with_sums
 from .given import Given
 from .interpretation import Interpretation
-from .sources import Source, blocks_source, queue_source, read_blocks, source_of, swapped_source, unchecked_m
+from .sources import Input, Names, source_of, unchecked_m
 
 # Extended precision has no BLAS, so only residuals up to this size are formed in it.
 _EXTENDED_UP_TO = 200
@@ -96,7 +96,7 @@ class MatrixProblem:
         if PARAMETERS["unchecked"].parse(unchecked):
             self._set_up_unchecked(blocks, name, singular)
         else:
-            self._set_up(blocks_source(blocks, None), name, singular)
+            self._set_up(source_of(blocks), name, singular)
 
     @classmethod
     def from_generator(
@@ -110,7 +110,8 @@ class MatrixProblem:
     ) -> MatrixProblem:
         """The equation of a fluid queue, whose X is the first-return matrix Ψ.
 
-        The rows of X are the rising states and its columns the falling ones, each in Q's order.
+        The rows of X are the rising states and its columns the falling ones, each in Q's order. If Q is a
+        pandas DataFrame, its rows name the states, and whatever has those names in another order is aligned.
 
         Parameters
         ----------
@@ -133,7 +134,7 @@ class MatrixProblem:
         InputError
             If Q is no generator, or if the level never rises or never falls.
         """
-        return cls._of(queue_source({"Q": Q, "rates": rates, "killing": killing}, None), name, singular)
+        return cls._of(source_of({"Q": Q, "rates": rates, "killing": killing}), name, singular)
 
     @classmethod
     def from_file(
@@ -159,33 +160,33 @@ class MatrixProblem:
         """
         from ..files.matrices import read_matrices  # most solves read no file, and should start quickly
 
-        arrays, digits, notes = read_matrices(path)
+        arrays, digits, notes, states = read_matrices(path)
         try:
             if unchecked:
                 return from_unchecked(arrays, str(path), singular, tuple(notes))
-            source = source_of(arrays, digits)
+            source = source_of(arrays, digits, states)
             del arrays  # before the work that needs most memory
             return cls._of(source, str(path), singular, tuple(notes))
         except InputError as error:
             raise type(error)(Message(f"{path}: ", error.reason), error.key or "matrices") from None
 
     @classmethod
-    def _of(cls, source: Source, name: str, singular: str, file_notes: tuple[str, ...] = ()) -> MatrixProblem:
+    def _of(cls, source: Input, name: str, singular: str, file_notes: tuple[str, ...] = ()) -> MatrixProblem:
         problem = cls.__new__(cls)
         problem._set_up(source, name, singular, file_notes)
         return problem
 
-    def _set_up(self, source: Source, name: str, singular: str, file_notes: tuple[str, ...] = ()) -> None:
+    def _set_up(self, source: Input, name: str, singular: str, file_notes: tuple[str, ...] = ()) -> None:
         self.name, self._source, self._file_notes = name, source, file_notes
         self.singular = PARAMETERS["singular"].word(singular)
         self._origin: Origin | None = None
         self.unchecked = False
-        self._interpretation, n, self._given = source(self.singular)
+        record = self._interpretation, n, self._given = source.read(self.singular)
         self._chain = Chain(self._interpretation.triplet, n)
         self.M = self._interpretation.matrix()
         self.shape = len(self.M) - n, n
         self._cut_the_blocks()
-        self.notes = (*file_notes, self._interpretation.note) if self._interpretation.note else file_notes
+        self.notes = (*file_notes, *source.notes_on(record))
         self.left, self.right = self._chain.null_vectors()
         self.drift = min((group.drift for group in self._chain.recurrent), default=None)
 
@@ -261,7 +262,7 @@ class MatrixProblem:
         """
         if self.unchecked:
             return MatrixProblem(self.D, self.C, self.B, self.A, name=self.name, unchecked=True)
-        return self._of(partial(swapped_source, self._source), self.name, self.singular)
+        return self._of(self._source._replace(is_dual=not self._source.is_dual), self.name, self.singular)
 
     @cached_property
     def digest(self) -> str:
@@ -270,8 +271,24 @@ class MatrixProblem:
             return digest(repr(self.shape).encode(), self.M.tobytes())
         # A queue's small killing rates may not show in the diagonal of M.
         killing = self._interpretation.triplet.killing
-        hidden = killing.any() and getattr(self._source, "func", None) is not read_blocks
+        hidden = killing.any() and (self._source.is_queue or self._source.is_dual)
         return digest(repr(self.shape).encode(), self.M.tobytes(), killing.tobytes() if hidden else b"")
+
+    @property
+    def rising(self) -> Names | None:
+        """The states behind the rows of X: their names, or else their positions in Q. None for blocks."""
+        return self._states_with(1)
+
+    @property
+    def falling(self) -> Names | None:
+        """The states behind the columns of X, likewise."""
+        return self._states_with(-1)
+
+    def _states_with(self, sign: int) -> Names | None:
+        if self.unchecked or not self._source.is_queue:
+            return None
+        places = np.flatnonzero(sign * self._given.speeds > 0).tolist()
+        return tuple(self._source.states[k] for k in places) if self._source.states else tuple(places)
 
     @property
     def regime(self) -> str:
@@ -511,6 +528,14 @@ def under_a_shift(problem: MatrixProblem) -> MatrixProblem:
     return problem
 
 
+def source_behind(problem: MatrixProblem) -> Input:
+    return problem._source
+
+
+def from_source(source: Input, name: str, singular: str) -> MatrixProblem:
+    return MatrixProblem._of(source, name, singular)
+
+
 def origin_of(problem: MatrixProblem) -> Origin | None:
     return problem._origin
 
@@ -535,11 +560,11 @@ def without_checks(problem: MatrixProblem) -> MatrixProblem:
 
 
 def from_function(
-    data: Source | MatrixProblem, origin: Callable[[int], Origin], singular: str, notes: tuple[str, ...]
+    data: Input | MatrixProblem, origin: Callable[[int], Origin], singular: str, notes: tuple[str, ...]
 ) -> MatrixProblem:
     """``origin`` is given the order of D."""
-    if callable(data) or not data.unchecked:
-        problem = MatrixProblem._of(data if callable(data) else data._source, "", singular, notes)
+    if isinstance(data, Input) or not data.unchecked:
+        problem = MatrixProblem._of(data if isinstance(data, Input) else data._source, "", singular, notes)
     else:
         problem = copy(data)
         problem.notes = notes

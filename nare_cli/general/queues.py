@@ -1,5 +1,7 @@
 """A fluid queue as its owner has it: a generator, net rates and killing rates."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..base.arrays import Array, Index
@@ -12,7 +14,7 @@ from .elimination import exit_probabilities
 from .given import Given, moving_states
 from .interpretation import AS_GENERATOR, SLIGHT, Interpretation, interpret, is_near_a_generator
 from .record import Record
-from .sums import Sums, Written
+from .sums import NOISE, Sums, Written
 
 # Sums of a few such rates still fit in a float.
 _LARGEST_RATE = 1e306
@@ -48,10 +50,25 @@ def read_queue(negated: Written, rates: Array, killing: Array, singular: str) ->
     return Record(of_m, int((speeds < 0).sum()), given)
 
 
+def notes_on_rates(speeds: Array, states: Sequence[object] | None) -> list[str]:
+    """Return a note on the states whose net rate may be a zero that rounding has missed."""
+    sizes = np.abs(speeds)
+    tiny = np.flatnonzero((sizes > 0) & (sizes <= NOISE * sizes.max()))
+    if not tiny.size:
+        return []
+    first, more = tiny[0], f", like {tiny.size - 1} more," if tiny.size > 1 else ","
+    name = repr(states[first]) if states else f"{first + 1} (at position {first})"
+    way = "rising" if speeds[first] > 0 else "falling"
+    return [
+        f"state {name} has the net rate {speeds[first]:.2g}{more} which may be rounding. It counts as "
+        f"{way}. If the level rests there, give exactly 0"
+    ]
+
+
 def _require_generator(written: Written, singular: str) -> None:
     """Unlike the rows of M, those of Q may gain nothing beyond rounding."""
     if (wrong := written.rates < 0).any():
-        hint = ". Is Q negated?" if written.diagonal.max() <= 0 else ""
+        hint = ". Is Q negated?" if written.diagonal.max() <= 0 else ". If it is rounding, set it to 0"
         raise InputError(
             f"wrong sign: {entry('Q', written.rates, wrong)}, but a rate must not be negative{hint}"
         )

@@ -17,7 +17,7 @@ from ..files.user_code import UserCode, user_code
 from .blocks import outside_the_theory
 from .collection import COLLECTION, Entry
 from .problem import MatrixProblem, Origin, from_function, from_unchecked, without_checks
-from .sources import Source, source_of
+from .sources import Input, source_of
 
 # Building and checking M takes about this many bytes for each of its entries.
 _BYTES_AN_ENTRY = 100
@@ -151,12 +151,12 @@ def not_taken(maker: Maker, word: str) -> InputError:
     return InputError(f"'{maker.name}' has no parameter {quoted(word)}. {hint}", "parameters")
 
 
-def _as_data(returned: object, unchecked: bool) -> Source | MatrixProblem:
+def _as_data(returned: object, unchecked: bool) -> Input | MatrixProblem:
     if hasattr(returned, "read_as"):
         problem = cast(MatrixProblem, returned)
         return without_checks(problem) if unchecked else problem
     arrays = _as_arrays(returned)
-    return from_unchecked(arrays, "") if unchecked else source_of(arrays, None)
+    return from_unchecked(arrays, "") if unchecked else source_of(arrays)
 
 
 def _as_arrays(returned: object) -> dict[str, object]:

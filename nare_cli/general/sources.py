@@ -1,7 +1,11 @@
 """The input of a problem, kept as it was given, so that it can be read again under another setting."""
 
-from collections.abc import Callable, Mapping
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Hashable, Mapping
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,58 +13,130 @@ from ..base import memory
 from ..base.arrays import Array
 from ..base.digits import Digits
 from ..base.errors import InputError
+from ..base.expressions import EPS
 from ..contract.task import Triplet
 from .blocks import check_signs, checked_blocks, convert
+from .frames import aligned
 from .given import Given
 from .interpretation import interpret
-from .queues import read_queue
+from .queues import notes_on_rates, read_queue
 from .record import Record
-from .sums import Written
+from .sums import NOISE, Written
 
-# It reads the input under a setting of ``singular``.
-Source = Callable[[str], Record]
+Names = tuple[Hashable, ...]
+
+
+class Input(NamedTuple):
+    """What the user gave: the blocks of M, or Q with its rates."""
+
+    written: Written
+    rates: Array  # the net rates. For blocks, they are −1 for the states of D and 1 for those of A.
+    killing: Array
+    states: Names | None = None  # the names of Q's
+    notes: tuple[str, ...] = ()  # on what was done to the arrays
+    is_dual: bool = False  # whether it stands for the dual equation, whose rates have the other signs
+
+    @property
+    def is_queue(self) -> bool:
+        return self.written.symbol == "Q"
+
+    def read(self, singular: str) -> Record:
+        """Decide which equation the input stands for, under a setting of ``singular``."""
+        if self.is_queue:
+            record = read_queue(self.written, self.rates, self.killing, singular)
+        else:
+            reading = interpret(self.written, singular)
+            given = Given(
+                self.written.rates,
+                reading.diagonal,
+                reading.triplet,
+                reading.anchors,
+                self.rates,
+                self.killing,
+            )
+            record = Record(reading, int(np.count_nonzero(self.rates < 0)), given)
+        return _swapped(record) if self.is_dual else record
+
+    def notes_on(self, record: Record) -> tuple[str, ...]:
+        """Return all that the user should know of how the input was read."""
+        on_rates = (
+            notes_on_rates(record.given.speeds, self.states) if self.is_queue and not self.is_dual else []
+        )
+        return tuple(filter(None, [*self.notes, *on_rates, record.interpretation.note]))
 
 
 def unchecked_m(arrays: Mapping[str, object]) -> tuple[Array, int]:
-    """M and the order of D, from blocks that may have any signs. A queue's Q must still be a generator."""
+    """Return M and the order of D, from blocks that may have any signs. A Q must still be a generator."""
     if "Q" in arrays:
-        reading, n, _ = queue_source(arrays, None)("auto")
+        reading, n, _ = source_of(arrays).read("auto")
         return reading.matrix(), n
-    blocks, _ = checked_blocks(arrays)
+    blocks, _ = checked_blocks(_in_one_order(arrays)[0])
     memory.require(60 * sum(blocks["B"].shape) ** 2, f"M, of order {sum(blocks['B'].shape)},")
     return np.block([[blocks["D"], -blocks["C"]], [-blocks["B"], blocks["A"]]]), len(blocks["D"])
 
 
-def source_of(arrays: Mapping[str, object], digits: Digits | None) -> Source:
-    """From A, B, C and D, or from Q and its rates."""
-    return (queue_source if "Q" in arrays else blocks_source)(arrays, digits)
+def source_of(
+    arrays: Mapping[str, object], digits: Digits | None = None, states: Names | None = None
+) -> Input:
+    """Check the types and shapes of A, B, C and D, or of Q and its rates, and copy them."""
+    arrays, labels, notes = _in_one_order(arrays)
+    source = _of_queue(arrays, digits) if "Q" in arrays else _of_blocks(arrays, digits)
+    return source._replace(states=states or labels, notes=(*notes, *source.notes))
 
 
-def blocks_source(arrays: Mapping[str, object], digits: Digits | None) -> Source:
+def _in_one_order(arrays: Mapping[str, object]) -> tuple[Mapping[str, object], Names | None, list[str]]:
+    """Align pandas' objects by their labels. What that changes or leaves in doubt is also a warning."""
+    found = aligned(arrays)
+    for note in found.warnings:
+        warnings.warn(note, stacklevel=4)
+    return found.arrays, found.states, [*found.warnings, *found.notes]
+
+
+def _of_blocks(arrays: Mapping[str, object], digits: Digits | None) -> Input:
     blocks, precision = checked_blocks(arrays)
-    check_signs(blocks)
     m, n = blocks["B"].shape
     memory.require(60 * (m + n) ** 2, f"checking M, of order {m + n},")
-    rates = np.empty((m + n, m + n))
-    rates[:n, n:], rates[n:, :n] = blocks["C"], blocks["B"]
-    np.negative(blocks["D"], out=rates[:n, :n])
-    np.negative(blocks["A"], out=rates[n:, n:])
-    return partial(read_blocks, _written("M", rates, precision, digits, partial(_row_name, n)), n)
+    negated = np.empty((m + n, m + n))
+    negated[:n, n:], negated[n:, :n] = blocks["C"], blocks["B"]
+    np.negative(blocks["D"], out=negated[:n, :n])
+    np.negative(blocks["A"], out=negated[n:, n:])
+    written, notes = _written("M", negated, precision, digits, partial(_row_name, n))
+    if min(written.rates.min(), written.diagonal.min()) < 0:
+        matrix = np.diag(written.diagonal) - written.rates
+        check_signs(
+            {"A": matrix[n:, n:], "B": written.rates[n:, :n], "C": written.rates[:n, n:], "D": matrix[:n, :n]}
+        )
+    return Input(written, np.repeat([-1.0, 1.0], [n, m]), np.zeros(n + m), notes=notes)
+
+
+def _of_queue(arrays: Mapping[str, object], digits: Digits | None) -> Input:
+    converted = [convert(name, arrays.get(name, 0)) for name in ("Q", "rates", "killing")]
+    (q, precision), (rates, _), (killing, _) = converted
+    if (q := np.atleast_2d(q)).shape[0] != q.shape[1]:
+        raise InputError(f"Q must be square, but it is {q.shape[0]} x {q.shape[1]}")
+    memory.require(60 * q.size, f"checking Q, of order {len(q)},")
+    written, notes = _written("Q", q.copy(), precision, digits, _row_of_q)
+    return Input(written, rates.copy(), killing.copy(), notes=notes)
 
 
 def _written(
     symbol: str, negated: Array, precision: float, digits: Digits | None, name: Callable[[int], str]
-) -> Written:
-    diagonal = 0.0 - negated.diagonal()
+) -> tuple[Written, tuple[str, ...]]:
+    """Split the matrix at its diagonal. A rate that is negative only by its row's rounding becomes 0."""
+    diagonal, notes = 0.0 - negated.diagonal(), list[str]()
     np.fill_diagonal(negated, 0)
-    return Written(symbol, negated, diagonal, precision, digits, name)
-
-
-def read_blocks(written: Written, n: int, singular: str) -> Record:
-    reading, order = interpret(written, singular), len(written.rates)
-    speeds = np.where(np.arange(order) < n, -1.0, 1.0)
-    given = Given(written.rates, reading.diagonal, reading.triplet, reading.anchors, speeds, np.zeros(order))
-    return Record(reading, n, given)
+    if negated.min() < 0:
+        is_rounding = (negated < 0) & (negated >= -NOISE / EPS * precision * diagonal[:, None])
+        dropped = np.where(is_rounding, negated, 0.0)
+        if is_rounding.any():
+            row = int(dropped.min(axis=1).argmin())
+            notes.append(
+                f"{symbol} has rates that are negative within rounding, down to {dropped.min():.1e} in "
+                f"{name(row)}. They are taken as 0"
+            )
+            negated -= dropped
+            diagonal -= dropped.sum(axis=1)  # which keeps each row's sum
+    return Written(symbol, negated, diagonal, precision, digits, name), tuple(notes)
 
 
 def _row_name(n: int, row: int) -> str:
@@ -71,20 +147,9 @@ def _row_of_q(row: int) -> str:
     return f"row {row + 1}"
 
 
-def queue_source(arrays: Mapping[str, object], digits: Digits | None) -> Source:
-    converted = [convert(name, arrays.get(name, 0)) for name in ("Q", "rates", "killing")]
-    (q, precision), (rates, _), (killing, _) = converted
-    if (q := np.atleast_2d(q)).shape[0] != q.shape[1]:
-        raise InputError(f"Q must be square, but it is {q.shape[0]} x {q.shape[1]}")
-    memory.require(60 * q.size, f"checking Q, of order {len(q)},")
-    return partial(
-        read_queue, _written("Q", q.copy(), precision, digits, _row_of_q), rates.copy(), killing.copy()
-    )
-
-
-def swapped_source(source: Source, singular: str) -> Record:
-    """The dual equation, whose M has A's states first."""
-    reading, n, given = source(singular)
+def _swapped(record: Record) -> Record:
+    """Return the dual equation, whose M has A's states first."""
+    reading, n, given = record
 
     def swap(array: Array) -> Array:
         return np.roll(array, -n, axis=tuple(range(array.ndim)))

@@ -16,7 +16,7 @@ from ...base.parameters import Value
 from ...contract.equation import Findings
 from ...contract.iterate import Dual, Matrix, Vectors
 from ...files.archives import read_arrays, write_arrays
-from ...general import equation as general
+from ...general import saving as general
 from ...solving.assessment import NO_VECTORS
 from ...solving.driver import Status
 from ...solving.settings import AnyProblem, equation_of
@@ -46,7 +46,8 @@ def load(path: str | PathLike[str]) -> Solution:
     Returns
     -------
     Solution
-        It has no history. An attribute that the file's format did not record is None.
+        Its ``problem`` is the equation that was solved, under the same reading. It has no history.
+        An attribute that the file's format did not record is None.
 
     Raises
     ------
@@ -106,7 +107,7 @@ def _of_transport(arrays: Mapping[str, Array], row: Row, version: int) -> Soluti
 
 
 def _of_general(arrays: Mapping[str, Array], row: Row) -> Solution:
-    problem, matrix, dual = general.restored(arrays)
+    problem, matrix, dual = general.restored(arrays, row)
     rows, columns = matrix.array.shape
     return _solution(cast(AnyProblem, problem), (rows, columns), row, _findings(row, matrix, dual, None))
 
