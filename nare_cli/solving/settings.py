@@ -16,7 +16,7 @@ from ..files.user_code import UserCode, user_code
 from ..general.equation import GeneralEquation
 from ..general.problem import MatrixProblem, without_checks
 from ..general.unchecked import UncheckedEquation
-from ..methods.method import PLAIN_OPTIONS, Method
+from ..methods.method import LATER_OPTIONS, PLAIN_OPTIONS, Method
 from ..transport.equation import TransportEquation
 from ..transport.problem import TransportProblem
 from .kernels import choose_kernel
@@ -36,6 +36,13 @@ def equation_of(problem: AnyProblem) -> AnyEquation:
     """The one place that asks which kind of problem it holds."""
     if isinstance(problem, TransportProblem):
         return TransportEquation(problem)
+    if not hasattr(problem, "unchecked"):
+        raise InputError(
+            f"must be a TransportProblem or a MatrixProblem, not a {type(problem).__name__}. Make one with "
+            "MatrixProblem.from_file(path), MatrixProblem.from_generator(Q, rates) or "
+            "MatrixProblem(A, B, C, D)",
+            "problem",
+        )
     return UncheckedEquation(problem) if problem.unchecked else GeneralEquation(problem)
 
 
@@ -93,7 +100,7 @@ class Settings:
     @property
     def shown_options(self) -> dict[str, object]:
         """The options as a Solution has them. Released programs do not expect the later ones unasked."""
-        later = {} if self.method.is_own else {x: PLAIN_OPTIONS[x] for x in ("guard", "gamma_a", "gamma_d")}
+        later = {} if self.method.is_own else {x: PLAIN_OPTIONS[x] for x in LATER_OPTIONS}
         return {name: x for name, x in self.options.items() if name not in later or x != later[name]}
 
     @property

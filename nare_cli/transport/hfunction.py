@@ -14,6 +14,7 @@ other only on μ.
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,13 +48,15 @@ def h_function(mu: ArrayLike, c: ArrayLike = 1.0) -> Array:
     Returns
     -------
     numpy.ndarray or float
-        H, in the shape to which `mu` and `c` broadcast.
+        H, in the shape to which `mu` and `c` broadcast. If either is masked, so is H.
 
     Raises
     ------
     InputError
         If a number is out of range, or the shapes do not broadcast.
     """
+    if any(hasattr(each, "mask") and np.ma.isMaskedArray(each) for each in (mu, c)):  # np.ma loads slowly
+        return _with_masks(mu, c)
     points = reals(mu, "mu") + 0.0
     if (outside := points[~(points >= 0)]).size:
         raise InputError(f"{float(outside[0])!r} is out of range: it must satisfy mu >= 0", "mu")
@@ -72,6 +75,12 @@ def h_function(mu: ArrayLike, c: ArrayLike = 1.0) -> Array:
         else:
             exponents = _in_pairs(*flat, which_mu.ravel(), which_c.ravel()).reshape(which_mu.shape)
         return (_leading_factor(points, gaps) * np.exp(exponents))[()]
+
+
+def _with_masks(mu: Any, c: Any) -> Array:
+    """Return H with the masks of both arguments. A hidden value is never looked at."""
+    values = h_function(*(x.filled(1) if np.ma.isMaskedArray(x) else x for x in (mu, c)))
+    return np.ma.masked_array(values, np.ma.getmaskarray(mu) | np.ma.getmaskarray(c))[()]
 
 
 def _places(array: Array) -> Index:

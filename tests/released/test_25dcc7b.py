@@ -12,6 +12,7 @@ import pytest
 
 import nare_cli
 from tests.compare import close
+from tests.released.weighted import COUNTS, HALF, WEIGHTED, WHOLE
 
 DRIVER = """
 from pathlib import Path
@@ -84,3 +85,68 @@ def test_a_paper_is_written_from_python():
     figure = nare_cli.plot(rows, kind="profile", y="iterations", where="n=4", **axes, **look)
     assert figure.axes[0].get_xlim() == (1, 9) and Path("p.pdf").exists()
     assert nare_cli.plot(rows, x="problem", y="label", z="iterations").axes[0].collections
+
+
+def printed_by(nare, files, driver):
+    for name, text in files.items():
+        nare.config(text, name)
+    return subprocess.check_output(
+        [sys.executable, "-B", nare.config(driver, "driver.py")], text=True
+    ).splitlines()
+
+
+def test_a_driver_that_reloads_a_module_that_another_has_imported(nare):
+    files = {"consts.py": "W = 1.0\n", "helper.py": "from consts import W\n", "weighted.py": WEIGHTED}
+    driver = """
+import importlib, pathlib, consts, helper
+for text in "W = 0.5", "W = 1.00":
+    pathlib.Path("consts.py").write_text(text)
+    importlib.reload(consts)
+    print(counts("weighted.py:relaxed"))
+"""
+    assert printed_by(nare, files, COUNTS + driver) == [HALF, WHOLE]
+
+
+def test_two_files_that_set_one_helper(nare):
+    files = {
+        "helper.py": "W = 1.0\n",
+        "half.py": WEIGHTED + "helper.W = 0.5",
+        "whole.py": WEIGHTED + "helper.W = 1.0",
+    }
+    driver = "import helper\nprint(counts(['whole.py:relaxed', 'half.py:relaxed']))"
+    assert printed_by(nare, files, COUNTS + driver) == ["[64, 213, 62, 207]"]
+
+
+OWN = """from tests.report.test_tuning import sor
+def with_guard(problem, guard=0.8): return sor(problem, guard)
+def with_gamma(problem, gamma_a="low"): return sor(problem)
+"""
+
+
+def test_a_file_that_pandas_has_saved_again(nare):
+    import pandas
+
+    nare_cli.run(
+        {"n": [8, 12, 16], "c": [0.5, 0.9], "method": ["nbgs", nare.config(OWN, "own.py") + ":sor"]}, "all"
+    )
+    saved = pandas.read_csv("all/config.csv")
+    saved.loc[[1, 5], "residual"] *= 1 + 1e-15  # as its parser may round
+    saved.to_csv("again.csv", index=False)
+    with pytest.warns(UserWarning, match="checksum"):
+        assert "variant" not in nare_cli.table("again.csv", rows="n,c", columns="method", cells="iterations")
+
+
+@pytest.mark.parametrize(
+    ("ours", "own", "option"),
+    [("anderson", "with_guard", "guard: 0.9"), ("adda", "with_gamma", "gamma_a: high")],
+)
+def test_an_option_whose_name_nare_has_since_taken(nare, ours, own, option):
+    nare.config(OWN, "own.py")
+    config = f"n: 8\nc: 0.9\nmethod: [{ours}, 'own.py:{own}']\noptions: {{{option}}}"
+    assert [row["status"] for row in nare.json("run", nare.config(config))] == ["skipped", "converged"]
+
+
+def test_a_program_that_numbers_its_variants():
+    rows = nare_cli.run({"n": 8, "c": 0.9, "method": ["nbj", "nbgs"]})
+    numbered = [row | {"variant_id": k} for k, row in enumerate(rows, 1)]
+    assert "nbgs" in nare_cli.table(numbered, rows="variant_id", columns="method", cells="iterations")

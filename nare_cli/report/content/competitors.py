@@ -130,9 +130,7 @@ def _problem_numbers(frame: Frame) -> list[Value]:
 def _competitors(frame: Frame) -> list[Value]:
     """A number for each. What the user has edited or added may tell more of them apart than the ids do."""
     labels = [None] * len(frame) if is_of_problem(frame, "label") else frame.values("label")
-    keys: list[Hashable] = list(
-        zip(frame.values("variant_id"), labels, map(_edited, frame.rows), strict=True)
-    )
+    keys: list[Hashable] = list(zip(frame.values("variant_id"), labels, _edits(frame), strict=True))
     meeting: list[Name] = [*contest_columns(frame), "iteration"]
     for places in frame.having({"#competitor": _numbered(keys)}).groups(["#competitor"]).values():
         part = frame.only(places)
@@ -143,11 +141,22 @@ def _competitors(frame: Frame) -> list[Value]:
     return _numbered(keys)
 
 
-def _edited(row: Row) -> Hashable:
-    """The cells that cannot differ within one competitor, unless the user has changed them."""
-    method = None if row["method"] in _DEFAULT_METHODS else row["method"]
-    shift = None if row.get("alpha") is None else row.get("shift")
-    return method, shift, row.get("options") if row.get("options") and not _is_as_written(row) else None
+def _edits(frame: Frame) -> list[Hashable]:
+    """Return each row's cells that cannot differ within one competitor, unless the user has changed them."""
+    rows = frame.rows
+    is_suspect = [bool(row.get("options")) and not _is_as_written(row) for row in rows]
+    # A tool that only rounds a number also spoils the checksum, but leaves the options as they were.
+    written = {
+        (row.get("variant_id"), row.get("options")) for row, x in zip(rows, is_suspect, strict=True) if not x
+    }
+    return [
+        (
+            None if row["method"] in _DEFAULT_METHODS else row["method"],
+            None if row.get("alpha") is None else row.get("shift"),
+            None if (row.get("variant_id"), row.get("options")) in written else row.get("options"),
+        )
+        for row in rows
+    ]
 
 
 def _is_as_written(row: Row) -> bool:

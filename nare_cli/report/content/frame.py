@@ -173,7 +173,7 @@ def _members(text: Value) -> dict[str, Value]:
 def built_in_method(row: Row) -> Method | None:
     """The row's method, in the form that it ran in. None for the user's own."""
     method = METHODS.get(row.get("method", ""))
-    if method is None or (row.get("variant_id") or "").startswith(OF_OWN_METHOD):
+    if method is None or str(row.get("variant_id")).startswith(OF_OWN_METHOD):
         return None
     return method.general_form or method if row.get("alpha") is None else method
 

@@ -22,7 +22,7 @@ _MOST_LINES_NAMED = 8
 _MOST_MERGED = 5
 
 
-class _Entry(NamedTuple):
+class _PublishedLine(NamedTuple):
     """One published line."""
 
     line: str  # its number
@@ -34,9 +34,9 @@ class _Entry(NamedTuple):
 
 
 class _Matching(NamedTuple):
-    of_rows: dict[int, _Entry]
-    unmatched: list[_Entry]
-    clashing: list[_Entry]  # those that are about a result that an earlier line has
+    of_rows: dict[int, _PublishedLine]
+    unmatched: list[_PublishedLine]
+    clashing: list[_PublishedLine]  # those that are about a result that an earlier line has
 
 
 def with_published(frame: Frame, lines: Sequence[Mapping[str, str]]) -> tuple[Frame, list[str]]:
@@ -91,7 +91,7 @@ def _entries(
     picking: Mapping[str, object],
     measures: dict[str, str],
     notes: list[str],
-) -> Iterator[_Entry]:
+) -> Iterator[_PublishedLine]:
     """Yield the lines that have a measure, and add a note on each that is in doubt."""
     for line in lines:
         where, numbers = f"Published line {line[LINE]}", {}
@@ -102,7 +102,9 @@ def _entries(
             except InputError as error:
                 notes.append(f"{error}, and is passed over.")
         if numbers := {name: text for name, text in numbers.items() if text}:
-            yield _Entry(line[LINE], {key: text for key, text in line.items() if key in picking}, numbers)
+            yield _PublishedLine(
+                line[LINE], {key: text for key, text in line.items() if key in picking}, numbers
+            )
 
 
 class _Matcher:
@@ -115,7 +117,7 @@ class _Matcher:
             for heading, names in picking.items()
         }
 
-    def match(self, entries: Sequence[_Entry]) -> _Matching:
+    def match(self, entries: Sequence[_PublishedLine]) -> _Matching:
         found = _Matching({}, [], [])
         for entry in entries:
             if not (places := self._places(entry)):
@@ -126,7 +128,7 @@ class _Matcher:
                 found.of_rows.setdefault(k, entry)
         return found
 
-    def _places(self, entry: _Entry) -> set[int]:
+    def _places(self, entry: _PublishedLine) -> set[int]:
         """Return the rows that have every value. A heading has the first meaning that leaves any."""
         choices = [[rows_with(text) for rows_with in self._lookups[key]] for key, text in entry.picks.items()]
         places = self._everything
@@ -135,7 +137,9 @@ class _Matcher:
         return places
 
 
-def _with_merged_cells(matcher: _Matcher, entries: list[_Entry]) -> tuple[Sequence[str], _Matching] | None:
+def _with_merged_cells(
+    matcher: _Matcher, entries: list[_PublishedLine]
+) -> tuple[Sequence[str], _Matching] | None:
     """Return the columns whose blanks end all clashes if they repeat the value above, and that matching."""
     counts = Counter(key for entry in entries for key in entry.picks)
     with_blanks = [key for key, count in counts.items() if count < len(entries)][:_MOST_MERGED]
@@ -145,14 +149,14 @@ def _with_merged_cells(matcher: _Matcher, entries: list[_Entry]) -> tuple[Sequen
     return min(resolving, key=lambda choice: len(choice[1].unmatched), default=None)
 
 
-def _filled_down(entries: list[_Entry], keys: Sequence[str]) -> Iterator[_Entry]:
+def _filled_down(entries: list[_PublishedLine], keys: Sequence[str]) -> Iterator[_PublishedLine]:
     above: dict[str, str] = {}
     for entry in entries:
         above |= {key: entry.picks[key] for key in keys if key in entry.picks}
         yield entry._replace(picks=above | entry.picks)
 
 
-def _naming(entries: list[_Entry], fault: str) -> list[str]:
+def _naming(entries: list[_PublishedLine], fault: str) -> list[str]:
     named = "; ".join(map(str, entries[:_MOST_LINES_NAMED]))
     more = " and more" if len(entries) > _MOST_LINES_NAMED else ""
     return [f"These published lines {fault}: {named}{more}."] if entries else []
