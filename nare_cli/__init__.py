@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .report.tables.api import table as table
     from .solving.driver import Status as Status
     from .solving.enclosure import enclosure as enclosure
+    from .solving.level import queue_level as queue_level
     from .solving.solution import ConvergenceError as ConvergenceError, Solution as Solution
     from .solving.solver import solve as solve
     from .transport.hfunction import h_function as h_function
@@ -44,6 +45,7 @@ _HOMES = {
     "load": "experiments.storing.solutions",
     "plot": "report.figures.api",
     "problem": "general.recipes",
+    "queue_level": "solving.level",
     "run": "experiments.running.api",
     "solve": "solving.solver",
     "table": "report.tables.api",

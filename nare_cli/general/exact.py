@@ -4,6 +4,7 @@ Near a singular M, the terms of a row of Mv cancel to their last bits, and those
 here is about ε² of the terms, where a plain product's is ε.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -62,6 +63,11 @@ def product_plus(left: Array, right: Array, start: Array) -> Doubled:
 def passes(left: Array) -> int:
     """Return the number of passes that ``product_plus`` takes with this left factor."""
     return int(np.count_nonzero(left, axis=1).max())
+
+
+def exact_dot(a: Array, b: Array) -> float:
+    """Return the sum of the products, rounded once."""
+    return math.fsum(np.concatenate(_two_product(a, b)).tolist())
 
 
 def sum_of(a: Array, b: Array) -> Doubled:

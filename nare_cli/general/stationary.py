@@ -5,12 +5,15 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.arrays import Array, power_of_two
+from ..base.arrays import SMALLEST, Array, power_of_two
 from .elimination import Elimination, NonpositivePivot, inverse_with_sums
+from .exact import exact_dot, exact_product, exact_sums
 
 _Wide = tuple[Array, NDArray[np.int32]]  # fractions and binary exponents, which cannot overflow
 # Up to this order, a whole inverse takes fewer calls than factors do.
 _INVERTED_UP_TO = 64
+# The vector is right to a few ε in every entry, so a larger correction is itself rounding.
+_SMALL_CORRECTION = 1e-14
 _NOTHING = -(2**29)  # the exponent of zero
 
 
@@ -29,6 +32,26 @@ def stationary_vector(rates: Array) -> Array:
         if (u := u / u.sum()).min() > 1e-280:
             return u
     return _over_any_range(rates)
+
+
+def mean_of(values: Array, rates: Array, stationary: Array) -> float:
+    """Return the stationary mean of the values, to its last digits even where their terms cancel.
+
+    The vector is corrected once, from its exact residual. That is not done where a chain mixes so slowly that
+    the correction is no longer small.
+    """
+    unit = power_of_two(float(np.abs(values).max()))
+    values, rates = values / unit, rates / power_of_two(rates.max())
+    leaving = rates.sum(axis=1)
+    lacking = -exact_sums(rates, leaving, leaving)  # in those sums
+    residual = -exact_product(np.ascontiguousarray(rates.T), leaving, stationary) - lacking * stationary
+    others = np.arange(len(rates)) != (busiest := (stationary * leaving).argmax())
+    correction = np.zeros(len(rates))
+    with np.errstate(all="ignore"), suppress(NonpositivePivot):
+        factors = Elimination(rates[np.ix_(others, others)], rates[others, busiest], negated=True)
+        correction[others] = factors.solve(residual[others], transpose=True)
+    is_small = (np.abs(correction) <= _SMALL_CORRECTION * stationary + SMALLEST).all()
+    return unit * (exact_dot(stationary, values) + (float(correction @ values) if is_small else 0.0))
 
 
 def _over_any_range(rates: Array) -> Array:

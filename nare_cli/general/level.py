@@ -1,0 +1,168 @@
+"""The stationary level of a fluid queue, from its Ψ and without a subtraction.
+
+Let π be the chain's stationary vector, and let + mark the rising states, − the falling ones and 0 the resting
+ones. With K = ΨC − A,
+
+    a = (π∘r)₊      t = (e + Q_{±0}(−Q₀₀)⁻¹e)/|r|      w = t₊ + Ψt₋
+    P(level > x) = a·exp(Kx)·w                         mean = a·(−K)⁻¹·w.
+
+K's diagonal cancels, so it is never formed. If p is the stationary vector of CΨ − D with the sum −π·r, then
+aK = −pC. So diag(a)⁻¹Kᵀdiag(a) generates a chain with the killing rates pC/a, and the tail is its survival.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base.arrays import SMALLEST, Array, Index, power_of_two, reals
+from ..base.errors import InputError
+from ..base.expressions import EPS
+from ..base.messages import Message, Remedy
+from .chain import classes
+from .elimination import Elimination
+from .given import moving_states
+from .problem import MatrixProblem, source_behind, structure_of
+from .stationary import mean_of, stationary_vector
+from .survival import Survival
+
+# The accuracy that the level is meant to have.
+_TARGET = 1e-12
+
+
+class Level:
+    """The stationary level of a fluid queue. `queue_level` returns it.
+
+    Attributes
+    ----------
+    mean : float
+        The mean level.
+    warning : str
+        Why the numbers should not be trusted as they stand, or nothing.
+    """
+
+    def __init__(self, weights: Array, survival: Survival | None, warning: str) -> None:
+        self._weights, self._survival, self.warning = weights, survival, warning
+        self.mean = float(weights @ survival.mean_times()) if survival else 0.0
+
+    def __repr__(self) -> str:
+        return f"<Level with the mean {self.mean:.6g}>"
+
+    def tail(self, x: ArrayLike) -> Array:
+        """Return the probability that the level exceeds x.
+
+        Parameters
+        ----------
+        x : float or array_like
+            Any levels. A negative one has the tail 1.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            In the shape of `x`.
+
+        Raises
+        ------
+        InputError
+            If a level is no real number.
+        """
+        levels = reals(x, "x")
+        if np.isnan(levels).any():
+            raise InputError("nan is not a level", "x")
+        tails, is_finite = np.where(levels < 0, 1.0, 0.0), (levels >= 0) & (levels < np.inf)
+        if self._survival and is_finite.any():
+            with np.errstate(under="ignore", over="ignore"):
+                tails[is_finite] = np.minimum(self._survival.chance(self._weights, levels[is_finite]), 1)
+        return tails[()]
+
+
+class Background(NamedTuple):
+    """The states that the chain never leaves for good, which alone have any weight."""
+
+    states: Index  # their positions in Q
+    rates: Array
+    speeds: Array
+    stationary: Array
+    mean_speed: float  # π·r
+
+
+def background_of(problem: MatrixProblem) -> Background:
+    """Return the queue's closed class. Raises InputError if the queue has no single stationary level."""
+    if problem.unchecked or not source_behind(problem).is_queue:
+        raise InputError(
+            "the level needs Q and the net rates, which the blocks A, B, C and D no longer hold. Make the "
+            "problem from Q and rates, with its checks"
+        )
+    given = structure_of(problem).given
+    if given.killing.any():
+        raise InputError("a queue with killing has no stationary level. Leave the killing rates out")
+    if given.triplet.killing.any() or np.ptp(given.triplet.scale):
+        reason = "Q's rows do not sum to zero, which is killing, and then there is no stationary level"
+        raise InputError(Message(reason, ". If that is rounding, ", Remedy({"singular": "yes"})))
+    closed = [states for states, is_closed in classes(given.rates > 0) if is_closed]
+    if len(closed) > 1:
+        raise InputError(
+            f"the chain has {len(closed)} closed classes of states, so the level depends on where it starts. "
+            "Give one class at a time"
+        )
+    [states] = closed
+    rates, speeds = given.rates[np.ix_(states, states)], given.speeds[states]
+    stationary = stationary_vector(rates)
+    mean_speed = mean_of(speeds, rates, stationary) if states.size > 1 else float(speeds[0])
+    if not mean_speed < 0 or problem.drift == 0:
+        mean = "0, to rounding" if problem.drift == 0 else f"{mean_speed:.3g}"
+        raise InputError(
+            f"the level does not tend to fall, so it has no stationary law: its mean net rate is {mean}"
+        )
+    return Background(states, rates, speeds, stationary, mean_speed)
+
+
+def doubt_about(background: Background) -> str:
+    """Return a warning if the drift is so near zero that the last bits of the rates decide the level."""
+    moved = EPS * float(background.stationary @ np.abs(background.speeds)) / -background.mean_speed
+    if moved <= _TARGET:
+        return ""
+    return (
+        f"the drift is so near zero that rounding the data moves the mean by about {moved:.0e}, relatively, "
+        "and a small tail by more"
+    )
+
+
+def level_of(problem: MatrixProblem, background: Background, psi: Array, warning: str) -> Level:
+    """Return the level, from the problem's Ψ."""
+    speeds, n = background.speeds, problem.shape[1]
+    flows = (background.stationary * speeds)[speeds > 0]  # a
+    if not (is_seen := flows > SMALLEST).any():  # it never rises, or more rarely than a float can say
+        return Level(np.zeros(0), None, warning)
+
+    reading, _, given = structure_of(problem)
+    in_m = np.flatnonzero(np.isin(moving_states(given.speeds), background.states))
+    down, up = in_m[in_m < n], in_m[in_m >= n]
+    psi, rates = psi[np.ix_(up - n, down)], reading.rates
+    c = rates[np.ix_(down, up)]
+    times = _times_for_a_unit_of_level(background)
+    weights = flows * (times[speeds > 0] + psi @ times[speeds < 0])  # a∘w
+
+    at_zero = -background.mean_speed * stationary_vector(
+        _without_diagonal(rates[np.ix_(down, down)] + c @ psi)
+    )
+    k, flows = _without_diagonal(rates[np.ix_(up, up)] + psi @ c)[np.ix_(is_seen, is_seen)], flows[is_seen]
+    survival = Survival(k.T * flows / flows[:, None], (at_zero @ c)[is_seen] / flows)
+    return Level(weights[is_seen], survival, warning)
+
+
+def _times_for_a_unit_of_level(background: Background) -> Array:
+    """Return t for each moving state: its own time, and that of the rests which it leads to."""
+    rates, resting = background.rates, background.speeds == 0
+    times = np.ones(len(rates))
+    if resting.any():
+        unit = power_of_two(rates[resting].max())
+        leaving = rates[np.ix_(resting, ~resting)].sum(axis=1)
+        rests = Elimination(rates[np.ix_(resting, resting)], leaving, negated=True, unit=unit)
+        times += rates[:, resting] @ rests.solve(np.ones(leaving.size)) / unit
+    return times / np.where(resting, 1, np.abs(background.speeds))
+
+
+def _without_diagonal(rates: Array) -> Array:
+    np.fill_diagonal(rates, 0)
+    return rates
