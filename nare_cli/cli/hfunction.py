@@ -1,12 +1,10 @@
 """``nare hfunction``."""
 
-import re
-
 import click
 
 from ..base.errors import InputError
 from ..base.expressions import complement, evaluate
-from .options import Subcommand, format_option
+from .options import Subcommand, format_option, numbers_in
 
 
 @click.command("hfunction", cls=Subcommand, short_help="Evaluate Chandrasekhar's H-function.")
@@ -29,8 +27,8 @@ def command(albedos: tuple[str, ...], cosines: tuple[str, ...], form: str) -> No
     from ..transport.hfunction import h_function
     from .showing import show
 
-    cs = [c for text in albedos or ["1"] for c in _numbers(text, "c")]
-    mus = [float(mu) for text in cosines or ["0 to 1 by 0.1"] for mu in _numbers(text, "mu")]
+    cs = [c for text in albedos or ["1"] for c in numbers_in(text, "c")]
+    mus = [float(mu) for text in cosines or ["0 to 1 by 0.1"] for mu in numbers_in(text, "mu")]
     if len(cs) * len(mus) > ranges.MAX_CASES:
         raise InputError(f"with --c, this is more than the limit of {ranges.MAX_CASES} values", "mu")
     table = h_function(mus, [[c] for c in cs]).tolist()
@@ -42,19 +40,3 @@ def command(albedos: tuple[str, ...], cosines: tuple[str, ...], form: str) -> No
         [Cell((albedo(c, complement(c)),)), Cell((exact(mu),)), Cell(h, form="#.15g")] for c, mu, h in values
     )
     show(form, rows, lambda: [Table.of(["c", "mu", "H"], cells, keys=2)])
-
-
-def _numbers(text: str, key: str) -> list[float]:
-    from ..experiments.planning import ranges
-
-    values = []
-    try:
-        if comma := re.search(r"(?<![\d.])0,(?!1(?!\d))\d+(?![\d.eEdD/])", text):  # 0,1 is two values
-            cause = f"{comma[0]!r} looks like a decimal comma"
-            raise InputError(f"{cause}. Write a point; commas separate values")
-        for item in text.strip("[] ").split(","):
-            parts = ranges.from_text(item)
-            values += ranges.expand(parts, {}) if parts else [evaluate(item)]
-    except InputError as error:
-        raise InputError(error.reason, key) from None
-    return values

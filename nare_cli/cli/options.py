@@ -1,5 +1,6 @@
 """Click options, made from the declared parameters."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -9,6 +10,7 @@ import click
 
 from ..base.columns import PARAMETERS
 from ..base.errors import InputError, quoted
+from ..base.expressions import evaluate
 from ..base.messages import Spelling
 from ..base.options import BUNDLES
 from ..base.parameters import Value
@@ -111,3 +113,20 @@ def parameter_options(*names: str) -> Callable[[Command], Command]:
         return command
 
     return decorate
+
+
+def numbers_in(text: str, key: str) -> list[float]:
+    """Return the numbers of a LIST: values or ranges, separated by commas."""
+    from ..experiments.planning import ranges
+
+    values = []
+    try:
+        if comma := re.search(r"(?<![\d.])0,(?!1(?!\d))\d+(?![\d.eEdD/])", text):  # 0,1 is two values
+            cause = f"{comma[0]!r} looks like a decimal comma"
+            raise InputError(f"{cause}. Write a point; commas separate values")
+        for item in text.strip("[] ").split(","):
+            parts = ranges.from_text(item)
+            values += ranges.expand(parts, {}) if parts else [evaluate(item)]
+    except InputError as error:
+        raise InputError(error.reason, key) from None
+    return values

@@ -15,14 +15,15 @@ if TYPE_CHECKING:
     from ..report.content.shown import Shown
     from ..report.tables.table import Table
     from ..report.tables.wishes import TableWishes
+    from ..solving.solution import Solution
 
 
 def show(
     form: str, rows: Sequence[Mapping[str, object]], tables: Callable[[], list[Table]], is_prose: bool = False
 ) -> None:
     """Print the rows as CSV or JSON, or else their tables. A table of prose is folded even in a pipe."""
-    if form != "table" and isinstance(sys.stdout, io.TextIOWrapper):  # a file's format, whatever the locale
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    if form != "table":
+        _in_utf_8()
     if form in AS_STORED:
         write(sys.stdout, to_csv(rows, rows[0]) if form == "csv" else to_json(rows))
     else:
@@ -60,3 +61,24 @@ def show_results(form: str, shown: Shown, wishes: TableWishes) -> None:
         notes(report.departures)
         if warning := warning_line(frame):
             note(warning)
+
+
+def show_matrix(form: str, solution: Solution) -> None:
+    """Print X: whole as CSV or JSON, and otherwise its corners, below what has been printed."""
+    from ..report.tables.matrix import corners, csv_lines, json_rows
+
+    if form == "csv":
+        _in_utf_8()
+        for line in csv_lines(solution):
+            write(sys.stdout, line)
+    elif form == "json":
+        show(form, json_rows(solution), list)
+    else:
+        write(sys.stdout, "\n")
+        show(form, [], lambda: [corners(solution)])
+
+
+def _in_utf_8() -> None:
+    """Make standard output UTF-8, as a file's format is in any locale."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -12,7 +12,7 @@ from ..base.columns import PARAMETERS, Row
 from ..base.errors import InputError
 from ..base.memory import size_text
 from ..base.messages import spelled
-from ..files.atomic import prepare
+from ..files.atomic import prepare, replacing
 from .options import FLAGS, PATH, Subcommand, format_option, pairs, parameter_option, parameter_options
 from .output import diverting_what_is_printed, note, notes
 from .progress import progress
@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from ..solving.assessment import Assessment
     from ..solving.solution import Solution
 
+# This many entries take about 350 MB as text.
+_MOST_ENTRIES_AS_TEXT = 4096**2
+
 
 @click.command("solve", cls=Subcommand, short_help="Solve one equation.")
 @parameter_options(*PARAMETERS)
@@ -30,7 +33,12 @@ if TYPE_CHECKING:
 )
 @parameter_option
 @format_option
-@click.option("--save", type=PATH, metavar="FILE", help="Write the solution to a .npz or .mat file.")
+@click.option(
+    "--save", type=PATH, metavar="FILE", help="Write the solution to a .npz or .mat file, or X to a .csv."
+)
+@click.option(
+    "--show", "shows_x", is_flag=True, help="Also print X. With --format csv or json, print only X."
+)
 @click.option("--csv", type=PATH, metavar="FILE", help="Append the row to this file. Safe in parallel.")
 @click.option(
     "--history", type=PATH, metavar="FILE", help="Write each iterate's step, residual and error as CSV."
@@ -38,6 +46,7 @@ if TYPE_CHECKING:
 def command(
     form: str,
     save: Path | None,
+    shows_x: bool,
     csv: Path | None,
     history: Path | None,
     options: tuple[str, ...],
@@ -54,7 +63,7 @@ def command(
       nare solve --n 64 --method si --eta '1/(2*omega1)' --history si.csv
       nare solve --n 1e6 --c 1-1e-8 --format json --save solution.npz
       nare solve --n 64 --c 0.9 --method mine.py:damped --option weight=0.8 --repeats 9
-      nare solve --matrices queue.mat --save psi.mat
+      nare solve --matrices queue.mat --save psi.mat --show
       nare solve --problem circulant --n 200 --parameter xi=0.5 --method ali
     """
     from ..experiments.case import Case
@@ -63,7 +72,6 @@ def command(
     from ..solving.attempt import solve_with
     from ..solving.proof import proof_of
     from ..solving.settings import complete, equation_of
-    from .showing import show
 
     own_options = pairs("options", options)
     given: dict[str, object] = {
@@ -79,6 +87,8 @@ def command(
         case = Case(equation.problem, complete(equation, given), label, formulas=formulas)
     if save or csv or history:
         _check_outputs({"save": save, "csv": csv, "history": history}, flags, equation.largest_saved)
+    if (shows_x and form in ("csv", "json")) or (save and save.suffix.lower() == ".csv"):
+        _require_room_as_text(equation.shape, "save" if save else "show")
     notes(equation.problem.notes)
     if case.settings.awaits_a_proof:
         with progress("proofs", 1):
@@ -91,7 +101,7 @@ def command(
     # Every output is tried, in the reverse of this order, whichever of the others fails.
     with ExitStack() as outputs:
         outputs.callback(_tell_verdict, assessment)
-        outputs.callback(show, form, [row], lambda: _table(row))
+        outputs.callback(_show, form, row, solution if shows_x else None)
         if save:
             outputs.callback(_save, solution, assessment, row, save)
         if csv or history:
@@ -105,16 +115,36 @@ def command(
         raise SystemExit(1)
 
 
-def _table(row: Row) -> list[Table]:
-    from ..report.tables.single import single
+def _show(form: str, row: Row, shown: Solution | None) -> None:
+    """Print the row, and the X of ``shown`` if there is one."""
+    from .showing import show, show_matrix
 
-    return [single(row)]
+    def tables() -> list[Table]:
+        from ..report.tables.single import single
+
+        return [single(row)]
+
+    if shown is None or form not in ("csv", "json"):
+        show(form, [row], tables)
+    if shown is not None:
+        show_matrix(form, shown)
+
+
+def _require_room_as_text(shape: tuple[int, int], key: str) -> None:
+    if shape[0] * shape[1] > _MOST_ENTRIES_AS_TEXT:
+        raise InputError(f"X is {shape[0]} x {shape[1]}, which is too large for text. Save it as .npz", key)
 
 
 def _save(solution: Solution, assessment: Assessment, row: Row, path: Path) -> None:
     from ..experiments.storing.solutions import save_solution
     from ..solving.solution import ConvergenceError
 
+    if path.suffix.lower() == ".csv":
+        from ..report.tables.matrix import csv_lines
+
+        with replacing(path) as file:
+            file.writelines(line.encode(errors="backslashreplace") for line in csv_lines(solution))
+        return
     try:
         save_solution(solution, assessment, row, path)
     except ConvergenceError as error:
@@ -140,7 +170,7 @@ def _check_outputs(outputs: dict[str, Path | None], flags: dict[str, str | None]
     for key, path in outputs.items():
         if path is None:
             continue
-        prepare(path, key, SUFFIXES if key == "save" else ())
+        prepare(path, key, (*SUFFIXES, ".csv") if key == "save" else ())
         if (other := taken.setdefault(path.resolve(), key)) != key:
             raise InputError(f"{path} is also the file of --{other}. Choose another", key)
         if key != "save":

@@ -31,11 +31,16 @@ def to_csv(
     return text.getvalue()
 
 
+def guarded(text: str) -> str:
+    """Return the text behind an apostrophe, if a spreadsheet would take it for a formula."""
+    return "'" + text if text.lstrip().startswith(_FORMULA_STARTS) else text
+
+
 def _cell(value: object) -> str:
     if isinstance(value, Verbatim):
         return value
     if isinstance(value, str):
-        return "'" + value if value.lstrip().startswith(_FORMULA_STARTS) else value
+        return guarded(value)
     return plain_text(value) if value is None or isinstance(value, bool) else str(value)
 
 

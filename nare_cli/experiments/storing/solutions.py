@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from functools import partial
 from os import PathLike
@@ -15,7 +16,7 @@ from ...base.options import options_text, parse_options
 from ...base.parameters import Value
 from ...contract.equation import Findings
 from ...contract.iterate import Dual, Matrix, Vectors
-from ...files.archives import read_arrays, write_arrays
+from ...files.archives import blaming, open_archive, read_arrays, write_arrays
 from ...general import saving as general
 from ...solving.assessment import NO_VECTORS
 from ...solving.driver import Status
@@ -33,6 +34,12 @@ def save_solution(solution: Solution, findings: Findings, row: Row, path: Path) 
     content |= {"options": options_text(solution.options)}
     content |= equation_of(solution.problem).saved(findings)
     write_arrays(path, {name: value for name, value in content.items() if value is not None})
+
+
+def is_a_saved_solution(path: str) -> bool:
+    with suppress(InputError), blaming(path):
+        return "format_version" in (open_archive(Path(path)) or {})
+    return False
 
 
 def load(path: str | PathLike[str]) -> Solution:
