@@ -14,7 +14,7 @@ import click
 from ..base.errors import InputError
 from ..base.messages import spelled
 from ..base.version import __version__
-from . import hfunction, methods, plot, problems, report, run, solve, spectrum
+from . import hfunction, level, methods, plot, problems, report, run, solve, spectrum
 from .options import FLAGS, flag
 from .output import note, tolerate_any_console
 
@@ -77,7 +77,9 @@ class _Commands(click.Group):
         ctx.exit(code)
 
 
-_COMMANDS = [module.command for module in (solve, run, report, plot, methods, problems, spectrum, hfunction)]
+_COMMANDS = [
+    module.command for module in (solve, run, report, plot, methods, problems, spectrum, hfunction, level)
+]
 
 
 @click.group(cls=_Commands, commands=_COMMANDS, context_settings={"help_option_names": ["-h", "--help"]})

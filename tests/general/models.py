@@ -156,3 +156,28 @@ def minimal_mp(a, b, c, d, digits=90):
     with mp.workdps(digits):
         m = np.vectorize(mp.mpf, otypes=[object])(np.block([[d, -c], [-b, a]]))
         return _doubling_mp(m, len(d), mp.mpf(10) ** -60)
+
+
+def level_mp(q, rates, levels, digits=60):
+    """The tails and the mean by the spectral expansion of F′R = FQ, for a Q whose states all communicate."""
+    with mp.workdps(digits):
+        exact = np.vectorize(mp.mpf, otypes=[object])
+        f, r = exact(q - np.diag(np.diag(q))), exact(np.asarray(rates, float))
+        f -= np.diag(f.sum(axis=1))
+        pi = np.append(_solve(-f[:-1, :-1].T, f[-1, :-1, None]).ravel(), 1)
+        pi /= pi.sum()
+        moving, idle = np.flatnonzero(r != 0), np.flatnonzero(r == 0)
+        to_rests = (
+            _solve(-f[np.ix_(idle, idle)].T, f[np.ix_(moving, idle)].T).T if idle.size else f[moving, :0]
+        )
+        censored = f[np.ix_(moving, moving)] + to_rests @ f[np.ix_(idle, moving)]
+        values, vectors = mp.eig(mp.matrix((censored / r[moving]).T.tolist()))
+        rising = [k for k, state in enumerate(moving) if r[state] > 0]
+        decaying = sorted(range(len(moving)), key=lambda k: mp.re(values[k]))[: len(rising)]
+        # No mass lies at 0 in a rising state.
+        system = mp.matrix([[vectors[i, k] for k in decaying] for i in rising])
+        shares = mp.lu_solve(system, mp.matrix(pi[moving[rising]].tolist()))
+        weights = 1 + to_rests.sum(axis=1)
+        terms = [(shares[j] * mp.fdot(weights, vectors[:, k]), values[k]) for j, k in enumerate(decaying)]
+        tails = [float(mp.re(mp.fsum(c * mp.exp(z * x) for c, z in terms))) for x in levels]
+        return np.array(tails), float(mp.re(mp.fsum(-c / z for c, z in terms)))
