@@ -27,6 +27,7 @@ SECTIONS = {
         kernels.newton,
         queues.queues,
         queues.on_off,
+        queues.level,
         queues.sweep_share,
         proofs.proof_time,
         proofs.defeat,

@@ -11,6 +11,16 @@ def butools(a, b, c, d, method="ADDA"):
     )
 
 
+def butools_tails(q, rates, levels):
+    """P(level > x), with an exponential for each level."""
+    from line_solver.lib.thirdparty.butools.mam.fluid import GeneralFluidSolve
+    from scipy.linalg import expm
+
+    _, start, k, closing = map(np.asarray, GeneralFluidSolve(np.matrix(q), np.matrix(np.diag(rates))))
+    weights = np.linalg.solve(-k, closing.sum(axis=1))
+    return np.array([(start @ expm(k * x) @ weights).item() for x in levels])
+
+
 def literal_si(problem, tolerance):
     """The paper's double-shift SI in the critical case, formula by formula. Returns Z and the step count."""
     q, delta, gamma, e = problem.q, problem.delta, problem.gamma, np.ones(problem.n)

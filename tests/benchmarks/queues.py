@@ -5,14 +5,14 @@ from time import perf_counter
 
 import numpy as np
 
-from nare_cli import MatrixProblem, run, solve
+from nare_cli import MatrixProblem, queue_level, run, solve
 from nare_cli.general import reference
 from nare_cli.general.scoring import GeneralScorer
-from tests.general.models import blocks, sources
+from tests.general.models import blocks, generator as as_generator, level_mp, sources
 from tests.oracles import entrywise, psi_extended, random_queue
 
 from .harness import Line, compared, race
-from .peers import butools
+from .peers import butools, butools_tails
 
 REGIMES = ("positive recurrent", "transient", "null recurrent")
 
@@ -77,6 +77,34 @@ def on_off():
             what = f"BuTools' {name} / default, {count} on/off sources at load {load}, killing {killing}"
             yield compared(what, peer, times["default"], ">=", 0.4)
             yield _worst_entries(generator, killing, name)
+
+
+def level():
+    def ours(q, rates, levels):
+        reference.forget()
+        return queue_level(MatrixProblem.from_generator(q, rates)).tail(levels)
+
+    rng = np.random.default_rng(1)
+    dense = as_generator(rng.random((200, 200))), np.repeat([0.8, -1.0], 100), np.linspace(0, 1, 1000)
+    times = race(3, theirs=partial(butools_tails, *dense), ours=partial(ours, *dense))
+    yield compared("BuTools / `queue_level`, 1,000 levels, 100 a side", *times.values(), ">=", 3)
+
+    q = as_generator(rng.random((6, 6)) * 10.0 ** np.array([6, 2, -2, 4, -6, 0])[:, None])
+    rates = np.array([1.0, 2, 3, -1, -2, -3])
+    stiff = (
+        q,
+        rates,
+        np.array([0, 1, 10, 100]) * queue_level(MatrixProblem.from_generator(q, rates)).mean * 1e4,
+    )
+    exact, _ = level_mp(*stiff)
+    theirs, own = (entrywise(tails(*stiff), exact) for tails in (butools_tails, ours))
+    yield Line(
+        "… their worst tails, speeds over 12 decades",
+        f"{theirs:.1e} / {own:.1e}",
+        float(f"{own:.1e}"),
+        "<=",
+        1e-12,
+    )
 
 
 def sweep_share():
