@@ -21,13 +21,13 @@ from ..contract.equation import M_MATRIX, Description, Findings, Reinterpretable
 from ..contract.exact import ExactM, Number, require_order
 from ..contract.iterate import Dense, Dual, Iterate, Matrix
 from ..contract.task import Facts, Problem, Resolvent, Task, Triplet
-from .chain import Chain
-from .mmatrix import NoMinimalSolution, scaled_triplet
+from .algebra.chain import Chain
+from .algebra.mmatrix import NoMinimalSolution, scaled_triplet
+from .algebra.stationary import stationary_vector
 from .problem import MatrixProblem, origin_of, structure_of, under_a_shift
 from .reference import polish
 from .saving import arrays_of
 from .scoring import GeneralScorer
-from .stationary import stationary_vector
 from .sums import NOISE
 
 # From this order of M on, the time that a shift saves is worth testing for.

@@ -11,9 +11,9 @@ from ..base.expressions import EPS
 from ..contract.exact import ExactM, Number, SingularClass, as_numbers
 from ..contract.task import Triplet
 from ..files.digest import digest
-from .chain import classes, leading_to
-from .elimination import Elimination, NonpositivePivot
-from .exact import Doubled, exact_sums, product_plus, quotient, sum_of
+from .algebra.chain import classes, leading_to
+from .algebra.elimination import Elimination, NonpositivePivot
+from .algebra.exact import Doubled, exact_sums, product_plus, quotient, sum_of
 
 
 class Given(NamedTuple):

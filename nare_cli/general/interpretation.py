@@ -15,9 +15,9 @@ from ..base.errors import InputError
 from ..base.expressions import EPS
 from ..base.messages import Message, Remedy
 from ..contract.task import Triplet
+from .algebra.chain import classes
+from .algebra.mmatrix import NoMinimalSolution, scaled_triplet, z_matrix
 from .blocks import outside_the_theory
-from .chain import classes
-from .mmatrix import NoMinimalSolution, scaled_triplet, z_matrix
 from .sums import NOISE, Sums, Written, columns_may_sum_to_zero
 
 # What rates printed with about seven digits can lose. The digits no longer show once the rows have been

@@ -19,12 +19,12 @@ from ..base.arrays import SMALLEST, Array, Index, power_of_two, reals
 from ..base.errors import InputError
 from ..base.expressions import EPS
 from ..base.messages import Message, Remedy
-from .chain import classes
-from .elimination import Elimination
+from .algebra.chain import classes
+from .algebra.elimination import Elimination
+from .algebra.stationary import mean_of, stationary_vector
+from .algebra.survival import Survival
 from .given import moving_states
 from .problem import MatrixProblem, source_behind, structure_of
-from .stationary import mean_of, stationary_vector
-from .survival import Survival
 
 # The accuracy that the level is meant to have.
 _TARGET = 1e-12

@@ -18,8 +18,8 @@ from ..base.columns import PARAMETERS
 from ..base.errors import InputError, NotApplicableError
 from ..base.messages import Message
 from ..files.digest import digest
-from .chain import Chain
-from .elimination import inverse_with_sums
+from .algebra.chain import Chain
+from .algebra.elimination import inverse_with_sums
 from .given import Given
 from .interpretation import Interpretation
 from .sources import Input, Names, source_of, unchecked_m

@@ -15,10 +15,10 @@ from ..base.messages import Message, Remedy
 from ..contract.equation import NOT_MINIMAL, Errors, Kinds, Scorer
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
-from . import triplet
-from .chain import Chain
+from .algebra import triplet
+from .algebra.chain import Chain
+from .algebra.mmatrix import off_diagonal
 from .interpretation import Alternative
-from .mmatrix import off_diagonal
 from .problem import MatrixProblem, structure_of
 from .reference import Reference, judged, reference
 from .residual import GeneralResidual

@@ -17,7 +17,7 @@ from ..base.errors import NotApplicableError
 from ..contract.equation import M_MATRIX
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
-from ..general.triplet import doubling
+from ..general.algebra.triplet import doubling
 from .method import GAMMAS, Family, Storage, built_in
 from .parted import Parted
 

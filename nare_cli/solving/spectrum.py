@@ -13,7 +13,7 @@ from ..base.eigenvalues import Complex, Eigenvalues, eigenvalues
 from ..base.errors import InputError
 from ..contract.equation import Equation
 from ..contract.task import Check, Problem, Task
-from ..general.elimination import is_nonsingular_m_matrix
+from ..general.algebra.elimination import is_nonsingular_m_matrix
 from ..methods.doubling import cayley_parameter
 
 

@@ -4,8 +4,8 @@ import mpmath
 import numpy as np
 import pytest
 
-from nare_cli.general import elimination
-from nare_cli.general.elimination import inverse_with_sums
+from nare_cli.general.algebra import elimination
+from nare_cli.general.algebra.elimination import inverse_with_sums
 from tests.compare import assert_close
 
 

@@ -8,8 +8,8 @@ import pytest
 
 import nare_cli
 from nare_cli import MatrixProblem, TransportProblem, solve
-from nare_cli.general import polishing, reference
-from nare_cli.general.exact import exact_product
+from nare_cli.general.algebra import polishing, reference
+from nare_cli.general.algebra.exact import exact_product
 from tests.compare import EPS, assert_close, close
 from tests.general.models import BALANCED, blocks, generator, minimal_mp, near_singular, psi_mp, worst_entry
 from tests.general.test_interpretation import told
@@ -101,7 +101,9 @@ def test_an_equation_that_is_too_large_to_polish_says_how_far_off_it_is(monkeypa
 
 
 def test_slow_states_alone_need_no_second_solve(monkeypatch):
-    monkeypatch.setattr("nare_cli.general.triplet.solution", lambda *args, **keywords: pytest.fail("solved"))
+    monkeypatch.setattr(
+        "nare_cli.general.algebra.triplet.solution", lambda *args, **keywords: pytest.fail("solved")
+    )
     assert solve(nare_cli.problem("on-off", sources=500)).entry_error < 1e-13
 
 

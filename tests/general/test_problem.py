@@ -5,7 +5,7 @@ import pytest
 import scipy.sparse
 
 from nare_cli import InputError, MatrixProblem, TransportProblem, solve
-from nare_cli.general.elimination import Elimination
+from nare_cli.general.algebra.elimination import Elimination
 from tests.compare import EPS, assert_close, close
 from tests.oracles import (
     distance,

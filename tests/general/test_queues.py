@@ -6,8 +6,8 @@ import scipy.io
 import scipy.sparse
 
 from nare_cli import InputError, MatrixProblem, solve
-from nare_cli.general import triplet
-from nare_cli.general.stationary import stationary_vector
+from nare_cli.general.algebra import triplet
+from nare_cli.general.algebra.stationary import stationary_vector
 from tests.compare import EPS, assert_close, close
 from tests.general.families import is_right_or_warned
 from tests.general.models import (

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, power_of_two
-from ..base.expressions import EPS
-from ..contract.task import Triplet
+from ...base.arrays import Array, power_of_two
+from ...base.expressions import EPS
+from ...contract.task import Triplet
 from .chain import classes
 from .elimination import Elimination, NonpositivePivot, is_nonsingular_m_matrix
 from .exact import exact_product

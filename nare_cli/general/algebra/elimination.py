@@ -7,7 +7,7 @@ small relative error, however widely the entries range.
 
 import numpy as np
 
-from ..base.arrays import Array, blocks, power_of_two
+from ...base.arrays import Array, blocks, power_of_two
 
 _BLOCK = 64
 # An inverse is put together from halves above these orders: where LAPACK may be used, and where it may not.

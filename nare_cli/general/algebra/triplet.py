@@ -11,10 +11,10 @@ from itertools import islice, repeat
 
 import numpy as np
 
-from ..base.arrays import SMALLEST, Array
-from ..base.expressions import EPS
-from ..contract.iterate import Dense, Iterate
-from ..contract.task import Triplet
+from ...base.arrays import SMALLEST, Array
+from ...base.expressions import EPS
+from ...contract.iterate import Dense, Iterate
+from ...contract.task import Triplet
 from .elimination import inverse_with_sums
 
 # Cayley parameters this far above the largest diagonal entries cost the start three bits at most.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, blocks
+from ...base.arrays import Array, blocks
 
 # Veltkamp's constant, which splits a float into two halves whose products are exact.
 _SPLITTER = 2.0**27 + 1

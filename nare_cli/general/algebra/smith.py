@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..base.arrays import SMALLEST, Array
+from ...base.arrays import SMALLEST, Array
 from .elimination import Elimination, NonpositivePivot
 
 # The equation is solved to about 2^k·ε in k squarings, which must stay well below 1.

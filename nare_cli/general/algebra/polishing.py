@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import SMALLEST, Array
-from ..base.expressions import EPS
-from ..contract.task import Triplet
+from ...base.arrays import SMALLEST, Array
+from ...base.expressions import EPS
+from ...contract.task import Triplet
 from .exact import Doubled, passes, product_plus
 from .smith import Solver, sylvester_solver
 

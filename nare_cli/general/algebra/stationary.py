@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.arrays import SMALLEST, Array, power_of_two
+from ...base.arrays import SMALLEST, Array, power_of_two
 from .elimination import Elimination, NonpositivePivot, inverse_with_sums
 from .exact import exact_dot, exact_product, exact_sums
 

@@ -6,9 +6,9 @@ the equation is solved again with such changes made on purpose. This is an estim
 
 import numpy as np
 
-from ..base.arrays import SMALLEST, Array, norm, ratio
-from ..contract.equation import Errors
-from ..contract.task import Triplet
+from ...base.arrays import SMALLEST, Array, norm, ratio
+from ...contract.equation import Errors
+from ...contract.task import Triplet
 from .triplet import solution
 
 # The speeds change by up to this many units of rounding, which stands clear of the solves' own rounding.

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, Index, Mask
-from ..base.expressions import EPS
-from ..base.memory import library
-from ..contract.task import Triplet
+from ...base.arrays import Array, Index, Mask
+from ...base.expressions import EPS
+from ...base.memory import library
+from ...contract.task import Triplet
 from .stationary import stationary_vector
 
 # Below this the drift is rounding error.

@@ -1,0 +1,1 @@
+"""Accurate linear algebra for M-matrices and Markov chains. It knows no problem and no input."""
