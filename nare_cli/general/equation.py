@@ -25,10 +25,10 @@ from .algebra.chain import Chain
 from .algebra.mmatrix import NoMinimalSolution, scaled_triplet
 from .algebra.stationary import stationary_vector
 from .problem import MatrixProblem, origin_of, structure_of, under_a_shift
+from .reading.sums import NOISE
 from .reference import polish
 from .saving import arrays_of
 from .scoring import GeneralScorer
-from .sums import NOISE
 
 # From this order of M on, the time that a shift saves is worth testing for.
 QUICK_FROM = 64

@@ -23,8 +23,8 @@ from .algebra.chain import classes
 from .algebra.elimination import Elimination
 from .algebra.stationary import mean_of, stationary_vector
 from .algebra.survival import Survival
-from .given import moving_states
 from .problem import MatrixProblem, source_behind, structure_of
+from .reading.given import moving_states
 
 # The accuracy that the level is meant to have.
 _TARGET = 1e-12

@@ -20,9 +20,9 @@ from ..base.messages import Message
 from ..files.digest import digest
 from .algebra.chain import Chain
 from .algebra.elimination import inverse_with_sums
-from .given import Given
-from .interpretation import Interpretation
-from .sources import Input, Names, source_of, unchecked_m
+from .reading.given import Given
+from .reading.interpretation import Interpretation
+from .reading.sources import Input, Names, source_of, unchecked_m
 
 # Extended precision has no BLAS, so only residuals up to this size are formed in it.
 _EXTENDED_UP_TO = 200

@@ -14,10 +14,10 @@ from ..base.messages import Message
 from ..base.options import options_text
 from ..files.names import BLOCKS, choose_arrays
 from ..files.user_code import UserCode, user_code
-from .blocks import outside_the_theory
 from .collection import COLLECTION, Entry
 from .problem import MatrixProblem, Origin, from_function, from_unchecked, without_checks
-from .sources import Input, source_of
+from .reading.blocks import outside_the_theory
+from .reading.sources import Input, source_of
 
 # Building and checking M takes about this many bytes for each of its entries.
 _BYTES_AN_ENTRY = 100

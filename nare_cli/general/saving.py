@@ -14,7 +14,7 @@ from ..base.errors import InputError
 from ..base.parameters import Value
 from ..contract.iterate import Dense, Dual
 from .problem import MatrixProblem, from_source, source_behind, structure_of
-from .sources import Input, source_of
+from .reading.sources import Input, source_of
 
 
 def arrays_of(problem: MatrixProblem) -> dict[str, Array | Value]:

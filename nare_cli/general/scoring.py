@@ -18,8 +18,8 @@ from ..contract.task import Problem, Task
 from .algebra import triplet
 from .algebra.chain import Chain
 from .algebra.mmatrix import off_diagonal
-from .interpretation import Alternative
 from .problem import MatrixProblem, structure_of
+from .reading.interpretation import Alternative
 from .reference import Reference, judged, reference
 from .residual import GeneralResidual
 

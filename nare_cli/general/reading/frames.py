@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
-from ..files.state_names import SQUARES, STATES, VECTORS, permutation
+from ...files.state_names import SQUARES, STATES, VECTORS, permutation
 
 _AXES = ("rows", "columns")
 

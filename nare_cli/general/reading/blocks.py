@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..base import memory
-from ..base.arrays import Array
-from ..base.errors import InputError
-from ..base.expressions import EPS
-from ..base.messages import Message, Remedy
+from ...base import memory
+from ...base.arrays import Array
+from ...base.errors import InputError
+from ...base.expressions import EPS
+from ...base.messages import Message, Remedy
 
 _MAPPING = (
     "These signs look like a generator's. Map its blocks as A = -F++, B = F+-, C = F-+, D = -F--: "

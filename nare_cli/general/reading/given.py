@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import SMALLEST, Array, Mask, power_of_two
-from ..base.expressions import EPS
-from ..contract.exact import ExactM, Number, SingularClass, as_numbers
-from ..contract.task import Triplet
-from ..files.digest import digest
-from .algebra.chain import classes, leading_to
-from .algebra.elimination import Elimination, NonpositivePivot
-from .algebra.exact import Doubled, exact_sums, product_plus, quotient, sum_of
+from ...base.arrays import SMALLEST, Array, Mask, power_of_two
+from ...base.expressions import EPS
+from ...contract.exact import ExactM, Number, SingularClass, as_numbers
+from ...contract.task import Triplet
+from ...files.digest import digest
+from ..algebra.chain import classes, leading_to
+from ..algebra.elimination import Elimination, NonpositivePivot
+from ..algebra.exact import Doubled, exact_sums, product_plus, quotient, sum_of
 
 
 class Given(NamedTuple):

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, Mask
-from ..base.digits import LARGEST_MISS
-from ..base.errors import InputError
-from ..base.expressions import EPS
-from ..base.messages import Message, Remedy
-from ..contract.task import Triplet
-from .algebra.chain import classes
-from .algebra.mmatrix import NoMinimalSolution, scaled_triplet, z_matrix
+from ...base.arrays import Array, Mask
+from ...base.digits import LARGEST_MISS
+from ...base.errors import InputError
+from ...base.expressions import EPS
+from ...base.messages import Message, Remedy
+from ...contract.task import Triplet
+from ..algebra.chain import classes
+from ..algebra.mmatrix import NoMinimalSolution, scaled_triplet, z_matrix
 from .blocks import outside_the_theory
 from .sums import NOISE, Sums, Written, columns_may_sum_to_zero
 

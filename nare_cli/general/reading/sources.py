@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base import memory
-from ..base.arrays import Array
-from ..base.digits import Digits
-from ..base.errors import InputError
-from ..base.expressions import EPS
-from ..contract.task import Triplet
+from ...base import memory
+from ...base.arrays import Array
+from ...base.digits import Digits
+from ...base.errors import InputError
+from ...base.expressions import EPS
+from ...contract.task import Triplet
 from .blocks import check_signs, checked_blocks, convert
 from .frames import aligned
 from .given import Given

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..base.arrays import Array, Index
-from ..base.errors import InputError
-from ..base.messages import Message
-from ..contract.task import Triplet
-from .algebra.chain import leading_to
-from .algebra.elimination import exit_probabilities
+from ...base.arrays import Array, Index
+from ...base.errors import InputError
+from ...base.messages import Message
+from ...contract.task import Triplet
+from ..algebra.chain import leading_to
+from ..algebra.elimination import exit_probabilities
 from .blocks import entry
 from .given import Given, moving_states
 from .interpretation import AS_GENERATOR, SLIGHT, Interpretation, interpret, is_near_a_generator

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, Mask, blocks
-from ..base.digits import DOUBLE_DIGITS, Digits, doublings_from_decimal, were_computed
-from ..base.expressions import EPS
-from .algebra.exact import exact_sums
+from ...base.arrays import Array, Mask, blocks
+from ...base.digits import DOUBLE_DIGITS, Digits, doublings_from_decimal, were_computed
+from ...base.expressions import EPS
+from ..algebra.exact import exact_sums
 
 # A spreadsheet or R prints 15 digits, which costs up to 22ε an entry. This leaves a little to spare.
 NOISE = 32 * EPS
