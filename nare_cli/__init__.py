@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     )
     from .experiments.running.api import run as run
     from .experiments.storing.solutions import load as load
+    from .general.catalogue.recipes import problem as problem
     from .general.problem import MatrixProblem as MatrixProblem
-    from .general.recipes import problem as problem
     from .report.figures.api import plot as plot
     from .report.tables.api import table as table
     from .solving.driver import Status as Status
@@ -44,7 +44,7 @@ _HOMES = {
     "h_function": "transport.hfunction",
     "load": "experiments.storing.solutions",
     "plot": "report.figures.api",
-    "problem": "general.recipes",
+    "problem": "general.catalogue.recipes",
     "queue_level": "solving.level",
     "run": "experiments.running.api",
     "solve": "solving.solver",

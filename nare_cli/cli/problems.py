@@ -17,7 +17,7 @@ def command(form: str) -> None:
       nare solve --problem circulant --n 200 --parameter xi=0.5 --method ali
     """
     from ..base.keywords import keywords_of
-    from ..general.collection import COLLECTION
+    from ..general.catalogue.collection import COLLECTION
     from ..report.tables.table import Table
     from .showing import show
 

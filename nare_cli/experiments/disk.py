@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..base.errors import TooLargeError
 from ..base.memory import size_text
-from ..general.recipes import Recipe
+from ..general.catalogue.recipes import Recipe
 
 # A problem on the shelf holds M and its rates at least.
 _BYTES_AN_ENTRY = 16

@@ -5,7 +5,7 @@ import pytest
 
 import nare_cli
 from nare_cli import InputError, TooLargeError, solve
-from nare_cli.general.collection import COLLECTION
+from nare_cli.general.catalogue.collection import COLLECTION
 from tests.compare import assert_close, close
 from tests.general.models import psi_mp, sources, worst_entry
 from tests.oracles import queue_solution_mp

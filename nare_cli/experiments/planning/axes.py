@@ -11,8 +11,8 @@ from ...base.errors import CommaError, InputError
 from ...base.messages import spelled
 from ...base.parameters import Parameter, Variables
 from ...files.user_code import UserCode, names_a_file
+from ...general.catalogue.recipes import Recipe
 from ...general.problem import MatrixProblem
-from ...general.recipes import Recipe
 from ...transport.quadrature import is_named, rule_from_file
 from ..disk import ProblemSpace
 from ..identity import problem_formula

@@ -6,18 +6,18 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple, cast
 
-from ..base import memory
-from ..base.columns import PARAMETERS
-from ..base.errors import InputError, quoted, suggest
-from ..base.keywords import REQUIRED, as_declared, keywords_of, read_keywords
-from ..base.messages import Message
-from ..base.options import options_text
-from ..files.names import BLOCKS, choose_arrays
-from ..files.user_code import UserCode, user_code
+from ...base import memory
+from ...base.columns import PARAMETERS
+from ...base.errors import InputError, quoted, suggest
+from ...base.keywords import REQUIRED, as_declared, keywords_of, read_keywords
+from ...base.messages import Message
+from ...base.options import options_text
+from ...files.names import BLOCKS, choose_arrays
+from ...files.user_code import UserCode, user_code
+from ..problem import MatrixProblem, Origin, from_function, from_unchecked, without_checks
+from ..reading.blocks import outside_the_theory
+from ..reading.sources import Input, source_of
 from .collection import COLLECTION, Entry
-from .problem import MatrixProblem, Origin, from_function, from_unchecked, without_checks
-from .reading.blocks import outside_the_theory
-from .reading.sources import Input, source_of
 
 # Building and checking M takes about this many bytes for each of its entries.
 _BYTES_AN_ENTRY = 100

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array
-from ..base.errors import InputError
-from ..base.parameters import Parameter
+from ...base.arrays import Array
+from ...base.errors import InputError
+from ...base.parameters import Parameter
 
 Blocks = tuple[Array, Array, Array, Array]
 

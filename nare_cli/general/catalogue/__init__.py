@@ -1,0 +1,1 @@
+"""The test problems, and problems that a user's function makes."""
