@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .experiments.running.api import run as run
     from .experiments.storing.solutions import load as load
     from .general.catalogue.recipes import problem as problem
-    from .general.problem import MatrixProblem as MatrixProblem
+    from .general.equation.problem import MatrixProblem as MatrixProblem
     from .report.figures.api import plot as plot
     from .report.tables.api import table as table
     from .solving.driver import Status as Status
@@ -34,7 +34,7 @@ _HOMES = {
     "AccuracyWarning": "base.errors",
     "ConvergenceError": "solving.solution",
     "InputError": "base.errors",
-    "MatrixProblem": "general.problem",
+    "MatrixProblem": "general.equation.problem",
     "Quadrature": "transport.quadrature",
     "Solution": "solving.solution",
     "Status": "solving.driver",

@@ -51,7 +51,7 @@ def test_only_the_command_defers_our_own_modules():
     deferring = [name for name, node in nodes(ast.ImportFrom, ast.FunctionDef) if node.level]
     # Figures and proofs need optional packages, and most solves need no reader of files.
     assert sorted(deferring) == [
-        "general/problem.py",
+        "general/equation/problem.py",
         "report/figures/api.py",
         "solving/proof.py",
         "transport/quadrature.py",

@@ -12,7 +12,7 @@ from .options import FLAGS, Subcommand, format_option, numbers_in, pairs, parame
 from .output import diverting_what_is_printed, note, notes
 
 if TYPE_CHECKING:
-    from ..general.problem import MatrixProblem
+    from ..general.equation.problem import MatrixProblem
 
 
 @click.command("level", cls=Subcommand, short_help="Give a fluid queue's tail probabilities and mean level.")

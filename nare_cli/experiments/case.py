@@ -6,7 +6,7 @@ from copy import copy
 from ..base.columns import MEASURED, Row, as_row, having_role
 from ..base.errors import InputError
 from ..base.options import options_text
-from ..general.equation import QUICK_FROM
+from ..general.equation.protocols import QUICK_FROM
 from ..solving.assessment import Assessment
 from ..solving.attempt import solve_with
 from ..solving.driver import Status

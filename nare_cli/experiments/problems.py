@@ -7,7 +7,7 @@ from typing import cast
 from ..base.columns import PARAMETERS
 from ..base.errors import InputError
 from ..general.catalogue.recipes import Maker, Recipe, find_maker, recipe
-from ..general.problem import MatrixProblem
+from ..general.equation.problem import MatrixProblem
 from ..solving.settings import AnyProblem, Given, as_meant, asks_for_no_checks
 from ..transport.problem import TransportProblem
 

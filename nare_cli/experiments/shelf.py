@@ -13,7 +13,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import IO
 
-from ..general.problem import MatrixProblem, origin_of
+from ..general.equation.problem import MatrixProblem, origin_of
 
 
 class Shelf:

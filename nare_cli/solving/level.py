@@ -5,9 +5,9 @@ import warnings
 from ..base.errors import AccuracyWarning, InputError
 from ..base.limits import BESIDES
 from ..base.messages import Message
-from ..general.equation import GeneralEquation
-from ..general.level import Level, background_of, doubt_about, level_of
-from ..general.problem import MatrixProblem
+from ..general.equation.level import Level, background_of, doubt_about, level_of
+from ..general.equation.problem import MatrixProblem
+from ..general.equation.protocols import GeneralEquation
 from .attempt import solve_with
 from .settings import complete, equation_of
 from .solution import ConvergenceError

@@ -6,8 +6,8 @@ from time import perf_counter
 import numpy as np
 
 from nare_cli import MatrixProblem, queue_level, run, solve
-from nare_cli.general import reference
-from nare_cli.general.scoring import GeneralScorer
+from nare_cli.general.equation import reference
+from nare_cli.general.equation.scoring import GeneralScorer
 from tests.general.models import blocks, generator as as_generator, level_mp, sources
 from tests.oracles import entrywise, psi_extended, random_queue
 

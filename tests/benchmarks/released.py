@@ -133,7 +133,10 @@ def one_command():
 _QUEUES = """
 import numpy as np
 from nare_cli import MatrixProblem, problem, solve
-from nare_cli.general.reference import forget
+try:
+    from nare_cli.general.equation.reference import forget
+except ImportError:  # in the earlier release
+    from nare_cli.general.reference import forget
 
 def dense(n, factor):
     a, b, c, d = problem("random", n=n).matrices()

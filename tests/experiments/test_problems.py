@@ -74,7 +74,9 @@ def test_resuming_follows_the_matrices_and_reports_run_nothing(nare):
 
 
 def test_a_sweep_holds_one_problem_at_a_time(monkeypatch):
-    monkeypatch.setattr("nare_cli.general.reference._MOST_BYTES", 0)  # which these small ones stay below
+    monkeypatch.setattr(
+        "nare_cli.general.equation.reference._MOST_BYTES", 0
+    )  # which these small ones stay below
 
     def peak(count):
         config = {"problem": "random", "n": 60, "parameters": {"seed": list(range(count))}}

@@ -12,7 +12,7 @@ from ...base.messages import spelled
 from ...base.parameters import Parameter, Variables
 from ...files.user_code import UserCode, names_a_file
 from ...general.catalogue.recipes import Recipe
-from ...general.problem import MatrixProblem
+from ...general.equation.problem import MatrixProblem
 from ...transport.quadrature import is_named, rule_from_file
 from ..disk import ProblemSpace
 from ..identity import problem_formula

@@ -13,7 +13,7 @@ from ...base.parameters import Variables
 from ...contract.equation import Compressible
 from ...files.user_code import UserCode
 from ...general.catalogue.recipes import Recipe, find_maker, not_taken
-from ...general.problem import MatrixProblem
+from ...general.equation.problem import MatrixProblem
 from ...solving.kernels import CUBIC_DENSE_UP_TO
 from ...solving.requirements import require_applicable, require_memory
 from ...solving.settings import AnyProblem, complete, equation_of

@@ -11,7 +11,7 @@ from ...base.expressions import EPS
 from ...base.limits import BESIDES, WarningKind, too_large, warning_text
 from ...base.parameters import Value
 from ...contract.iterate import Iterate
-from ...general.equation import GeneralEquation
+from ...general.equation.protocols import GeneralEquation
 from ...solving.settings import AnyEquation, complete, equation_of
 from ...solving.verdict import Judge
 from ...transport.equation import RestoredTransport

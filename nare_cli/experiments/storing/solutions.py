@@ -17,7 +17,7 @@ from ...base.parameters import Value
 from ...contract.equation import Findings
 from ...contract.iterate import Dual, Matrix, Vectors
 from ...files.archives import blaming, open_archive, read_arrays, write_arrays
-from ...general import saving as general
+from ...general.equation import saving as general
 from ...solving.assessment import NO_VECTORS
 from ...solving.driver import Status
 from ...solving.settings import AnyProblem, equation_of

@@ -14,7 +14,7 @@ from ...base.messages import Message
 from ...base.options import options_text
 from ...files.names import BLOCKS, choose_arrays
 from ...files.user_code import UserCode, user_code
-from ..problem import MatrixProblem, Origin, from_function, from_unchecked, without_checks
+from ..equation.problem import MatrixProblem, Origin, from_function, from_unchecked, without_checks
 from ..reading.blocks import outside_the_theory
 from ..reading.sources import Input, source_of
 from .collection import COLLECTION, Entry

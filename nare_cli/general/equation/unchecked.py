@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 
-from ..base.arrays import Array
-from ..base.columns import Row
-from ..base.errors import InputError, NotApplicableError
-from ..base.parameters import Value
-from ..contract.equation import Findings, Kinds, Scorer, Traits
-from ..contract.iterate import Iterate
-from ..contract.task import Problem, Task
-from .equation import GeneralEquation
+from ...base.arrays import Array
+from ...base.columns import Row
+from ...base.errors import InputError, NotApplicableError
+from ...base.parameters import Value
+from ...contract.equation import Findings, Kinds, Scorer, Traits
+from ...contract.iterate import Iterate
+from ...contract.task import Problem, Task
 from .problem import MatrixProblem
+from .protocols import GeneralEquation
 from .residual import GeneralResidual
 
 

@@ -10,22 +10,22 @@ from functools import cached_property
 
 import numpy as np
 
-from ..base.arrays import SMALLEST, Array, norm, ratio
-from ..base.clock import untimed
-from ..base.columns import Row
-from ..base.eigenvalues import Eigenvalues
-from ..base.errors import InputError, NotApplicableError
-from ..base.parameters import Value, Variables
-from ..base.residuals import RESIDUALS
-from ..contract.equation import M_MATRIX, Description, Findings, Reinterpretable, Scorer, Traits
-from ..contract.exact import ExactM, Number, require_order
-from ..contract.iterate import Dense, Dual, Iterate, Matrix
-from ..contract.task import Facts, Problem, Resolvent, Task, Triplet
-from .algebra.chain import Chain
-from .algebra.mmatrix import NoMinimalSolution, scaled_triplet
-from .algebra.stationary import stationary_vector
+from ...base.arrays import SMALLEST, Array, norm, ratio
+from ...base.clock import untimed
+from ...base.columns import Row
+from ...base.eigenvalues import Eigenvalues
+from ...base.errors import InputError, NotApplicableError
+from ...base.parameters import Value, Variables
+from ...base.residuals import RESIDUALS
+from ...contract.equation import M_MATRIX, Description, Findings, Reinterpretable, Scorer, Traits
+from ...contract.exact import ExactM, Number, require_order
+from ...contract.iterate import Dense, Dual, Iterate, Matrix
+from ...contract.task import Facts, Problem, Resolvent, Task, Triplet
+from ..algebra.chain import Chain
+from ..algebra.mmatrix import NoMinimalSolution, scaled_triplet
+from ..algebra.stationary import stationary_vector
+from ..reading.sums import NOISE
 from .problem import MatrixProblem, origin_of, structure_of, under_a_shift
-from .reading.sums import NOISE
 from .reference import polish
 from .saving import arrays_of
 from .scoring import GeneralScorer

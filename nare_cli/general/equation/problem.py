@@ -12,17 +12,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base import memory
-from ..base.arrays import Array, frozen, norm
-from ..base.columns import PARAMETERS
-from ..base.errors import InputError, NotApplicableError
-from ..base.messages import Message
-from ..files.digest import digest
-from .algebra.chain import Chain
-from .algebra.elimination import inverse_with_sums
-from .reading.given import Given
-from .reading.interpretation import Interpretation
-from .reading.sources import Input, Names, source_of, unchecked_m
+from ...base import memory
+from ...base.arrays import Array, frozen, norm
+from ...base.columns import PARAMETERS
+from ...base.errors import InputError, NotApplicableError
+from ...base.messages import Message
+from ...files.digest import digest
+from ..algebra.chain import Chain
+from ..algebra.elimination import inverse_with_sums
+from ..reading.given import Given
+from ..reading.interpretation import Interpretation
+from ..reading.sources import Input, Names, source_of, unchecked_m
 
 # Extended precision has no BLAS, so only residuals up to this size are formed in it.
 _EXTENDED_UP_TO = 200
@@ -158,7 +158,7 @@ class MatrixProblem:
         InputError
             If the arrays cannot be found or read, or make no valid equation. The message names the place.
         """
-        from ..files.matrices import read_matrices  # most solves read no file, and should start quickly
+        from ...files.matrices import read_matrices  # most solves read no file, and should start quickly
 
         arrays, digits, notes, states = read_matrices(path)
         try:

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array
-from ..base.columns import Row
-from ..base.digits import Digits
-from ..base.errors import InputError
-from ..base.parameters import Value
-from ..contract.iterate import Dense, Dual
+from ...base.arrays import Array
+from ...base.columns import Row
+from ...base.digits import Digits
+from ...base.errors import InputError
+from ...base.parameters import Value
+from ...contract.iterate import Dense, Dual
+from ..reading.sources import Input, source_of
 from .problem import MatrixProblem, from_source, source_behind, structure_of
-from .reading.sources import Input, source_of
 
 
 def arrays_of(problem: MatrixProblem) -> dict[str, Array | Value]:

@@ -4,9 +4,9 @@ from functools import cached_property, partial, reduce
 
 import numpy as np
 
-from ..base.arrays import Array, RowNorm, norm
-from ..base.residuals import RESIDUALS, Term
-from ..contract.task import Problem
+from ...base.arrays import Array, RowNorm, norm
+from ...base.residuals import RESIDUALS, Term
+from ...contract.task import Problem
 
 
 class GeneralResidual(RowNorm):

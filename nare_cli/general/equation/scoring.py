@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import SMALLEST, Array, norm, power_of_two, ratio
-from ..base.messages import Message, Remedy
-from ..contract.equation import NOT_MINIMAL, Errors, Kinds, Scorer
-from ..contract.iterate import Iterate
-from ..contract.task import Problem, Task
-from .algebra import triplet
-from .algebra.chain import Chain
-from .algebra.mmatrix import off_diagonal
+from ...base.arrays import SMALLEST, Array, norm, power_of_two, ratio
+from ...base.messages import Message, Remedy
+from ...contract.equation import NOT_MINIMAL, Errors, Kinds, Scorer
+from ...contract.iterate import Iterate
+from ...contract.task import Problem, Task
+from ..algebra import triplet
+from ..algebra.chain import Chain
+from ..algebra.mmatrix import off_diagonal
+from ..reading.interpretation import Alternative
 from .problem import MatrixProblem, structure_of
-from .reading.interpretation import Alternative
 from .reference import Reference, judged, reference
 from .residual import GeneralResidual
 

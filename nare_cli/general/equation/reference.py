@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, frozen
-from ..contract.equation import Errors
-from .algebra import triplet
-from .algebra.doubt import doubt
-from .algebra.polishing import Polished, polished
+from ...base.arrays import Array, frozen
+from ...contract.equation import Errors
+from ..algebra import triplet
+from ..algebra.doubt import doubt
+from ..algebra.polishing import Polished, polished
 from .problem import MatrixProblem, structure_of
 
 # Beyond the very latest, solutions are kept up to this many bytes in all, and this many in number.

@@ -15,16 +15,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.arrays import SMALLEST, Array, Index, power_of_two, reals
-from ..base.errors import InputError
-from ..base.expressions import EPS
-from ..base.messages import Message, Remedy
-from .algebra.chain import classes
-from .algebra.elimination import Elimination
-from .algebra.stationary import mean_of, stationary_vector
-from .algebra.survival import Survival
+from ...base.arrays import SMALLEST, Array, Index, power_of_two, reals
+from ...base.errors import InputError
+from ...base.expressions import EPS
+from ...base.messages import Message, Remedy
+from ..algebra.chain import classes
+from ..algebra.elimination import Elimination
+from ..algebra.stationary import mean_of, stationary_vector
+from ..algebra.survival import Survival
+from ..reading.given import moving_states
 from .problem import MatrixProblem, source_behind, structure_of
-from .reading.given import moving_states
 
 # The accuracy that the level is meant to have.
 _TARGET = 1e-12

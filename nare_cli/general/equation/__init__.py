@@ -1,0 +1,1 @@
+"""The general equation as a problem: its shifts, its errors and what follows from its solution."""
