@@ -84,7 +84,7 @@ def public_callables():
             inspect.getmembers(thing, inspect.isroutine) if isinstance(thing, type) else ()
         ):
             if (
-                attribute in vars(thing)
+                (getattr(member, "__module__", None) or "").startswith("nare_cli")
                 and not attribute.startswith("_")
                 and not inspect.ismethoddescriptor(member)
             ):

@@ -13,9 +13,9 @@ from ..base.options import options_text
 from ..contract.equation import Compressible, Equation, Reinterpretable
 from ..contract.task import Problem, Task
 from ..files.user_code import UserCode, user_code
-from ..general.equation.problem import MatrixProblem, without_checks
+from ..general.equation.problem import MatrixProblem
 from ..general.equation.protocols import GeneralEquation
-from ..general.equation.unchecked import UncheckedEquation
+from ..general.equation.unchecked import UncheckedEquation, without_checks
 from ..methods.method import LATER_OPTIONS, PLAIN_OPTIONS, Method
 from ..transport.equation import TransportEquation
 from ..transport.problem import TransportProblem

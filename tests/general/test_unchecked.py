@@ -60,3 +60,10 @@ def test_named_problems_and_the_users_own_parameter():
     [row] = nare_cli.run({"problem": lambda: PROBLEM})
     assert row["regime"] == "unchecked" and solve(nare_cli.problem("bean"), unchecked=True).error is None
     assert nare_cli.problem(lambda unchecked=0: (3, unchecked, 1, 3), unchecked=2).regime == "nonsingular"
+
+
+@pytest.mark.parametrize(("unchecked", "cause"), [(True, "unchecked"), (False, "nonsingular")])
+def test_without_a_null_vector_nothing_is_balanced(unchecked, cause):
+    problem = MatrixProblem([[3]], [[1]], [[1]], [[3]], unchecked=unchecked)
+    with pytest.raises(InputError, match=f"M is {cause}, so .* null vector"):
+        problem.balanced(np.ones((1, 1)))

@@ -14,9 +14,10 @@ from ...base.messages import Message
 from ...base.options import options_text
 from ...files.names import BLOCKS, choose_arrays
 from ...files.user_code import UserCode, user_code
-from ..equation.problem import MatrixProblem, Origin, from_function, from_unchecked, without_checks
+from ..equation.models import Checked, Model, Unchecked
+from ..equation.problem import MatrixProblem, Origin, checked_model, from_model
 from ..reading.blocks import outside_the_theory
-from ..reading.sources import Input, source_of
+from ..reading.sources import source_of
 from .collection import COLLECTION, Entry
 
 # Building and checking M takes about this many bytes for each of its entries.
@@ -61,13 +62,24 @@ class Recipe(NamedTuple):
         except (Exception, SystemExit) as error:
             raise InputError(code.located(error), "problem") from error
         try:
-            return from_function(
-                _as_data(returned, self.unchecked), self._origin, self._singular, self._notes
-            )
+            model = self._model_of(returned)
         except InputError as error:
             given = options_text(self.values)
             where = f"{name} with {given}: " if given else f"{name}: "
             raise type(error)(Message(where, error.reason), "problem") from None
+        return from_model(model, name, self._origin(model.n))
+
+    def _model_of(self, returned: object) -> Model:
+        """Read what the function returned, which is a problem or its arrays."""
+        if not hasattr(returned, "read_as"):
+            arrays = _as_arrays(returned)
+            if self.unchecked:
+                return Unchecked(arrays, self._notes)
+            return Checked(source_of(arrays), self._singular, self._notes)
+        problem = cast(MatrixProblem, returned)
+        if self.unchecked or problem.unchecked:
+            return Unchecked(dict(zip(BLOCKS, problem.matrices(), strict=True)), self._notes)
+        return Checked(checked_model(problem).source, self._singular, self._notes)
 
     @property
     def _singular(self) -> str:
@@ -149,14 +161,6 @@ def not_taken(maker: Maker, word: str) -> InputError:
             f"'{maker.name}' has no size n. Its parameters are: {', '.join(maker.defaults) or 'none'}", "n"
         )
     return InputError(f"'{maker.name}' has no parameter {quoted(word)}. {hint}", "parameters")
-
-
-def _as_data(returned: object, unchecked: bool) -> Input | MatrixProblem:
-    if hasattr(returned, "read_as"):
-        problem = cast(MatrixProblem, returned)
-        return without_checks(problem) if unchecked else problem
-    arrays = _as_arrays(returned)
-    return from_unchecked(arrays, "") if unchecked else source_of(arrays)
 
 
 def _as_arrays(returned: object) -> dict[str, object]:

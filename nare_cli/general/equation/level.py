@@ -24,7 +24,7 @@ from ..algebra.elimination import Elimination
 from ..algebra.stationary import mean_of, stationary_vector
 from ..algebra.survival import Survival
 from ..reading.given import moving_states
-from .problem import MatrixProblem, source_behind, structure_of
+from .problem import MatrixProblem, checked_model
 
 # The accuracy that the level is meant to have.
 _TARGET = 1e-12
@@ -88,12 +88,12 @@ class Background(NamedTuple):
 
 def background_of(problem: MatrixProblem) -> Background:
     """Return the queue's closed class. Raises InputError if the queue has no single stationary level."""
-    if problem.unchecked or not source_behind(problem).is_queue:
+    if problem.unchecked or not checked_model(problem).source.is_queue:
         raise InputError(
             "the level needs Q and the net rates, which the blocks A, B, C and D no longer hold. Make the "
             "problem from Q and rates, with its checks"
         )
-    given = structure_of(problem).given
+    given = checked_model(problem).given
     if given.killing.any():
         raise InputError("a queue with killing has no stationary level. Leave the killing rates out")
     if given.triplet.killing.any() or np.ptp(given.triplet.scale):
@@ -135,7 +135,8 @@ def level_of(problem: MatrixProblem, background: Background, psi: Array, warning
     if not (is_seen := flows > SMALLEST).any():  # it never rises, or more rarely than a float can say
         return Level(np.zeros(0), None, warning)
 
-    reading, _, given = structure_of(problem)
+    model = checked_model(problem)
+    reading, given = model.interpretation, model.given
     in_m = np.flatnonzero(np.isin(moving_states(given.speeds), background.states))
     down, up = in_m[in_m < n], in_m[in_m >= n]
     psi, rates = psi[np.ix_(up - n, down)], reading.rates

@@ -25,7 +25,7 @@ from ..algebra.chain import Chain
 from ..algebra.mmatrix import NoMinimalSolution, scaled_triplet
 from ..algebra.stationary import stationary_vector
 from ..reading.sums import NOISE
-from .problem import MatrixProblem, origin_of, structure_of, under_a_shift
+from .problem import MatrixProblem, checked_model, origin_of
 from .reference import polish
 from .saving import arrays_of
 from .scoring import GeneralScorer
@@ -59,7 +59,7 @@ class GeneralTask(Task[MatrixProblem]):
         return polish(self.problem, x, height)
 
     def triplet(self) -> Triplet:
-        chain = structure_of(self.problem).chain
+        chain = checked_model(self.problem).chain
         if chain.triplet.neutral:  # whose drift it holds at zero
             Chain(chain.triplet, chain.n)
         return self._triplet
@@ -67,7 +67,7 @@ class GeneralTask(Task[MatrixProblem]):
     @cached_property
     def _triplet(self) -> Triplet:
         """The problem's, whose v is searched for again unless it is e."""
-        known = structure_of(self.problem).chain.triplet
+        known = checked_model(self.problem).chain.triplet
         if np.ptp(known.scale):
             with suppress(NoMinimalSolution):
                 scaled_triplet(self.problem.M.T if known.transposed else self.problem.M, NOISE)
@@ -121,13 +121,17 @@ class GeneralEquation(Reinterpretable):
 
     @property
     def _chain(self) -> Chain:
-        return structure_of(self.problem).chain
+        return checked_model(self.problem).chain
 
     def read_as(self, singular: str) -> GeneralEquation:
         return GeneralEquation(self.problem.read_as(singular))
 
     def under_a_shift(self) -> GeneralEquation:
-        return GeneralEquation(under_a_shift(self.problem))
+        """Read M as singular if that was in doubt, since a shift says that it is."""
+        if self.problem.drift is None and checked_model(self.problem).interpretation.may_be_singular:
+            with suppress(InputError):
+                return self.read_as("yes")
+        return self
 
     def default_methods(self, given: Row) -> tuple[str, ...]:
         """``triplet`` first, unless a shift is asked for, or is quicker and likely to be as accurate."""
@@ -180,16 +184,16 @@ class GeneralEquation(Reinterpretable):
 
     def require_exact(self, most_states: int) -> None:
         require_order(sum(self.shape), most_states)
-        if (resting := np.count_nonzero(structure_of(self.problem).given.speeds == 0)) > most_states:
+        if (resting := np.count_nonzero(checked_model(self.problem).given.speeds == 0)) > most_states:
             raise InputError(
                 f"Q has {resting} resting states, and a proof is tried for {most_states} at most"
             )
 
     def exact_id(self) -> str:
-        return structure_of(self.problem).given.digest()
+        return checked_model(self.problem).given.digest()
 
     def exact(self, number: Number) -> ExactM:
-        return structure_of(self.problem).given.exact(number)
+        return checked_model(self.problem).given.exact(number)
 
     def remedies(self, task: Task[Problem], tolerance: float, traits: Traits) -> list[Row]:
         strict = Row(stop="step", tolerance=self.tolerance) if tolerance > self.tolerance else Row()

@@ -11,7 +11,7 @@ from ...contract.equation import Errors
 from ..algebra import triplet
 from ..algebra.doubt import doubt
 from ..algebra.polishing import Polished, polished
-from .problem import MatrixProblem, structure_of
+from .problem import MatrixProblem, checked_model
 
 # Beyond the very latest, solutions are kept up to this many bytes in all, and this many in number.
 _MOST_BYTES, _MOST_KEPT = 32e6, 1024
@@ -27,25 +27,25 @@ _LOCK = threading.Lock()
 
 
 def polish(problem: MatrixProblem, x: Array, height: float) -> Polished:
-    _, chain, given = structure_of(problem)
-    return polished(problem.M, chain.triplet, x, height, given.doubled)
+    model = checked_model(problem)
+    return polished(problem.M, model.chain.triplet, x, height, model.given.doubled)
 
 
 def judged(problem: MatrixProblem, x: Array, rounding: float) -> Reference:
     """Return a polished X of ``triplet`` with its doubt, which takes further solves if it is not known."""
     if rounding < math.inf:
         return Reference(x, Errors(rounding, rounding))
-    return Reference(x, doubt(structure_of(problem).chain.triplet, x))
+    return Reference(x, doubt(checked_model(problem).chain.triplet, x))
 
 
 def reference(problem: MatrixProblem) -> Reference:
-    _, chain, given = structure_of(problem)
-    key = given.digest()
+    model = checked_model(problem)
+    key = model.given.digest()
     with _LOCK:
         found = _KEPT.pop(key, None)
     if found is None:
         with np.errstate(all="ignore"):
-            x, rounding = polish(problem, *triplet.solution(chain.triplet, chain.n))
+            x, rounding = polish(problem, *triplet.solution(model.chain.triplet, model.n))
             found = judged(problem, frozen(x), rounding)
     with _LOCK:
         _KEPT[key] = found

@@ -14,13 +14,15 @@ from ...base.errors import InputError
 from ...base.parameters import Value
 from ...contract.iterate import Dense, Dual
 from ..reading.sources import Input, source_of
-from .problem import MatrixProblem, from_source, source_behind, structure_of
+from .models import Checked
+from .problem import MatrixProblem, checked_model, from_model
 
 
 def arrays_of(problem: MatrixProblem) -> dict[str, Array | Value]:
     """Return the blocks as they were solved, and what it takes to read the input in the same way again."""
     arrays: dict[str, Array | Value] = dict(zip("ABCD", problem.matrices(), strict=True))
-    source, given = source_behind(problem), structure_of(problem).given
+    model = checked_model(problem)
+    source, given = model.source, model.given
     written = source.written
     arrays |= {"reading": problem.singular, "precision": written.precision}
     arrays["digits"] = written.digits and np.array(written.digits)
@@ -48,9 +50,8 @@ def restored(arrays: Mapping[str, Array], row: Row) -> RestoredGeneral:
         problem = MatrixProblem(*(arrays[name] for name in "ABCD"), unchecked=True)
         return RestoredGeneral(problem, Dense(arrays["X"]), _no_dual)
     if "reading" in arrays:
-        known: MatrixProblem | None = from_source(
-            _source_in(arrays), "matrices", str(arrays["reading"].item())
-        )
+        model = Checked(_source_in(arrays), str(arrays["reading"].item()))
+        known: MatrixProblem | None = from_model(model, "matrices")
     else:
         known = _as_it_was_likely_read(arrays, row) if "A" in arrays else None
     warning = str(arrays["dual_warning"].item()) if "dual_warning" in arrays else ""

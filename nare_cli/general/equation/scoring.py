@@ -19,7 +19,7 @@ from ..algebra import triplet
 from ..algebra.chain import Chain
 from ..algebra.mmatrix import off_diagonal
 from ..reading.interpretation import Alternative
-from .problem import MatrixProblem, structure_of
+from .problem import MatrixProblem, checked_model
 from .reference import Reference, judged, reference
 from .residual import GeneralResidual
 
@@ -40,7 +40,8 @@ class GeneralScorer(Scorer):
 
     def __init__(self, problem: MatrixProblem, formula: str = "relative") -> None:
         self.problem, self.formula = problem, formula
-        self.interpretation, self.chain, _ = structure_of(problem)
+        model = checked_model(problem)
+        self.interpretation, self.chain = model.interpretation, model.chain
         self._residual = GeneralResidual(problem)
         self._last: _Measurement | None = None
 

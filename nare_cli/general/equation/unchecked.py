@@ -11,9 +11,19 @@ from ...base.parameters import Value
 from ...contract.equation import Findings, Kinds, Scorer, Traits
 from ...contract.iterate import Iterate
 from ...contract.task import Problem, Task
-from .problem import MatrixProblem
+from .models import Unchecked
+from .problem import MatrixProblem, from_model, origin_of
 from .protocols import GeneralEquation
 from .residual import GeneralResidual
+
+
+def without_checks(problem: MatrixProblem) -> MatrixProblem:
+    """Return a problem with the same matrices, of which nothing is assumed."""
+    if problem.unchecked:
+        return problem
+    model = Unchecked(dict(zip("ABCD", problem.matrices(), strict=True)), problem.notes)
+    origin = origin_of(problem)
+    return from_model(model, problem.name, origin and origin._replace(singular="auto"))
 
 
 class UncheckedEquation(GeneralEquation):
