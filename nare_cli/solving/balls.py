@@ -23,7 +23,7 @@ class TooFewBits(ArithmeticError):
     """The balls have grown too wide to decide something."""
 
 
-class _Level(NamedTuple):
+class _Scaled(NamedTuple):
     """M with the n falling states first, v > 0 with Mv ≥ 0, and u ≥ 0 with uᵀM ≥ 0."""
 
     matrix: Numbers
@@ -51,7 +51,7 @@ def bounds(exact: ExactM) -> tuple[Array, Array]:
     raise InputError(f"the bounds did not meet in {_MOST_STEPS} steps")
 
 
-def _remainder(e: arb_mat, f: arb_mat, level: _Level) -> arb_mat:
+def _remainder(e: arb_mat, f: arb_mat, level: _Scaled) -> arb_mat:
     """Return a bound on X − H = FW, where W_lj ≤ v_l/v_j, and also W_lj ≤ (u₁ᵀE)_j/(u₂ᵀF)_l."""
     n, v, u = level.n, level.v, level.u
     u_e, u_f = _array(_matrix(u[None, :n]) * e)[0], _array(_matrix(u[None, n:]) * f)[0]
@@ -77,7 +77,7 @@ def _floats_around(h: Numbers, remainder: Numbers, leads: Mask) -> tuple[Array, 
     return lower, upper
 
 
-def _by_level(exact: ExactM) -> _Level:
+def _by_level(exact: ExactM) -> _Scaled:
     """Censor the resting states, and divide by the speeds."""
     matrix, v, u = _with_vectors(exact)
     falling, rising = np.flatnonzero(exact.speeds < 0), np.flatnonzero(exact.speeds > 0)
@@ -90,7 +90,7 @@ def _by_level(exact: ExactM) -> _Level:
         censored = censored - _array(_matrix(matrix[np.ix_(kept, idle)]) * _matrix(exits))
     sizes = as_numbers(np.abs(exact.speeds[kept]), arb)
     leads = paths[np.ix_(rising, falling)]
-    return _Level(censored / sizes[:, None], falling.size, v[kept], u[kept] * sizes, leads)
+    return _Scaled(censored / sizes[:, None], falling.size, v[kept], u[kept] * sizes, leads)
 
 
 def _with_vectors(exact: ExactM) -> tuple[Numbers, Numbers, Numbers]:
