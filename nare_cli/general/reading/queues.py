@@ -11,10 +11,11 @@ from ...contract.task import Triplet
 from ..algebra.chain import leading_to
 from ..algebra.elimination import exit_probabilities
 from .blocks import entry
+from .decision import interpret
 from .given import Given, moving_states
-from .interpretation import AS_GENERATOR, SLIGHT, Interpretation, interpret, is_near_a_generator
+from .interpretation import AS_GENERATOR, Interpretation
 from .record import Record
-from .sums import NOISE, Sums, Written
+from .sums import NOISE, SLIGHT, Sums, Written
 
 # Sums of a few such rates still fit in a float.
 _LARGEST_RATE = 1e306
@@ -78,7 +79,7 @@ def _require_generator(written: Written, singular: str) -> None:
         return
     row = int(np.where(rows.may_be_rounding, 0, rows.values).argmin())
     reason: str = f"Q is no generator: row {row + 1} sums to {-rows.values[row]:.3g}, not to 0"
-    if is_near_a_generator(rows):
+    if rows.near_a_generator:
         if singular == "yes":
             return
         reason = Message(reason, ". If that is rounding, ", AS_GENERATOR)

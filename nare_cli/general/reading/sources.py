@@ -16,9 +16,9 @@ from ...base.errors import InputError
 from ...base.expressions import EPS
 from ...contract.task import Triplet
 from .blocks import check_signs, checked_blocks, convert
+from .decision import interpret
 from .frames import aligned
 from .given import Given
-from .interpretation import interpret
 from .queues import notes_on_rates, read_queue
 from .record import Record
 from .sums import NOISE, Written

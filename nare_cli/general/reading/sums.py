@@ -8,12 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.arrays import Array, Mask, blocks
-from ...base.digits import DOUBLE_DIGITS, Digits, doublings_from_decimal, were_computed
+from ...base.digits import DOUBLE_DIGITS, LARGEST_MISS, Digits, doublings_from_decimal, were_computed
 from ...base.expressions import EPS
 from ..algebra.exact import exact_sums
 
 # A spreadsheet or R prints 15 digits, which costs up to 22ε an entry. This leaves a little to spare.
 NOISE = 32 * EPS
+# What rates printed with about seven digits can lose. The digits no longer show once the rows have been
+# divided by their net rates, so sums this small suggest a generator, if some of them are negative.
+SLIGHT = 1e-6
 # Whoever rounds a generator keeps more than two digits of its largest entry, or else two digits of a typical
 # rate. A sum above these shares of both is therefore meant.
 _OF_THE_LARGEST, _OF_A_TYPICAL_RATE = 1e-2, 0.1
@@ -138,12 +141,33 @@ class Sums:
 
     @cached_property
     def within_digits(self) -> Mask:
-        """The same, however coarse the digits are."""
+        """For each sum, whether it is within its row's last digits, however coarse those are."""
         hidden = self._hidden(slice(None))
         if not self.entered.all():  # the digits of a state that is never entered say nothing of the others'
             hidden[self.entered] = self._hidden(self.entered)
         in_the_type = self._noise + 2 * self.written.precision * self.size
         return np.abs(self.values) <= np.maximum(in_the_type, hidden)
+
+    @property
+    def are_slight(self) -> bool:
+        """Whether all sums are as small as seven printed digits leave them, and some are negative."""
+        return self.worst <= SLIGHT and bool(self.values.min() < 0)
+
+    @property
+    def others_are_killing(self) -> bool:
+        """Whether every sum that cannot be rounding is positive."""
+        return bool((self.values >= 0).all() or (self.may_be_rounding | (self.values > 0)).all())
+
+    @property
+    def largest_rounding(self) -> float:
+        """The largest relative sum among those that may be rounding."""
+        return float(np.abs(self.relative).max(initial=0, where=self.may_be_rounding))
+
+    @property
+    def near_a_generator(self) -> bool:
+        """Whether the user's word would suffice to read the matrix as a generator."""
+        small = np.abs(self.relative) <= LARGEST_MISS
+        return bool(small.all() or (small | self.within_digits).all())
 
     def _hidden(self, rows: slice | Mask) -> Array:
         """How far the digits of these rows let each of their sums miss zero."""
