@@ -44,7 +44,7 @@ def norm(matrix: Array) -> float:
 
 
 def largest(rows: Array) -> float:
-    """The ∞-norm of the transpose of a few rows. For short rows, argmax is far quicker than max."""
+    """Return the ∞-norm of the transpose of a few rows. For short rows, argmax is far quicker than max."""
     sizes = np.abs(rows)
     if len(rows) > 1:
         sizes = sizes[0] + sizes[1] if len(rows) == 2 else sizes.sum(axis=0)
@@ -100,7 +100,7 @@ class RowNorm:
 
 
 def reals(values: ArrayLike, key: str, what: str = "") -> Array:
-    """As floats. Text and complex numbers are refused."""
+    """Return the values as an array of floats. Text and complex numbers are refused."""
     try:
         return np.asarray(values).astype(float, casting="same_kind", copy=False)
     except (TypeError, ValueError):

@@ -44,7 +44,10 @@ _CURRENT: ContextVar[Stopwatch | None] = ContextVar("stopwatch", default=None)
 
 
 def untimed(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """For work of nare's that happens inside a method's step, such as measuring that step."""
+    """Decorate a function so that the clock stops while it runs.
+
+    This is for work of nare's inside a method's step, such as measuring that step.
+    """
 
     @wraps(function)
     def with_the_clock_stopped(*args: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:

@@ -287,7 +287,7 @@ class Row(TypedDict, total=False):
 
 
 def _declared() -> dict[str, Column]:
-    """The annotations of ``Row``. A row that was cut short shows by its lacking the last column."""
+    """Return the columns that ``Row`` declares. A row that was cut short lacks the last one."""
     columns = {}
     for name, hint in get_type_hints(Row, include_extras=True).items():
         kind, column, *parameter = get_args(hint)
@@ -346,5 +346,5 @@ def cells(row: Row) -> Mapping[str, Value]:
 
 
 def as_row(values: Mapping[str, Value]) -> Row:
-    """The converse of ``cells``."""
+    """Return a mapping of cells as a ``Row``, which is the converse of ``cells``."""
     return cast(Row, dict(values))

@@ -21,7 +21,10 @@ _FEWEST_DIGITS = 3
 
 
 class Digits(NamedTuple):
-    """Trailing zeros may have been dropped, so the most precise entry sets the precision of all."""
+    """How many digits a matrix was written with.
+
+    Trailing zeros may have been dropped, so the most precise entry sets the precision of all.
+    """
 
     significant: int
     last_place: int  # the exponent of ten
@@ -32,7 +35,10 @@ class Digits(NamedTuple):
 
     @classmethod
     def of_values(cls, values: Array) -> Digits:
-        """From the shortest texts of a sample: a number that was read from text gives that text back."""
+        """Find the digits that an array was written with, from the shortest texts of a sample of its entries.
+
+        A number that was read from text gives that text back.
+        """
         return cls._of_decimals(Decimal(repr(x)).normalize() for x in _sample(values, _SAMPLE).tolist())
 
     @classmethod

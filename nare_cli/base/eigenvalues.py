@@ -28,7 +28,10 @@ class Eigenvalues(NamedTuple):
 
 
 def eigenvalues(matrix: Array, unit: float) -> Eigenvalues:
-    """``unit`` is the smallest size of interest. Rounding moves a double eigenvalue by about √ε."""
+    """Compute a matrix's eigenvalues, the small ones included.
+
+    ``unit`` is the smallest size of interest. Rounding moves a double eigenvalue by about √ε.
+    """
     matrix = library("scipy.linalg").matrix_balance(matrix, permute=False)[0]
     size = max(float(np.abs(matrix).max()), unit)
     dense = np.sort(np.linalg.eigvals(matrix).astype(complex))
@@ -45,7 +48,10 @@ def eigenvalues(matrix: Array, unit: float) -> Eigenvalues:
 
 
 def _by_bands(matrix: Array, shift: float, size: float) -> Complex:
-    """The eigenvalues of (M − iσ)⁻¹ give those of M near σ in size accurately. σ climbs band by band."""
+    """Compute eigenvalues of very different sizes, one band of sizes at a time.
+
+    The eigenvalues of (M − iσ)⁻¹ give those of M near σ in size accurately. σ climbs band by band.
+    """
     found, low = [], 0.0
     while low < math.inf:
         high = shift * math.sqrt(_BAND) if shift < size else math.inf

@@ -30,7 +30,10 @@ def read_keywords(
     variables: Variables,
     key: str,
 ) -> dict[str, object]:
-    """The given values beside the defaults. ``declared`` are those whose values are checked."""
+    """Return the keyword values for a function: those given, and its defaults for the rest.
+
+    ``declared`` are the keywords whose values are checked.
+    """
     chosen = dict(defaults)
     for word, value in given.items():
         name = as_declared(word, defaults)
@@ -48,7 +51,7 @@ def read_keywords(
 
 
 def _like(default: object, text: str, variables: Variables) -> Value:
-    """Typed text, as the kind of value that the default is. Without one, as whatever it looks like."""
+    """Convert typed text to the type of the default, or without a default to whatever it looks like."""
     word = text.strip().lower()
     if isinstance(default, str):
         return text

@@ -45,7 +45,10 @@ def address_room() -> float:
 
 
 def _cgroup_rooms(root: Path = Path("/sys/fs/cgroup"), groups: Path = Path("/proc/self/cgroup")) -> list[int]:
-    """Each limit, less what all processes under it use. Cached files do not count, as they can be dropped."""
+    """Return the free bytes under each memory limit of a container or a batch job.
+
+    Cached files do not count as used, since they can be dropped.
+    """
     files = {
         "": (root, "memory.max", "memory.current", ""),
         "memory": (root / "memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),

@@ -18,7 +18,7 @@ _PAIR = re.compile(r'([^\s=]+)=("(?:[^"\\]|\\.)*"|\S*)')
 
 
 def bundle_of(name: str) -> str | None:
-    """``options`` for ``options.depth``, and None for a column of its own."""
+    """Return the column that holds a member, as ``options`` holds ``options.depth``, or else None."""
     bundle, dot, _ = name.partition(".")
     return bundle if dot and bundle in ALL_BUNDLES else None
 
@@ -28,7 +28,7 @@ def bare(name: str) -> str:
 
 
 def options_text(options: Mapping[str, object]) -> str | None:
-    """Values are JSON, except that a plain word has no quotes."""
+    """Return options as the text of one cell. Values are JSON, except that a plain word has no quotes."""
     return " ".join(f"{name}={_text(value)}" for name, value in options.items()) or None
 
 

@@ -60,11 +60,11 @@ class Parameter:
             raise type(error)(error.reason, self.name) from None
 
     def number(self, value: object, variables: Variables | None = None) -> float:
-        """``parse``, for a parameter that is known to be a number."""
+        """Parse a value of a parameter that is known to be a number."""
         return cast(float, self.parse(value, variables))
 
     def word(self, value: object) -> str:
-        """``parse``, for a parameter that is known to be a choice or text."""
+        """Parse a value of a parameter that is known to be a choice or text."""
         return cast(str, self.parse(value))
 
     def _word(self, value: object) -> str | bool:

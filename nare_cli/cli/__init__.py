@@ -38,7 +38,7 @@ def _unwinding_on_signals() -> Iterator[None]:
 
 @contextmanager
 def _rare_collections() -> Iterator[None]:
-    """Imports make many objects and no garbage. Looking for some would slow a small solve."""
+    """Make the garbage collector run rarely, since imports make many objects and no garbage."""
     usual = gc.get_threshold()
     gc.set_threshold(50_000)
     try:

@@ -68,7 +68,7 @@ FLAGS = Spelling("use", _spell, " ")
 
 
 class Subcommand(click.Command):
-    """Click keeps the last value of a repeated flag. This says so."""
+    """A command that gives a note when a flag is repeated, since Click keeps only the last value."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if not ctx.resilient_parsing:
@@ -94,7 +94,10 @@ def pairs(key: str, assignments: Iterable[str], same: Callable[[str], str] = str
 
 
 def parameter_options(*names: str) -> Callable[[Command], Command]:
-    """Values arrive as text, or None if not given; the library parses and checks them."""
+    """Return a decorator that adds a flag for each parameter.
+
+    Values arrive as text, or None if not given; the library parses and checks them.
+    """
 
     def decorate(command: Command) -> Command:
         for name in reversed(names):

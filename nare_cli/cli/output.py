@@ -62,7 +62,10 @@ def diverting_what_is_printed() -> Iterator[None]:
 
 
 def _divert() -> int | None:
-    """Returns a descriptor for the true standard output, or None if either stream is closed."""
+    """Send standard output to standard error.
+
+    Return a descriptor for the true standard output, or None if either stream is closed.
+    """
     if sys.__stdout__ is None or sys.__stderr__ is None:
         return None
     _flush()

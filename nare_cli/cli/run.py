@@ -94,7 +94,9 @@ def command(
 
 
 def _check_table(config: Config, cases: list[Case]) -> None:
-    """A wrong name should not wait for the results."""
+    """Check the names in a config's table before the run, so that a wrong one does not wait for the
+    results.
+    """
     from ..methods.method import COUNTERS
     from ..report.content.competitors import identified
     from ..report.content.frame import UnknownColumnError
@@ -113,7 +115,7 @@ def _check_table(config: Config, cases: list[Case]) -> None:
 
 
 def _show(form: str, rows: list[Row], config: Config) -> None:
-    """The results are stored by now, so a layout that cannot be made is no error."""
+    """Print a run's tables. The results are stored by now, so a layout that cannot be made is no error."""
     from ..report.content.source import Source
     from ..report.tables.api import chosen
     from .showing import show_results

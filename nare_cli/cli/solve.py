@@ -182,5 +182,8 @@ def _check_outputs(outputs: dict[str, Path | None], flags: dict[str, str | None]
 
 
 def _as_typed(text: str) -> str:
-    """In an ASCII locale, Python keeps a flag's other bytes undecoded. They are most likely UTF-8."""
+    """Return a flag's text as it was typed.
+
+    In an ASCII locale, Python keeps a flag's other bytes undecoded. They are most likely UTF-8.
+    """
     return text.encode(errors="surrogateescape").decode(errors="replace")

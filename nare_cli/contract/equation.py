@@ -61,7 +61,7 @@ class Errors(NamedTuple):
 
 
 class Kinds(NamedTuple):
-    """How the figures of an iterate are measured: exact, sampled or estimate."""
+    """How an iterate's residual and error are measured: exact, sampled, estimate or proved."""
 
     residual: str
     error: str | None
@@ -80,7 +80,10 @@ class Scorer(Protocol):
         """The residual, or any lower bound on it that is at least ``enough``."""
 
     def error(self, iterate: Iterate, enough: float = ...) -> float:
-        """‖X_k − X‖∞/‖X‖∞, or a lower bound likewise. Only with ``has_error``."""
+        """Return ‖X_k − X‖∞/‖X‖∞, or a lower bound on it that is at least ``enough``.
+
+        It needs ``has_error``.
+        """
 
     def entry_error(self, iterate: Iterate) -> float | None:
         """The largest relative error of an entry that is not zero, or None where that costs too much."""
@@ -100,7 +103,7 @@ class Scorer(Protocol):
         return iterate.matrix.dense().copy()
 
     def sketch(self, iterate: Iterate) -> Sketch | None:
-        """The figures for a history, if they can be had far more cheaply than by sampling."""
+        """Return the residual and the error for a history, if they cost far less than sampling does."""
         return None
 
     def unfinished(self, iterate: Iterate, slack: float) -> str:
@@ -133,7 +136,7 @@ class Equation(Protocol[P_co]):
     def problem(self) -> P_co: ...
 
     def default_methods(self, given: Row) -> tuple[str, ...]:
-        """For a run that names none: the first choice, and perhaps one to try if that disappoints."""
+        """Return the method for a run that names none, and perhaps one to try if that disappoints."""
 
     def defaults(self, given: Row, traits: Traits) -> Row:
         """The shift and the stop that go with the settings and the method, and a tolerance or its formula."""
@@ -164,7 +167,9 @@ class Equation(Protocol[P_co]):
         """Settings that would make an inaccurate result accurate: each with the same method, or another."""
 
     def dual(self, x: Matrix, solve: Callable[[P_co], Dual]) -> Dual:
-        """Y, from X or from ``solve``, which gives the X of another problem with its warning."""
+        """Return the dual solution Y, from X or from ``solve``, which gives another problem's X and
+        warning.
+        """
 
 
 class Compressible(ABC):
@@ -172,7 +177,7 @@ class Compressible(ABC):
 
     @abstractmethod
     def compressed(self, task: Task[Problem], traits: Traits) -> Task[Problem]:
-        """The same task, for the compressed kernel."""
+        """Return the task in the form that runs on the compressed kernel."""
 
     @abstractmethod
     def compresses_well(self) -> bool: ...

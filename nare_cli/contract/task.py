@@ -62,7 +62,7 @@ class Triplet(NamedTuple):
 
 
 class Resolvent(NamedTuple):
-    """For the shifted M = M₀ − LᵀR, and K = M₀ + diag(cayley)."""
+    """The products with K⁻¹ that doubling starts from, where K = M₀ + diag(cayley) and M = M₀ − LᵀR."""
 
     product: Array  # K⁻¹M₀
     right: Array  # R
@@ -145,14 +145,14 @@ class Task(ABC, Generic[P_co]):
 
     @abstractmethod
     def largest_diagonals(self) -> tuple[float, float]:
-        """Of A and of D: the smallest Cayley parameters that theory allows."""
+        """Return the largest diagonal entries of A and of D, which are the least valid Cayley parameters."""
 
     @abstractmethod
     def resolvent(self, cayley: Array) -> Resolvent: ...
 
     @abstractmethod
     def facts(self, of: Callable[[str, Task[Problem]], Eigenvalues]) -> Facts:
-        """``of`` gives the computed eigenvalues of a task's "H" or "M"."""
+        """Return what theory says of this shifted equation. ``of`` computes the eigenvalues of "H" or "M"."""
 
 
 class Shifted:

@@ -69,7 +69,7 @@ class Case:
         return earlier
 
     def is_served_by(self, row: Row) -> bool:
-        """For a stored row with this case's key: whether it is the same experiment as a run now would be."""
+        """Return whether a stored row with this case's key is the same experiment as a run now would be."""
         # The key is the first choice's, also in a row that the second choice gave.
         choices = self.settings, self.settings.second_choice
         is_its_method = any(choice.method.name == row["method"] for choice in choices if choice)
@@ -88,7 +88,10 @@ class Case:
         )
 
     def describe(self) -> Row:
-        """The settings as requested. ``case`` identifies them: by a file's content, and without the label."""
+        """Return the settings as they were asked for, as a row.
+
+        Its ``case`` identifies them, by a file's content and without the label.
+        """
         identity, fingerprint, names = self._description
         requested = self.settings.chosen | identity
         key = case_key(

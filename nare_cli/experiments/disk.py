@@ -20,13 +20,16 @@ _ALIKE = 1.1
 
 
 def free_space(folder: str | Path) -> int:
-    """On the disk that holds the folder, or will hold it."""
+    """Return the free bytes on the disk that holds the folder, or will hold it."""
     existing = next(path for path in (Path(folder), *Path(folder).resolve().parents) if path.exists())
     return shutil.disk_usage(existing).free
 
 
 class ProblemSpace:
-    """The size of a test problem is known beforehand. That of a user's is learnt from the first few."""
+    """Refuses a sweep whose problems will not fit on the disk.
+
+    The size of a test problem is known beforehand. That of a user's is learnt from the first few.
+    """
 
     def __init__(self, recipes: Iterable[Recipe]) -> None:
         self._coming: dict[str, int] = Counter()  # for each function of the user's: the sum of its n²
@@ -40,7 +43,7 @@ class ProblemSpace:
         _require_for_problems(known)
 
     def note(self, recipe: Recipe, size: int) -> None:
-        """A problem has been put on the shelf, where it takes ``size`` bytes."""
+        """Record that a problem of ``size`` bytes has been put on the shelf."""
         if (name := recipe.maker.name) not in self._coming:
             return
         self._coming[name] -= _square_of_n(recipe)
@@ -63,7 +66,10 @@ def _require_for_problems(size: float) -> None:
 
 
 class HistorySpace:
-    """A history's length is known only after its run. Each competitor's shortest stands for those to come."""
+    """Refuses a sweep whose histories will not fit on the disk.
+
+    A history's length is known only after its run. Each competitor's shortest stands for those to come.
+    """
 
     def __init__(self, path: Path, competitors: Iterable[Hashable]) -> None:
         self._path, self._coming = path, Counter(competitors)
@@ -71,7 +77,7 @@ class HistorySpace:
         self._count = 0
 
     def note(self, competitor: Hashable, size: int, in_all: int) -> None:
-        """A history of ``size`` bytes has been written, which makes ``in_all``."""
+        """Record that a history of ``size`` bytes has been written, which makes ``in_all``."""
         self._coming[competitor] -= 1
         self._shortest[competitor] = min(size, self._shortest.get(competitor, size))
         self._count += 1

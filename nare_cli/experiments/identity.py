@@ -32,7 +32,7 @@ def problem_formula(value: object) -> str | None:
 
 
 def variant_id(settings: Settings, formulas: Mapping[str, str | None]) -> str:
-    """From the settings that were asked for, without the defaults that were filled in.
+    """Return a competitor's id, from the settings that were asked for and not the defaults filled in.
 
     ``formulas`` has the text of each value that depends on the problem, under a key such as ``eta`` or
     ``options.weight``. That text stands for the value.

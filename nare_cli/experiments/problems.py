@@ -15,7 +15,7 @@ _OF_TRANSPORT = ("n", "alpha", "c", "quadrature")
 
 
 def open_matrices(source: object, singular: str, unchecked: bool) -> MatrixProblem:
-    """From a path, or from a problem that a config in Python holds."""
+    """Return the problem that ``matrices`` gives: a path, or a problem that a config in Python holds."""
     if isinstance(source, str | PathLike):
         return MatrixProblem.from_file(source, singular=singular, unchecked=unchecked)
     if not hasattr(source, "read_as"):
@@ -54,7 +54,7 @@ def make_problem(
 
 
 def recipe_of(given: Given) -> Recipe:
-    """For settings that name a problem."""
+    """Return the recipe for the problem that these settings name."""
     maker = find_maker(given["problem"])
     for key in ("matrices", *_OF_TRANSPORT):
         if key != "n" and given.get(key) is not None:

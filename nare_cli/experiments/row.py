@@ -57,13 +57,16 @@ def _enters_the_key(name: str, value: Value) -> bool:
 
 
 def checksum(row: Row) -> str:
-    """A spreadsheet shows c = 1 − 1e-14 as 1, and saves what it shows. This catches that."""
+    """Return a checksum of a row's settings and results, which shows whether it was changed.
+
+    A spreadsheet shows c = 1 − 1e-14 as 1, and saves what it shows.
+    """
     values = [cells(row)[column.name] for column in _CHECKED if column.since <= row["format"]]
     return digest(repr(values).encode(), size=4)
 
 
 def finite(values: Mapping[str, Value]) -> dict[str, Value]:
-    """With plain Python floats, and nothing infinite or NaN."""
+    """Return the row with plain Python floats, and with nothing infinite or NaN."""
     return {name: _finite(value) if isinstance(value, float) else value for name, value in values.items()}
 
 

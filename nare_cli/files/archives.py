@@ -33,7 +33,7 @@ Readers = dict[str, Callable[[], Any]]
 
 @contextmanager
 def blaming(path: str | PathLike[str]) -> Iterator[None]:
-    """The libraries raise many kinds of exception. Each becomes an InputError with the real cause."""
+    """Turn each exception that a library raises while reading a file into an InputError with its cause."""
     try:
         yield
     except InputError:

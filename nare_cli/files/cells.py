@@ -54,7 +54,7 @@ def _without_mathematica(text: str) -> str:
 
 
 def find_separator(lines: Sequence[TextLine]) -> str | None:
-    """None stands for runs of white space."""
+    """Return what separates a text's cells, with None for runs of white space."""
     numeric = [text for _, text in lines[:_SAMPLE] if looks_numeric(text) and not text.strip().isdigit()]
     with_digits = [text for _, text in lines[:_SAMPLE] if re.search(r"\d", text)]
     sample = numeric or with_digits[-1:]  # where the rows begin with labels, the last is surely one of them
@@ -69,7 +69,7 @@ def find_separator(lines: Sequence[TextLine]) -> str | None:
 
 
 def _separates_a_number(separator: str, text: str) -> bool:
-    """As in "0,5;2", but not in a remark such as "0.5,2,checked; good"."""
+    """Return whether a separator parts numbers, as in "0,5;2", and no remark, as in "0.5,2,checked; good"."""
     parts = text.rstrip("; ").split(separator)
     return len(parts) > 1 and any(plain_number(part.strip(' "')) for part in parts)
 
@@ -112,7 +112,9 @@ def is_missing(cell: str) -> bool:
 
 
 def is_word(cell: str) -> bool:
-    """Text, even such as "2nd run", but not a faulty number such as "0.1x" or "5 ms"."""
+    """Return whether a cell is text, even such as "2nd run", and no faulty number such as "0.1x" or
+    "5 ms".
+    """
     if is_missing(cell) or plain_number(cell):
         return False
     return not looks_numeric(cell) or bool(re.match(r"\d+(st|nd|rd|th)\b|\d+[ _-][^\W\d]{3,}", cell))

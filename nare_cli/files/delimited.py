@@ -37,7 +37,10 @@ class NumberTable(NamedTuple):
 
 
 def parse_numbers(text: str, path: str | PathLike[str], semicolons: bool = False) -> NumberTable:
-    """A rectangular table. ``semicolons`` says that the files beside this one are separated so."""
+    """Parse a rectangular table of numbers.
+
+    ``semicolons`` says that the files beside this one are separated so.
+    """
     rows, separator = _split_lines(text, path, semicolons)
     layout = find_layout(rows, separator)
     if not layout.rows:

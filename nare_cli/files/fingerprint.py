@@ -33,7 +33,7 @@ class _TooMuch(Exception):
 
 
 class Reach(NamedTuple):
-    """All that a function reaches."""
+    """The code and the data that a function reaches by name."""
 
     texts: dict[str, str]  # for each value, by its place, such as helper.WEIGHTS[0]
     modules: list[ModuleType]  # the user's own that it uses, and that a worker would import anew
@@ -146,7 +146,10 @@ def _is_own_module(module: object) -> bool:
 
 
 class _Walk:
-    """One look. A global's place is its module and name, and any other value's follows from its holder's."""
+    """One walk through all that a function reaches.
+
+    A global's place is its module and name, and any other value's follows from its holder's.
+    """
 
     def __init__(self, most: float) -> None:
         self.texts: dict[str, str] = {}

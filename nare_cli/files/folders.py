@@ -22,7 +22,7 @@ class Folder(NamedTuple):
 
 
 def read_tables(files: Mapping[str, Path], others: Mapping[str, Any]) -> Folder:
-    """``others`` are the arrays of those files that hold no text.
+    """Read the text files of a folder, one for each array. ``others`` are the arrays of its other files.
 
     Labels are known by their being words, or else by their places. Of the two readings, the first counts
     that gives every array its shape.
@@ -43,7 +43,10 @@ def read_tables(files: Mapping[str, Path], others: Mapping[str, Any]) -> Folder:
 
 
 def _readings(files: Mapping[str, Path], others: Mapping[str, Any]) -> Iterator[Callable[[], Folder]]:
-    """Looking for the names is slow, so a large folder is first read without that."""
+    """Yield the ways to read a folder's tables, the quickest first.
+
+    Looking for the names is slow, so a large folder is first read without that.
+    """
     of_text = {key: file for key, file in files.items() if key not in others}
     by_words = partial(_by_words, files, others)
     if is_large := any(file.stat().st_size > QUICK_FROM for file in of_text.values()):

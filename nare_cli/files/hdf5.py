@@ -30,7 +30,7 @@ class Dataset:
 
 
 def is_hdf5(start: bytes) -> bool:
-    """Judged by the first kilobyte of a file."""
+    """Return whether a file is HDF5, judged by its first kilobyte."""
     return start.startswith((_SIGNATURE, b"MATLAB 7.3")) or start[_MATLAB_HEADER:].startswith(_SIGNATURE)
 
 

@@ -76,7 +76,7 @@ def have_their_shapes(arrays: Mapping[str, Any]) -> bool:
 
 
 def _has_its_shape(key: str, values: Array, sizes: Mapping[str, int]) -> bool:
-    """``sizes`` are the orders of the square arrays."""
+    """Return whether a table has the shape that its array needs. ``sizes`` are the square arrays' orders."""
     rows, columns = (sizes.get(square, 1) for square in STATES[key])
     if key in SQUARES:
         return values.size > 0 and values.shape[0] == values.shape[1]
@@ -115,7 +115,10 @@ def _labelled_sides(key: str, table: NumberTable) -> list[_LabelledSide]:
 
 
 def _side_that_sets_the_order(sides: list[_LabelledSide], square: str) -> _LabelledSide | None:
-    """The first whose labels name the states, or else the first of all. The square array's come first."""
+    """Return the side that the others are aligned with.
+
+    That is the first whose labels name the states, or else the first of all. The square array's come first.
+    """
     labelled = [side for side in sides if side.labels]
     rows_have_labels = any((side.key, side.axis) == (square, _ROWS) for side in labelled)
     if not rows_have_labels and (found := _labelled_by_remarks(sides, square)):

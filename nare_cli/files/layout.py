@@ -44,7 +44,10 @@ class Layout(NamedTuple):
 
 
 def find_layout(lines: list[CellRow], separator: str | None) -> Layout:
-    """``separator`` is None for white space, where a sentence also falls into cells."""
+    """Find a table's header, its rows and its labels.
+
+    ``separator`` is None for white space, where a sentence also falls into cells.
+    """
     layout = _below_the_header(lines, separator)
     if _begin_with_a_count(layout.rows):
         count, *rest = layout.rows
@@ -99,7 +102,10 @@ def _is_a_header_over_labels(lines: list[CellRow], k: int, labels_are_words: boo
 
 
 def _without_the_name_of_the_index(rows: list[CellRow]) -> list[CellRow]:
-    """pandas may give that name a line of its own. In a square table, it shows as one line too many."""
+    """Drop the line that pandas may give to the name of its index.
+
+    In a square table, it shows as one line too many.
+    """
     is_one_too_many = len(rows) > 2 and len(rows[0].cells) == 1 and len(rows[1].cells) == len(rows)
     return rows[1:] if is_one_too_many and is_word(rows[0].cells[0]) else rows
 
@@ -134,7 +140,10 @@ def _is_a_title_with_a_number(cells: list[str], last_row: list[str]) -> bool:
 
 
 def _is_a_row_of_words(cells: list[str], last_row: list[str], above: list[str]) -> bool:
-    """Below a true header, a line of words is a faulty row. So is a label without its numbers."""
+    """Return whether a line of words is a faulty row.
+
+    Below a true header it is, and so is a label without its numbers.
+    """
     is_below_a_header = len(above) == len(last_row) > 1 and not any(" " in cell for cell in above)
     return is_below_a_header and cells != above and (len(cells) == len(last_row) or is_word(last_row[0]))
 

@@ -33,7 +33,7 @@ class _Banner(NamedTuple):
 
 
 def read_market(path: Path) -> Array:
-    """The matrix, dense. A complex one must have no imaginary part."""
+    """Read a Matrix Market file as a dense matrix. A complex one must have no imaginary part."""
     text = read_text(path, MAX_BYTES, growth=12)
     if not (first := _BANNER.match(text)):
         found = quoted(text.lstrip().partition("\n")[0])

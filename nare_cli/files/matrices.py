@@ -88,7 +88,7 @@ def _from_folder(path: Path) -> Matrices:
 
 
 def _the_variable(file: Path, key: str, readers: Readers) -> Any:
-    """The one that is named as the array is, or else the only one."""
+    """Return the variable of a file that is named as the array is, or else its only one."""
     for fitting in ([key], [name for name in readers if name.lower() == key.lower()], list(readers)):
         if len(fitting) == 1 and fitting[0] in readers:
             return readers[fitting[0]]()

@@ -36,7 +36,10 @@ class _Candidate(NamedTuple):
 
     @property
     def rank(self) -> tuple[bool, bool, bool]:
-        """Less is better: some name is exact, it stands at the top of the file, all names are exact."""
+        """Return a key by which the best candidate is least.
+
+        It has some exact name, stands at the top of the file, and has only exact names, in that order.
+        """
         return self.inexact == len(self.needed), bool(self.struct), self.inexact > 0
 
     def full_name(self, field: str) -> str:
@@ -44,7 +47,10 @@ class _Candidate(NamedTuple):
 
 
 def choose_arrays(path: Path, names: Iterable[str], holds: Sequence[str] = (), suffix: str = "") -> Choice:
-    """``holds`` and ``suffix`` are for messages about a folder, whose arrays are files."""
+    """Choose which of a file's arrays make the equation.
+
+    ``holds`` and ``suffix`` are for messages about a folder, whose arrays are files.
+    """
     names = list(names)
     candidates = _candidates(names)
     whole = sorted((found for found in candidates if not found.lacking), key=lambda found: found.rank)

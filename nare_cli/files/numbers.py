@@ -32,20 +32,26 @@ _PLAIN_LABEL = re.compile(r"[\w.+-]+( [\w.+-]+)*")
 
 
 def read_numbers(path: str | PathLike[str], semicolons: bool = False) -> NumberTable:
-    """``semicolons`` says that the files beside this one are separated so, and a comma is a decimal mark."""
+    """Read a text file of numbers.
+
+    ``semicolons`` says that the files beside this one are separated so, and a comma is a decimal mark.
+    """
     if size_within(path, MAX_BYTES) > QUICK_FROM and (table := read_quickly(path, semicolons)):
         return table
     return parse_numbers(read_text(path, MAX_BYTES, GROWTH), path, semicolons)
 
 
 def digits_of(table: NumberTable, column: slice = slice(None)) -> Digits:
-    """From the first rows as written, which show trailing zeros, and from a sample of all."""
+    """Return the digits that a table was written with.
+
+    They come from its first rows, which show trailing zeros, and from a sample of all.
+    """
     written = Digits.of_texts(text for row in table.texts for text in row[column])
     return Digits.finest([written, Digits.of_values(table.values[:, column])])
 
 
 def read_quickly(path: str | PathLike[str], semicolons: bool = False) -> NumberTable | None:
-    """The very table that the tolerant parser gives, or None wherever that is not certain.
+    """Read a plain table with NumPy, or return None unless the tolerant parser would surely agree.
 
     The tolerant parser finds the layout from the first lines. NumPy then reads all rows, and fails on any
     line that is not a plain row of that layout.

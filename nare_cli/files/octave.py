@@ -64,7 +64,10 @@ def _entries(text: str) -> Iterator[_Variable]:
 
 
 def _end_of_text(text: str, position: int) -> int:
-    """A string may hold anything, even what looks like a variable. Each of its rows gives its length."""
+    """Return where a string variable ends.
+
+    A string may hold anything, even what looks like a variable. Each of its rows gives its length.
+    """
     count = re.compile(r"[#%] elements: (\d+)\n").match(text, position)
     position = count.end() if count else position
     for _ in range(int(count[1]) if count else 0):

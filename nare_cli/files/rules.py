@@ -30,7 +30,10 @@ class RuleFile(NamedTuple):
 
 
 def read_rule(path: str | PathLike[str]) -> RuleFile:
-    """Nodes then weights, as two columns or two rows. Names set the order, unless the sums deny it."""
+    """Read a quadrature: nodes and then weights, as two columns or two rows.
+
+    Names set the order, unless the sums deny it.
+    """
     with blaming(path):
         readers = open_archive(Path(path))
         table = read_numbers(path) if readers is None else _from_archive(path, readers)
@@ -50,7 +53,10 @@ def read_rule(path: str | PathLike[str]) -> RuleFile:
 
 
 def _is_half_a_rule(table: NumberTable) -> bool:
-    """One row may also be a single node and its weight, perhaps numbered. So may two labelled rows."""
+    """Return whether a table holds only nodes or only weights.
+
+    One row may also be a single node and its weight, perhaps numbered. So may two labelled rows.
+    """
     rows, columns = table.values.shape
     if columns == 1:
         return not (rows == 2 and table.labels)

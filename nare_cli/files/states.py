@@ -122,7 +122,7 @@ def are_plain(names: Sequence[str]) -> bool:
 
 
 class StandIns:
-    """A plain word for each name."""
+    """Plain words that stand in for the states' names while a table is parsed."""
 
     def __init__(self, names: Sequence[str]) -> None:
         self._words = {name: f"stand_in_{k}" for k, name in enumerate(names)}
@@ -150,7 +150,7 @@ class StandIns:
         return table._replace(header=restored(table.header), labels=restored(table.labels), remarks=remarks)
 
     def _replace_column(self, lines: list[list[str]], names: Sequence[str]) -> list[int]:
-        """Returns the places of the lines that were changed."""
+        """Replace the names in a column, and return the places of the lines that were changed."""
         wanted = set(names)
         for column in _LABEL_COLUMNS if names else ():
             rows = [
@@ -164,7 +164,7 @@ class StandIns:
         return []
 
     def _replace_line(self, lines: list[list[str]], names: Sequence[str]) -> list[int]:
-        """Returns the place of the line that was changed, if there is one."""
+        """Replace the names in a header, and return the place of the line that was changed, if any."""
         for k, cells in enumerate(lines if names else ()):
             for spelling in (str, _loosely, _as_r_spells):
                 meanings, spelled = {spelling(name): name for name in names}, list(map(spelling, cells))
@@ -176,12 +176,12 @@ class StandIns:
 
 
 def _loosely(name: str) -> str:
-    """A spreadsheet may change the case of a heading, or the form of one that is a number."""
+    """Return a name in a form that is the same after a spreadsheet has changed its case or its number."""
     return repr(float(number)) if (number := plain_number(name)) else name.casefold()
 
 
 def _as_r_spells(name: str) -> str:
-    """R makes each heading a valid name of its own language."""
+    """Return a name as R writes a heading, which is as a valid name of its own language."""
     valid = re.sub(r"[^\w.]", ".", name if name[:1].isalpha() else "X" + name)
     return valid + "." if valid == "NA" else valid
 

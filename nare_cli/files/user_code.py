@@ -84,7 +84,7 @@ class UserCode:
         return self.reach.identity()
 
     def __getstate__(self) -> dict[str, object]:
-        """A worker must look for itself."""
+        """Leave out what is known of the function's identity, since a worker must look for itself."""
         return {name: value for name, value in vars(self).items() if name not in ("reach", "identity")}
 
     @classmethod
@@ -125,7 +125,7 @@ class UserCode:
                 yield getattr(module, name)
 
     def function(self) -> Function:
-        """For a look at it, or for calls inside ``running``."""
+        """Return the function, to look at it or to call it inside ``running``."""
         if callable(self._source):
             return self._source
         return getattr(self._loaded().module, self._source[1])
@@ -179,7 +179,7 @@ def user_code(value: object, key: str) -> UserCode | None:
 
 
 def _load(script: _Script) -> _Loaded:
-    """As ``python FILE.py`` would, except that the module has the name that ``import`` would give it.
+    """Run a file as ``python FILE.py`` would, but under the module name that ``import`` would give it.
 
     It is run again only if it has changed, or a module that it loaded has.
     """

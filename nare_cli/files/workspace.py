@@ -47,7 +47,10 @@ _THIS_THREAD = _Thread()
 
 
 class Workspace:
-    """``loaded`` has a fingerprint of each other file of the user's that has been run in it, or shared."""
+    """The folder, import path and modules in which a user's file runs.
+
+    ``loaded`` has a fingerprint of each other file of the user's that has been run in it, or shared.
+    """
 
     def __init__(self, file: Path) -> None:
         self.file, self.folder = file, file.parent
@@ -85,7 +88,10 @@ class Workspace:
         )
 
     def entered(self) -> AbstractContextManager[None]:
-        """The file's code must run inside this."""
+        """Put the workspace in place, and the program's own state back afterwards.
+
+        The file runs inside this.
+        """
         return _in_place(self)
 
     def _imported_by_the_program(self) -> dict[str, ModuleType]:
@@ -184,7 +190,10 @@ class Workspace:
         return _top(name) not in self._shared and any(map(self._is_own_file, _places(sys.modules[name])))
 
     def _is_own_file(self, path: Path) -> bool:
-        """A virtual environment may lie in the user's folder, but its modules are not the user's."""
+        """Return whether a file is the user's own.
+
+        A virtual environment may lie in the user's folder, but its modules are not the user's.
+        """
         if is_of_nare(path) or (is_installed(path) and not is_installed(self.folder)):
             return False
         return any(path.is_relative_to(root) for root in self._roots)

@@ -17,7 +17,10 @@ from .sylvester import Solver, by_schur_forms, by_substitution
 
 
 def sylvester_newton(task: Task[Problem]) -> Iterator[Iterate]:
-    """(A − XC)X⁺ + X⁺(D − CX) = B − XCX, solved for X⁺ − X, whose rounding errors shrink with it."""
+    """Yield the iterates of Newton's method.
+
+    (A − XC)X⁺ + X⁺(D − CX) = B − XCX, solved for X⁺ − X, whose rounding errors shrink with it.
+    """
     a, b, c, d = task.problem.matrices()
     x = np.zeros_like(b)
     yield Iterate(task.matrix(x))
@@ -29,7 +32,7 @@ def sylvester_newton(task: Task[Problem]) -> Iterator[Iterate]:
 
 
 def fp(task: Task[Problem], splitting: str = "jacobi") -> Iterator[Iterate]:
-    """A₁X⁺ + X⁺D₁ = XCX + X(D₁ − D) + (A₁ − A)X + B."""
+    """Yield the iterates of a fixed-point splitting. A₁X⁺ + X⁺D₁ = XCX + X(D₁ − D) + (A₁ − A)X + B."""
     a, b, c, d = task.problem.matrices()
     a1, d1, solve = SPLITTINGS[splitting](a, d)
     a2, d2 = a1 - a, d1 - d
@@ -41,7 +44,10 @@ def fp(task: Task[Problem], splitting: str = "jacobi") -> Iterator[Iterate]:
 
 
 def ali(task: Task[Problem], gamma_a: float | None = None, gamma_d: float | None = None) -> Iterator[Iterate]:
-    """Y(γ_a I + D − CX) = (γ_a I − A)X + B, and then (γ_d I + A − YC)X⁺ = Y(γ_d I − D) + B."""
+    """Yield the iterates of the alternately linearized implicit method.
+
+    Y(γ_a I + D − CX) = (γ_a I − A)X + B, and then (γ_d I + A − YC)X⁺ = Y(γ_d I − D) + B.
+    """
     a, b, c, d = task.problem.matrices()
     usual = max(a.diagonal().max(), d.diagonal().max())
     gamma_a, gamma_d = gamma_a or usual, gamma_d or usual
@@ -58,7 +64,9 @@ def ali(task: Task[Problem], gamma_a: float | None = None, gamma_d: float | None
 def mali(
     task: Task[Problem], gamma_a: float | None = None, gamma_d: float | None = None, weight: float = 1.0
 ) -> Iterator[Iterate]:
-    """Y = X + R(X)(γ_a I + L(D))⁻¹, and then X⁺ = Y + (γ_d I + L(A))⁻¹R(Y).
+    """Yield the iterates of the modified form of ``ali``.
+
+    Y = X + R(X)(γ_a I + L(D))⁻¹, and then X⁺ = Y + (γ_d I + L(A))⁻¹R(Y).
 
     L(Z) is the strictly lower triangle of Z, with Z's diagonal divided by the weight.
     """

@@ -34,7 +34,10 @@ def adda(
 
 
 def _two_parameters(task: Task[Problem], gamma_a: float | None, gamma_d: float | None) -> tuple[float, float]:
-    """By default, the largest diagonal entries of A and of D. A given ``gamma`` scales both."""
+    """Return ADDA's two Cayley parameters.
+
+    By default, the largest diagonal entries of A and of D. A given ``gamma`` scales both.
+    """
     a, d = task.largest_diagonals()
     scale = task.gamma / max(a, d) if task.gamma else 1.0
     return gamma_a or a * scale, gamma_d or d * scale
@@ -140,7 +143,7 @@ def _steps(task: Task[Problem], p: Array, q: Array, g: Array, h: Array) -> Itera
 
 
 def _symmetric_steps(task: Task[Problem], p: Array, g: Array, h: Array) -> Iterator[Iterate]:
-    """The same where F = Eᵀ and G and H are symmetric, as at α = 0 with ξ = −η."""
+    """Yield dense steps for F = Eᵀ and symmetric G and H, as at α = 0 with ξ = −η."""
     e, he, s, work = (np.empty_like(p) for _ in range(4))
     while True:
         _complement(p, out=e)

@@ -70,7 +70,10 @@ class Family(NamedTuple):
 
 
 class Method(NamedTuple):
-    """``iterates`` is called with a task, and with the options as keywords."""
+    """A method with its options and its family.
+
+    ``iterates`` is called with a task, and with the options as keywords.
+    """
 
     name: str
     iterates: Callable[..., Iterator[Iterate]]
@@ -86,7 +89,7 @@ class Method(NamedTuple):
     code: UserCode | None = None  # for the user's own
 
     def running(self) -> AbstractContextManager[object]:
-        """A user's method must be called inside this."""
+        """Return the context that a user's method must be called in."""
         return self.code.running() if self.code else nullcontext()
 
     def form_for(self, offers: frozenset[str]) -> Method:

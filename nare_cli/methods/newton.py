@@ -70,7 +70,10 @@ class _Correction:
 
 
 def dense_newton(task: TransportTask, start: str = "zeros") -> Iterator[Iterate]:
-    """dM = f + U dN and dN = g + V dM. Eliminating dM leaves one dense system, of order n or 2n."""
+    """Yield Newton's iterates on the vector equations, by a dense solve in each step.
+
+    dM = f + U dN and dN = g + V dM. Eliminating dM leaves one dense system, of order n or 2n.
+    """
     problem, t = task.problem, cauchy_matrix(task.problem)
     left, right = sides(task, lambda rows: rows @ t.T, lambda rows: rows @ t)
     m, n = first(left, right, start)

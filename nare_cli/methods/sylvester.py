@@ -23,7 +23,7 @@ _library = untimed(memory.library)
 
 
 def by_schur_forms(a: Array, d: Array) -> Solver:
-    """For any A and D, whose reduction is made once."""
+    """Return a solver of AX + XD = R for any A and D, which are reduced to Schur form once."""
     schur = _library("scipy.linalg").schur
     # SciPy may bring a BLAS of its own, whose threads would compete with NumPy's idle ones. That slows a
     # reduction of a few hundred rows twofold or more, and would make this method look worse than it is.
@@ -42,7 +42,7 @@ def _thread_pools() -> "ThreadpoolController":
 
 
 def by_substitution(r: Array, s: Array) -> Solver:
-    """For RX + XS, with R and S upper triangular but for the 2×2 blocks of a real Schur form."""
+    """Return a solver of RX + XS = F, for R and S that are triangular or in real Schur form."""
     trsyl = _library("scipy.linalg.lapack").dtrsyl
 
     def overwrite(r: Array, s: Array, x: Array) -> None:
@@ -74,6 +74,6 @@ def by_substitution(r: Array, s: Array) -> Solver:
 
 
 def _middle(schur_form: Array) -> int:
-    """Where to halve it, which is never through a 2×2 block. 0 if it is a single block."""
+    """Return where to halve a Schur form, which is never through a 2×2 block. It is 0 for a single block."""
     k = len(schur_form) // 2
     return (k + 1) % len(schur_form) if k and schur_form[k, k - 1] else k

@@ -96,7 +96,7 @@ class _Yields:
 
 
 def _as_they_stand(counters: Mapping[object, object]) -> dict[str, float]:
-    """A copy with plain numbers, under names that can stand in a cell and in a formula."""
+    """Copy a method's counters, as plain numbers under names that can stand in a cell and in a formula."""
     found: dict[str, float] = {}
     for key, value in counters.items():
         number = value.item() if isinstance(value, np.generic | np.ndarray) and value.size == 1 else value
@@ -124,7 +124,7 @@ def own_residual(code: UserCode, problem: Problem, iterate: Yielded) -> float:
 
 
 def _copied(value: object) -> Yielded:
-    """Copies, since the generator may go on to change its own arrays."""
+    """Copy what a generator has yielded, since it may go on to change its own arrays."""
     if isinstance(value, tuple) or (
         isinstance(value, list) and all(isinstance(x, np.ndarray) for x in value)
     ):

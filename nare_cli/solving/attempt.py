@@ -52,7 +52,10 @@ def _cannot_be_bettered(first: Assessment) -> bool:
 
 
 def _is_better(second: Assessment, first: Assessment) -> bool:
-    """Converging counts most, then meeting the tolerance in the norm, and then the worst entry."""
+    """Return whether one solution is better than another.
+
+    Converging counts most, then meeting the tolerance in the norm, and then the worst entry.
+    """
     if second.converged != first.converged:
         return second.converged
     limit = error_limit(first.judge.tolerance)
@@ -165,7 +168,7 @@ def _median(values: Sequence[float]) -> float:
 
 
 def _solve_dual(method: Method, dual: Problem) -> Dual:
-    """By the method that gave X if that gets every entry right, and otherwise by the default."""
+    """Solve the dual equation, by X's method if that gets every entry right, and otherwise by the default."""
     equation = equation_of(cast(AnyProblem, dual))
     settings = complete(equation, {"method": method} if method.family.entrywise else {})
     solution, assessment = solve_with(equation, settings)

@@ -23,7 +23,7 @@ _KEPT = 2
 
 
 class Progress:
-    """A run has stalled when what it stops on has stopped falling, at rounding level.
+    """Watches a run for a stall, which is when what it stops on has stopped falling, at rounding level.
 
     Measuring that exactly can cost more than a step. So the steps are watched first, which is free. Only once
     they have settled, with the residual at rounding level, is the figure itself watched.
@@ -49,7 +49,10 @@ class Progress:
         return self._valleys | {k: iterate for _, k, iterate in self._measured}
 
     def note(self, k: int, iterate: Iterate, figure: float) -> None:
-        """``figure`` is the iterate's error if that was measured, and otherwise its residual."""
+        """Keep an iterate if it is among the best.
+
+        ``measure`` is its error if known, and else its residual.
+        """
         if len(self._measured) < _KEPT or figure < self._measured[-1][0]:
             self._measured.append((figure, k, iterate))
             self._measured.sort()  # the numbers differ, so no iterates are compared
@@ -93,13 +96,13 @@ class Progress:
         return self._gauges.relative_residual(iterate) <= _ROUNDING_RESIDUAL
 
     def _figure(self, iterate: Iterate, step: float) -> float:
-        """Exact only if it is the least so far."""
+        """Return the number that is watched for a stall. It is exact only if it is the least so far."""
         if self._rule.stop == "error":
             return self._gauges.error(iterate, self._least) or 0.0
         return self._gauges.residual(iterate, self._least) if self._rule.by_residual else step
 
     def _window(self, k: int, step: float) -> int:
-        """The steps in which the figure must have fallen.
+        """Return the number of steps in which the watched number must have fallen.
 
         A method that works through the entries has made a few passes by now, so half its steps hold a whole
         one. Rounding noise may yet fall below the tolerance by chance, unless nothing moves at all, or the

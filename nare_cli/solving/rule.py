@@ -22,14 +22,17 @@ class StoppingRule(NamedTuple):
 
 
 class Gauges(Protocol):
-    """With ``enough``, any lower bound that is at least that much may stand for the figure."""
+    """Measures an iterate for the stopping rule.
+
+    With ``enough``, any lower bound that is at least that much may stand for the true value.
+    """
 
     def residual(self, iterate: Iterate, enough: float = ...) -> float: ...
 
     def error(self, iterate: Iterate, enough: float = ...) -> float | None: ...
 
     def relative_residual(self, iterate: Iterate, enough: float = ...) -> float:
-        """By the default formula, whichever one the run stops on."""
+        """Return the residual by the default formula, whichever one the run stops on."""
 
     def unfinished(self, iterate: Iterate) -> str:
-        """Why an iterate that meets the rule needs more steps, if so."""
+        """Return why an iterate that meets the stopping rule needs more steps, if so."""

@@ -33,7 +33,7 @@ _LEAVE_THE_STOP_ALONE = (None, "relative", "paper")
 
 
 def equation_of(problem: AnyProblem) -> AnyEquation:
-    """The one place that asks which kind of problem it holds."""
+    """Return the equation for a problem. This is the one place that asks which kind of problem it holds."""
     if isinstance(problem, TransportProblem):
         return TransportEquation(problem)
     if not hasattr(problem, "unchecked"):
@@ -73,7 +73,7 @@ def _asks_for_a_shift(given: Given) -> bool:
 
 @dataclass(frozen=True)
 class Settings:
-    """Complete settings.
+    """The method, its options and the stopping rule of one solve, with the defaults filled in.
 
     ``chosen`` has every setting that says how to solve, as a row would. η, ξ, γ and the kernel stay None
     there where their default is wanted, since it takes work to find.
@@ -133,7 +133,10 @@ class Settings:
         return task
 
     def preferring_dense(self, equation: Equation[Problem]) -> Settings:
-        """With the kernel that compares fairly with a user's dense method, unless another was asked for."""
+        """Return the settings with the kernel that compares fairly with a user's dense method.
+
+        A kernel that was asked for stays.
+        """
         if self.chosen["kernel"]:
             return self
         method, kernel, _ = choose_kernel(equation, self.method, None, prefer_dense=True)

@@ -19,7 +19,9 @@ from ..methods.doubling import cayley_parameter
 
 @dataclass
 class Spectrum:
-    """``eigenvalues`` holds H, H_shifted, M and M_shifted, each sorted by real part.
+    """The eigenvalues of a problem before and after a shift, and what they predict.
+
+    ``eigenvalues`` holds H, H_shifted, M and M_shifted, each sorted by real part.
 
     ``sda_factor`` is the ρ in ‖H_k − X‖ ≈ ρ^(2^k). It is None where SDA's theory does not apply.
     """
@@ -52,7 +54,7 @@ def require_room_for_spectrum(equation: Equation[Problem]) -> None:
 
 
 def analyse(equation: Equation[Problem], task: Task[Problem]) -> Spectrum:
-    """Dense eigenvalue computations: O(n³)."""
+    """Compute the spectrum of a problem under these settings, densely and in O(n³)."""
     n, plain = equation.shape[1], equation.task(Row(shift="none", gamma=task.gamma))
     with np.errstate(all="ignore"):
         before, after = plain.shifted_m(), task.shifted_m()

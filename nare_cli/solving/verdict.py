@@ -91,7 +91,10 @@ class Judge:
         return max(error, RESOLUTION) if error is not None and self.scorer.error_is_estimate else error
 
     def unfinished(self, iterate: Iterate) -> str:
-        """In the critical case, an iterate that meets the rule can still be off by the tolerance's root."""
+        """Return why an iterate that meets the stopping rule needs more steps, if so.
+
+        In the critical case, an iterate that meets the rule can still be off by the tolerance's root.
+        """
         if self.settings.chosen["stop"] == "error":  # which cannot be met too early
             return ""
         return self.scorer.unfinished(iterate, min(100 * math.sqrt(self.tolerance), 0.1))
@@ -184,7 +187,10 @@ class Judge:
         return reason if self.settings.method.is_own else self._with_remedy(reason)
 
     def _fault_of_own_residual(self, iterate: Iterate) -> str:
-        """A run that stops on something else has not called it yet."""
+        """Call the user's residual once, and return its error message, if any.
+
+        A run that stops on something else has not called it yet.
+        """
         try:
             if self.settings.own_residual and not self.rule.by_residual:
                 self.residual(iterate)

@@ -15,7 +15,10 @@ _PROBED_SHARE = 0.99
 
 
 def from_the_first_row(matrix: Factored, ones: Array) -> tuple[float, float]:
-    """From the first row's signed sum. For a smooth iterate near X, that row has the largest u."""
+    """Bound the residual from below by the first row's signed sum.
+
+    For a smooth iterate near X, that row has the largest u.
+    """
     assert matrix.sums
     left, right, (for_left, for_right) = matrix.left, matrix.right, matrix.sums
     totals, u, row = right.dot(ones), 1.0, 0.0
@@ -27,7 +30,7 @@ def from_the_first_row(matrix: Factored, ones: Array) -> tuple[float, float]:
 
 
 def from_the_corner(matrix: Factored, row: Array, column: Array) -> tuple[float, float]:
-    """From entry (1, 1), for any factors.
+    """Bound the residual from below by its entry (1, 1), for any factors.
 
     ``row`` and ``column`` are T's first, times q. T is largest there, which bounds u and v.
     """
@@ -41,7 +44,7 @@ def from_the_corner(matrix: Factored, row: Array, column: Array) -> tuple[float,
 
 
 def from_the_small_problem(matrix: Lifted) -> tuple[float, float]:
-    """From the signed sum of each row, which the small problem gives for all n nodes."""
+    """Bound the residual from below by the signed sum of each row, which the small problem gives."""
     reduction, small = matrix.reduction, matrix.small
     counts, (u, v) = reduction.counts, vectors_of(reduction.small, small)
     if isinstance(small, Factored):

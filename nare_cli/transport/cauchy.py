@@ -42,7 +42,7 @@ def _stand_in(points: Array) -> Array:
 
 
 def basis(points: Array, poles: Array) -> Array:
-    """One row a pole, such that T = basis(x)ᵀ basis(y)."""
+    """Return a basis with one row for each pole, such that T = basis(x)ᵀ basis(y)."""
     rows = np.empty((poles.size, points.size))
     for row, values in zip(rows, basis_rows(points, poles), strict=True):
         row[:] = values

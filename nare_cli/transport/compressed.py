@@ -53,7 +53,10 @@ class _SmallTask(TransportTask):
 
     @untimed
     def step(self, change: Array, new: Array, dual: bool = False) -> float:
-        """Exact where each row has one sign on each panel, as it has for every admissible shift."""
+        """Return the relative step in the full problem's norm.
+
+        It is exact where each row has one sign on each panel, as it has for every admissible shift.
+        """
         reduction, q = self.reduction, self.problem.q
         if dual:  # G = diag(q)·g·diag(q), and only g is smooth
             sums = np.array([np.abs(part) @ np.sign(q) for part in (change, new)]) / np.maximum(

@@ -89,7 +89,10 @@ class TransportEquation(Compressible):
         return CompressedTask(self.problem, task.eta, task.xi, task.gamma, traits.quadratic)
 
     def compresses_well(self) -> bool:
-        """The built-in rules do. One whose nodes are spread over many decades may not."""
+        """Return whether compression pays.
+
+        It does for the built-in quadratures, but not for all of a user's.
+        """
         rule = self.problem.rule
         return rule.digest is None or size_without_pole(self.problem.omega) < _WORTH_COMPRESSING * rule.n
 
@@ -178,7 +181,7 @@ class RestoredTransport(NamedTuple):
 
 
 def restored(arrays: Mapping[str, Array], row: Row) -> RestoredTransport:
-    """From the arrays that ``saved`` gave, and the row beside them."""
+    """Return the problem and the solution that a saved file's arrays, and the row beside them, hold."""
     omega, weights, u, v = (arrays[name].ravel() for name in ("omega", "weights", "u", "v"))
     alpha, c, one_minus_c = (row["alpha"] or 0.0), (row["c"] or 0.0), (row["one_minus_c"] or 0.0)
     name = row["quadrature"] or ""

@@ -23,7 +23,10 @@ _ROWS = 4
 
 
 def worst_rows(left: Array, right: Array, problem: TransportProblem | None) -> Index:
-    """For LᵀR, or for T∘(LᵀR) if the problem is given. With more than two rows in L, it is a good guess."""
+    """Return the rows that may have the largest absolute sum in LᵀR, or in T∘(LᵀR) if a problem is given.
+
+    With more than two rows in L, it is a good guess.
+    """
     if not (np.isfinite(left).all() and np.isfinite(right).all()):
         return np.flatnonzero(~np.isfinite(left).all(axis=0))[:1]  # a bad column shows in any row
     others = np.zeros(0, dtype=np.intp)
@@ -35,7 +38,7 @@ def worst_rows(left: Array, right: Array, problem: TransportProblem | None) -> I
 
 
 def _by_size(left: Array, right: Array) -> tuple[Array, Array]:
-    """The same product, with its largest terms first."""
+    """Return factors of the same product, with its largest terms first."""
     (of_left, left_triangle), (of_right, right_triangle) = np.linalg.qr(left.T), np.linalg.qr(right.T)
     u, sizes, v_transposed = np.linalg.svd(left_triangle @ right_triangle.T)
     return (of_left @ u * sizes).T, v_transposed @ of_right.T

@@ -36,7 +36,7 @@ class Factored:
     def __init__(
         self, problem: TransportProblem, left: Array, right: Array, sums: tuple[Array, Array] | None = None
     ) -> None:
-        """``sums`` are T(N∘q) and Tᵀ(M∘q), as rows, where a method has them anyway."""
+        """Hold the factors. ``sums`` are T(N∘q) and Tᵀ(M∘q), as rows, where a method has them anyway."""
         self.problem, self.left, self.right, self.sums = problem, left, right, sums
 
     @property
@@ -51,7 +51,7 @@ class Factored:
 
     @classmethod
     def of(cls, problem: TransportProblem, u: Array, v: Array) -> Factored:
-        """T∘(uvᵀ)."""
+        """Return the matrix T∘(uvᵀ)."""
         return cls(problem, frozen(u)[None], frozen(v)[None])
 
     def block(self, rows: slice | Index, columns: slice = slice(None)) -> Array:

@@ -129,7 +129,7 @@ def _logarithms(c: Array, gap: Array) -> Array:
 
 
 def _weights(mu: Array) -> Array:
-    """With a row for each μ."""
+    """Return the weights of the integral, with a row for each μ."""
     scaled = mu[:, None] * _T
     return -_STEP / np.pi / (scaled + 1 / scaled)
 

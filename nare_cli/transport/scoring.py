@@ -30,7 +30,7 @@ _SKETCH_NOISE = 1e-13
 
 
 class TransportScorer(Scorer, HasVectors):
-    """The error of an iteration is measured against ``fast``.
+    """Measures the iterates of a transport problem. The error of an iteration is measured against ``fast``.
 
     That of a direct method is measured by a route that shares no code with it, and is an estimate.
     """
@@ -134,7 +134,9 @@ class TransportScorer(Scorer, HasVectors):
         return factors.left.T.copy(), factors.right.T.copy()
 
     def not_minimal(self, iterate: Iterate, task: Task[Problem], slack: float) -> str:
-        """A positive solution is minimal exactly if Σ q_j v_j/γ_j ≤ 1 and Σ q_j u_j/δ_j ≤ 1.
+        """Return why an iterate is not the minimal solution, if so.
+
+        A positive solution is minimal exactly if Σ q_j v_j/γ_j ≤ 1 and Σ q_j u_j/δ_j ≤ 1.
 
         Near the critical case both sums are near 1, and an iterate's own error, which can be the root of
         its residual, is allowed for.
@@ -157,7 +159,7 @@ class TransportScorer(Scorer, HasVectors):
         return f"the iteration did not reach the minimal solution: its error is {error:.1e}"
 
     def _norm_of(self, x: Factored) -> float:
-        """Formed and summed as an error is, so that the error of X = 0 is exactly 1."""
+        """Return the norm of X, formed and summed as an error is, so that the error of X = 0 is exactly 1."""
         n = self.problem.n
         # X is positive, and its rows descend with the nodes, so the first row of a large one will do.
         rows = self._rows_of(x.left, x.right)

@@ -37,7 +37,7 @@ def central_eigenvalues(problem: TransportProblem) -> CentralPair:
 
 
 def find_central_eigenvalues(problem: TransportProblem) -> CentralPair:
-    """The same, without the cache."""
+    """Compute the two eigenvalues of H that are nearest to zero, without the cache."""
     return _central.__wrapped__(problem.rule, *problem.parameters)
 
 

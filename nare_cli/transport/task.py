@@ -52,7 +52,10 @@ class TransportTask(Task[TransportProblem]):
         return in_n if in_m < in_n or in_n != in_n else in_m  # NaN wins
 
     def adopt(self, value: Yielded, last: Iterate | None) -> Iterate:
-        """Also a pair (u, v), or (M, N) of a few columns each, which stands for T∘(MNᵀ)."""
+        """Take what a user's method has yielded as an iterate.
+
+        Besides X, that may be a pair (u, v), or (M, N) of a few columns each, which stands for T∘(MNᵀ).
+        """
         if not (isinstance(value, tuple) and self._is_pair(value)):
             return super().adopt(value, last)
         new = Factored(self.problem, np.atleast_2d(value[0].T), np.atleast_2d(value[1].T))
@@ -80,7 +83,7 @@ class TransportTask(Task[TransportProblem]):
         return np.diag(np.concatenate([self.problem.gamma, self.problem.delta])) - left.T @ right
 
     def triplet(self) -> Triplet:
-        """Mv = (1 − c)(q, e) for v = (q/γ, 1/δ)."""
+        """Return the unshifted M as a triplet, from Mv = (1 − c)(q, e) with v = (q/γ, 1/δ)."""
         problem, e = self.problem, np.ones(self.problem.n)
         poles = np.concatenate([problem.gamma, problem.delta])
         v = np.concatenate([problem.q, e]) / poles

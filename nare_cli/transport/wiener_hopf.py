@@ -30,7 +30,7 @@ class ByIntegral(Factored):
 
 
 def integral_solution(problem: TransportProblem) -> Factored:
-    """X = T∘(uvᵀ), in a few hundred operations a node. δ, γ and y are all scaled by c."""
+    """Compute X = T∘(uvᵀ) by the integral, in a few hundred operations a node. δ, γ and y are scaled by c."""
     alpha, omega = problem.alpha, problem.omega
     delta, gamma = 1 / ((1 + alpha) * omega), 1 / ((1 - alpha) * omega)
     y = _points(problem)

@@ -35,7 +35,7 @@ _MAY_BE_OBJECTS = (*_MAY_BE_CODE, "matrices", "quadrature")
 
 
 class Files:
-    """Each input file is read once, and each named problem is built once."""
+    """A sweep's input files and named problems. Each is read, or built, only once."""
 
     def __init__(self) -> None:
         self.rule, self.matrices = cache(rule_from_file), cache(open_matrices)
@@ -52,7 +52,7 @@ class Files:
         return self._functions[id(function)]
 
     def expect(self, recipes: Iterable[Recipe]) -> None:
-        """Refuses them if they will not fit on the shelf."""
+        """Refuse the problems that are to be built, if they will not fit on the shelf."""
         self._space = ProblemSpace({recipe.key: recipe for recipe in recipes}.values())
 
     def built(self, recipe: Recipe) -> MatrixProblem:
@@ -72,7 +72,7 @@ class Point(NamedTuple):
 
 
 def read_axis(key: str, node: Node, variables: Variables, files: Files, folder: Path) -> list[Point]:
-    """``folder`` is what a path is relative to."""
+    """Return the values that a config gives for one key. ``folder`` is what a path is relative to."""
     if node.value == []:
         raise node.error("is an empty list, which would leave nothing to run", key)
     points: list[Point] = []
@@ -125,7 +125,7 @@ def _values(key: str, item: Node, variables: Variables, files: Files, folder: Pa
 
 
 def _range(parameter: Parameter | None, item: Node, variables: Variables) -> list[float] | None:
-    """None for a single value."""
+    """Return the values of a range, or None if this is a single value."""
     if _DOUBTFUL[parameter.kind if parameter else "option"].fullmatch(item.joined):
         raise InputError(
             f"{item.joined!r} may have a decimal comma or a thousands separator. For one number use a "

@@ -72,7 +72,7 @@ def bundled() -> dict[str, Path]:
 
 
 def bundled_figures(name: str) -> Path:
-    """A file of published figures that comes with nare."""
+    """Return the path of a file of published numbers that comes with nare."""
     return bundled()["table1"].with_name("published") / name
 
 
@@ -122,7 +122,10 @@ def _display(top: dict[str, Node]) -> dict[str, object]:
 
 
 def _published(node: Node, folder: Path) -> list[dict[str, str]]:
-    """The figures themselves, which the provenance then keeps. A copy of a bundled config finds its file."""
+    """Read a config's published numbers, for the provenance to keep.
+
+    A copy of a bundled config finds the bundled file.
+    """
     name = Path(_text("published", node))
     is_bundled = name.parent.name == "published" and bundled_figures(name.name).is_file()
     try:
@@ -163,7 +166,10 @@ def _entries(key: str, node: Node | None, where: str) -> list[Node]:
 
 
 def _flat(settings: dict[str, Node]) -> dict[str, Node]:
-    """With a key for each option and parameter. ``options`` or ``parameters`` stays only if it is null."""
+    """Return settings with a key for each option and parameter.
+
+    ``options`` or ``parameters`` itself stays only if it is null.
+    """
     flat: dict[str, Node] = {}
     for key, node in settings.items():
         if key in BUNDLES and node.value is not None:
@@ -174,7 +180,10 @@ def _flat(settings: dict[str, Node]) -> dict[str, Node]:
 
 
 def _over(*layers: dict[str, Node]) -> dict[str, Node]:
-    """Later layers win, and ``options: null`` drops the options of the earlier ones."""
+    """Merge layers of settings.
+
+    Later layers win, and ``options: null`` drops the options of the earlier ones.
+    """
     merged: dict[str, Node] = {}
     for layer in layers:
         merged = {key: node for key, node in merged.items() if bundle_of(key) not in layer}
@@ -189,7 +198,7 @@ def _table(node: Node) -> dict[str, list[str]]:
 
 
 def _table_entries(key: str, node: Node) -> list[str]:
-    """Each is a column, or HEADING=COLUMN."""
+    """Read the entries of one part of a config's table. Each is a column, or HEADING=COLUMN."""
     if isinstance(node.value, dict):
         return [f"{heading}={_text(key, column)}" for heading, column in node.value.items()]
     if isinstance(node.value, list):
@@ -208,7 +217,7 @@ def _names_a_problem(node: Node) -> bool:
 
 
 def _is_anchor_holder(key: str, node: Node, names_a_problem: bool) -> bool:
-    """A top-level key that exists only to define something for aliases."""
+    """Return whether a top-level key exists only to define something for aliases."""
     # Released configs may hold their anchors under words that have become keys since.
     unknown = (key not in _SETTINGS and key not in _TOP_LEVEL) or key in (
         "problem",
@@ -236,7 +245,7 @@ def _check_keys(settings: dict[str, Node], known: Iterable[str]) -> None:
 
 
 def _overrides(assignments: Iterable[str]) -> dict[str, Node]:
-    """The last value of each key."""
+    """Read the settings that override a config's. Of each key, the last value counts."""
     overrides = {}
     for assignment in assignments:
         spelled, equals, text = assignment.partition("=")

@@ -80,7 +80,7 @@ def _names_triplet(display: Mapping[str, object]) -> bool:
 
 
 def _refuse_what_no_problem_takes(planners: list["_Planner"]) -> None:
-    """A size or a parameter is for those problems that have it. If none has, it is a slip."""
+    """Refuse a size or a parameter that none of the config's problems has, since that is a slip."""
     taken = {place for planner in planners for place in planner.taken}
     for planner in planners:
         for place, refusal in planner.passed_over.items():
@@ -132,7 +132,7 @@ def notes_on(cases: list[Case]) -> list[str]:
 
 
 class _Planner:
-    """For one entry of ``cases`` with one of ``variants``."""
+    """Makes the cases for one entry of ``cases`` with one of ``variants``."""
 
     def __init__(self, config: Config, node: Node, files: Files) -> None:
         self.config, self.node, self.files = config, node, files
@@ -183,7 +183,10 @@ class _Planner:
         return make_problem(given, self.files.matrices, self.files.built)
 
     def read_axes(self, room: int) -> int:
-        """Returns the number of cases, which is checked against ``room`` before any is made."""
+        """Read the axes, and return the number of cases.
+
+        That is checked against ``room`` before any is made.
+        """
         inner_keys = [key for key in self.settings if key not in (*_OUTER, *self._keys_of("parameters"))]
         same_at_every_size: dict[str, list[Point]] = {}
         for key in inner_keys:

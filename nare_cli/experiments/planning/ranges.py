@@ -93,7 +93,7 @@ def _in_points(span: Decimal, points: Decimal) -> _Steps:
 
 
 def _in_strides(span: Decimal, stride: Decimal) -> _Steps | None:
-    """None if the stride leads away from the end."""
+    """Return the values of a range, a stride apart, or None if the stride leads away from the end."""
     if stride == 0 or span / stride < 0:
         return None
     whole_strides = int(span / stride + _NEARLY)

@@ -142,7 +142,10 @@ class _Builder:
 
 
 def _mapping(children: list[Node], verbatim: bool) -> dict[str, Node]:
-    """Keys in their canonical spelling, unless ``verbatim``. A key's own value wins over one from ``<<``."""
+    """Make a mapping from its keys and values.
+
+    Keys in their canonical spelling, unless ``verbatim``. A key's own value wins over one from ``<<``.
+    """
     own: dict[str, Node] = {}
     merged: dict[str, Node] = {}
     seen: dict[str, Node] = {}

@@ -99,7 +99,10 @@ class Cluster(Executor):
 
     @staticmethod
     def _fault(run: Callable[..., object]) -> str:
-        """Asked through the standard library, which is there even if nare is not."""
+        """Return why a worker cannot run cases, if so.
+
+        It is asked through the standard library, which is there even if nare is not.
+        """
         try:
             version = run(pkgutil.resolve_name, "nare_cli:__version__")
         except (ImportError, AttributeError) as error:
@@ -129,7 +132,7 @@ class _Prepared(NamedTuple):
 
 
 def _prepare(own_code: bytes, dask_worker: Any) -> _Prepared:
-    """Runs on a worker."""
+    """Prepare a worker for its cases. This function runs on that worker."""
     import psutil
 
     fault = ""

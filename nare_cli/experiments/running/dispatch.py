@@ -114,7 +114,7 @@ class Dispatcher:
     def _next_batch(
         self, worker: Worker, most_room: float
     ) -> Generator[tuple[int, RowAndHistory], None, list[int]]:
-        """Returns the next cases that fit on the worker, and yields a failure for any that fits on none."""
+        """Return the next cases that fit on the worker, and yield a failure for any that fits on none."""
         room = worker.room - sum(max(self.needs[k] for k in batch) for batch in worker.batches.values())
         all_threads = sum(other.threads for other in self.cluster.workers.values())
         share = min(self.size, 1 + len(self.waiting) // (2 * all_threads))  # so that all finish together

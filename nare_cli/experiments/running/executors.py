@@ -26,7 +26,7 @@ _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS
 
 
 class Executor:
-    """This process. The subclasses run cases elsewhere."""
+    """Runs cases in this process. The subclasses run them elsewhere."""
 
     def environment(self) -> dict[str, object]:
         return provenance.environment()
@@ -41,7 +41,7 @@ class Executor:
 
 
 class Pool(Executor):
-    """Processes on this machine, which share the BLAS threads.
+    """Runs cases in processes on this machine, which share the BLAS threads.
 
     The standard pools abandon every case when one process dies, and cannot say which case it held. Here
     each worker has its own pipe and one case, so a death costs that case alone.

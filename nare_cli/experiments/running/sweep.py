@@ -22,7 +22,10 @@ _WORKER_BYTES = 60e6
 def choose_executor(
     cases: list[Case], jobs: int, scheduler: str | None, note: Callable[[str], None]
 ) -> Executor:
-    """A pool has the most workers, up to ``jobs``, that could hold the largest cases at the same time."""
+    """Choose where the cases run.
+
+    A pool has the most workers, up to ``jobs``, that could hold the largest cases at the same time.
+    """
     if scheduler is not None:
         return Cluster(scheduler, cases, note)
     if jobs == 1:

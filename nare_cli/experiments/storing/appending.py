@@ -17,7 +17,10 @@ _LONGEST_HEADER = 1 << 16
 
 
 def existing_header(path: Path, key: str) -> Header | None:
-    """None for a new or empty file. Refuses a file that cannot take a row, or be replaced by a history."""
+    """Return the header of a file that a row is to be added to, or None if it is new or empty.
+
+    A file that cannot take a row, or be replaced by a history, is refused.
+    """
     if not holds_something(path):
         return None
     with open(path, "rb") as file:
@@ -51,7 +54,10 @@ def append_row(path: Path, row: Row, requested: Row) -> None:
 
 
 def _widen(path: Path, names: list[str], added: list[str]) -> None:
-    """Each line stays as it is, byte for byte, and a whole row gains cells at its end."""
+    """Add today's columns to a file of an earlier format.
+
+    Each line stays as it is, byte for byte, and a whole row gains cells at its end.
+    """
     text = path.read_bytes().decode("utf-8-sig", errors="surrogateescape").replace("\r\n", "\n")
     lines, new_cells = [to_csv([], names).rstrip("\n")], [old_formats.filler(name) for name in added]
     for raw in raw_rows(text, path):

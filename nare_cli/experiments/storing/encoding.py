@@ -45,10 +45,11 @@ def _cell(value: object) -> str:
 
 
 def _needs_quotes(name: str, cell: str) -> bool:
-    """A spreadsheet that splits at semicolons sees quotes only if the row starts with one.
+    """Return whether this cell makes it necessary to quote its whole row.
 
-    So a row with a semicolon in the user's text is quoted throughout. One that only has a warning is not,
-    because shell loops cut its numbers out.
+    A spreadsheet that splits at semicolons sees quotes only if the row starts with one. So a row with a
+    semicolon in the user's text is quoted throughout. One that only has a warning is not, because shell loops
+    cut its numbers out.
     """
     if ";" not in cell:
         return False
@@ -56,5 +57,5 @@ def _needs_quotes(name: str, cell: str) -> bool:
 
 
 def to_json(rows: Iterable[Mapping[str, object]]) -> str:
-    """One object a line."""
+    """Return the rows as a JSON array, with one object a line."""
     return "".join(json.dumps(row, allow_nan=False) + "\n" for row in rows)

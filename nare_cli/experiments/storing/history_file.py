@@ -82,7 +82,7 @@ class HistoryFile:
         self._places[position] = range(start, self._journal.stat().st_size)
 
     def require_room(self, position: int, variant_id: str | None) -> None:
-        """For the histories to come, judging by the one that was just added."""
+        """Raise an error if the histories to come will not fit, judging by the one that was just added."""
         place = self._places[position]
         self._space.note(variant_id, len(place), place.stop)
 

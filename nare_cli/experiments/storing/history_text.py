@@ -54,7 +54,7 @@ class _Pattern(NamedTuple):
         return cls(before, between if has_counters else None, end)
 
     def time_and_counters(self, rest: str) -> list[str] | None:
-        """Those two cells of a line without its leading ones, or None if it is no line of this run."""
+        """Return a line's cells ``time`` and ``counters``, or None if it is no line of this run."""
         if not (rest.startswith(self.before_time) and rest.endswith(self.end)):
             return None
         middle = rest[len(self.before_time) : len(rest) - len(self.end)]
@@ -64,7 +64,9 @@ class _Pattern(NamedTuple):
 
     @property
     def quote(self) -> str:
-        """Some rows are quoted throughout."""
+        """The quote around each cell of this run's lines, which is empty unless they are quoted
+        throughout.
+        """
         return '"' if self.before_time.startswith('"') else ""
 
 
@@ -88,7 +90,7 @@ def _texts(values: Array) -> list[str]:
 
 
 def stream(path: Path, may_be_cut: bool = False) -> Iterator[History]:
-    """Each run in turn. With ``may_be_cut``, an unfinished last line is passed over."""
+    """Yield each run of a history file. With ``may_be_cut``, an unfinished last line is passed over."""
     if not path.is_file():  # a pipe could not be read a second time
         raise NotAsWrittenError
     try:
@@ -142,7 +144,10 @@ def _history(settings: Mapping[str, Value], numbers: list[list[str]]) -> History
 
 
 def histories_of(lines: Sequence[_Line]) -> list[History]:
-    """From the rows of a history, in any order. A column of the user's may be a setting, or a measurement."""
+    """Make histories from their lines, in any order.
+
+    A column of the user's may be a setting, or a measurement.
+    """
     groups = _by_run(lines)
     own = [name for name in lines[0] if name not in HISTORY_COLUMNS] if lines else []
     measured = [name for name in own if any(len({line[name] for line in group}) > 1 for group in groups)]
@@ -162,7 +167,10 @@ def histories_of(lines: Sequence[_Line]) -> list[History]:
 
 
 def _by_run(lines: Sequence[_Line]) -> list[list[_Line]]:
-    """Among lines with the same settings, an iteration that comes again begins another run."""
+    """Split a history's lines into runs.
+
+    Among lines with the same settings, an iteration that comes again begins another run.
+    """
     settings = [name for name in HISTORY_COLUMNS if name not in ALONG]
     runs: dict[tuple[Value, ...], list[dict[Value, _Line]]] = defaultdict(list)
     for line in lines:

@@ -17,7 +17,10 @@ from ...base.errors import InputError
 
 @contextmanager
 def locked(path: Path, wait: bool) -> Iterator[None]:
-    """A holder that is killed frees the lock, and the next one removes its file."""
+    """Hold a lock on a results file.
+
+    A holder that is killed frees the lock, and the next one removes its file.
+    """
     target = path.resolve()
     name = target.with_name(f".{target.name}.lock")
     while (file := _try_to_lock(name, path)) is None:

@@ -68,7 +68,10 @@ def filler(name: str) -> str:
 
 
 def version_of(row: Row) -> int:
-    """A row that does not say has format 1, unless it has lost that column and kept others of format 2."""
+    """Return the format that a stored row was written in.
+
+    A row that does not say has format 1, unless it has lost that column and kept others of format 2.
+    """
     if row.get("format") is not None:
         return row["format"]
     return 2 if row.get("one_minus_c") is not None or row.get("singular") else 1
@@ -177,7 +180,10 @@ def upgraded_saved_row(version: int, single: Mapping[str, Value]) -> Row:
 
 
 def with_scores(version: int, row: Row, restored: RestoredTransport) -> Row:
-    """Format 1 saved no scores. Those of a transport solution can be found again from its problem."""
+    """Return a saved transport solution's row with its residual and error.
+
+    Format 1 saved no scores. Those of a transport solution can be found again from its problem.
+    """
     if version > 1:
         return row
     equation = equation_of(restored.problem)

@@ -33,7 +33,10 @@ _GROUPED_BY = {mark: re.compile(rf"(?<=\d)[{mark} '](?=\d{{3}}(?!\d))") for mark
 
 @dataclass(frozen=True)
 class Header:
-    """``names`` are nare's where a column is one of its own, and else the user's. An index has none."""
+    """The header line of a file of results.
+
+    ``names`` are nare's where a column is one of its own, and else the user's. An index has none.
+    """
 
     names: tuple[str, ...]
     separator: str
@@ -89,7 +92,7 @@ class RawRow(NamedTuple):
 
 
 def header_of(line: str) -> Header | None:
-    """None for a line that is no header of results or of a history."""
+    """Read a line as a header, or return None if it is no header of results or of a history."""
     if not re.search(r"(?i)\bmethod", line):
         return None
     counts = {separator: float(line.count(separator)) for separator in ",;\t| "}
@@ -111,14 +114,20 @@ def header_of(line: str) -> Header | None:
 
 
 def _as_nare_writes_them(words: list[str]) -> list[str]:
-    """A join marks the columns that both tables have. Those of the left one are taken to be nare's."""
+    """Return headings without the marks that a join has added.
+
+    A join marks the columns that both tables have. Those of the left one are taken to be nare's.
+    """
     lower = [re.sub("[ -]", "_", word.lower()) for word in words]
     unmarked = [re.sub(r"[_.]x$", "", word) for word in lower]
     return [word if bare in lower else bare for word, bare in zip(lower, unmarked, strict=True)]
 
 
 def raw_rows(text: str, path: Path) -> Iterator[RawRow]:
-    """A header that comes again, as it does where files were joined, takes over from there."""
+    """Yield each line's cells with its header.
+
+    A header that comes again, as it does where files were joined, takes over from there.
+    """
     lines = text.split("\n")
     header, k = _first_header(lines, path)
     while k < len(lines):
@@ -147,7 +156,7 @@ def _first_header(lines: list[str], path: Path) -> tuple[Header, int]:
 
 
 def _end_of_cell(header: Header, lines: list[str], k: int) -> int | None:
-    """Line k − 1 leaves a quote open. The index after the line that closes it, or None if a kill cut it."""
+    """Return the index after the line that closes an open quote of line k − 1, or None if a kill cut it."""
     for end, line in enumerate(lines[k : k + _MOST_LINES_IN_A_CELL], k + 1):
         if line.count('"') % 2:
             whole = header.split("\n".join(lines[k - 1 : end]))
@@ -191,7 +200,7 @@ def parse_row(raw: RawRow, na_is_missing: bool = False) -> Row:
 
 
 def _without_row_name(raw: RawRow) -> list[str]:
-    """R's write.table gives its row names no heading."""
+    """Return a line's cells without the row name that R's write.table puts under no heading."""
     names, cells = raw.header.names, raw.cells
     if len(cells) == len(names) + 1 and raw.text.startswith('"') and cells[-1] and names[0]:
         return cells[1:]

@@ -33,7 +33,7 @@ class Provenance(NamedTuple):
 
 
 def beside(csv: Path) -> Path:
-    """NAME.meta.json for NAME.csv."""
+    """Return the path of the provenance that lies beside a CSV: NAME.meta.json for NAME.csv."""
     csv = csv.resolve()
     return csv.with_name((csv.stem if csv.suffix.lower() == ".csv" else csv.name) + ".meta.json")
 
@@ -82,7 +82,10 @@ def environment(jobs: int = 1) -> dict[str, object]:
 
 
 def write(csv: Path, config: JsonObject, made_by: JsonObject, earlier: Provenance | None = None) -> None:
-    """``earlier`` is the provenance of rows that are being kept. Its other environments are carried on."""
+    """Write a run's provenance.
+
+    ``earlier`` is the provenance of rows that are being kept. Its other environments are carried on.
+    """
     written = datetime.now(timezone.utc).isoformat(timespec="seconds")
     others = [other for other in earlier.environments if other != made_by] if earlier else []
     content = {"format_version": FORMAT_VERSION, "written": written, **made_by}

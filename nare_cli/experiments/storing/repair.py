@@ -67,7 +67,7 @@ class Mended(NamedTuple):
 
 
 def mend(row: Row, header: Header, planned: Mapping[str, object]) -> Mended:
-    """For a row that fails its checksum. Where its true α and c are known, they are put back.
+    """Repair a row that fails its checksum, by putting back its true α and c where those are known.
 
     ``planned`` are the settings that its provenance has for it.
     """

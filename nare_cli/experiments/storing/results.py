@@ -20,7 +20,10 @@ _MOST_RUNS = 12
 
 
 class Stored(NamedTuple):
-    """A row has all of nare's columns, and then the user's own as text."""
+    """The rows that were read from a file.
+
+    A row has all of nare's columns, and then the user's own as text.
+    """
 
     rows: list[Row]
     intact: list[bool]  # whether each still matches its checksum
@@ -93,7 +96,7 @@ class _Remarks:
 
 
 def _in_runs(numbers: list[int]) -> str:
-    """Such as "lines 2-5, 9"."""
+    """Return line numbers in words, such as "lines 2-5, 9"."""
     runs: list[range] = []
     for number in numbers:
         if runs and runs[-1].stop == number:

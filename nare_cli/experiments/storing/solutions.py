@@ -27,7 +27,10 @@ from . import old_formats
 
 
 def save_solution(solution: Solution, findings: Findings, row: Row, path: Path) -> None:
-    """Every cell of the row is saved beside the arrays, so an unfinished X shows by its ``status``."""
+    """Save a solution to a file.
+
+    Every cell of the row is saved beside the arrays, so an unfinished X shows by its ``status``.
+    """
     content: dict[str, Array | Value] = {"format_version": FORMAT_VERSION, **cells(row)}
     # These are as Python has them: remedies as keywords, and options with their defaults.
     content |= {"warning": solution.warning, "message": solution.message}
@@ -136,7 +139,10 @@ def _findings(row: Row, matrix: Matrix, dual: Dual | Callable[[], Dual], vectors
 
 
 def _solution(problem: AnyProblem, shape: tuple[int, int], row: Row, findings: _Saved) -> Solution:
-    """Each attribute that has a column of its name is taken from there."""
+    """Make a Solution from a saved row and its arrays.
+
+    Each attribute that has a column of its name is taken from there.
+    """
     attributes: dict[str, object] = {
         field.name: cells(row)[field.name] for field in fields(Solution) if field.name in COLUMNS
     }

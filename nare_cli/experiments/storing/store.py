@@ -31,7 +31,7 @@ _SECONDS_BETWEEN_SYNCS = 1
 
 
 class Store:
-    """Use through ``open_store``. ``rows`` maps a case's position to its row."""
+    """The results file of a sweep, as ``open_store`` gives it. ``rows`` maps a case's position to its row."""
 
     def __init__(self, path: Path, history: bool) -> None:
         self.path, self._partial = path, path.with_suffix(".partial.csv")

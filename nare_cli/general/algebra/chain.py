@@ -51,7 +51,7 @@ class Recurrent(NamedTuple):
 
 
 class Chain:
-    """The first ``n`` states belong to D."""
+    """M as a Markov chain, with its recurrent classes and their drifts. The first ``n`` states are D's."""
 
     def __init__(self, triplet: Triplet, n: int) -> None:
         self.triplet, self.n = triplet, n

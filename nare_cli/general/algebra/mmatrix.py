@@ -21,7 +21,7 @@ _REFINED_UP_TO = 100 * EPS
 
 
 class NoMinimalSolution(Exception):
-    """A singular class of states leads to others. ``args[0]`` is one of its states."""
+    """Raised if a singular class of states leads to others. ``args[0]`` is one of its states."""
 
 
 class Scaling(NamedTuple):

@@ -18,7 +18,10 @@ _NOTHING = -(2**29)  # the exponent of zero
 
 
 def stationary_vector(rates: Array) -> Array:
-    """The vector, with the sum 1, of ``rates`` that have a zero diagonal. Entries that underflow are 0."""
+    """Return the stationary vector of a chain whose ``rates`` have a zero diagonal.
+
+    Its sum is 1, and entries that underflow are 0.
+    """
     if len(rates) == 1:
         return np.ones(1)
     with np.errstate(all="ignore"), suppress(NonpositivePivot):
@@ -80,6 +83,6 @@ def _wide(values: Array, power: NDArray[np.int32] | np.int32) -> _Wide:
 
 
 def _sum(fractions: Array, exponents: NDArray[np.int32]) -> _Wide:
-    """Along the first axis."""
+    """Add wide numbers along the first axis."""
     power = exponents.max(axis=0)
     return _wide(np.ldexp(fractions, exponents - power).sum(axis=0), power)

@@ -30,7 +30,7 @@ def bean(example: int = 1) -> Blocks:
 
 
 def random(n: int = 100, diagonal: float = 0.0, seed: int = 0) -> Blocks:
-    """M = diag(Re) − R + diagonal·I.
+    """Return the blocks of M = diag(Re) − R + diagonal·I, for a random R.
 
     NumPy promises never to change PCG64's raw bits. R takes 32 of them for an entry, so that its sums are
     exact in whatever order a processor adds them.
@@ -43,7 +43,10 @@ def random(n: int = 100, diagonal: float = 0.0, seed: int = 0) -> Blocks:
 
 
 def block_tridiagonal(n: int = 64) -> Blocks:
-    """B = AS + SD − SCS makes S = J/50 a solution. Up to n = 361 it is the minimal one."""
+    """Return a problem with block tridiagonal A and D.
+
+    B = AS + SD − SCS makes S = J/50 a solution. Up to n = 361 it is the minimal one.
+    """
     m = math.isqrt(n)
     t = _tridiagonal(m, -1, 4 + 200 / (m + 1) ** 2)
     a = np.kron(np.eye(m), t) + np.kron(_tridiagonal(m, -1, 0), np.eye(m))
@@ -73,8 +76,9 @@ def two_by_two(alpha: float = 6.0) -> Blocks:
 
 
 def on_off(sources: int = 50, load: float = 0.9) -> dict[str, Array]:
-    """Each source turns on at the rate 1/2 and off at the rate 1, and fills the buffer at the rate 1 while
-    on.
+    """Return the queue of a buffer that on/off sources feed.
+
+    Each source turns on at the rate 1/2 and off at the rate 1, and fills the buffer at the rate 1 while on.
 
     The buffer drains at the mean inflow over ``load``, rounded to lie halfway between two whole numbers.
     """

@@ -45,12 +45,12 @@ class Recipe(NamedTuple):
 
     @property
     def key(self) -> str:
-        """Equal for recipes that give one problem."""
+        """A text that is equal for recipes that give one problem."""
         return f"{self.maker.name} {id(self.maker.code.function())} {self.values!r} {self.unchecked}"
 
     @property
     def order(self) -> int | None:
-        """Of M, where a parameter says how large the problem is."""
+        """The order of M, where a parameter says how large the problem is."""
         sizes = ((factor, self.values.get(name)) for name, factor in _SIZES.items())
         return next((factor * count for factor, count in sizes if isinstance(count, int)), None)
 
@@ -92,13 +92,16 @@ class Recipe(NamedTuple):
         return (note,) if note else ()
 
     def _origin(self, order: int) -> Origin:
-        """The size has a column of its own, unless the function means something else by n."""
+        """Return the name and the parameters that a row shows.
+
+        The size has a column of its own, unless the function means something else by n.
+        """
         shown = {key: value for key, value in self.values.items() if not (key == "n" and value == order)}
         return Origin(self.maker.name, options_text(shown), self._singular)
 
 
 def find_maker(problem: object) -> Maker:
-    """By its name, as FILE.py:NAME, or as a user's function."""
+    """Find the function behind a problem's name, behind FILE.py:NAME, or that the user has passed."""
     if code := user_code(problem, "problem"):
         try:
             return Maker(code.name, code, keywords_of(code.function()), None)
@@ -114,7 +117,10 @@ def find_maker(problem: object) -> Maker:
 
 
 def recipe(maker: Maker, given: Mapping[str, object], unchecked: bool = False) -> Recipe:
-    """Refuses a value that is unknown or out of range, and a size that is too large. It builds nothing."""
+    """Check a problem's parameters, and return the recipe for it. Nothing is built yet.
+
+    It refuses a value that is unknown or out of range, and a size that is too large.
+    """
     for word in given:
         if not maker.takes(word):
             raise not_taken(maker, word)
@@ -137,7 +143,10 @@ def recipe(maker: Maker, given: Mapping[str, object], unchecked: bool = False) -
 
 
 def _read(maker: Maker, given: Mapping[str, object], unchecked: bool) -> dict[str, object]:
-    """The size comes first, since the others may be arithmetic over it."""
+    """Parse a problem's parameters, and fill in the defaults.
+
+    The size comes first, since the others may be arithmetic over it.
+    """
     declared = maker.entry.ranges if maker.entry else {"n": PARAMETERS["n"]}
     if unchecked and maker.entry:
         declared = {**declared, **maker.entry.unchecked_ranges}

@@ -36,9 +36,10 @@ QUICK_FROM = 64
 
 @dataclass(frozen=True)
 class GeneralTask(Task[MatrixProblem]):
-    """Checking a problem finds M's null vectors, or another v, which only some methods need.
+    """A general problem with its shifts, as a method is given it.
 
-    Those methods would seem quicker than they are. So their task finds the vectors again, on their clock.
+    Checking a problem finds M's null vectors, or another v, which only some methods need. Those methods would
+    seem quicker than they are. So their task finds the vectors again, on their clock.
     """
 
     steps_in_norm: bool = False  # whether a step is ‖X_k − X_{k−1}‖∞/‖X_k‖∞, whatever the method makes of it
@@ -66,7 +67,7 @@ class GeneralTask(Task[MatrixProblem]):
 
     @cached_property
     def _triplet(self) -> Triplet:
-        """The problem's, whose v is searched for again unless it is e."""
+        """The problem's triplet, whose v is searched for again unless it is e."""
         known = checked_model(self.problem).chain.triplet
         if np.ptp(known.scale):
             with suppress(NoMinimalSolution):
@@ -75,7 +76,7 @@ class GeneralTask(Task[MatrixProblem]):
 
     @untimed
     def step(self, change: Array, new: Array, dual: bool = False) -> float:
-        """Row by row, so that a slow state counts as much as a fast one."""
+        """Return the largest relative change of a row, so that a slow state counts as much as a fast one."""
         return float((np.abs(change).sum(axis=1) / (np.abs(new).sum(axis=1) + SMALLEST)).max())
 
     def largest_diagonals(self) -> tuple[float, float]:
@@ -134,7 +135,10 @@ class GeneralEquation(Reinterpretable):
         return self
 
     def default_methods(self, given: Row) -> tuple[str, ...]:
-        """``triplet`` first, unless a shift is asked for, or is quicker and likely to be as accurate."""
+        """Return ``triplet`` and ``adda``, in the order to try them.
+
+        ``adda`` is first if a shift is asked for, or is quicker and likely to be as accurate.
+        """
         if given.keys() & {"shift", "eta", "xi", "gamma"}:
             return ("adda",)
         # At zero drift triplet takes fifty steps, and a shift saves time at any size.

@@ -10,7 +10,7 @@ from ...contract.task import Problem
 
 
 class GeneralResidual(RowNorm):
-    """For the iterates of one run."""
+    """Measures the residuals of the iterates of one run."""
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(np.arange(problem.shape[0]), problem.shape[1])

@@ -119,7 +119,9 @@ class GeneralScorer(Scorer):
         return _Measurement(iterate, errors, self._reference)
 
     def _entry_residual(self, x: Array) -> float:
-        """The equation as (A_ii + D_jj)X_ij = a sum of nonnegative terms: the worst relative miss."""
+        """Return the worst relative miss in the equation, written as (A_ii + D_jj)X_ij =
+        nonnegative terms.
+        """
         n, matrix = self.chain.n, self.problem.M
         unit = power_of_two(matrix.diagonal().max())
         rates, diagonal = off_diagonal(matrix), matrix.diagonal() / unit
@@ -145,7 +147,7 @@ class GeneralScorer(Scorer):
 
 
 def _both_readings(rounded: Array, written: Array, other: Alternative) -> str:
-    """The entry in which the two differ most, with enough digits to show it."""
+    """Describe the entry in which two readings' solutions differ most, with enough digits to show it."""
     i, j = np.unravel_index(np.abs(written - rounded).argmax(), written.shape)
     digits = max(8, 2 - int(np.log10(abs(written[i, j] - rounded[i, j]))))
     if_rounded, if_meant = (f"{x[i, j]:.{digits}g}" for x in (rounded, written))

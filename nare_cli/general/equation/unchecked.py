@@ -59,7 +59,10 @@ class UncheckedEquation(GeneralEquation):
         return []
 
     def saved(self, findings: Findings) -> dict[str, Array | Value]:
-        """Without Y, since the dual equation need not have a solution."""
+        """Return the arrays to save.
+
+        Y is not among them, since the dual equation need not have a solution.
+        """
         return {"X": findings.dense(), **dict(zip("ABCD", self.problem.matrices(), strict=True))}
 
 

@@ -67,7 +67,10 @@ def notes_on_rates(speeds: Array, states: Sequence[object] | None) -> list[str]:
 
 
 def _require_generator(written: Written, singular: str) -> None:
-    """Unlike the rows of M, those of Q may gain nothing beyond rounding."""
+    """Raise InputError unless Q is a generator, perhaps with killing.
+
+    Unlike the rows of M, those of Q may gain nothing beyond rounding.
+    """
     if (wrong := written.rates < 0).any():
         hint = ". Is Q negated?" if written.diagonal.max() <= 0 else ". If it is rounding, set it to 0"
         raise InputError(
@@ -98,7 +101,10 @@ def _note_on_killing(of_q: Interpretation) -> str:
 
 
 def _by_level(in_time: Triplet, speeds: Array, extra_killing: Array) -> tuple[Triplet, Array]:
-    """From rates in time to rates for each unit of level, falling states first. Also M's diagonal."""
+    """Turn rates in time into rates for each unit of level. Return their triplet and M's diagonal.
+
+    The falling states come first.
+    """
     kept = moving_states(speeds)
     table = _censored(in_time.rates, in_time.killing + extra_killing, kept)
     np.fill_diagonal(table, 0)

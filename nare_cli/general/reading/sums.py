@@ -43,7 +43,7 @@ class Written(NamedTuple):
 
 
 def columns_may_sum_to_zero(written: Written) -> bool:
-    """False if a plain look shows a column sum that no reading could take for rounding."""
+    """Return False if a plain look shows a column sum that no reading could take for rounding."""
     entering = written.rates.sum(axis=0)
     largest = max(written.diagonal.max(), entering.max())
     limit = 2 * max(_OF_THE_LARGEST * largest, _OF_A_TYPICAL_RATE * written.rates.max())

@@ -34,7 +34,7 @@ def identified(rows: Sequence[Row], tex: bool = False) -> Frame:
 
 
 def contest_columns(frame: Frame) -> list[Name]:
-    """Results compete only if they agree in these."""
+    """Return the columns that results must agree in, to compete with each other."""
     labels: list[Name] = ["case_label", "label"] if is_of_problem(frame, "label") else ["case_label"]
     return [*labels, *problem_columns(frame)]
 
@@ -47,7 +47,10 @@ def short_names(frame: Frame) -> list[Text]:
 
 
 def as_asked_for(frame: Frame, apart_from: Collection[Name] = ()) -> Frame:
-    """With one value of each setting for each competitor, so that no default splits a competitor in two."""
+    """Return the frame with one value of each setting for each competitor.
+
+    Otherwise a default that changes with the problem would split a competitor in two.
+    """
     frame = without_tuned_values(frame, apart_from)
     competitors = list(frame.groups(["#competitor"]).values())
     changed: dict[Name, list[Value]] = {}
@@ -108,7 +111,7 @@ def _with_tuning_by_hand(frame: Frame) -> Frame:
 
 
 def _problem_numbers(frame: Frame) -> list[Value]:
-    """For problems whose settings are alike: what else differs between them, or else a number."""
+    """Tell apart problems whose settings are alike, by what else differs between them or else by a number."""
     found: list[Value] = [None] * len(frame)
     ids = frame.values("problem_id")
     for places in frame.groups(problem_columns(frame)).values():
@@ -128,7 +131,10 @@ def _problem_numbers(frame: Frame) -> list[Value]:
 
 
 def _competitors(frame: Frame) -> list[Value]:
-    """A number for each. What the user has edited or added may tell more of them apart than the ids do."""
+    """Number the competitors.
+
+    What the user has edited or added may tell more of them apart than the ids do.
+    """
     labels = [None] * len(frame) if is_of_problem(frame, "label") else frame.values("label")
     keys: list[Hashable] = list(zip(frame.values("variant_id"), labels, _edits(frame), strict=True))
     meeting: list[Name] = [*contest_columns(frame), "iteration"]
@@ -169,7 +175,7 @@ def _numbered(keys: Sequence[Hashable]) -> list[Value]:
 
 
 def _variant_numbers(frame: Frame) -> list[Value]:
-    """For competitors that look alike, either as they were asked for or as they ran on some problem.
+    """Number the competitors that look alike, either as they were asked for or as they ran on some problem.
 
     Two of nare's that never meet are left as one. They are one method, written out for each problem.
     """

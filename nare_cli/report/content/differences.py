@@ -30,7 +30,7 @@ UNREMARKABLE |= {"singular": "auto", "kernel": "dense", "stop": "either", "shift
 
 
 def problem_columns(frame: Frame) -> list[Name]:
-    """Together they tell any two problems apart."""
+    """Return the columns that together tell any two problems apart."""
     return [_PROBLEM[0], *frame.members("parameters"), *_PROBLEM[1:], "#problem"]
 
 
@@ -49,7 +49,10 @@ def is_of_problem(frame: Frame, name: Name) -> bool:
 
 
 def differing(frame: Frame) -> list[Name]:
-    """The labels first, then the problem's columns, the method's, and the stopping rule's."""
+    """Return the columns in which the rows differ.
+
+    The labels come first, then the problem's columns, the method's, and the stopping rule's.
+    """
     problem = problem_columns(frame)
     naming = ("case_label", "label", *problem, "method", "shift", *frame.members("options"))
     names = [name for name in naming if frame.varies(name)]
@@ -66,7 +69,7 @@ def differing(frame: Frame) -> list[Name]:
 
 
 def _are_lines(frame: Frame) -> bool:
-    """Along a history, a column of the user's may be a measurement."""
+    """Return whether the rows are lines of a history, where a column of the user's may be a measurement."""
     return frame.is_history and frame.has("iteration")
 
 
@@ -91,7 +94,7 @@ def affected_by(frame: Frame, name: Name) -> list[int]:
 
 
 def where_it_counts(frame: Frame, name: Name) -> Frame:
-    """The rows that can differ in a column. A direct method has no rule and no kernel."""
+    """Return the rows that can differ in a column. A direct method has no stopping rule and no kernel."""
     return frame.only(affected_by(frame, name)) if name in (*RULE, "kernel") else frame
 
 

@@ -34,7 +34,10 @@ class UnknownColumnError(InputError):
 
 
 class Frame:
-    """``tex`` says whether the labels are LaTeX. The rows stay as stored, whatever is ``derived``."""
+    """Rows of results, by column.
+
+    ``tex`` says whether the labels are LaTeX. The rows stay as stored, whatever is ``derived``.
+    """
 
     def __init__(
         self, rows: Sequence[Row], tex: bool = False, derived: Mapping[Name, list[Value]] | None = None
@@ -52,7 +55,7 @@ class Frame:
         return Frame([self.rows[k] for k in kept], self.tex, derived)
 
     def having(self, columns: Mapping[Name, list[Value]]) -> Frame:
-        """With further columns, or with other values in some."""
+        """Return a copy with further columns, or with other values in some."""
         return Frame(self.rows, self.tex, {**self._derived, **columns})
 
     @property
@@ -61,7 +64,7 @@ class Frame:
 
     @property
     def statuses(self) -> list[StatusText | None]:
-        """The lines of a history have none."""
+        """Return each row's status. The lines of a history have none."""
         return [row.get("status") for row in self.rows]
 
     def values(self, name: Name) -> list[Value]:

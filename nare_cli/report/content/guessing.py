@@ -14,7 +14,9 @@ from .frame import Frame
 
 
 def completed(frame: Frame) -> Frame:
-    """With both ids in every row, and with the formula of a tolerance where other rows have it."""
+    """Return the frame with both ids in every row, and with a tolerance's formula where other rows
+    have it.
+    """
     frame = _with_todays_identities(frame)
     if all(frame.values("problem_id")) and all(frame.values("variant_id")):
         return frame
@@ -56,7 +58,10 @@ def likely_asked_for(row: Row) -> Hashable:
 
 
 def _ids(recorded: list[Value], looks: Sequence[Hashable]) -> list[Value]:
-    """A row without an id takes that of the rows that look like it, if they agree on one."""
+    """Return an id for each row.
+
+    A row without an id takes that of the rows that look like it, if they agree on one.
+    """
     known: dict[Hashable, set[Value]] = defaultdict(set)
     for found, look in zip(recorded, looks, strict=True):
         known[look] |= {found} - {None}

@@ -11,7 +11,7 @@ _SMALLEST, _LARGEST = 1.0, 50.0
 
 
 def inches(value: object, key: str) -> float | None:
-    """A number from Python is in inches, as in matplotlib. Text needs its unit."""
+    """Return a length in inches. A number from Python is in inches, as in matplotlib. Text needs its unit."""
     if value is None:
         return None
     if isinstance(value, int | float):

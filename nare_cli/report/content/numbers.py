@@ -55,7 +55,7 @@ def formula(typed: str) -> Math | str:
 
 
 def _tex_of(node: ast.expr, least_binding: int) -> str:
-    """In brackets, if it binds less tightly than its place needs."""
+    """Return a part of a formula in LaTeX, in brackets if it binds less tightly than its place needs."""
     match node:
         case ast.Name(id=name):
             text, binding = _SYMBOLS.get(name, name), _TIGHTEST

@@ -163,7 +163,7 @@ def _naming(entries: list[_PublishedLine], fault: str) -> list[str]:
 
 
 def count_of_matches(frame: Frame) -> list[str]:
-    """A sentence, if there are published counts."""
+    """Return a sentence on how many counts match the published ones, if there are any."""
     published = {k: str(text) for k, text in enumerate(frame.values("#iterations")) if text}
     matches = sum(_matches(frame, k, text) for k, text in published.items())
     return (

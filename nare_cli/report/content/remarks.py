@@ -12,7 +12,7 @@ _LINE = 80
 
 
 def warning_line(frame: Frame) -> str:
-    """One warning in full. Of several: how many, the worst, and where the rest is."""
+    """Return one warning in full or, for several, how many there are, the worst, and where the rest is."""
     warned = [k for k, warning in enumerate(frame.values("warning")) if warning]
     if not warned:
         return ""

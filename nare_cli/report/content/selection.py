@@ -21,7 +21,10 @@ _MOST_LISTED = 12
 
 
 def select(frame: Frame, conditions: Iterable[str]) -> list[int]:
-    """The places of the rows. Values after commas, or of a repeated key, are alternatives."""
+    """Return the places of the rows that meet the conditions.
+
+    Values after commas, or of a repeated key, are alternatives.
+    """
     left = list(range(len(frame)))
     for meanings, wanted in _alternatives(frame, conditions).items():
         found = [meeting(frame, name, wanted, left) for name in meanings]
@@ -53,7 +56,10 @@ def left_out(frame: Frame, conditions: Sequence[str], selected: list[int]) -> li
 
 
 def select_histories(histories: Sequence[History], conditions: Iterable[str]) -> list[History]:
-    """A condition may be on a run's settings, or on a number that changes along it."""
+    """Return the histories that meet the conditions.
+
+    A condition may be on a run's settings, or on a number that changes along it.
+    """
     frame = frame_of(histories)
     on_settings = []
     along: dict[Name, list[str]] = {}

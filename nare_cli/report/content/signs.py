@@ -69,7 +69,10 @@ def note_on_stand_ins(latex: str) -> list[str]:
 
 
 def with_commands(text: str, as_mathematics: Callable[[str], str]) -> str:
-    """LaTeX, from LaTeX that has such characters. Other scripts, which need a Unicode engine, stay."""
+    """Replace Greek letters, signs and accents in LaTeX by commands.
+
+    Other scripts, which need a Unicode engine, stay.
+    """
     if text.isascii():
         return text
     parts = []

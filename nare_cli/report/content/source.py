@@ -31,7 +31,10 @@ class Source(NamedTuple):
 
 
 def load(source: AnySource, want_histories: bool = False) -> Source:
-    """With ``want_histories``, the results of a run stand for the history that it keeps beside them."""
+    """Load the rows or the histories that a table or a figure is made from.
+
+    With ``want_histories``, the results of a run stand for the history that it keeps beside them.
+    """
     if want_histories and isinstance(source, list):  # such as the rows of nare_cli.run
         source = getattr(source, "history", None) or source
     if hasattr(source, "to_dict"):  # a DataFrame
@@ -82,7 +85,7 @@ def _from_files(paths: list[Path]) -> Source:
 
 
 def _record(given: Mapping[str, object]) -> Row:
-    """With all of nare's columns, and with plain values whichever library has handled them."""
+    """Return a row with all of nare's columns, and with plain values whichever library has handled them."""
     if "method" not in given or not given.keys() & {"status", "iteration"}:
         raise InputError("each row needs at least 'method', and 'status' or 'iteration'", "source")
     columns = COLUMNS if "status" in given else HISTORY_COLUMNS
@@ -100,7 +103,7 @@ def _record(given: Mapping[str, object]) -> Row:
 
 
 def conditions_of(where: Conditions | None) -> list[str]:
-    """As ``--where`` takes them."""
+    """Return conditions as the texts that ``--where`` takes."""
     if isinstance(where, Mapping):
         lists = {key: x if isinstance(x, list | tuple) else [x] for key, x in where.items()}
         return [f"{key}={value}" for key, values in lists.items() for value in values]

@@ -13,7 +13,7 @@ from .winners import contest
 
 
 def baseline_of(display: Mapping[str, object]) -> str:
-    """The one that a config names, if any."""
+    """Return the baseline that a config names, if any."""
     table = display.get("table")
     return ", ".join(table.get("baseline", ())) if isinstance(table, Mapping) else ""
 
@@ -33,7 +33,10 @@ def require_baseline(frame: Frame, baseline: str) -> None:
 
 
 def with_speedup(frame: Frame, baseline: str, places: list[int], candidates: list[int]) -> Frame:
-    """With ``speedup`` in the rows ``places``. The baseline is sought among ``candidates``."""
+    """Return the frame with ``speedup`` in the rows ``places``.
+
+    The baseline is sought among ``candidates``.
+    """
     problems = frame.keys(contest_columns(frame))
     of_baseline: dict[Key, list[int]] = defaultdict(list)
     for k in sorted(set(baseline_rows(frame, baseline)) & set(candidates)):
@@ -47,7 +50,7 @@ def with_speedup(frame: Frame, baseline: str, places: list[int], candidates: lis
 
 
 def _counterpart(frame: Frame, place: int, rows: list[int], baseline: str) -> int:
-    """Where the baseline ran in several ways on one problem: the way that this row did."""
+    """Return the baseline's row for this one. If the baseline ran in several ways, this row's way counts."""
     for name in (*RULE, "shift", "kernel") if len(rows) > 1 else ():
         values = frame.identities(name)
         rows = [k for k in rows if values[k] == values[place]] or rows
@@ -61,7 +64,7 @@ def _counterpart(frame: Frame, place: int, rows: list[int], baseline: str) -> in
 
 
 def _speedup(frame: Frame, place: int, of_baseline: int) -> float | None:
-    """None unless both runs converged, and their times compete."""
+    """Return the baseline's time over this row's, or None unless both converged and their times compete."""
     ours, theirs = (frame.numbers("seconds")[k] for k in (place, of_baseline))
     if frame.rows[of_baseline]["status"] != "converged" or not (ours and theirs):
         return None

@@ -53,7 +53,7 @@ def _piece(piece: Piece) -> str:
 
 
 def points(text: Text) -> float:
-    """At \\footnotesize, erring on the wide side."""
+    """Return the width of a text in points, in a footnote's type and erring on the wide side."""
     return sum(map(_points_of, text))
 
 

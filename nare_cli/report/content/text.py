@@ -48,7 +48,7 @@ def joined(separator: str, parts: Iterable[Text]) -> Text:
 
 
 def listed(parts: Iterable[Text], conjunction: str = "and") -> Text:
-    """Such as "a, b and c"."""
+    """Return the items as a list in words, such as "a, b and c"."""
     found = list(filter(None, parts))
     return joined(f" {conjunction} ", [joined(", ", found[:-1]), *found[-1:]])
 

@@ -86,7 +86,7 @@ def _is_named_by(frame: Frame, name: Name, label: Name) -> bool:
 
 
 def _meanings_of_labels(frame: Frame, label: Name, names: Sequence[Name]) -> Text:
-    """Such as "Mine: sda, k = 2." A label that is just the method's name needs no explaining."""
+    """Say what each label stands for, as in "Mine: sda, k = 2." A method's own name needs no explaining."""
     meanings = dict(zip(texts(frame, label), described(frame, names), strict=True))
     told = [
         (*text, ": ", *meaning)
@@ -114,7 +114,10 @@ def _columns_that_fix(frame: Frame, unit: Unit, sides: Sequence[Sequence[Name]])
 
 
 def _sentence(frame: Frame, unit: Unit, by: list[Name]) -> Text:
-    """Such as "The shift is double for sda and adda; otherwise none." The columns ``by`` say where."""
+    """Say which value a setting has where, as in "The shift is double for sda and adda; otherwise none."
+
+    The columns ``by`` say where.
+    """
     name, places = unit[0], _places_of_each_value(frame, unit, by)
     subject = noun(frame, name) if len(unit) == 1 else ("value of ", *unit_heading(frame, unit))
     if unit == ("stop",):
@@ -155,7 +158,7 @@ def _value_for_otherwise(name: Name, places: dict[Text, list[Text]]) -> Text:
 
 
 def _sentence_with_a_range(frame: Frame, name: Name, by: list[Name]) -> Text:
-    """Such as "The tolerance changes with n, from 1e-13 to 1e-10." """
+    """Say over what range a setting changes, as in "The tolerance changes with n, from 1e-13 to 1e-10"."""
     start = ("The ", *noun(frame, name), " changes with ", *_headings(frame, by))
     values, numbers = texts(frame, name), frame.values(name)
     ordered = sorted((number, k) for k in affected_by(frame, name) if is_numeric(number := numbers[k]))

@@ -75,7 +75,7 @@ def _with_comparable_times(frame: Frame, places: list[int]) -> tuple[list[int], 
 
 
 def _spared_the_dense_kernel(frame: Frame, places: list[int]) -> list[int]:
-    """Beside a user's method, those of nare's that would have run dense, but for their size."""
+    """Return those of nare's results that would have run dense beside a user's method, but for their size."""
     methods = {k: built_in_method(frame.rows[k]) for k in places}
     kernels = frame.values("kernel")
     if all(methods.values()) or all(kernels[k] != "dense" for k in places):

@@ -95,14 +95,17 @@ def _plain_texts(values: list[Value], least_digits: int | None) -> list[Text]:
 
 
 def _function_names(values: list[Value]) -> list[Text]:
-    """FILE.py:NAME is shown as NAME, unless another has that name."""
+    """Return the names to show for users' functions.
+
+    FILE.py:NAME is shown as NAME, unless another has that name.
+    """
     short = {value: str(value).rpartition(":")[2] for value in set(values) - {None}}
     uses = Counter(short.values())
     return [() if x is None else words(short[x] if uses[short[x]] == 1 else str(x)) for x in values]
 
 
 def _bundles(frame: Frame, bundle: Name) -> list[Text]:
-    """Such as "depth = 3, start = ones"."""
+    """Return each row's options or parameters as text, such as "depth = 3, start = ones"."""
     return described(frame, frame.members(bundle))
 
 
@@ -122,7 +125,10 @@ def unit_heading(frame: Frame, unit: Unit) -> Text:
 
 
 def unit_texts(frame: Frame, unit: Unit, digits: int = 4) -> list[Text]:
-    """A row without a label, among some that have one, goes by its method."""
+    """Return each row's text for a column, or for α and c together.
+
+    A row without a label, among some that have one, goes by its method.
+    """
     found = [_together(parts) for parts in zip(*(texts(frame, name, digits) for name in unit), strict=True)]
     if unit == ("label",):
         return [label or method for label, method in zip(found, texts(frame, "method"), strict=True)]
@@ -139,7 +145,7 @@ def _together(parts: Sequence[Text]) -> Text:
 
 
 def setting(name: Text, value: Text) -> Text:
-    """Such as "n = 64", or nothing if there is no value."""
+    """Return a setting as text, such as "n = 64", or nothing if there is no value."""
     if not value:
         return ()
     if len(name) == len(value) == 1 and isinstance(name[0], Math) and isinstance(value[0], Math):

@@ -50,7 +50,7 @@ def placed(
 def axis_for(
     name: Name, label: Text, values: Array, wishes: AxisWishes, which: str, names: Sequence[Text] = ()
 ) -> Axis:
-    """What is asked for is followed, or refused.
+    """Make the axis for these values. A scale or a limit that was asked for is followed, or refused.
 
     Otherwise it is logarithmic where the values span decades.
     """

@@ -37,7 +37,10 @@ class Series:
 
 @dataclass(frozen=True)
 class Grid:
-    """``values[i, j]`` fills the cell between the edges ``y[i : i + 2]`` and ``x[j : j + 2]``."""
+    """The cells of a heat map.
+
+    ``values[i, j]`` fills the cell between the edges ``y[i : i + 2]`` and ``x[j : j + 2]``.
+    """
 
     edges: Points
     centres: Points

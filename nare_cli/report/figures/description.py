@@ -27,7 +27,7 @@ def wants_histories(flags: Mapping[str, object]) -> bool:
 def describe(
     source: Source, conditions: Iterable[str], flags: Mapping[str, object]
 ) -> tuple[Chart, FigureWishes]:
-    """``flags`` are the keywords of ``plot``."""
+    """Work out the chart to draw, without drawing it. ``flags`` are the keywords of ``plot``."""
     tex = bool(source.display.get("tex") if flags.get("tex") is None else flags["tex"])
     wishes = read_wishes(flags, tex)
     if source.histories:

@@ -71,7 +71,7 @@ class Drawing:
         return self.figure
 
     def _panels_across(self) -> int:
-        """As many as fit, in rows that are evenly filled."""
+        """Return how many panels stand side by side: as many as fit, in rows that are evenly filled."""
         count = max(map(len, self.chart.bands))
         narrowest = _NARROWEST_HEAT_MAP if self.is_a_heat_map else _NARROWEST_PANEL
         upright = (self._size_of_names(panel.x)[1] * len(panel.x.names) for panel in self.chart.panels)
@@ -134,7 +134,7 @@ class Drawing:
             axes.tick_params(labelleft=False)
 
     def _add_title(self) -> float:
-        """Returns the height that it takes."""
+        """Add the title, and return the height that it takes."""
         if not self.chart.title:
             return 0.0
         size = rcParams["figure.titlesize"]
@@ -143,7 +143,7 @@ class Drawing:
         return self.typesetter.size(title, size)[1] + _MARGIN
 
     def _entries(self) -> list[tuple[dict[str, Any], str]]:
-        """The lines, and then the marks that are used."""
+        """Return the legend's entries: the lines, and then the marks that are used."""
         every = [each for panel in self.chart.panels for each in panel.series]
         series = {each.entry: each for each in every}
         grids = [panel.grid for panel in self.chart.panels if panel.grid]
@@ -166,7 +166,7 @@ class Drawing:
         return entries
 
     def _add_legend(self) -> float:
-        """In as few rows as fit the width. Returns the height that it takes."""
+        """Add the legend in as few rows as fit the width, and return the height that it takes."""
         entries = self._entries()
         if not (entries or self.chart.caveat):
             return 0.0
@@ -223,7 +223,7 @@ class Drawing:
             raise InputError(reason, "height" if self.height else "width")
 
     def _lay_out(self) -> bool:
-        """Returns whether there was no room for the panels."""
+        """Lay the panels out, and return whether there was no room for them."""
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             self.layout.execute(self.figure)

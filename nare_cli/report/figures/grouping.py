@@ -63,7 +63,10 @@ def variant_columns(frame: Frame, candidates: Sequence[Name], apart: Sequence[Na
 
 
 def _labels_first(frame: Frame, keys: Sequence[Name], labels: Sequence[Name]) -> list[Name]:
-    """A label stands alone, unless more is needed to tell two rows apart."""
+    """Return the columns that name a line, with the labels first.
+
+    A label stands alone, unless more is needed to tell two rows apart.
+    """
     found = [key for key in keys if key in labels]
     return [*found, *separating(frame, found, keys)] if found else list(keys)
 
@@ -87,7 +90,10 @@ def explain(
     wishes: FigureWishes,
     shown: Sequence[Name] = (),
 ) -> Chart:
-    """The title says what all rows share, and what differs unseen. Under another title, notes say that."""
+    """Give a chart its title and its notes.
+
+    The title says what all rows share, and what differs unseen. Under another title, notes say that.
+    """
     stated, noted = unshown(frame, sides, shown)
     if wishes.title is None:
         chart.title = joined(". ", [facts.shared(frame, with_rule=True), joined(" ", stated)])

@@ -84,7 +84,7 @@ def _panel(frame: Frame, view: View, wishes: FigureWishes) -> Panel:
 
 
 def _side(frame: Frame, name: Name, wishes: AxisWishes, which: str) -> tuple[Array, Axis]:
-    """On the scale that spaces its values most evenly."""
+    """Lay out one side of a heat map, on the scale that spaces its values most evenly."""
     places, names = placed(frame, name)
     if not names and wishes.scale is None:
         distinct = np.unique(places)
@@ -104,7 +104,7 @@ def _unevenness(values: Array) -> float:
 
 
 def _edges(centres: Array, axis: Axis) -> Array:
-    """Halfway between neighbours, as the axis measures."""
+    """Return the edges of the cells, which lie halfway between neighbours as the axis measures."""
     is_logarithmic = axis.scale == "log" and centres[0] > 0
     places = np.log(centres) if is_logarithmic else centres
     first, last = np.diff(places)[[0, -1]] if places.size > 1 else (1.0, 1.0)

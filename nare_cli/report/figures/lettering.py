@@ -18,7 +18,7 @@ _GLUE = "\xa0"
 
 
 def lettered(text: Text) -> str:
-    """Words stay words: a dollar sign in them starts no mathematics."""
+    """Return a text as matplotlib must be given it. A dollar sign among words starts no mathematics."""
     return in_latex(text) if rcParams["text.usetex"] else "".join(map(_piece, text))
 
 
@@ -34,7 +34,7 @@ def _piece(piece: Piece) -> str:
 
 
 def _symbols(tex: str) -> str:
-    """Plain characters where those will do."""
+    """Return mathematics for matplotlib, in plain characters where those will do."""
     simple = re.sub(r"\\([a-z]+)", lambda name: GREEK_LETTERS.get(name[1], name[0]), tex)
     if re.search(r"[\\^_]", simple):
         return f"${tex}$"
@@ -42,7 +42,7 @@ def _symbols(tex: str) -> str:
 
 
 def as_typed(label: Label) -> None:
-    """Text without mathematics gets its bare dollar signs back, so that a program finds it as typed."""
+    """Give a text without mathematics its bare dollar signs back, so that a program finds it as typed."""
     string = label.get_text()
     if r"\$" in string and "$" not in string.replace(r"\$", "") and not rcParams["text.usetex"]:
         label.set(text=string.replace(r"\$", "$"), parse_math=False)

@@ -101,7 +101,7 @@ def _series(
 
 
 def of_histories(frame: Frame, histories: Sequence[History], view: View, wishes: FigureWishes) -> Chart:
-    """``frame`` has a row for each history."""
+    """Return the chart of some convergence histories. ``frame`` has a row for each."""
     xs = _along(frame, histories, view.x)
     asked = as_asked_for(frame)
     found = group(asked, [])

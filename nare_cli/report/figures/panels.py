@@ -43,7 +43,7 @@ def hollow(look: dict[str, Any]) -> dict[str, Any]:
 
 
 def cross() -> dict[str, Any]:
-    """The same in a heat map."""
+    """Return the look of the mark for a cell of a heat map that did not converge."""
     return {"linestyle": "", "marker": "x", "color": rcParams["text.color"]}
 
 
@@ -99,7 +99,7 @@ def _draw_grid(axes: Axes, grid: Grid) -> None:
 
 
 def number_the_cells(axes: Axes, grid: Grid, typesetter: Typesetter) -> None:
-    """Once the layout is known, and only if every number fits its cell."""
+    """Write each cell's number in it, if every number fits. The layout must be known by then."""
     filled = np.argwhere(np.isfinite(grid.values))
     if not 0 < len(filled) <= _MOST_NUMBERED_CELLS:
         return

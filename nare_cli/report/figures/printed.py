@@ -14,7 +14,10 @@ _SCREEN_DPI = 150
 
 
 class PrintedFigure(Figure):
-    """matplotlib reads settings such as the type of the fonts only when it writes a file."""
+    """A figure that keeps nare's style when it is saved later.
+
+    matplotlib reads settings such as the type of the fonts only when it writes a file.
+    """
 
     _style: Mapping[Any, tuple[object, object]] = {}
 

@@ -31,7 +31,7 @@ _TOP = 1.03  # so that a line at 1 stands clear of the frame
 
 
 def profile(frame: Frame, view: View, wishes: FigureWishes) -> Chart:
-    """A result that may not win has not solved its problem."""
+    """Return a performance profile. A result that may not win has not solved its problem."""
     notes = []
     if view.y == "iterations" and any(map(is_direct, frame.rows)):
         frame = frame.only(k for k, row in enumerate(frame.rows) if not is_direct(row))
@@ -92,7 +92,7 @@ def _panel(ratios: Array, cost: Text, wishes: FigureWishes) -> Panel:
 
 
 def _or(wishes: AxisWishes, scale: str, limits: Limits) -> AxisWishes:
-    """With these where the user has asked for nothing."""
+    """Return the wishes for an axis, with this scale and these limits where the user has asked for none."""
     low, high = (
         usual if asked is None else asked for asked, usual in zip(wishes.limits, limits, strict=True)
     )
@@ -100,7 +100,7 @@ def _or(wishes: AxisWishes, scale: str, limits: Limits) -> AxisWishes:
 
 
 def _costs(contests: list[Contest], methods: list[list[int]], floor: float) -> Array:
-    """For each method and problem. It is infinite where the problem was not solved.
+    """Return the cost of each method on each problem. It is infinite where the problem was not solved.
 
     Below ``floor``, a cost is luck.
     """
@@ -113,7 +113,10 @@ def _costs(contests: list[Contest], methods: list[list[int]], floor: float) -> A
 
 
 def _ratios(costs: Array) -> Array:
-    """Where the best took no step at all, its start counts as one, and so does that of the others."""
+    """Return each cost as a multiple of the best for its problem.
+
+    Where the best took no step at all, its start counts as one, and so does that of the others.
+    """
     costs = costs + (costs.min(axis=0) == 0)
     best = costs.min(axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -121,6 +124,6 @@ def _ratios(costs: Array) -> Array:
 
 
 def _steps(ratios: Array, end: float) -> Points:
-    """Each share holds from its point up to the next."""
+    """Return the corners of a profile's line. Each share holds from its point up to the next."""
     corners = np.unique(np.concatenate([[1.0, end], ratios[np.isfinite(ratios)]]))
     return Points(corners, np.searchsorted(np.sort(ratios), corners, side="right") / ratios.size)

@@ -34,7 +34,10 @@ def render(chart: Chart, wishes: FigureWishes, styles: Styles, out: Path | None)
 
 @contextmanager
 def _blaming_the_limits(wishes: FigureWishes) -> Iterator[None]:
-    """matplotlib places ticks beyond an axis, and overflows if that spans most of the range of a float."""
+    """Turn an overflow while drawing into an error about the limits of an axis.
+
+    matplotlib places ticks beyond an axis, and overflows if that spans most of the range of a float.
+    """
     try:
         yield
     except (ArithmeticError, ValueError) as error:

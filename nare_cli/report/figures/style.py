@@ -44,7 +44,10 @@ _DASHES = ("-", "--", "-.", ":", (0, (3, 1, 1, 1, 1, 1)), (0, (7, 2)))
 
 @contextmanager
 def styled(styles: Styles) -> Iterator[set[str]]:
-    """Yields the settings that the user has made, in a ``matplotlibrc``, a style or a program."""
+    """Apply nare's style, and yield the settings that the user has made, which it leaves alone.
+
+    Those may come from a ``matplotlibrc``, a style or a program.
+    """
     with matplotlib.rc_context():
         chosen = _changed() | _in_the_users_file()
         matplotlib.style.use({key: value for key, value in _DEFAULTS.items() if key not in chosen})
@@ -54,7 +57,7 @@ def styled(styles: Styles) -> Iterator[set[str]]:
 
 
 def settings_now() -> dict[Any, object]:
-    """All but the backend, since asking for that would start one."""
+    """Return matplotlib's settings, all but the backend, since asking for that would start one."""
     return {key: rcParams[key] for key in rcParams if key != "backend"}
 
 
@@ -81,7 +84,7 @@ def _use(style: str | PathLike[str]) -> None:
 
 
 def looks(count: int) -> list[dict[str, Any]]:
-    """For each line: the style's cycle, with a marker and dashes of ours where that has none."""
+    """Return each line's look: the style's cycle, with a marker and dashes of ours where that has none."""
     cycles = zip(cycle(rcParams["axes.prop_cycle"]), cycle(_MARKERS), cycle(_DASHES))
     found = []
     for of_the_style, marker, dashes in islice(cycles, count):

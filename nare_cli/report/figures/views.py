@@ -16,7 +16,7 @@ _NEAR_ONE = 0.01
 
 
 class View(NamedTuple):
-    """``name`` goes into the default file's name."""
+    """One figure's kind and axes. ``name`` goes into the default file's name."""
 
     name: str
     kind: Literal["lines", "history", "heat", "profile"]
@@ -60,7 +60,7 @@ def _lines(frame: Frame, kind: str | None, x: Name, y: Name) -> View:
 
 
 def _short(name: str) -> str:
-    """As released file names have it."""
+    """Return a column's short name, as the names of released files have it."""
     return {"one_minus_c": "1-c", "iterations": "steps"}.get(name, bare(name))
 
 

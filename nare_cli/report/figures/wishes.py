@@ -27,7 +27,7 @@ class AxisWishes:
 
 @dataclass(frozen=True)
 class FigureWishes:
-    """None leaves a choice to nare."""
+    """What the user has asked of a figure. None leaves a choice to nare."""
 
     kind: str | None = None
     x: AxisWishes = AxisWishes()
@@ -40,7 +40,7 @@ class FigureWishes:
 
 
 def read_wishes(flags: Mapping[str, object], tex: bool) -> FigureWishes:
-    """``flags`` are the keywords of ``plot``."""
+    """Check the keywords of ``plot``, and return them as wishes."""
 
     def text(key: str) -> Text | None:
         return None if flags.get(key) is None else words(str(flags[key]), tex)

@@ -19,7 +19,9 @@ _MOST_CELLS, _MOSTLY_EMPTY = 100_000, 20
 
 
 class SparseTableError(InputError):
-    """What goes down the table and what goes across change together."""
+    """Raised if what goes down the table and what goes across change together, so that most cells
+    are empty.
+    """
 
 
 @dataclass
@@ -66,7 +68,7 @@ def _note_on(frame: Frame, names: list[Name], where: str) -> str:
 
 
 def _give_the_cases_their_labels(frame: Frame, found: Arrangement) -> None:
-    """Where cases and variants both have labels, ``label`` opposite the variants means the cases'."""
+    """Let ``label`` mean the cases' labels, where it stands opposite variants that have labels too."""
     down = [*found.sections, *found.rows]
     for side, opposite in (
         (found.sections, found.columns),
@@ -78,7 +80,10 @@ def _give_the_cases_their_labels(frame: Frame, found: Arrangement) -> None:
 
 
 def _needed(frame: Frame, named: list[Name]) -> list[Name]:
-    """A problem is given whole, or by its label. Of the other settings, only what separates two results."""
+    """Return the columns that the table needs to tell its results apart.
+
+    A problem is given whole, or by its label. Of the other settings, only what separates two results.
+    """
     candidates = [name for name in differing(frame) if name not in named and bundle_of(name) not in named]
     of_problem = [name for name in candidates if is_of_problem(frame, name)]
     problem = [name for name in of_problem if frame.varies(name, named)]
@@ -90,7 +95,7 @@ def _needed(frame: Frame, named: list[Name]) -> list[Name]:
 
 
 def _side_for(frame: Frame, name: Name, found: Arrangement, wishes: TableWishes) -> tuple[list[Name], str]:
-    """A side that the user has left open, or else the one that has its kind of column."""
+    """Choose the side of the table for a column: one that was left open, or else the one with its kind."""
     down, across = (found.rows, "rows"), (found.columns, "columns")
     of_problem = is_of_problem(frame, name)
     if frame.is_history and of_problem and wishes.sections is None:
@@ -108,7 +113,7 @@ def _side_for(frame: Frame, name: Name, found: Arrangement, wishes: TableWishes)
 
 
 def _bundle_what_was_added(side: list[Name], named: set[Name]) -> None:
-    """One place for all options, rather than one for each that is mostly empty."""
+    """Give all options one place in the table, rather than one for each that is mostly empty."""
     for bundle in BUNDLES:
         members = [name for name in side if bundle_of(name) == bundle]
         if len(members) > 1 and not any(bundle_of(name) == bundle for name in named):

@@ -216,7 +216,10 @@ def _over(columns: int, text: str, alignment: str = "c") -> str:
 
 
 def _body(table: Table, ruler: Ruler, spans_pages: bool = False) -> Iterator[str]:
-    """A star after a line keeps the next one on its page, so that no number is parted from its label."""
+    """Yield the lines of a table's body.
+
+    A star after a line keeps the next one on its page, so that no number is parted from its label.
+    """
     has_groups = spans_pages and any(line.opens_group for line in table.lines)
     for k, (section, line) in enumerate(table.with_sections()):
         if section and k:
@@ -233,7 +236,7 @@ def _body(table: Table, ruler: Ruler, spans_pages: bool = False) -> Iterator[str
 
 
 def _line(cells: list[str]) -> str:
-    """A bracket or a star at its start would join the command before it."""
+    """Return one line of a table, guarded so that a bracket or a star at its start joins no command."""
     text = " & ".join(cells)
     return ("{}" if text.startswith(("[", "*")) else "") + text + r" \\"
 

@@ -103,7 +103,10 @@ def _pivoted(frame: Frame, wishes: TableWishes) -> Report:
 
 
 def _as_the_paper(frame: Frame, wishes: TableWishes) -> Report:
-    """Each column may have shifts of its own. What else differs has no place in it."""
+    """Return the tables in the layout of Chiang and Lin's.
+
+    Each column may have shifts of its own. What else differs has no place in it.
+    """
     told = (*AXES, "eta", "xi", "kernel", "tolerance")
     homeless = [name for name in differing(frame) if name not in told or frame.varies(name, AXES)]
     if homeless or frame.count(AXES) < len(frame):

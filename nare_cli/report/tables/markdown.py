@@ -42,7 +42,7 @@ def _line(cells: Iterable[str]) -> str:
 
 
 def _header(table: Table, column: int) -> Text:
-    """Markdown has one header line, so the lines above it join it."""
+    """Return the header, with the lines above it joined in, since Markdown has only one."""
     above = [(line[table.keys - 1], line[column]) for line in table.above if column >= table.keys]
     group = joined(", ", (setting(name, value) if name else value for name, value in above))
     return joined(": ", [group, table.headers[column]])
@@ -55,7 +55,7 @@ def _cell(cell: Cell) -> str:
 
 
 def _text(text: Text) -> str:
-    """The user's LaTeX stays as it is, for a renderer that knows mathematics."""
+    """Return a text in Markdown. The user's LaTeX stays as it is, for a renderer that knows mathematics."""
     return "".join(
         piece.plain.replace("|", r"\|")
         if isinstance(piece, Tex)

@@ -21,7 +21,10 @@ _CROWDED = 6
 
 
 def quantities_of(frame: Frame, wishes: TableWishes) -> list[Quantity]:
-    """What was asked for, or else the usual. A published figure follows ours."""
+    """Return the quantities for the cells: those asked for, or else the usual.
+
+    A published one follows ours.
+    """
     usual: list[Name] = ["residual", "error"] if frame.is_history else ["iterations", "seconds", "residual"]
     usual += ["#speedup"] if wishes.baseline else []
     found = []
@@ -33,7 +36,10 @@ def quantities_of(frame: Frame, wishes: TableWishes) -> list[Quantity]:
 
 
 class Pivot:
-    """No two rows may share a cell. ``frame`` has the ``results`` with their settings as asked for."""
+    """Results laid out with some columns going down and others across.
+
+    No two rows may share a cell. ``frame`` has the ``results`` with their settings as asked for.
+    """
 
     def __init__(self, results: Frame, frame: Frame, arrangement: Arrangement, wishes: TableWishes) -> None:
         self.frame, self.arrangement, self.wishes = frame, arrangement, wishes
@@ -147,7 +153,10 @@ class Pivot:
         return own[0] if own else unit_heading(self.frame, unit)
 
     def _units_down(self) -> list[Unit]:
-        """A column with a heading of the user's is not made half of a pair."""
+        """Group the columns that go down into those that are shown as one.
+
+        A column with a heading of the user's is not made half of a pair.
+        """
         found = units(self.arrangement.rows)
         named = [any(name in self.wishes.headings for name in unit) for unit in found]
         return [
@@ -157,7 +166,10 @@ class Pivot:
         ]
 
     def _stub_headings(self) -> list[Text]:
-        """Without any, the names of what goes across still need a column."""
+        """Return the headings of the label columns.
+
+        Without any, the names of what goes across still need one.
+        """
         return [self._heading(unit) for unit in self._units_down()] or [()]
 
     def _texts(self, unit: Unit, order: dict[Key, int]) -> list[Text]:

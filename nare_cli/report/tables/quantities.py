@@ -27,7 +27,9 @@ class Quantity(NamedTuple):
     operands: tuple[Name, ...] = ()  # the columns that those stand for
 
     def numbers(self, frame: Frame) -> list[float | None]:
-        """None where an operand is missing, or the arithmetic has no value."""
+        """Return the value in each row, or None where an operand is missing or the arithmetic has
+        no value.
+        """
         if not self.arithmetic:
             return frame.numbers(self.column) if self.column else []
         columns = [_albedos(frame) if name == "c" else frame.numbers(name) for name in self.operands]
@@ -48,7 +50,10 @@ def _value(arithmetic: str, operands: list[float | None]) -> float | None:
 
 
 def read_quantity(frame: Frame, title: str, typed: str) -> Quantity:
-    """From COLUMN, ARITHMETIC or either with :FORMAT. The whole text is first looked up as a name."""
+    """Read what a cell is to show: COLUMN or ARITHMETIC, perhaps with :FORMAT.
+
+    The whole text is first looked up as a name.
+    """
     heading = words(title, frame.tex)
     try:
         return Quantity(frame.resolve(typed, "cells"), heading)

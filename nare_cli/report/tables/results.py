@@ -32,7 +32,7 @@ _FAILURES = {
 
 
 def column_cells(frame: Frame, name: Name, digits: int = 4) -> list[Cell]:
-    """Results are rounded. A setting is left empty where it had no effect."""
+    """Return the cells of one column. Results are rounded. A setting is left empty where it had no effect."""
     if name == "#speedup" or bundle_of(name) == "counters":
         form = ".2f" if name == "#speedup" else ".4g"
         return [
@@ -53,7 +53,7 @@ def column_cells(frame: Frame, name: Name, digits: int = 4) -> list[Cell]:
 
 
 def _time_form(values: list[float | None]) -> str:
-    """Four decimals, or five where the quickest would have one digit."""
+    """Return the format for some times: four decimals, or five where the quickest would have one digit."""
     return ".5f" if min(filter(None, values), default=1) < 1e-3 else ".4f"
 
 
@@ -135,7 +135,7 @@ def can_win(quantity: Quantity) -> bool:
 def _mark_the_winners(
     found: Contest, cells: list[Cell], is_an_accuracy: bool, marks: frozenset[Mark]
 ) -> list[str]:
-    """Returns what a reader must be told of this contest."""
+    """Mark the winners of a contest, and return what a reader must be told of it."""
     winners, sentences = _winners(found, cells, is_an_accuracy), [found.objection]
     for k in winners if Mark.BEST in marks else ():
         cells[k] = cells[k].marked(Mark.BEST)
@@ -182,7 +182,7 @@ def _as_displayed(cell: Cell) -> float:
 
 
 def _winners(found: Contest, cells: list[Cell], is_an_accuracy: bool) -> list[int]:
-    """As the numbers are displayed."""
+    """Return the places of the winners, judged by the numbers as they are displayed."""
     shown = {k: _as_displayed(cells[k]) for k in found.costs}
     if not shown:
         return []

@@ -59,7 +59,10 @@ def eigenvalue_rows(spectrum: Spectrum) -> Sequence[dict[str, object]]:
 
 
 def tables(spectrum: Spectrum, settings: Row, everything: bool) -> list[Table]:
-    """A shift acts near zero, so a long spectrum shows only that part unless ``everything`` is asked for."""
+    """Return the tables of a spectrum.
+
+    A shift acts near zero, so a long spectrum shows only that part unless ``everything`` is asked for.
+    """
     size = len(spectrum.eigenvalues["H"])
     middle = int(settings.get("m") or settings["n"] or 0)
     short = not everything and size > 4 * _AROUND

@@ -45,7 +45,10 @@ class Line(NamedTuple):
 
 @dataclass
 class Table:
-    """The first ``keys`` columns label a line, and are repeated if the table has to be split."""
+    """A table, in no particular format.
+
+    The first ``keys`` columns label a line, and are repeated if the table has to be split.
+    """
 
     headers: list[Text]
     lines: list[Line]
@@ -67,7 +70,7 @@ class Table:
 
     @classmethod
     def of(cls, headers: Iterable[str], rows: Iterable[Iterable[str | Cell]], keys: int = 1) -> Table:
-        """From plain words and cells."""
+        """Make a table from plain words and cells."""
         lines = [Line([Cell(words(x)) if isinstance(x, str) else x for x in row]) for row in rows]
         return cls([words(header) for header in headers], lines, keys)
 
@@ -78,7 +81,7 @@ class Table:
         return any(is_number(cell.text) for cell in self.column(k))
 
     def is_right_aligned(self, k: int) -> bool:
-        """Of the labels, only whole numbers are."""
+        """Return whether a column is set flush right. Of the labels, only whole numbers are."""
         if k >= self.keys:
             return bool(self.above) or self.has_numbers(k)
         return self.has_numbers(k) and all(

@@ -17,7 +17,7 @@ _GLUE = "\0"  # a space at which no line is broken
 
 
 def render(tables: Sequence[Table], width: int | None, encoding: str) -> str:
-    """``width`` is None for a pipe, where lines stay whole."""
+    """Return tables as text for a terminal. ``width`` is None for a pipe, where lines stay whole."""
     return _Screen(width, encoding).show(tables)
 
 
@@ -28,7 +28,10 @@ class _Screen:
         self.rule = "─" if self.has_unicode else "-"
 
     def show(self, tables: Sequence[Table]) -> str:
-        """What several tables share is said once, under the last."""
+        """Lay out several tables, one below the other.
+
+        What several tables share is said once, under the last.
+        """
         meanings = {
             mark: table.meaning(mark) for table in tables if not table.is_bare for mark in table.marks()
         }
@@ -101,7 +104,7 @@ class _Screen:
             yield from lines(line.cells)
 
     def group(self, title: str, size: int, columns: int, to_right: bool) -> str:
-        """A heading over several columns is drawn out to cover them."""
+        """Return a heading over several columns, drawn out to cover them."""
         spare = size - cell_len(title) - 2
         if columns == 1 or not title or spare < 2:
             return _padded(title, size, to_right)

@@ -27,7 +27,10 @@ _CHOOSABLE = {mark.value: mark for mark in (Mark.BEST, Mark.WARNING, Mark.ESTIMA
 
 @dataclass(frozen=True)
 class TableWishes:
-    """Each part lists columns. It is None if the user has left it to nare."""
+    """What the user has asked of a table.
+
+    Each part lists columns. It is None if the user has left it to nare.
+    """
 
     sections: list[Name] | None = None
     rows: list[Name] | None = None
@@ -63,7 +66,10 @@ class TableWishes:
 
 
 def read_wishes(display: Mapping[str, object], frame: Frame, name: str = "") -> TableWishes:
-    """``display`` has the keys of a config. Raises InputError for a word that is no column of ``frame``."""
+    """Check what was asked of a table, and return it as wishes.
+
+    ``display`` has the keys of a config. Raises InputError for a word that is no column of ``frame``.
+    """
     table = display.get("table")
     asked = table if isinstance(table, Mapping) else {}
     if baseline := _text(asked.get("baseline")):
@@ -106,7 +112,7 @@ def read_wishes(display: Mapping[str, object], frame: Frame, name: str = "") -> 
 
 
 def _quantities(frame: Frame, entries: list[str]) -> list[Quantity]:
-    """Of two that differ only in their headings, the later counts."""
+    """Read the quantities for the cells. Of two that differ only in their headings, the later counts."""
     found = (read_quantity(frame, *map(str.strip, entry.rpartition("=")[::2])) for entry in entries)
     return list({quantity._replace(heading=()): quantity for quantity in found}.values())
 
@@ -126,12 +132,12 @@ def _doubts(frame: Frame, entries: list[str]) -> list[str]:
 
 
 def _text(value: object) -> str:
-    """A config has given each part as a list."""
+    """Return one part of the wishes as text, although a config gives it as a list."""
     return ", ".join(map(str, value)) if isinstance(value, list) else "" if value is None else str(value)
 
 
 def _entries(value: object) -> list[str]:
-    """From text with commas, a list, or a mapping of headings to columns."""
+    """Return the entries of one part, from text with commas, a list, or a mapping of headings to columns."""
     if isinstance(value, Mapping):
         return [f"{title}={column}" for title, column in value.items()]
     if isinstance(value, list | tuple):
@@ -144,7 +150,10 @@ def _entries(value: object) -> list[str]:
 
 
 def _marks(value: object) -> frozenset[Mark]:
-    """That of the step limit is always shown, since the number would be wrong without it."""
+    """Return the marks to show.
+
+    The step limit's is always one, since its number would be wrong without it.
+    """
     if value is None:
         return frozenset(Mark)
     chosen = {word.lower() for word in _entries(value)} - {"none"}
