@@ -23,7 +23,7 @@ class Role(Enum):
     PROBLEM = auto()  # says which equation is solved
     PROPERTY = auto()  # follows from the equation
     METHOD = auto()
-    RULE = auto()  # says when to stop
+    STOPPING = auto()  # says when to stop
     TIMING = auto()  # says how the time is taken
     LABEL = auto()
     WORDING = auto()  # says how another setting was written. It changes no result.
@@ -36,7 +36,7 @@ class Role(Enum):
 
 
 # The roles of the settings that say how to solve, and of the columns that a Solution has as attributes.
-HOW_TO_SOLVE = (Role.METHOD, Role.RULE, Role.TIMING)
+HOW_TO_SOLVE = (Role.METHOD, Role.STOPPING, Role.TIMING)
 MEASURED = (Role.COST, Role.ACCURACY, Role.TIME, Role.REMARK)
 
 
@@ -106,7 +106,7 @@ class Row(TypedDict, total=False):
     ]
     tolerance: Annotated[
         float,
-        Column(Role.RULE, since=1, checked=10),
+        Column(Role.STOPPING, since=1, checked=10),
         Parameter(
             "real",
             "Default: n^2*eps, from 16*eps to 1e-10; 1e-13 for doubling above n = 4096; 1e-14 for "
@@ -134,7 +134,7 @@ class Row(TypedDict, total=False):
     ]
     max_iter: Annotated[
         int,
-        Column(Role.RULE, since=1, checked=11),
+        Column(Role.STOPPING, since=1, checked=11),
         Parameter(
             "integer",
             "Step limit. Default: 10000 for linearly convergent methods, else 100 (more for stiff doubling).",
@@ -144,7 +144,7 @@ class Row(TypedDict, total=False):
     ]
     stop: Annotated[
         str,
-        Column(Role.RULE, since=1),
+        Column(Role.STOPPING, since=1),
         Parameter(
             "choice",
             "What must fall below the tolerance. Default: either. For a general equation, step is measured "
@@ -154,7 +154,7 @@ class Row(TypedDict, total=False):
     ]
     residual_formula: Annotated[
         str,
-        Column(Role.RULE, since=1),
+        Column(Role.STOPPING, since=1),
         Parameter(
             "choice",
             "The formula, or your own function. All but 'relative' and 'paper' also imply --stop residual.",
@@ -274,7 +274,7 @@ class Row(TypedDict, total=False):
 
     reference: Annotated[
         str | None,
-        Column(Role.RULE, since=5),
+        Column(Role.STOPPING, since=5),
         Parameter(
             "choice",
             "What errors are measured against. With proved, that is an enclosure of X in ball arithmetic, "

@@ -92,7 +92,7 @@ class Scorer(Protocol):
         """The residual by the default formula, whichever one the run stops on."""
 
     def is_known_to_be_right(self, iterate: Iterate) -> bool:
-        """Whether figures that are needed anyway show the iterate to be X, to rounding."""
+        """Whether numbers that are needed anyway show the iterate to be X, to rounding."""
         return False
 
     def not_minimal(self, iterate: Iterate, task: Task[Problem], slack: float) -> str:

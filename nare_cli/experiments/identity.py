@@ -13,7 +13,7 @@ from ..solving.settings import Settings
 
 # These say how an equation was come by. Its data alone say which one it is.
 _NAMES_OF_A_PROBLEM = ("problem", "parameters", "singular")
-_OF_A_COMPETITOR = [name for name in having_role(Role.METHOD, Role.RULE) if name in PARAMETERS]
+_OF_A_COMPETITOR = [name for name in having_role(Role.METHOD, Role.STOPPING) if name in PARAMETERS]
 
 
 # The variant_id of a user's method begins so, since a function may have the name of one of nare's.

@@ -20,7 +20,7 @@ _FOOTNOTE_MARK = re.compile(
 )
 
 _ROW_END = re.compile(r"\\\\\*?(?:\[[^]]*\])?|\\tabularnewline")
-_RULES = re.compile(
+_LAYOUT_COMMANDS = re.compile(
     r"\\(?:(?:top|mid|bottom)rule|hline|addlinespace|centering|small|(?:footnote|script)size)\b(?:\[[^]]*\])?"
     r"|\\(?:cmidrule(?:\([lr]+\))?|cline|noalign|end|label)\{(?:[^{}]|\{[^{}]*\})*\}"
 )
@@ -89,21 +89,23 @@ def rows_of_latex(lines: list[TextLine]) -> list[CellRow] | None:
 
 def _cells_of_latex(row: str) -> list[str]:
     cells = []
-    for cell in re.split(r"(?<!\\)&", _RULES.sub("", row)):
+    for cell in re.split(r"(?<!\\)&", _LAYOUT_COMMANDS.sub("", row)):
         span = _SPANNING.search(cell)
         cells += [without_latex(_SPANNING.sub("", cell)), *[""] * (int(span[1]) - 1 if span else 0)]
     return cells
 
 
 def rows_of_markdown(lines: list[TextLine]) -> list[CellRow] | None:
-    """Return the rows of a Markdown table, or None if no line is the rule under its header."""
-    rules = [number for number, text in lines if "|" in text and re.fullmatch(r"[\s|:]*--[-\s|:]*", text)]
-    if not rules:
+    """Return the rows of a Markdown table, or None if no line is the one under its header."""
+    underlines = [
+        number for number, text in lines if "|" in text and re.fullmatch(r"[\s|:]*--[-\s|:]*", text)
+    ]
+    if not underlines:
         return None
     rows = []
     for number, text in lines:
         cells = re.split(r"(?<!\\)\|", text.strip().removeprefix("|").removesuffix("|"))
-        if number not in rules:
+        if number not in underlines:
             plain = (re.sub(r"^(\*\*|`)(.+)\1$", r"\2", cell.strip()) for cell in cells)
             rows.append(CellRow(number, [re.sub(r"\\([\W_])", r"\1", cell) for cell in plain]))
     return rows

@@ -1,4 +1,4 @@
-"""The solution without iteration, from the eigenvalues of H: in O(n²) time, or O(n) on a compressed rule.
+"""The solution without iteration, from the eigenvalues of H: in O(n²) time, or in O(n) if compressed.
 
 For a small problem, ``fast`` takes the integral of ``wiener_hopf`` instead.
 

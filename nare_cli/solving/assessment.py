@@ -1,4 +1,4 @@
-"""What is known of the iterate that a run ended with. Each figure is computed when it is first asked for."""
+"""What is known of the iterate that a run ended with. Each number is computed when it is first asked for."""
 
 import math
 from collections.abc import Callable

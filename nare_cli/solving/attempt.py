@@ -83,7 +83,7 @@ def _attempt(
         cast(Equation[Problem], equation).dual, iterate.matrix, partial(_solve_dual, settings.method)
     )
     assessment = Assessment(judge, iterate, converged, run.message or settings.remark, caveats, dual)
-    if lines:  # the line of the iterate that is returned has that solution's own figures
+    if lines:  # the line of the iterate that is returned has that solution's own numbers
         k = run.iterations
         lines[k] = _line(k, iterate, assessment.residual, assessment.error).at(lines[k].seconds)
     rate, order = run.progress.rate_and_order(run.iterations, converged)
@@ -122,7 +122,7 @@ def _observe(
     """Add an iterate to the history, and tell the caller of it. Returns its error, if that was measured."""
     error = None
     if history is not None:
-        residual, error = judge.figures(iterate)
+        residual, error = judge.residual_and_error(iterate)
         history.append(_line(k, iterate, residual, error))
     if on_step:
         on_step(k)

@@ -97,7 +97,7 @@ class Run:
         self.iterate: Iterate | None = None  # the last finite one
         self.iterations = 0  # its number
         self.status, self.message = Status.FAILED, ""
-        # Unless the user has named the rule, a figure that rounding has made zero does not meet it.
+        # Unless the user has named the rule, a number that rounding has made zero does not meet it.
         self.tolerance = rule.tolerance if rule.to_the_letter or rule.tolerance > RESOLUTION else 0.0
 
     @property

@@ -34,7 +34,7 @@ _ROUNDING = 1e-11
 # adds the rates to each other, as textbook doubling does, multiplies that by their range.
 _FEW, _SMALLEST_STEP = 10, 1e-8
 # Beyond this step, a run on an instance has ended.
-_SETTLED = 1e-13
+_SETTLED_RUN = 1e-13
 
 
 def compression_findings(equation: Equation[Problem], settings: Settings, steps: int) -> list[Finding]:
@@ -88,7 +88,7 @@ def _first_difference(pairs: Iterator[tuple[Array, Array]], range_of_rates: floa
         difference = ratio(norm(other - x), norm(x))
         if not difference <= _ROUNDING + _FEW * EPS * range_of_rates / max(least_step, _SMALLEST_STEP):
             return f"iterate {k} differs by {difference:.0e}"
-        if (least_step < _SETTLED and k > 1) or (k > 0 and monotonic() > deadline):
+        if (least_step < _SETTLED_RUN and k > 1) or (k > 0 and monotonic() > deadline):
             break
         last = x
     return ""

@@ -26,7 +26,7 @@ class Progress:
     """Watches a run for a stall, which is when what it stops on has stopped falling, at rounding level.
 
     Measuring that exactly can cost more than a step. So the steps are watched first, which is free. Only once
-    they have settled, with the residual at rounding level, is the figure itself watched.
+    they have settled, with the residual at rounding level, is the number itself watched.
     """
 
     def __init__(self, rule: StoppingRule, gauges: Gauges) -> None:
@@ -41,20 +41,20 @@ class Progress:
         self._next_look = 0
         self._watching = False
         self._least, self._least_at = math.inf, 0
-        self._measured: list[tuple[float, int, Iterate]] = []  # those with the least figures, in order
+        self._measured: list[tuple[float, int, Iterate]] = []  # those with the least numbers, in order
 
     @property
     def candidates(self) -> dict[int, Iterate]:
         """The iterates that may have been the best, by their numbers."""
         return self._valleys | {k: iterate for _, k, iterate in self._measured}
 
-    def note(self, k: int, iterate: Iterate, figure: float) -> None:
+    def note(self, k: int, iterate: Iterate, measure: float) -> None:
         """Keep an iterate if it is among the best.
 
         ``measure`` is its error if known, and else its residual.
         """
-        if len(self._measured) < _KEPT or figure < self._measured[-1][0]:
-            self._measured.append((figure, k, iterate))
+        if len(self._measured) < _KEPT or measure < self._measured[-1][0]:
+            self._measured.append((measure, k, iterate))
             self._measured.sort()  # the numbers differ, so no iterates are compared
             del self._measured[_KEPT:]
 
@@ -85,8 +85,8 @@ class Progress:
             self._watching = settled and self._is_at_rounding_level(k, iterate)
         if not self._watching:
             return False
-        if (figure := self._figure(iterate, step)) < self._least:
-            self._least, self._least_at = figure, k
+        if (measure := self._watched(iterate, step)) < self._least:
+            self._least, self._least_at = measure, k
         return settled and k - self._least_at >= self._window(k, step)
 
     def _is_at_rounding_level(self, k: int, iterate: Iterate) -> bool:
@@ -95,7 +95,7 @@ class Progress:
         self._next_look = k + _PATIENCE
         return self._gauges.relative_residual(iterate) <= _ROUNDING_RESIDUAL
 
-    def _figure(self, iterate: Iterate, step: float) -> float:
+    def _watched(self, iterate: Iterate, step: float) -> float:
         """Return the number that is watched for a stall. It is exact only if it is the least so far."""
         if self._rule.stop == "error":
             return self._gauges.error(iterate, self._least) or 0.0

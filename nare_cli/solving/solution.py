@@ -83,7 +83,7 @@ class Solution:
         The time of the run. With ``repeats``, the median and the range of the wall time, and the median CPU
         time of all threads.
     history : list of HistoryLine
-        Every iterate's figures, if ``history=True`` was given.
+        Every iterate's numbers, if ``history=True`` was given.
     kernel : str or None
         The kernel that ran: "dense", "compressed" or "low-rank". A direct method has none.
     options : dict

@@ -96,7 +96,7 @@ def solve(
     Returns
     -------
     Solution
-        X, with the figures of the run.
+        X, with the numbers of the run.
 
     Raises
     ------

@@ -60,7 +60,7 @@ class Judge:
         kinds = kinds._replace(error="proved") if self._enclosure else kinds
         return kinds._replace(residual="exact") if self.settings.own_residual else kinds
 
-    def figures(self, iterate: Iterate) -> Sketch:
+    def residual_and_error(self, iterate: Iterate) -> Sketch:
         """The residual and the error, for a history."""
         sketch = self.scorer.sketch(iterate)
         self._needs_every_residual = sketch is None  # then a lower bound would only be extra work

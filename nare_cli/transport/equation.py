@@ -22,7 +22,7 @@ from . import shifts
 from .compressed import CompressedTask
 from .factored import Factored
 from .problem import TransportProblem
-from .quadrature import NamedRule, Quadrature, is_named
+from .quadrature import NamedQuadrature, Quadrature, is_named
 from .reduction import size_without_pole
 from .scoring import EXACT_UP_TO, TransportScorer
 from .task import TransportTask
@@ -33,7 +33,7 @@ DENSE_UP_TO = 4096
 _LEAST_TOLERANCE, _LARGEST_TOLERANCE = 16 * EPS, 1e-10
 # For doubling at large n, one more step in 25 buys the last digits.
 _DOUBLING_TOLERANCE = 1e-13
-# A rule that does not shrink to this share of its nodes is quicker to solve as it is.
+# A quadrature that does not shrink to this share of its nodes is quicker to solve as it is.
 _WORTH_COMPRESSING = 0.7
 # A mean node below this share of the largest makes many eigenvalues nearly critical. No shift moves them.
 _CROWDED_NEAR_ZERO = 0.05
@@ -69,8 +69,8 @@ class TransportEquation(Compressible):
         return 60 + math.ceil(math.log2(self.range_of_rates()))  # 60 halvings resolve a float
 
     def range_of_rates(self) -> float:
-        alpha, rule = self.problem.alpha, self.problem.rule
-        return rule.omega1 / rule.smallest * (1 + alpha) / (1 - alpha)
+        alpha, quadrature = self.problem.alpha, self.problem.rule
+        return quadrature.omega1 / quadrature.smallest * (1 + alpha) / (1 - alpha)
 
     def check(self, chosen: Row) -> None:
         if (chosen["eta"] or chosen["xi"]) and not chosen["force_shift"]:  # the defaults are admissible
@@ -93,13 +93,16 @@ class TransportEquation(Compressible):
 
         It does for the built-in quadratures, but not for all of a user's.
         """
-        rule = self.problem.rule
-        return rule.digest is None or size_without_pole(self.problem.omega) < _WORTH_COMPRESSING * rule.n
+        quadrature = self.problem.rule
+        return (
+            quadrature.digest is None
+            or size_without_pole(self.problem.omega) < _WORTH_COMPRESSING * quadrature.n
+        )
 
     def instance(self, size: int) -> TransportEquation:
         if self.problem.n <= size:
             return self
-        return TransportEquation(self.problem.on(NamedRule("composite", size)))
+        return TransportEquation(self.problem.on(NamedQuadrature("composite", size)))
 
     def scorer(self, task: Task[Problem], formula: str, traits: Traits) -> TransportScorer:
         linear_cost = traits.linear_cost or isinstance(task, CompressedTask)
@@ -113,8 +116,8 @@ class TransportEquation(Compressible):
         require_order(2 * self.problem.n, most_states)
 
     def exact_id(self) -> str:
-        rule = self.problem.rule
-        return repr((rule.n, rule.digest or rule.name, self.problem.parameters))
+        quadrature = self.problem.rule
+        return repr((quadrature.n, quadrature.digest or quadrature.name, self.problem.parameters))
 
     def exact(self, number: Number) -> ExactM:
         """Return M from the nodes, α, the weights scaled to sum to 1, and the lesser of c and 1 − c."""
@@ -149,12 +152,12 @@ class TransportEquation(Compressible):
         return dual_of(self.problem, x)
 
     def describe(self) -> Description:
-        problem, rule = self.problem, self.problem.rule
+        problem, quadrature = self.problem, self.problem.rule
         identity = Row(n=problem.n, alpha=problem.alpha, c=problem.c)
         if is_finer(problem.c, problem.one_minus_c):
             identity["one_minus_c"] = problem.one_minus_c
-        names = Row(quadrature=rule.name, drift=None, one_minus_c=problem.one_minus_c)
-        return Description(identity, rule.digest or rule.name, names)
+        names = Row(quadrature=quadrature.name, drift=None, one_minus_c=problem.one_minus_c)
+        return Description(identity, quadrature.digest or quadrature.name, names)
 
     def saved(self, findings: Findings) -> dict[str, Array | Value]:
         u, v = findings.vectors()
@@ -185,8 +188,8 @@ def restored(arrays: Mapping[str, Array], row: Row) -> RestoredTransport:
     omega, weights, u, v = (arrays[name].ravel() for name in ("omega", "weights", "u", "v"))
     alpha, c, one_minus_c = (row["alpha"] or 0.0), (row["c"] or 0.0), (row["one_minus_c"] or 0.0)
     name = row["quadrature"] or ""
-    rule = name if is_named(name) else Quadrature(omega, weights, name=name)
-    problem = TransportProblem(omega.size, alpha, NearOne.with_complement(c, one_minus_c), rule)
+    quadrature = name if is_named(name) else Quadrature(omega, weights, name=name)
+    problem = TransportProblem(omega.size, alpha, NearOne.with_complement(c, one_minus_c), quadrature)
     if not u.size == v.size == omega.size:
         raise InputError("u and v do not have an entry for each node")
     matrix = Dense(arrays["X"].reshape(problem.shape)) if "X" in arrays else Factored.of(problem, u, v)

@@ -1,4 +1,4 @@
-"""The n-point Gauss–Legendre rule on [0, 1], in O(n) and to full relative accuracy.
+"""The n-point Gauss–Legendre quadrature on [0, 1], in O(n) and to full relative accuracy.
 
 Library routines cost O(n²) or more, and mapping their nodes from [−1, 1] rounds away the digits of the
 small ones, whose reciprocals are the equation's coefficients.
@@ -35,7 +35,7 @@ def gauss_legendre(n: int) -> tuple[Array, Array]:
 
 
 def largest_node(n: int) -> float:
-    """ω₁, without building the rule."""
+    """ω₁, without building the quadrature."""
     return 1 - float(_edge_node(n, 1)[0])
 
 

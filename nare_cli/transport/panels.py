@@ -2,7 +2,7 @@
 
 The nodes enter only through sums Σ w_j g(ω_j), where g is analytic off the negative real axis. On an
 interval [lo, hi], polynomials approximate such a g at the rate ρ = (√hi + √lo)/(√hi − √lo). That one
-number sets the size of each Gauss rule and the degree of each interpolant; see docs/fast.md.
+number sets the size of each Gauss quadrature and the degree of each interpolant; see docs/fast.md.
 """
 
 import math
@@ -36,15 +36,15 @@ def accurate_solution(problem: TransportProblem, at: TransportProblem | None = N
 
 
 def compress(nodes: Array, weights: Array) -> tuple[Array, Array]:
-    """A rule of at most 11 nodes a dyadic panel that gives the same sums.
+    """A quadrature of at most 11 nodes a dyadic panel that gives the same sums.
 
     A long panel is cut into cache-sized pieces. Being narrow, each needs only a few Gauss points, and
     the next pass compresses those.
     """
     while True:
         pieces = list(_pieces(nodes))
-        rules = [_gauss_rules(nodes, weights, batch) for batch in _batches(pieces)]
-        nodes, weights = (np.concatenate(parts) for parts in zip(*rules, strict=True))
+        quadratures = [_gauss_quadratures(nodes, weights, batch) for batch in _batches(pieces)]
+        nodes, weights = (np.concatenate(parts) for parts in zip(*quadratures, strict=True))
         if all(piece.stop - piece.start < BLOCK for piece in pieces):
             break
     distinct = np.flatnonzero(np.append(True, nodes[1:] < nodes[:-1]))
@@ -104,31 +104,31 @@ def centred(nodes: Array) -> tuple[Array, float, float]:
     return (nodes - centre) * (1 / radius if radius else 0), centre, radius
 
 
-def _gauss_rules(nodes: Array, weights: Array, pieces: list[slice]) -> tuple[Array, Array]:
-    """The Gauss rules of the pieces' discrete measures, joined. A short piece is kept as it is."""
+def _gauss_quadratures(nodes: Array, weights: Array, pieces: list[slice]) -> tuple[Array, Array]:
+    """The Gauss quadratures of the pieces' discrete measures, joined. A short piece is kept as it is."""
     size = max((coefficient_count(nodes[piece]) + 1) // 2 for piece in pieces)
-    rules = [(nodes[piece], weights[piece]) for piece in pieces]
-    long = [k for k, (x, _) in enumerate(rules) if x.size > size]
+    quadratures = [(nodes[piece], weights[piece]) for piece in pieces]
+    long = [k for k, (x, _) in enumerate(quadratures) if x.size > size]
     if long:
-        points, roots = np.zeros((2, len(long), max(rules[k][0].size for k in long)))
+        points, roots = np.zeros((2, len(long), max(quadratures[k][0].size for k in long)))
         maps = []
         for row, k in enumerate(long):
-            x, w = rules[k]
+            x, w = quadratures[k]
             points[row, : x.size], centre, radius = centred(x)
             roots[row, : x.size] = np.sqrt(w / (mass := w.sum()))
             maps.append((centre, radius, mass))
         values, vectors = np.linalg.eigh(_lanczos(points, roots, size))
         for k, (centre, radius, mass), value, first in zip(long, maps, values, vectors[:, 0], strict=True):
-            x, share = rules[k][0], first**2 * (mass / (first @ first))
+            x, share = quadratures[k][0], first**2 * (mass / (first @ first))
             kept = share > 0
-            rules[k] = (centre + radius * value[kept]).clip(x[-1], x[0])[::-1], share[kept][::-1]
-    return np.concatenate([x for x, _ in rules]), np.concatenate([w for _, w in rules])
+            quadratures[k] = (centre + radius * value[kept]).clip(x[-1], x[0])[::-1], share[kept][::-1]
+    return np.concatenate([x for x, _ in quadratures]), np.concatenate([w for _, w in quadratures])
 
 
 def _lanczos(points: Array, start: Array, size: int) -> Array:
     """The lower triangle of a Jacobi matrix for each row, with full reorthogonalization.
 
-    Unlike a rule built from moments, this stays stable for clustered nodes and wild weights.
+    Unlike a quadrature built from moments, this stays stable for clustered nodes and wild weights.
     """
     vectors, jacobi = np.empty((len(points), size, points.shape[1])), np.zeros((len(points), size, size))
     vectors[:, 0] = start

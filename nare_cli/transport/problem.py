@@ -9,7 +9,7 @@ from ..base.arrays import Array, frozen
 from ..base.columns import PARAMETERS
 from ..base.errors import InputError
 from ..base.expressions import NearOne, complement, is_finer
-from .quadrature import Rule, RuleSource, make_rule
+from .quadrature import AnyQuadrature, QuadratureSource, make_quadrature
 
 
 class TransportProblem:
@@ -22,14 +22,15 @@ class TransportProblem:
     Parameters
     ----------
     n : int, optional
-        The number of nodes. The composite rule needs a multiple of 4. Leave it out with a rule of your own.
+        The number of nodes. The composite quadrature needs a multiple of 4. Leave it out with a quadrature of
+        your own.
     alpha : float or str, default 0
         The angular shift, with 0 ≤ α < 1.
     c : float or str, default 1
         The albedo, with 0 < c ≤ 1. Text such as "1-1e-20" keeps 1 − c exact.
     quadrature : str, path-like, Quadrature or pair of arrays, default "composite"
         "composite" is 4-point Gauss–Legendre on n/4 equal panels, and "gauss" is n-point Gauss–Legendre. A
-        rule of your own is a file, a `Quadrature`, or (nodes, weights).
+        quadrature of your own is a file, a `Quadrature`, or (nodes, weights).
 
     Attributes
     ----------
@@ -39,7 +40,7 @@ class TransportProblem:
     Raises
     ------
     InputError
-        If a number is out of range, or the rule is faulty.
+        If a number is out of range, or the quadrature is faulty.
     """
 
     def __init__(
@@ -47,12 +48,12 @@ class TransportProblem:
         n: int | None = None,
         alpha: float | str = 0.0,
         c: float | str = 1.0,
-        quadrature: RuleSource = "composite",
+        quadrature: QuadratureSource = "composite",
     ) -> None:
         self._alpha = PARAMETERS["alpha"].number(alpha)
         albedo = PARAMETERS["c"].number(c)
         self._c, self._one_minus_c = float(albedo), complement(albedo)
-        self.rule = make_rule(quadrature, None if n is None else int(PARAMETERS["n"].number(n)))
+        self.rule = make_quadrature(quadrature, None if n is None else int(PARAMETERS["n"].number(n)))
         if self.c * (1 - self.alpha) * self.rule.smallest < 1e-306:
             raise InputError(f"{self.c!r} is so small that the coefficients 1/(c*omega) overflow", "c")
 
@@ -112,7 +113,7 @@ class TransportProblem:
     def weights(self) -> Array:
         return self._arrays[1]
 
-    # These three take a part, and are not cached, so that a large problem holds only its rule.
+    # These three take a part, and are not cached, so that a large problem holds only its quadrature.
     def q_at(self, part: slice | np.ndarray) -> Array:
         """Some entries of q, without building the whole vector.
 
@@ -167,8 +168,8 @@ class TransportProblem:
     def gamma(self) -> Array:
         return frozen(self.gamma_at(slice(None)))
 
-    def on(self, rule: Rule) -> "TransportProblem":
-        """The same α and c on another rule.
+    def on(self, rule: AnyQuadrature) -> "TransportProblem":
+        """Return the problem with the same α and c on another quadrature.
 
         Parameters
         ----------

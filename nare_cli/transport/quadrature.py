@@ -1,4 +1,4 @@
-"""Quadrature rules on [0, 1]: the paper's composite rule, plain Gauss–Legendre, and the user's own."""
+"""Quadratures on [0, 1]: the paper's composite quadrature, plain Gauss–Legendre, and the user's own."""
 
 import math
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ from .legendre import gauss_legendre, largest_node
 # Squares of reciprocal nodes must stay within the range of a float.
 SMALLEST_NODE = 1e-100
 
-# The 4-point Gauss–Legendre rule on [0, 1]. Each node near 0 comes from x(1 − x), without cancellation.
+# The 4-point Gauss–Legendre quadrature on [0, 1]. Each node near 0 comes from x(1 − x), without cancellation.
 _LARGE = [(1 + math.sqrt((15 + sign * 2 * math.sqrt(30)) / 35)) / 2 for sign in (1, -1)]
 _SMALL = [(10 + sign * math.sqrt(30)) / 70 / x for sign, x in zip((-1, 1), _LARGE, strict=True)]
 _NODES = np.array(_LARGE + _SMALL[::-1])
@@ -28,7 +28,7 @@ _WEIGHTS = (18 + math.sqrt(30) * np.array([-1, 1, 1, -1])) / 72
 
 
 @dataclass(unsafe_hash=True)
-class NamedRule:
+class NamedQuadrature:
     """``composite`` or ``gauss`` at a given size. It holds no arrays, so any n can be checked first."""
 
     name: str
@@ -70,7 +70,7 @@ class NamedRule:
 
 
 class Quadrature:
-    """A quadrature rule of your own, for `TransportProblem`.
+    """A quadrature of your own, for `TransportProblem`.
 
     Parameters
     ----------
@@ -79,7 +79,7 @@ class Quadrature:
     weights : array_like
         Positive numbers that sum to 1.
     name : str, default "custom"
-        What rows and messages call the rule.
+        What rows and messages call the quadrature.
     rounding : float, default 1e-6
         Weights whose sum misses 1 by no more than this are rescaled, and ``notes`` says so.
     lines : sequence of int, optional
@@ -88,7 +88,7 @@ class Quadrature:
     Attributes
     ----------
     nodes, weights : numpy.ndarray
-        The rule, with its nodes descending.
+        The quadrature, with its nodes descending.
     n : int
         The number of nodes.
     omega1, smallest : float
@@ -148,18 +148,18 @@ class Quadrature:
 
     @cached_property
     def digest(self) -> str:
-        """Identifies the rule by its content."""
+        """A fingerprint of the nodes and the weights."""
         return digest(self.nodes.astype("<f8").tobytes(), self.weights.astype("<f8").tobytes())
 
     @cached_property
     def digests_of_format_1(self) -> list[str]:
-        """The fingerprints that the rule has if its weights are divided by a sum with other last bits."""
+        """The fingerprints that it has if its weights are divided by a sum with other last bits."""
         near = self._total + EPS / 2 * np.arange(-12, 13)
         totals = dict.fromkeys([self._total, float(self._given.sum()), *near.tolist()])
         return [digest(self.nodes.tobytes(), (self._given / total).tobytes()) for total in totals]
 
     def build(self) -> tuple[Array, Array]:
-        """The rule.
+        """Return the nodes and the weights.
 
         Returns
         -------
@@ -181,39 +181,41 @@ class Quadrature:
         return InputError(f"{where}: {reason}", "quadrature")
 
 
-Rule = NamedRule | Quadrature
-RuleSource = Rule | str | PathLike[str] | tuple[ArrayLike, ArrayLike]
+AnyQuadrature = NamedQuadrature | Quadrature
+QuadratureSource = AnyQuadrature | str | PathLike[str] | tuple[ArrayLike, ArrayLike]
 
 
 def is_named(source: object) -> bool:
-    """Whether ``source`` names a built-in rule and not a file."""
+    """Whether ``source`` names a built-in quadrature and not a file."""
     return isinstance(source, str) and source.strip().lower() in ("composite", "gauss")
 
 
-def make_rule(source: RuleSource, n: int | None) -> Rule:
-    """The rule behind a name, a path or a pair of arrays. Only a name needs ``n``."""
+def make_quadrature(source: QuadratureSource, n: int | None) -> AnyQuadrature:
+    """The quadrature behind a name, a path or a pair of arrays. Only a name needs ``n``."""
     if is_named(source):
         if n is None:
             raise InputError("the number of nodes is missing", "n")
-        return NamedRule(str(source).strip().lower(), n)
+        return NamedQuadrature(str(source).strip().lower(), n)
     if isinstance(source, str | PathLike):
-        source = rule_from_file(source)
-    rule = source if isinstance(source, Rule) else Quadrature(*source)
-    if n not in (None, rule.n):
-        raise InputError(f"is {n}, but {rule.name} has {rule.n} nodes. Leave n out", "n")
-    return rule
+        source = quadrature_from_file(source)
+    quadrature = source if isinstance(source, AnyQuadrature) else Quadrature(*source)
+    if n not in (None, quadrature.n):
+        raise InputError(f"is {n}, but {quadrature.name} has {quadrature.n} nodes. Leave n out", "n")
+    return quadrature
 
 
-def rule_from_file(path: str | PathLike[str]) -> Quadrature:
+def quadrature_from_file(path: str | PathLike[str]) -> Quadrature:
     if not Path(path).exists():
         hint = suggest(Path(path).name, ("composite", "gauss"))
         raise InputError(f"'{path}' is neither a rule nor a file. {hint}, or a file", "quadrature")
     try:
-        from ..files.rules import read_rule  # most solves read no file, and should start quickly
+        from ..files.quadratures import read_quadrature  # most solves read no file, and should start quickly
 
-        found = read_rule(path)
+        found = read_quadrature(path)
     except InputError as error:
         raise type(error)(error.reason, "quadrature") from None
-    rule = Quadrature(found.nodes, found.weights, name=str(path), rounding=found.rounding, lines=found.lines)
-    rule.notes += found.notes
-    return rule
+    quadrature = Quadrature(
+        found.nodes, found.weights, name=str(path), rounding=found.rounding, lines=found.lines
+    )
+    quadrature.notes += found.notes
+    return quadrature

@@ -2,8 +2,8 @@
 
 An iterate's entry (i, j) is one analytic function of (ω_i, ω_j), and the other nodes enter it only through
 sums Σ w_j g(ω_j). On each panel, polynomials through Chebyshev points resolve all such functions. With Φ the
-block diagonal matrix of Lagrange polynomials, the small rule's weights are Φᵀw, and a function at the nodes
-is Φ times its values at the points. docs/kernels.md has the derivation.
+block diagonal matrix of Lagrange polynomials, the small quadrature's weights are Φᵀw, and a function at the
+nodes is Φ times its values at the points. docs/kernels.md has the derivation.
 """
 
 import math
@@ -23,7 +23,9 @@ _STORED_UP_TO = 1 << 16
 
 
 class _NodePanel:
-    """``nodes`` are a run of the full rule's, and ``points`` the run of the small rule's that replaces it."""
+    """``nodes`` are a run of the full quadrature's, and ``points`` the run of the small
+    quadrature's that replaces it.
+    """
 
     def __init__(self, omega: Array, nodes: slice, first_point: int, to_pole: float) -> None:
         self.nodes, self._omega = nodes, omega

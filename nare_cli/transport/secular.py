@@ -16,7 +16,7 @@ import numpy as np
 from ..base.arrays import Array, Index, blocks
 
 _CLOSEST = 1e-300  # to a pole; a nearer root changes nothing that a float can hold
-_SETTLED = 1e-9  # a quadratically convergent step this small leaves only rounding error
+_SETTLED_ROOT = 1e-9  # a quadratically convergent step this small leaves only rounding error
 _MODEL_STEPS = 12  # from here on, every other step bisects, which bounds the worst case
 _MAX_STEPS = 200
 
@@ -91,7 +91,7 @@ def secular_roots(
         near, far = np.where(flipped, above, below), np.where(flipped, below, above)
         factor = _model_root(value, near, far, now / width[active])
         new = now * factor
-        settled = (np.abs(factor - 1) < _SETTLED) & ((step > 0) | (value == 0))
+        settled = (np.abs(factor - 1) < _SETTLED_ROOT) & ((step > 0) | (value == 0))
         trusted = (lo < new) & (new < hi) & (step < _MODEL_STEPS or step % 2 == 0)
         x[active] = np.where(settled | trusted, new, np.sqrt(lo) * np.sqrt(hi))
         active = active[~settled & (hi - lo > 1e-15 * hi)]

@@ -15,7 +15,7 @@ from ..base.arrays import Array
 from ..base.errors import NotApplicableError
 from ..base.messages import Message, Remedy
 from .problem import TransportProblem
-from .quadrature import Rule
+from .quadrature import AnyQuadrature
 from .secular import secular_roots
 
 # 1/omega1 typed by a user is on the boundary, whichever way it rounds.
@@ -42,11 +42,11 @@ def find_central_eigenvalues(problem: TransportProblem) -> CentralPair:
 
 
 @lru_cache(maxsize=32)
-def _central(rule: Rule, alpha: float, c: float, rest: float) -> CentralPair:
+def _central(quadrature: AnyQuadrature, alpha: float, c: float, rest: float) -> CentralPair:
     if alpha == 0 and rest == 0:
-        return CentralPair(0.0, 0.0, 1 / rule.omega1, 1 / rule.omega1)
-    memory.require(100 * rule.n, f"a shift at n = {rule.n}", key="n")
-    omega, weights = rule.build()
+        return CentralPair(0.0, 0.0, 1 / quadrature.omega1, 1 / quadrature.omega1)
+    memory.require(100 * quadrature.n, f"a shift at n = {quadrature.n}", key="n")
+    omega, weights = quadrature.build()
     (lam, eta_max), (nu, xi_max) = (
         [float(part[0]) / (c * (1 - roots.alpha)) for part in (roots.values, roots.gaps)]
         for roots in secular_roots(omega, weights, alpha, c, rest, count=1)

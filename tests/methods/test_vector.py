@@ -1,7 +1,7 @@
 import pytest
 
 from nare_cli import TransportProblem, solve
-from nare_cli.experiments.planning.config import bundled_figures
+from nare_cli.experiments.planning.config import bundled_published
 from nare_cli.files.published import read_published
 from tests.benchmarks.peers import literal_si
 from tests.compare import close
@@ -11,7 +11,7 @@ CASES = [((0.5, 0.5), "none"), ((1e-3, 0.999), "none"), ((0, 1), "single"), ((0,
 
 TABLE1 = {
     (line["method"], line["shift"], int(line["n"])): (float(line["residual"]), int(line["iterations"]))
-    for line in read_published(bundled_figures("table1.csv"))
+    for line in read_published(bundled_published("table1.csv"))
     if "residual" in line
 }
 

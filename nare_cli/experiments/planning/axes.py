@@ -13,7 +13,7 @@ from ...base.parameters import Parameter, Variables
 from ...files.user_code import UserCode, names_a_file
 from ...general.catalogue.recipes import Recipe
 from ...general.equation.problem import MatrixProblem
-from ...transport.quadrature import is_named, rule_from_file
+from ...transport.quadrature import is_named, quadrature_from_file
 from ..disk import ProblemSpace
 from ..identity import problem_formula
 from ..problems import open_matrices
@@ -30,7 +30,7 @@ _DOUBTFUL = {
     "option": re.compile(r"\d+,0\d*|\D?0,\d+"),
 }
 _MAY_BE_CODE = [name for name, setting in PARAMETERS.items() if setting.takes_code]
-# In a config from Python, these may hold a function, a problem or a rule.
+# In a config from Python, these may hold a function, a problem or a quadrature.
 _MAY_BE_OBJECTS = (*_MAY_BE_CODE, "matrices", "quadrature")
 
 
@@ -38,7 +38,7 @@ class Files:
     """A sweep's input files and named problems. Each is read, or built, only once."""
 
     def __init__(self) -> None:
-        self.rule, self.matrices = cache(rule_from_file), cache(open_matrices)
+        self.quadrature, self.matrices = cache(quadrature_from_file), cache(open_matrices)
         self.code = cache(UserCode.of_file)
         self._functions: dict[int, UserCode] = {}
         self.shelf = Shelf()
@@ -146,5 +146,5 @@ def _file(key: str, text: str, files: Files, folder: Path) -> object:
     if key in _MAY_BE_CODE and names_a_file(text):
         return files.code(text.strip(), key, folder)
     if key == "quadrature" and not is_named(text):
-        return files.rule(str(folder / text))
+        return files.quadrature(str(folder / text))
     return str(folder / text) if key == "matrices" else None

@@ -71,7 +71,7 @@ def bundled() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
 
 
-def bundled_figures(name: str) -> Path:
+def bundled_published(name: str) -> Path:
     """Return the path of a file of published numbers that comes with nare."""
     return bundled()["table1"].with_name("published") / name
 
@@ -127,10 +127,10 @@ def _published(node: Node, folder: Path) -> list[dict[str, str]]:
     A copy of a bundled config finds the bundled file.
     """
     name = Path(_text("published", node))
-    is_bundled = name.parent.name == "published" and bundled_figures(name.name).is_file()
+    is_bundled = name.parent.name == "published" and bundled_published(name.name).is_file()
     try:
         return read_published(
-            bundled_figures(name.name) if is_bundled and not (folder / name).exists() else folder / name
+            bundled_published(name.name) if is_bundled and not (folder / name).exists() else folder / name
         )
     except InputError as error:
         raise node.error(error.reason, "published") from None

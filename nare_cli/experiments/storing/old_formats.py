@@ -166,9 +166,9 @@ def _defaults_of_format_1(equation: AnyEquation, fingerprint: str) -> tuple[dict
     """The defaults that differ from today's, and the fingerprints that the problem's data may have had."""
     if isinstance(equation, GeneralEquation):
         return {"method": "adda"}, [fingerprint]
-    # That format divided a rule's weights by NumPy's sum, whose last bits depend on NumPy's version.
-    rule = equation.problem.rule
-    return {"tolerance": min(rule.n**2 * EPS, 1e-10)}, rule.digests_of_format_1 or [fingerprint]
+    # That format divided a quadrature's weights by NumPy's sum, whose last bits depend on NumPy's version.
+    quadrature = equation.problem.rule
+    return {"tolerance": min(quadrature.n**2 * EPS, 1e-10)}, quadrature.digests_of_format_1 or [fingerprint]
 
 
 def upgraded_saved_row(version: int, single: Mapping[str, Value]) -> Row:

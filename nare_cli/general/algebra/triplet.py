@@ -22,7 +22,7 @@ _MARGIN = 1.125
 # After a step this small, only rounding is left in X.
 _SETTLED_STEP = 1e-14
 # Convergence is quadratic, so after a step this small the next may be below rounding.
-_NEARLY_SETTLED = 1e-8
+_NEARLY_SETTLED_STEP = 1e-8
 # These many steps suffice for any rates that floats can hold.
 _MOST_STEPS = 2200
 # Heights are counted up to this one, whose square is still a float.
@@ -66,7 +66,7 @@ def _steps(triplet: Triplet, n: int) -> Iterator[tuple[Array, float | None, floa
         p /= p.sum(axis=1, keepdims=True)  # without this, stiff problems lose five digits or more
         x = triplet.solution(p[:n, n:-1], p[n:, :n])
         yield x, step, height
-        if step is not None and step < _NEARLY_SETTLED and (bound := _next_step_at_most(p, n)) < EPS / 2:
+        if step is not None and step < _NEARLY_SETTLED_STEP and (bound := _next_step_at_most(p, n)) < EPS / 2:
             yield x, bound, height
             return
         p, step = _doubled(p, n)

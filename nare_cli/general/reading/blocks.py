@@ -91,14 +91,14 @@ def check_signs(blocks: Mapping[str, Array]) -> None:
     negated = all((blocks[name].diagonal() <= 0).all() and blocks[name].diagonal().any() for name in "AD")
     for name, block in blocks.items():
         if name in "BC":
-            rules = [(block < 0, f"{name} must be nonnegative")]
+            demands = [(block < 0, f"{name} must be nonnegative")]
         else:
             diagonal = np.eye(len(block), dtype=bool)
-            rules = [
+            demands = [
                 ((block < 0) & diagonal, f"the diagonal of {name} must be positive"),
                 ((block > 0) & ~diagonal, f"off its diagonal, {name} must not be positive"),
             ]
-        for wrong, rule in rules:
+        for wrong, demand in demands:
             if wrong.any():
                 hint = f". {_MAPPING}" if negated else ""
-                raise outside_the_theory(f"wrong sign: {entry(name, block, wrong)}, but {rule}{hint}")
+                raise outside_the_theory(f"wrong sign: {entry(name, block, wrong)}, but {demand}{hint}")

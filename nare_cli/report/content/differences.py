@@ -13,7 +13,7 @@ _FIRST: tuple[Name, ...] = ("problem", "matrices", "singular", "quadrature", "n"
 
 
 _PROBLEM = (*_FIRST, *without(with_role(Role.PROBLEM), *_FIRST, "parameters"))
-RULE = without(with_role(Role.RULE), "max_iter")
+STOPPING = without(with_role(Role.STOPPING), "max_iter")
 # The method's settings, apart from those that are part of its name.
 TUNING = without(with_role(Role.METHOD), "method", "shift", "options")
 # These have defaults that follow from the problem and from these other settings. They are worth showing
@@ -36,7 +36,7 @@ def problem_columns(frame: Frame) -> list[Name]:
 
 def method_columns(frame: Frame) -> list[Name]:
     """The settings of a competitor."""
-    return ["method", "shift", *frame.members("options"), *TUNING, *RULE, "max_iter"]
+    return ["method", "shift", *frame.members("options"), *TUNING, *STOPPING, "max_iter"]
 
 
 def is_of_problem(frame: Frame, name: Name) -> bool:
@@ -58,7 +58,7 @@ def differing(frame: Frame) -> list[Name]:
     names = [name for name in naming if frame.varies(name)]
     if "#problem" in names and not _needs_its_number(frame, names):
         names.remove("#problem")
-    for name in (*TUNING, *RULE, "max_iter", *with_role(Role.TIMING)):
+    for name in (*TUNING, *STOPPING, "max_iter", *with_role(Role.TIMING)):
         follows = [*problem, *_FOLLOW[name]] if name in _FOLLOW else []
         if frame.only(affected_by(frame, name)).varies(name, follows) or _separates(frame, names, name):
             names.append(name)
@@ -90,12 +90,12 @@ def affected_by(frame: Frame, name: Name) -> list[int]:
     if name in with_role(Role.TIMING):
         return list(range(len(rows)))
     having = [k for k, value in enumerate(values) if value is not None]
-    return [k for k in having if not is_direct(rows[k])] or having if name in RULE else having
+    return [k for k in having if not is_direct(rows[k])] or having if name in STOPPING else having
 
 
 def where_it_counts(frame: Frame, name: Name) -> Frame:
     """Return the rows that can differ in a column. A direct method has no stopping rule and no kernel."""
-    return frame.only(affected_by(frame, name)) if name in (*RULE, "kernel") else frame
+    return frame.only(affected_by(frame, name)) if name in (*STOPPING, "kernel") else frame
 
 
 def is_direct(row: Row) -> bool:

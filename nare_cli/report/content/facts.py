@@ -2,7 +2,7 @@
 
 from ...base.residuals import RESIDUALS
 from .competitors import short_names
-from .differences import RULE, TUNING, UNREMARKABLE, is_direct, problem_columns, where_it_counts
+from .differences import STOPPING, TUNING, UNREMARKABLE, is_direct, problem_columns, where_it_counts
 from .frame import Frame, built_in_method
 from .names import Found, Name, without
 from .text import Math, Text, joined, listed, plain, words
@@ -16,28 +16,28 @@ _MEASURES = {
 }
 
 
-def shared(frame: Frame, with_rule: bool = False) -> Text:
+def shared(frame: Frame, with_stopping: bool = False) -> Text:
     """The settings that all rows have, as a heading: "n = 64, method = sda"."""
-    settings = _shared_settings(frame, with_rule)
+    settings = _shared_settings(frame, with_stopping)
     return joined(", ", (setting(heading(frame, name), value) for name, value in settings.items()))
 
 
 def shared_in_a_sentence(frame: Frame) -> Text:
     """The settings that all rows have, as a sentence: "Here n = 64 and the method is sda." """
     clauses = []
-    for name, value in _shared_settings(frame, with_rule=False).items():
+    for name, value in _shared_settings(frame, with_stopping=False).items():
         title = heading(frame, name)
         is_a_symbol = isinstance(title[0], Math)
         clauses.append(setting(title, value) if is_a_symbol else ("the ", *noun(frame, name), " is ", *value))
     return ("Here ", *listed(clauses), ".") if clauses else ()
 
 
-def _shared_settings(frame: Frame, with_rule: bool) -> dict[Name, Text]:
+def _shared_settings(frame: Frame, with_stopping: bool) -> dict[Name, Text]:
     """The value of each setting that does not vary, unless it goes without saying."""
     names: list[Name] = ["case_label", "label", *without(problem_columns(frame), "#problem")]
     names += ["method", "shift", *frame.members("options"), *without(TUNING, "gamma")]
     found = {}
-    for name in [*names, *RULE] if with_rule else names:
+    for name in [*names, *STOPPING] if with_stopping else names:
         part = where_it_counts(frame, name)
         if len(part) and not part.varies(name) and part.values(name)[0] not in (None, UNREMARKABLE.get(name)):
             found[name] = texts(part.only([0]), name)[0]
@@ -51,7 +51,7 @@ def stopping_rule(frame: Frame) -> Text:
         return ()
     common = {
         name: texts(iterating.only([0]), name)[0]
-        for name in without(RULE, "reference")
+        for name in without(STOPPING, "reference")
         if not iterating.varies(name)
     }
     if "stop" not in common or "residual_formula" not in common:

@@ -38,9 +38,9 @@ def _with_todays_identities(frame: Frame) -> Frame:
     if not {4} < set(frame.values("format")):
         return frame
     ids, alike = list(frame.values("variant_id")), defaultdict[Hashable, list[int]](list)
-    for k, (row, rule) in enumerate(zip(frame.rows, frame.keys(["label", "tolerance"]), strict=True)):
+    for k, (row, stopping) in enumerate(zip(frame.rows, frame.keys(["label", "tolerance"]), strict=True)):
         if str(ids[k]).startswith(OF_OWN_METHOD):
-            alike[likely_asked_for(row), rule].append(k)
+            alike[likely_asked_for(row), stopping].append(k)
     for places in alike.values():
         old, new = (
             {ids[k] for k in places if (frame.rows[k]["format"] == 4) == is_old} for is_old in (True, False)

@@ -14,7 +14,7 @@ Known = Literal[
     "step", "seconds", "format", "problem_id", "variant_id", "observed_rate", "observed_order",
     "counters", "unchecked", "reference",
 ]  # fmt: skip
-# Those that are worked out from the rows, of which the last three are published figures.
+# Those that are worked out from the rows, of which the last three are published numbers.
 # The sign keeps them from any column of the user's.
 Derived = Literal[
     "#problem", "#variant", "#competitor", "#tuned", "#searched", "#speedup",

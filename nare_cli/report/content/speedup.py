@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from ...base.errors import InputError, quoted, suggest
 from ...base.parameters import Value
 from .competitors import contest_columns
-from .differences import RULE
+from .differences import STOPPING
 from .frame import Frame, Key
 from .lookup import meeting
 from .winners import contest
@@ -51,7 +51,7 @@ def with_speedup(frame: Frame, baseline: str, places: list[int], candidates: lis
 
 def _counterpart(frame: Frame, place: int, rows: list[int], baseline: str) -> int:
     """Return the baseline's row for this one. If the baseline ran in several ways, this row's way counts."""
-    for name in (*RULE, "shift", "kernel") if len(rows) > 1 else ():
+    for name in (*STOPPING, "shift", "kernel") if len(rows) > 1 else ():
         values = frame.identities(name)
         rows = [k for k in rows if values[k] == values[place]] or rows
     if len(rows) > 1:

@@ -96,7 +96,7 @@ def explain(
     """
     stated, noted = unshown(frame, sides, shown)
     if wishes.title is None:
-        chart.title = joined(". ", [facts.shared(frame, with_rule=True), joined(" ", stated)])
+        chart.title = joined(". ", [facts.shared(frame, with_stopping=True), joined(" ", stated)])
     else:
         chart.title = wishes.title
         chart.notes += map(plain, stated)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from ...base.columns import Row, as_row
 from ...base.errors import InputError, quoted, suggest
-from ...experiments.planning.config import bundled_figures
+from ...experiments.planning.config import bundled_published
 from ...experiments.storing.encoding import AS_STORED, to_csv, to_json
 from ...files.published import read_published
 from ..content.best import Search
@@ -48,7 +48,7 @@ def chosen(
     if isinstance(published := display.get("published"), list):
         everything, notes = with_published(everything, published)
     elif wishes.as_the_paper:
-        everything, _ = with_published(everything, read_published(bundled_figures("table1.csv")))
+        everything, _ = with_published(everything, read_published(bundled_published("table1.csv")))
     search = Search(wishes.best_over, wishes.costs)
     if form not in AS_STORED:
         shown = shown_rows(everything, conditions, search, wishes.baseline)

@@ -13,8 +13,8 @@ from .table import Cell, Mark, Table
 
 # The article class's text is 345 points wide, and a page of it takes this many lines of a table.
 _ROOM, _LINES_ON_A_PAGE = 342, 54
-# In such lines: the rules of a part, a section's heading, the space above a group, and a line of the caption.
-_RULES, _SECTION, _GROUP_SPACE, _CAPTION_LINE = 2.5, 2, 0.35, 1.3
+# In such lines: a part's borders, a section's heading, the space above a group, and a line of the caption.
+_BORDERS, _SECTION, _GROUP_SPACE, _CAPTION_LINE = 2.5, 2, 0.35, 1.3
 _CHARACTERS_IN_A_LINE = 70
 # A width below this is that of one of two columns. Both together are at least this much wider.
 _NARROW, _BOTH_COLUMNS = 300, 1.95
@@ -67,7 +67,7 @@ class _Fitted(NamedTuple):
         spaces = sum(
             _SECTION if section else _GROUP_SPACE * line.opens_group for section, line in part.with_sections()
         )
-        return _RULES + _GROUP_SPACE * len(part.above) + lines + spaces
+        return _BORDERS + _GROUP_SPACE * len(part.above) + lines + spaces
 
     def _lines_of(self, cell: Cell) -> int:
         natural, size = self.ruler.natural(cell), self.ruler.size(cell)
@@ -204,8 +204,10 @@ def _head(table: Table, ruler: Ruler) -> Iterator[str]:
     for level, line in enumerate(table.above):
         spans = list(table.spans(level))
         yield _line([_over(len(span), _cell(Cell(line[span[0]]), ruler)) for span in spans])
-        if rules := [f"\\cmidrule(l){{{s[0] + 1}-{s[-1] + 1}}}" for s in spans if len(s) > 1 and line[s[0]]]:
-            yield "".join(rules)
+        if underlines := [
+            f"\\cmidrule(l){{{s[0] + 1}-{s[-1] + 1}}}" for s in spans if len(s) > 1 and line[s[0]]
+        ]:
+            yield "".join(underlines)
     if any(table.headers):
         yield _line([_cell(Cell(title), ruler) for title in table.headers])
     yield r"\midrule"

@@ -157,7 +157,7 @@ def planned(rows: Sequence[Row]) -> Table:
     columns = [(heading(frame, name), column_cells(frame, name)) for name in keys]
     table = _by_columns([*columns, (words("memory"), memory)], len(keys))
     skipped = [row | Row(status="skipped") for row in rows if row["message"]]
-    table.settings = facts.shared(frame, with_rule=True)
+    table.settings = facts.shared(frame, with_stopping=True)
     table.opening = [("Here ", *table.settings, ".")] if table.settings else []
     table.notes = [
         f"{len(rows)} cases, {len(skipped)} of them skipped. Nothing was run.",

@@ -1,4 +1,4 @@
-"""The layout of Chiang and Lin's table, with the published figures beside ours."""
+"""The layout of Chiang and Lin's table, with the published numbers beside ours."""
 
 from ..content.frame import Frame
 from ..content.names import Name
@@ -28,7 +28,7 @@ def _of_one_method(frame: Frame, marks: frozenset[Mark]) -> Table:
     published = frame.keys([THEIRS["residual"], THEIRS["iterations"]])
     kinds = {
         "nare": {k: _ours(frame, k, residual) for k, residual in enumerate(residuals)},
-        "paper": {k: _theirs(*figures) for k, figures in enumerate(published) if any(figures)},
+        "paper": {k: _theirs(*numbers) for k, numbers in enumerate(published) if any(numbers)},
         "error": dict(enumerate(keeping(marks, with_warnings(frame, column_cells(frame, "error"))))),
         "paper's error": {
             k: Cell((Measured(str(x)),)) for k, x in enumerate(frame.values(THEIRS["error"])) if x

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ...base.options import bundle_of
 from ..content.competitors import contest_columns
-from ..content.differences import RULE, is_of_problem
+from ..content.differences import STOPPING, is_of_problem
 from ..content.frame import Frame, Key
 from ..content.names import UNNAMED, Name
 from ..content.published import THEIRS
@@ -53,7 +53,7 @@ class Pivot:
         # A rule that stands beside the methods there is part of them instead.
         contest = [*contest_columns(frame), *arrangement.sections]
         if not {"method", "label"} & set(arrangement.rows):
-            contest += [name for name in arrangement.rows if name in RULE]
+            contest += [name for name in arrangement.rows if name in STOPPING]
         rivals = list(frame.groups(contest).values())
         self.best_is_by_line = len(rivals) == len(self.lines) == frame.count([*contest, *arrangement.rows])
         self.cells, self.sentences = compared_cells(results, self.quantities, rivals, wishes.marks)
@@ -174,7 +174,7 @@ class Pivot:
 
     def _texts(self, unit: Unit, order: dict[Key, int]) -> list[Text]:
         digits = 2 if len(order) > _CROWDED and unit[0] in ("eta", "xi") else 4
-        if unit[0] in RULE:
+        if unit[0] in STOPPING:
             found = [cell.text for cell in column_cells(self.frame, unit[0])]
         else:
             found = unit_texts(self.frame, unit, digits)

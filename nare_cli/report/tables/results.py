@@ -5,7 +5,7 @@ from typing import cast
 
 from ...base.columns import COLUMNS, Role
 from ...base.options import bundle_of
-from ..content.differences import RULE, affected_by
+from ..content.differences import STOPPING, affected_by
 from ..content.frame import Frame
 from ..content.names import Found, Name, with_role
 from ..content.published import THEIRS
@@ -40,7 +40,7 @@ def column_cells(frame: Frame, name: Name, digits: int = 4) -> list[Cell]:
             for x in frame.numbers(name)
         ]
     if name not in COLUMNS or not COLUMNS[name].format:
-        having = set(affected_by(frame, name)) if name in RULE else range(len(frame))
+        having = set(affected_by(frame, name)) if name in STOPPING else range(len(frame))
         return [Cell(text if k in having else ()) for k, text in enumerate(texts(frame, name, digits))]
     numbers = frame.numbers(name)
     form = _time_form(numbers) if name in TIMES else COLUMNS[name].format

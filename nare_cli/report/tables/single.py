@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ...base.columns import Row, cells
 from ...base.options import bare
-from ..content.differences import RULE, TUNING, UNREMARKABLE, problem_columns
+from ..content.differences import STOPPING, TUNING, UNREMARKABLE, problem_columns
 from ..content.frame import Frame
 from ..content.names import Name
 from ..content.numbers import exact
@@ -28,7 +28,7 @@ def single(row: Row) -> Table:
         "c",
     ]
     method: list[Name] = ["method", *frame.members("options"), "shift", "regime", "drift"]
-    rest: list[Name] = ["eta", "xi", *RULE, *TUNING, "repeats", "status", "iterations"]
+    rest: list[Name] = ["eta", "xi", *STOPPING, *TUNING, "repeats", "status", "iterations"]
     lines = []
     for name in dict.fromkeys([*problem, *method, *rest]):
         [value] = frame.values(name)

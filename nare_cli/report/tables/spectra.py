@@ -75,7 +75,7 @@ def tables(spectrum: Spectrum, settings: Row, everything: bool) -> list[Table]:
         ]
         result.append(Table.of(["k", f"{name} before the shift", f"{name} after"], rows))
     result[0].settings = shared(
-        Frame([as_row({name: cells(settings).get(name) for name in _SETTINGS})]), with_rule=True
+        Frame([as_row({name: cells(settings).get(name) for name in _SETTINGS})]), with_stopping=True
     )
     result[0].opening = [("Here ", *result[0].settings, ".")]
     notes = [f"These are the eigenvalues nearest 0, of {size}; --all shows every one."] if short else []

@@ -25,7 +25,7 @@ class _Screen:
     def __init__(self, width: int | None, encoding: str) -> None:
         self.width, self.room, self.encoding = width, width or _USUAL_WIDTH, encoding
         self.has_unicode = encoding.lower().startswith("utf")
-        self.rule = "─" if self.has_unicode else "-"
+        self.dash = "─" if self.has_unicode else "-"
 
     def show(self, tables: Sequence[Table]) -> str:
         """Lay out several tables, one below the other.
@@ -97,7 +97,7 @@ class _Screen:
                 ).rstrip()
         if any(table.headers) or not table.above:
             yield from lines([Cell(title) for title in table.headers])
-        yield self.rule * total(sizes, ruler)
+        yield self.dash * total(sizes, ruler)
         for section, line in table.with_sections():
             if section:
                 yield self.paragraph(section)
@@ -108,7 +108,7 @@ class _Screen:
         spare = size - cell_len(title) - 2
         if columns == 1 or not title or spare < 2:
             return _padded(title, size, to_right)
-        return f"{self.rule * (spare // 2)} {title} {self.rule * (spare - spare // 2)}"
+        return f"{self.dash * (spare // 2)} {title} {self.dash * (spare - spare // 2)}"
 
 
 def _padded(text: str, size: int, to_right: bool) -> str:

@@ -1,4 +1,4 @@
-"""A quadrature rule from a file of nodes and weights."""
+"""A quadrature from a file of nodes and weights."""
 
 import re
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ _WEIGHT = re.compile(r"(weights?|wts?|w|c)([_ ]?[ijk])?")
 _EITHER = re.compile(r"(omega|ω)([_ ]?[ijk])?")
 
 
-class RuleFile(NamedTuple):
+class QuadratureFile(NamedTuple):
     nodes: Array
     weights: Array
     rounding: float  # by how much the digits written let the weights' sum miss 1
@@ -29,7 +29,7 @@ class RuleFile(NamedTuple):
     notes: tuple[str, ...]
 
 
-def read_rule(path: str | PathLike[str]) -> RuleFile:
+def read_quadrature(path: str | PathLike[str]) -> QuadratureFile:
     """Read a quadrature: nodes and then weights, as two columns or two rows.
 
     Names set the order, unless the sums deny it.
@@ -37,7 +37,7 @@ def read_rule(path: str | PathLike[str]) -> RuleFile:
     with blaming(path):
         readers = open_archive(Path(path))
         table = read_numbers(path) if readers is None else _from_archive(path, readers)
-    if readers is None and _is_half_a_rule(table) and (pair := _files_of_a_split_rule(Path(path))):
+    if readers is None and _is_half_a_quadrature(table) and (pair := _files_of_both_halves(Path(path))):
         return _from_two_files(Path(path), *pair)
     if _is_by_rows(table):
         texts = [list(column) for column in zip(*table.texts, strict=True)]
@@ -47,12 +47,12 @@ def read_rule(path: str | PathLike[str]) -> RuleFile:
             f"{path}: its first number announces {table.announced} nodes, but {len(table.values)} follow"
         )
     node, weight, notes = _columns(path, table)
-    return RuleFile(
+    return QuadratureFile(
         table.values[:, node], table.values[:, weight], _rounding(table, weight), table.lines, notes
     )
 
 
-def _is_half_a_rule(table: NumberTable) -> bool:
+def _is_half_a_quadrature(table: NumberTable) -> bool:
     """Return whether a table holds only nodes or only weights.
 
     One row may also be a single node and its weight, perhaps numbered. So may two labelled rows.
@@ -68,7 +68,7 @@ def _is_half_a_rule(table: NumberTable) -> bool:
     )
 
 
-def _files_of_a_split_rule(path: Path) -> tuple[Path, Path] | None:
+def _files_of_both_halves(path: Path) -> tuple[Path, Path] | None:
     """The files of the nodes and of the weights, if named alike, as gauss_x.txt and gauss_w.txt are."""
     pairs = []
     own = re.split(r"([^\W\d_]+)", path.stem)
@@ -80,7 +80,7 @@ def _files_of_a_split_rule(path: Path) -> tuple[Path, Path] | None:
     return pairs[0] if len(pairs) == 1 else None
 
 
-def _from_two_files(given: Path, of_nodes: Path, of_weights: Path) -> RuleFile:
+def _from_two_files(given: Path, of_nodes: Path, of_weights: Path) -> QuadratureFile:
     with blaming(given):
         nodes, weights = read_numbers(of_nodes), read_numbers(of_weights)
     if nodes.values.shape != weights.values.shape:
@@ -89,7 +89,9 @@ def _from_two_files(given: Path, of_nodes: Path, of_weights: Path) -> RuleFile:
     as_a_column = NumberTable(weights.values.reshape(-1, 1), [[x] for row in weights.texts for x in row], [])
     what, other = ("weights", of_weights) if given == of_nodes else ("nodes", of_nodes)
     note = f"{given} holds half of a rule, so the {what} are read from {other}"
-    return RuleFile(nodes.values.ravel(), weights.values.ravel(), _rounding(as_a_column, 0), [], (note,))
+    return QuadratureFile(
+        nodes.values.ravel(), weights.values.ravel(), _rounding(as_a_column, 0), [], (note,)
+    )
 
 
 def _named(names: Sequence[str]) -> tuple[int | None, int | None]:
