@@ -18,8 +18,10 @@ from .output import diverting_what_is_printed, note, notes
 from .progress import progress
 
 if TYPE_CHECKING:
+    from ..experiments.case import Case
     from ..report.tables.table import Table
     from ..solving.assessment import Assessment
+    from ..solving.settings import AnyEquation
     from ..solving.solution import Solution
 
 # This many entries take about 350 MB as text.
@@ -66,25 +68,10 @@ def command(
       nare solve --matrices queue.mat --save psi.mat --show
       nare solve --problem circulant --n 200 --parameter xi=0.5 --method ali
     """
-    from ..experiments.case import Case
-    from ..experiments.identity import problem_formula
-    from ..experiments.problems import make_problem
     from ..solving.attempt import solve_with
     from ..solving.proof import proof_of
-    from ..solving.settings import complete, equation_of
 
-    own_options = pairs("options", options)
-    given: dict[str, object] = {
-        **flags,
-        "options": own_options,
-        "parameters": pairs("parameters", parameters),
-    }
-    typed = flags | {f"options.{name}": text for name, text in own_options.items()}
-    formulas = {key: problem_formula(text) for key, text in typed.items()}
-    with diverting_what_is_printed():
-        equation = equation_of(make_problem(given))
-        label = flags["label"] and PARAMETERS["label"].word(_as_typed(flags["label"]))
-        case = Case(equation.problem, complete(equation, given), label, formulas=formulas)
+    equation, case = _case_of(flags, options, parameters)
     if save or csv or history:
         _check_outputs({"save": save, "csv": csv, "history": history}, flags, equation.largest_saved)
     if (shows_x and form in ("csv", "json")) or (save and save.suffix.lower() == ".csv"):
@@ -113,6 +100,29 @@ def command(
                 outputs.callback(append_row, csv, row, case.describe())
     if not solution.converged:
         raise SystemExit(1)
+
+
+def _case_of(
+    flags: dict[str, str | None], options: tuple[str, ...], parameters: tuple[str, ...]
+) -> tuple[AnyEquation, Case]:
+    """Make the problem that the flags describe, and complete their settings for it."""
+    from ..experiments.case import Case
+    from ..experiments.identity import problem_formula
+    from ..experiments.problems import make_problem
+    from ..solving.settings import complete, equation_of
+
+    own_options = pairs("options", options)
+    given: dict[str, object] = {
+        **flags,
+        "options": own_options,
+        "parameters": pairs("parameters", parameters),
+    }
+    typed = flags | {f"options.{name}": text for name, text in own_options.items()}
+    formulas = {key: problem_formula(text) for key, text in typed.items()}
+    with diverting_what_is_printed():
+        equation = equation_of(make_problem(given))
+        label = flags["label"] and PARAMETERS["label"].word(_as_typed(flags["label"]))
+        return equation, Case(equation.problem, complete(equation, given), label, formulas=formulas)
 
 
 def _show(form: str, row: Row, shown: Solution | None) -> None:

@@ -43,23 +43,34 @@ def _are_names(cells: Sequence[str]) -> bool:
 
 
 def names_in_square(text: str) -> list[str]:
-    """The labels of the rows of a square matrix, or else those of its columns. Empty if it has neither."""
+    """Return the labels of a square matrix's rows, or else of its columns. Empty if it has neither."""
     for grid in _grids(text):
         lines = [cells for cells in grid.lines if any(cells)]
-        for place, numbers in ((0, slice(1, None)), (-1, slice(-1))):
-            rows = [cells for cells in lines if _are_numbers(cells[numbers])]
-            size = len(rows[-1]) - 1 if rows else 0
-            labels = [cells[place] for cells in rows if len(cells) == size + 1]
-            # A header of numbers looks like one more row. Without a corner, it could be the matrix's own.
-            is_square = len(labels) == size or (len(labels) == size + 1 and not _are_numbers([labels[0]]))
-            if is_square and _are_names(labels[-size:]):
-                return labels[-size:]
-        places = [k for k, cells in enumerate(lines) if _are_numbers(cells)]
-        if places and places[0] > 0 and grid.separator:  # between spaces, it might be a title
-            header = lines[places[0] - 1]
-            if len(header) == len(places) == len(lines[places[0]]) and _are_names(header):
-                return header
+        names = _beside_the_rows(lines, 0, slice(1, None)) or _beside_the_rows(lines, -1, slice(-1))
+        if not names and grid.separator:  # between spaces, a header might be a title
+            names = _above_the_columns(lines)
+        if names:
+            return names
     return next(filter(None, map(_on_both_sides, _grids(text))), [])
+
+
+def _beside_the_rows(lines: list[list[str]], place: int, numbers: slice) -> list[str]:
+    """Return the cells at ``place``, if they are names and the cells ``numbers`` make a square."""
+    rows = [cells for cells in lines if _are_numbers(cells[numbers])]
+    size = len(rows[-1]) - 1 if rows else 0
+    labels = [cells[place] for cells in rows if len(cells) == size + 1]
+    # A header of numbers looks like one more row. Without a corner, it could be the matrix's own.
+    is_square = len(labels) == size or (len(labels) == size + 1 and not _are_numbers([labels[0]]))
+    return labels[-size:] if is_square and _are_names(labels[-size:]) else []
+
+
+def _above_the_columns(lines: list[list[str]]) -> list[str]:
+    """Return the line above a square of numbers, if it has a name for each column."""
+    places = [k for k, cells in enumerate(lines) if _are_numbers(cells)]
+    if not places or places[0] == 0:
+        return []
+    header, first_row = lines[places[0] - 1], lines[places[0]]
+    return header if len(header) == len(places) == len(first_row) and _are_names(header) else []
 
 
 def _on_both_sides(grid: _Cells) -> list[str]:

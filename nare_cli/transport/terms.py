@@ -5,6 +5,7 @@ With u = Xq + e and v = Xᵀq + e, the left side of the equation is R = uvᵀ �
 
 from collections.abc import Callable
 from functools import partial
+from typing import Literal
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -85,6 +86,11 @@ def _norm_of(
         case "AX":  # ΔX − e(Xᵀq)ᵀ
             q_x = v - 1
             return of_rows(lambda i: held_on.delta[i, None] * matrix.block(i) - q_x)
+    return _norm_of_a_coefficient(whole, term)
+
+
+def _norm_of_a_coefficient(whole: TransportProblem, term: Literal["A", "B", "C", "D"]) -> float:
+    match term:
         case "A":  # Δ − eqᵀ
             return float((np.abs(whole.delta - whole.q) - whole.q).max() + whole.q.sum())
         case "B":  # eeᵀ

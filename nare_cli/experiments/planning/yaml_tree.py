@@ -7,7 +7,7 @@ what YAML 1.1 does. The tree is built from parser events, so the limits hold bef
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from os import PathLike, fspath
 from typing import Any
@@ -111,34 +111,38 @@ class _Builder:
         if (tag := getattr(event, "tag", None)) and not re.search(":(str|int|float|bool|seq|map)$", tag):
             raise node.error(f"the tag {quoted(tag)} is not supported")
         if isinstance(event, yaml.ScalarEvent):
-            if UNDECODED in event.value:
-                raise node.error("this text is in a legacy code page. Save the file as UTF-8")
-            is_null = not event.style and event.value.lower() in ("null", "~")
-            node.value = None if is_null else event.value
-            tail = re.match(r",\d+(?:[eEdD][+-]?\d+)?(?=\s*[,\]}])", self.text[event.end_mark.index :][:60])
-            if tail and not event.style and re.fullmatch(r"[+\-−]?\d+", event.value):
-                node.joined = event.value + tail[0]
+            self._fill_scalar(node, event, event.end_mark.index)
+        elif isinstance(event, yaml.SequenceStartEvent):
+            node.value = self._children(node, depth, lambda earlier: verbatim)
         else:
-            children: list[Node] = []
-            while not isinstance(child := next(self.events), yaml.CollectionEndEvent):
-                if isinstance(event, yaml.SequenceStartEvent):
-                    keeps_spelling = verbatim
-                else:
-                    keeps_spelling = (
-                        len(children) % 2 == 1 and canonical(str(children[-1].value)[:20]) in VERBATIM
-                    )
-                children.append(self.node(child, depth + 1, keeps_spelling))
-                node.size += children[-1].size
-                if node.size > MAX_VALUES:
-                    raise node.error(
-                        f"with its aliases expanded, this exceeds the limit of {MAX_VALUES} values"
-                    )
-            node.value = (
-                children if isinstance(event, yaml.SequenceStartEvent) else _mapping(children, verbatim)
-            )
+            node.value = _mapping(self._children(node, depth, _follows_a_verbatim_key), verbatim)
         if event.anchor:
             self.anchors[event.anchor] = node
         return node
+
+    def _fill_scalar(self, node: Node, event: yaml.ScalarEvent, end: int) -> None:
+        """Give a node its text, and note what it would be if the comma after it were a decimal mark."""
+        if UNDECODED in event.value:
+            raise node.error("this text is in a legacy code page. Save the file as UTF-8")
+        is_null = not event.style and event.value.lower() in ("null", "~")
+        node.value = None if is_null else event.value
+        tail = re.match(r",\d+(?:[eEdD][+-]?\d+)?(?=\s*[,\]}])", self.text[end : end + 60])
+        if tail and not event.style and re.fullmatch(r"[+\-−]?\d+", event.value):
+            node.joined = event.value + tail[0]
+
+    def _children(self, node: Node, depth: int, keeps_spelling: Callable[[list[Node]], bool]) -> list[Node]:
+        """Read the items of a list, or a mapping's keys and values. The test is given the earlier ones."""
+        children: list[Node] = []
+        while not isinstance(child := next(self.events), yaml.CollectionEndEvent):
+            children.append(self.node(child, depth + 1, keeps_spelling(children)))
+            node.size += children[-1].size
+            if node.size > MAX_VALUES:
+                raise node.error(f"with its aliases expanded, this exceeds the limit of {MAX_VALUES} values")
+        return children
+
+
+def _follows_a_verbatim_key(earlier: list[Node]) -> bool:
+    return len(earlier) % 2 == 1 and canonical(str(earlier[-1].value)[:20]) in VERBATIM
 
 
 def _mapping(children: list[Node], verbatim: bool) -> dict[str, Node]:

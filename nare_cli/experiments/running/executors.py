@@ -54,9 +54,21 @@ class Pool(Executor):
         return provenance.environment(self.jobs)
 
     def run(self, cases: Mapping[int, Case]) -> Results:
+        kept_here: list[int] = []
+        yield from self._in_workers(cases, kept_here)
+        if kept_here:
+            names = " and ".join(
+                dict.fromkeys(cases[position].settings.method.name for position in kept_here)
+            )
+            self._note(
+                f"Note: {names} ran in this process, since workers cannot get its modules as they are here."
+            )
+            yield from super().run({position: cases[position] for position in sorted(kept_here)})
+
+    def _in_workers(self, cases: Mapping[int, Case], kept_here: list[int]) -> Results:
+        """Yield the workers' results, and add to ``kept_here`` the cases that no worker can run."""
         threads = provenance.blas_threads(self.jobs)
-        waiting = deque(cases)
-        parcels, kept_here = Parcels(), list[int]()
+        waiting, parcels = deque(cases), Parcels()
         busy: dict[Any, tuple[_Process, int]] = {}  # by its pipe, whose type differs between systems
 
         def assign(worker: _Process) -> None:
@@ -72,10 +84,7 @@ class Pool(Executor):
                 ready: list[Any] = wait(list(busy))
                 for pipe in ready:
                     worker, position = busy[pipe]
-                    try:
-                        answer = pipe.recv()
-                    except (EOFError, OSError):
-                        answer = worker.cause_of_death()
+                    answer = worker.answer()
                     if answer is None:  # it imported another function than this program has
                         (waiting if parcels.copy_modules_of(cases[position]) else kept_here).append(position)
                     else:
@@ -90,14 +99,6 @@ class Pool(Executor):
         finally:
             for worker, _ in busy.values():
                 worker.stop()
-        if kept_here:
-            names = " and ".join(
-                dict.fromkeys(cases[position].settings.method.name for position in kept_here)
-            )
-            self._note(
-                f"Note: {names} ran in this process, since workers cannot get its modules as they are here."
-            )
-            yield from super().run({position: cases[position] for position in sorted(kept_here)})
 
 
 class _Process:
@@ -117,6 +118,13 @@ class _Process:
                 restore.callback(multiprocessing.set_start_method, None, force=True)
             self.process.start()
         theirs.close()
+
+    def answer(self) -> Any:
+        """Return what the worker has sent, or else why it died."""
+        try:
+            return self.pipe.recv()
+        except (EOFError, OSError):
+            return self.cause_of_death()
 
     def cause_of_death(self) -> str:
         self.process.join()

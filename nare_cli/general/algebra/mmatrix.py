@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Array, power_of_two
+from ...base.arrays import Array, Index, power_of_two
 from ...base.expressions import EPS
 from ...contract.task import Triplet
 from .chain import classes
@@ -59,28 +59,19 @@ def scaled_triplet(matrix: Array, rounding: float, margin: float | None = None) 
     matrix = matrix / unit
     rates, diagonal = off_diagonal(matrix), matrix.diagonal()
     nudge = np.diag(rounding * diagonal)
+    singular = _singular_classes(matrix, nudge, margin)
+    if singular is None:
+        return None
     v, regular = np.ones(len(matrix)), np.ones(len(matrix), dtype=bool)
     anchors, accuracy = [], EPS
-    if not is_nonsingular_m_matrix(matrix - nudge):
-        stuck = None
-        for states, closed in classes(rates > 0):
-            block = np.ix_(states, states)
-            if is_nonsingular_m_matrix(matrix[block] - nudge[block]):
-                continue
-            if states.size > 1 and not is_nonsingular_m_matrix(matrix[block] + nudge[block]):
-                return None
-            if margin and states.size > 1 and _stays_nonsingular(matrix[block], margin):
-                continue
-            stuck = stuck if closed else int(states[0])
-            regular[states] = False
-            if states.size > 1:
-                v[states], anchor = _null_vector(matrix[block] + nudge[block])
-                if rounding <= _REFINED_UP_TO:
-                    v[states], of_class = _refined(matrix[block], v[states], anchor)
-                    anchors.append(int(states[anchor]))
-                    accuracy = max(accuracy, of_class)
-        if stuck is not None:
-            raise NoMinimalSolution(stuck)
+    for states in singular:
+        regular[states], block = False, np.ix_(states, states)
+        if states.size > 1:
+            v[states], anchor = _null_vector(matrix[block] + nudge[block])
+            if rounding <= _REFINED_UP_TO:
+                v[states], of_class = _refined(matrix[block], v[states], anchor)
+                anchors.append(int(states[anchor]))
+                accuracy = max(accuracy, of_class)
     killing = np.where(regular, diagonal, 0.0)
     if regular.any():
         inflow = killing[regular] + rates[np.ix_(regular, ~regular)] @ v[~regular]
@@ -88,6 +79,26 @@ def scaled_triplet(matrix: Array, rounding: float, margin: float | None = None) 
         accuracy = max(accuracy, of_rest)
     triplet = Triplet(rates * v / v[:, None] * unit, killing / v * unit, v, accuracy=accuracy)
     return Scaling(triplet, tuple(anchors))
+
+
+def _singular_classes(matrix: Array, nudge: Array, margin: float | None) -> list[Index] | None:
+    """Return the classes that are singular within ``nudge``, or None if the matrix is no M-matrix."""
+    if is_nonsingular_m_matrix(matrix - nudge):
+        return []
+    found, stuck = [], None
+    for states, closed in classes(off_diagonal(matrix) > 0):
+        block = np.ix_(states, states)
+        if is_nonsingular_m_matrix(matrix[block] - nudge[block]):
+            continue
+        if states.size > 1 and not is_nonsingular_m_matrix(matrix[block] + nudge[block]):
+            return None
+        if margin and states.size > 1 and _stays_nonsingular(matrix[block], margin):
+            continue
+        stuck = stuck if closed else int(states[0])
+        found.append(states)
+    if stuck is not None:
+        raise NoMinimalSolution(stuck)
+    return found
 
 
 def _solved(matrix: Array, right_side: Array, margin: float = 0.0) -> tuple[Array, float]:

@@ -114,6 +114,11 @@ def _command(typed: str, as_mathematics: Callable[[str], str]) -> str:
         for accent in filter(_COMMANDS.__contains__, accents):
             text = f"\\{_COMMANDS[accent]}{{{text}}}"
         return _in_t1(text) if _OGONEK in accents else text
+    return _without_a_command(typed, as_mathematics)
+
+
+def _without_a_command(typed: str, as_mathematics: Callable[[str], str]) -> str:
+    """Return what stands in for a sign that has no command: its plain form, nothing, or its code point."""
     plain, name = unicodedata.normalize("NFKC", typed), unicodedata.name(typed[0], "")
     if unicodedata.decomposition(typed[0]).startswith("<font>"):
         pattern = next((pattern for font, pattern in _FONTS.items() if font in name), "%s")

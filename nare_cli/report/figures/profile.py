@@ -32,19 +32,7 @@ _TOP = 1.03  # so that a line at 1 stands clear of the frame
 
 def profile(frame: Frame, view: View, wishes: FigureWishes) -> Chart:
     """Return a performance profile. A result that may not win has not solved its problem."""
-    notes = []
-    if view.y == "iterations" and any(map(is_direct, frame.rows)):
-        frame = frame.only(k for k, row in enumerate(frame.rows) if not is_direct(row))
-        notes.append("Direct methods have no iterations, and are left out.")
-    if bundle_of(view.y) == "counters" and len(counting := _that_keep(frame, view.y)) < len(frame):
-        frame = frame.only(counting)
-        notes.append("Methods that do not keep this counter are left out.")
-    if doubtful := sum(map(is_in_doubt, frame.rows)):
-        notes.append(f"Results whose error is in doubt count as unsolved: {doubtful} of {len(frame)}.")
-    numbers = [number for number in frame.numbers(view.y) if number is not None]
-    if min(numbers, default=-1) < 0:
-        name = plain(heading(frame, view.y))
-        raise InputError(f"a profile needs a positive cost, which {name} does not hold", "y")
+    frame, notes = _with_the_cost(frame, view.y)
     asked = as_asked_for(frame)
     keys = without(differing(asked), view.y)
     problems = [key for key in keys if is_of_problem(frame, key)]
@@ -52,17 +40,42 @@ def profile(frame: Frame, view: View, wishes: FigureWishes) -> Chart:
     if asked.count([*problems, *variants]) < len(frame):
         notes.append("Some rows have the very same settings, and of those the last counts.")
     labels, methods = _that_ran(asked, variants)
-    contests = [contest(frame, view.y, places) for places in frame.groups(problems).values()]
+    contests, caveat = _fair_contests(frame, view.y, problems)
+    floor = EPS if view.y in with_role(Role.ACCURACY) else 0.0
+    panel = _panel(_ratios(_costs(contests, methods, floor)), label_of(frame, view.y), wishes)
+    chart = Chart(view.name, [[panel]], labels, caveat=words(caveat), notes=notes)
+    return explain(chart, frame, [variants, problems], wishes, [view.y])
+
+
+def _with_the_cost(frame: Frame, cost: Name) -> tuple[Frame, list[str]]:
+    """Return the rows of the methods that have this cost, and notes on those left out or in doubt."""
+    notes = []
+    if cost == "iterations" and any(map(is_direct, frame.rows)):
+        frame = frame.only(k for k, row in enumerate(frame.rows) if not is_direct(row))
+        notes.append("Direct methods have no iterations, and are left out.")
+    if bundle_of(cost) == "counters" and len(counting := _that_keep(frame, cost)) < len(frame):
+        frame = frame.only(counting)
+        notes.append("Methods that do not keep this counter are left out.")
+    if doubtful := sum(map(is_in_doubt, frame.rows)):
+        notes.append(f"Results whose error is in doubt count as unsolved: {doubtful} of {len(frame)}.")
+    numbers = [number for number in frame.numbers(cost) if number is not None]
+    if min(numbers, default=-1) < 0:
+        name = plain(heading(frame, cost))
+        raise InputError(f"a profile needs a positive cost, which {name} does not hold", "y")
+    return frame, notes
+
+
+def _fair_contests(frame: Frame, cost: Name, problems: list[Name]) -> tuple[list[Contest], str]:
+    """Return a contest for each problem whose results can be compared, and what a reader must be told."""
+    contests = [contest(frame, cost, places) for places in frame.groups(problems).values()]
     objections = list(dict.fromkeys(each.objection for each in contests if each.objection))
-    if not (contests := [each for each in contests if not each.objection]):
+    fair = [each for each in contests if not each.objection]
+    if not fair:
         raise InputError(f"no problem is left. {objections[0]}".rstrip("."), "y")
     caveats = [f"{objection} Those problems are left out." for objection in objections]
-    if any(each.passed_over for each in contests):
+    if any(each.passed_over for each in fair):
         caveats.append(PASSED_OVER)
-    ratios = _ratios(_costs(contests, methods, EPS if view.y in with_role(Role.ACCURACY) else 0.0))
-    panel = _panel(ratios, label_of(frame, view.y), wishes)
-    chart = Chart(view.name, [[panel]], labels, caveat=words(" ".join(caveats)), notes=notes)
-    return explain(chart, frame, [variants, problems], wishes, [view.y])
+    return fair, " ".join(caveats)
 
 
 def _that_keep(frame: Frame, counter: Name) -> list[int]:
