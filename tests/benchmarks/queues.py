@@ -4,6 +4,7 @@ from functools import partial
 from time import perf_counter
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from nare_cli import MatrixProblem, queue_level, run, solve
 from nare_cli.general.equation import reference
@@ -86,7 +87,8 @@ def level():
 
     rng = np.random.default_rng(1)
     dense = as_generator(rng.random((200, 200))), np.repeat([0.8, -1.0], 100), np.linspace(0, 1, 1000)
-    times = race(3, theirs=partial(butools_tails, *dense), ours=partial(ours, *dense))
+    with threadpool_limits(1):  # NumPy's threads and SciPy's would compete in each of BuTools' exponentials
+        times = race(3, theirs=partial(butools_tails, *dense), ours=partial(ours, *dense))
     yield compared("BuTools / `queue_level`, 1,000 levels, 100 a side", *times.values(), ">=", 3)
 
     q = as_generator(rng.random((6, 6)) * 10.0 ** np.array([6, 2, -2, 4, -6, 0])[:, None])
