@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from nare_cli import MatrixProblem, problem, run
-from nare_cli.general.equation import reference, triplet
+from nare_cli.general.algebra import triplet
+from nare_cli.general.equation import reference
 from tests.compare import assert_close
 
 
