@@ -18,7 +18,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 
 def test_the_analysts_page(nare):
     pytest.importorskip("matplotlib")
-    page = (DOCS / "analysts.md").read_text(encoding="utf-8")
+    page = (DOCS / "guide/own-method.md").read_text(encoding="utf-8")
     method, config, commands, python = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
     shifted = re.findall(r"```python\n(.*?)```", (DOCS / "own-methods.md").read_text("utf-8"), re.DOTALL)[0]
     assert len(method.splitlines()) <= 10 and len(commands.splitlines()) <= 4
