@@ -283,3 +283,13 @@ def test_a_heat_maps_panels_name_the_whole_problem():
     ]
     titles = [axes.get_title() for axes in nare_cli.plot(rows, x="w", y="d", z="iterations").axes]
     assert list(filter(None, titles)) == ["(α, c) = (0.1, 0.9)", "(α, c) = (0.2, 0.8)"]
+
+
+@pytest.mark.parametrize("command", [["report"], ["plot", "--out", "history.png"]])
+def test_a_condition_on_histories_says_whom_it_leaves_out(nare, command):
+    config = "n: 8\nc: 0.5\nhistory: true\n"
+    config += "variants: [{method: anderson, options: {depth: [1, 2]}}, {method: nbj}]"
+    nare.inside("run", nare.config(config))
+    words = [*command, "results/sweep.history.csv", "--where"]
+    assert "leaves out nbj, which has no depth" in nare.inside(*words, "depth=2").stderr
+    assert "leaves out" not in nare.inside(*words, "depth=2,").stderr

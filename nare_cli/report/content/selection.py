@@ -61,6 +61,26 @@ def select_histories(histories: Sequence[History], conditions: Iterable[str]) ->
     A condition may be on a run's settings, or on a number that changes along it.
     """
     frame = frame_of(histories)
+    on_settings, along = _by_kind(frame, histories, conditions)
+    chosen = [histories[k] for k in select(frame, on_settings)]
+    for name, wanted in along.items():
+        chosen = [part for history in chosen if (part := _lines_with(history, name, wanted)).length]
+        if not chosen:
+            raise InputError(f"no line is left with {name} = {max(wanted, key=len)}", "where")
+    return chosen
+
+
+def histories_left_out(histories: Sequence[History], conditions: Sequence[str]) -> list[str]:
+    """Return notes on the runs that a condition drops because they lack its option."""
+    frame = frame_of(histories)
+    on_settings, _ = _by_kind(frame, histories, conditions)
+    return left_out(frame, on_settings, select(frame, on_settings))
+
+
+def _by_kind(
+    frame: Frame, histories: Sequence[History], conditions: Iterable[str]
+) -> tuple[list[str], dict[Name, list[str]]]:
+    """Return the conditions on settings, and the wanted values of each number that changes along a run."""
     on_settings = []
     along: dict[Name, list[str]] = {}
     for condition in conditions:
@@ -69,12 +89,7 @@ def select_histories(histories: Sequence[History], conditions: Iterable[str]) ->
             along.setdefault(name, []).extend(wanted)
         else:
             on_settings.append(condition)
-    chosen = [histories[k] for k in select(frame, on_settings)]
-    for name, wanted in along.items():
-        chosen = [part for history in chosen if (part := _lines_with(history, name, wanted)).length]
-        if not chosen:
-            raise InputError(f"no line is left with {name} = {max(wanted, key=len)}", "where")
-    return chosen
+    return on_settings, along
 
 
 def frame_of(histories: Sequence[History], tex: bool = False) -> Frame:

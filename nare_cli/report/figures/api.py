@@ -83,6 +83,14 @@ def plot(
     ------
     InputError
         If the source cannot be read, a name is no column of it, or the size is too small.
+
+    Examples
+    --------
+    >>> from nare_cli import plot, run
+    >>> rows = run({"n": [32, 64, 128], "method": "sda", "shift": "double"})
+    >>> figure = plot(rows, x="n", y="iterations", width="8.4cm", out="steps.pdf")
+    >>> print(figure.axes[0].lines[0].get_ydata())
+    [11. 12. 13.]
     """
     if find_spec("matplotlib") is None:
         raise missing_extra("plot", "matplotlib")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from ..content.best import Search, searched_options
 from ..content.competitors import identified
 from ..content.names import Name
-from ..content.selection import frame_of, select_histories
+from ..content.selection import frame_of, histories_left_out, select_histories
 from ..content.shown import shown_rows
 from ..content.source import Source
 from ..content.speedup import baseline_of, require_baseline
@@ -30,12 +30,15 @@ def describe(
     """Work out the chart to draw, without drawing it. ``flags`` are the keywords of ``plot``."""
     tex = bool(source.display.get("tex") if flags.get("tex") is None else flags["tex"])
     wishes = read_wishes(flags, tex)
+    conditions = list(conditions)
     if source.histories:
         histories = select_histories(source.histories, conditions)
         frame = frame_of(histories, tex)
         searched_options(frame, wishes.best_over)  # which refuses any
-        return of_histories(frame, histories, choose(frame, wishes), wishes), wishes
-    everything, conditions = identified(source.rows, tex), list(conditions)
+        chart = of_histories(frame, histories, choose(frame, wishes), wishes)
+        chart.warnings = histories_left_out(source.histories, conditions)
+        return chart, wishes
+    everything = identified(source.rows, tex)
     baseline = (
         baseline_of(source.display) if "speedup" in (wishes.x.column, wishes.y.column, wishes.z) else ""
     )

@@ -11,7 +11,7 @@ from ...files.published import read_published
 from ..content.best import Search
 from ..content.competitors import identified
 from ..content.published import with_published
-from ..content.selection import select_histories
+from ..content.selection import histories_left_out, select_histories
 from ..content.shown import Shown, shown_rows
 from ..content.signs import note_on_stand_ins
 from ..content.source import AnySource, Conditions, Source, conditions_of, load
@@ -36,13 +36,15 @@ def chosen(
     display = overridden(display, flags)
     tex = bool(display.get("tex"))
     if source.histories:
+        conditions = list(conditions)
         lines: list[Row] = [
             as_row(line)
             for history in select_histories(source.histories, conditions)
             for line in history.lines()
         ]
         frame = identified(lines, tex)
-        return Shown(frame, [], [], []), read_wishes(display, frame, source.name and f"{source.name}-history")
+        shown = Shown(frame, [], [], histories_left_out(source.histories, conditions))
+        return shown, read_wishes(display, frame, source.name and f"{source.name}-history")
     everything = identified(source.rows, tex)  # an option may be in none of the rows that are left
     wishes, notes = read_wishes(display, everything, source.name), list[str]()
     if isinstance(published := display.get("published"), list):
@@ -119,6 +121,18 @@ def table(
     ------
     InputError
         If the source cannot be read, or a name is no column of it.
+
+    Examples
+    --------
+    >>> from nare_cli import run, table
+    >>> rows = run({"n": [32, 64], "method": ["sda", "si"], "shift": "double", "stop": "step", "tol": 1e-10})
+    >>> print(table(rows, rows="n", columns="method", cells="iterations"))  # doctest: +ELLIPSIS
+    iterations: alpha = 0, c = 1, shift = double
+     n  sda  si
+    ───────────
+    32  *12  65
+    64  *13  65
+    ...
     """
     if format not in _FORMATS:
         raise InputError(f"{quoted(format)} is unknown. {suggest(format, _FORMATS)}", "format")
