@@ -29,6 +29,7 @@ def enclosure(problem: AnyProblem) -> Enclosure:
 
     Examples
     --------
+    >>> from nare_cli import MatrixProblem, enclosure
     >>> lower, upper = enclosure(MatrixProblem([[2]], [[1]], [[1]], [[2]]))  # X is 2 − √3
     >>> print(lower[0, 0], upper[0, 0])
     0.2679491924311227 0.26794919243112275

@@ -42,6 +42,7 @@ def queue_level(problem: MatrixProblem) -> Level:
 
     Examples
     --------
+    >>> from nare_cli import MatrixProblem, queue_level
     >>> level = queue_level(MatrixProblem.from_generator([[-2, 2], [1, -1]], rates=[1, -1]))
     >>> print(f"{level.mean:.4f}", level.tail([0, 1]).round(4))
     0.6667 [0.6667 0.2453]

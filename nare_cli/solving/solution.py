@@ -90,6 +90,15 @@ class Solution:
         The method's own parameters, with their defaults filled in.
     counters : collections.Counter
         What a method of your own had counted when it yielded that iterate.
+
+    Examples
+    --------
+    >>> from nare_cli import TransportProblem, solve
+    >>> solution = solve(TransportProblem(8, alpha=0.5, c=0.5))
+    >>> print(solution.converged, solution.X.shape, solution.error < 1e-14)
+    True (8, 8) True
+    >>> print(f"{solution.entry(0, 0):.6f}")
+    0.253699
     """
 
     problem: AnyProblem

@@ -52,8 +52,9 @@ def solve(
         How many of the eigenvalues nearest zero to move away. For a transport problem the default follows
         from `eta` and `xi`. For a general one it is the fullest valid shift, if the method takes one.
     eta, xi : float or str, optional
-        The first shift, which is at least 0, and the second, which is at most 0. Each defaults to half of
-        its admissible range.
+        The first shift, which is at least 0, and the second, which is at most 0. For a transport problem,
+        each defaults to half of its admissible range. For a general one, `eta` defaults to the smallest
+        diagonal entry of M, and `xi` to minus the smallest of A.
     force_shift : bool, default False
         Go on with a transport shift that is not admissible.
     gamma : float or str, optional
@@ -114,6 +115,7 @@ def solve(
 
     Examples
     --------
+    >>> from nare_cli import TransportProblem, solve
     >>> solve(TransportProblem(32), "sda", "double").iterations
     11
     """

@@ -54,6 +54,12 @@ def h_function(mu: ArrayLike, c: ArrayLike = 1.0) -> Array:
     ------
     InputError
         If a number is out of range, or the shapes do not broadcast.
+
+    Examples
+    --------
+    >>> from nare_cli import h_function
+    >>> print(h_function([0, 0.5, 1], c=0.9))
+    [1.         1.5560338  1.85009852]
     """
     if any(hasattr(each, "mask") and np.ma.isMaskedArray(each) for each in (mu, c)):  # np.ma loads slowly
         return _with_masks(mu, c)

@@ -13,8 +13,9 @@ from .quadrature import AnyQuadrature, QuadratureSource, make_quadrature
 
 
 class TransportProblem:
-    """The equation of transport theory: XCX − XD − AX + B = 0 with A = Δ − eqᵀ, B = eeᵀ, C = qqᵀ, D = Γ −
-    qeᵀ.
+    """The equation of transport theory, on n nodes.
+
+    It is XCX − XD − AX + B = 0 with A = Δ − eqᵀ, B = eeᵀ, C = qqᵀ and D = Γ − qeᵀ.
 
     For descending nodes ω_i and weights w_i, q_i = w_i/(2ω_i), δ_i = 1/(cω_i(1 + α)) and
     γ_i = 1/(cω_i(1 − α)). Δ and Γ are diagonal, and e is all ones. The weights count as summing to 1 exactly.
@@ -41,6 +42,13 @@ class TransportProblem:
     ------
     InputError
         If a number is out of range, or the quadrature is faulty.
+
+    Examples
+    --------
+    >>> from nare_cli import TransportProblem
+    >>> problem = TransportProblem(n=4, alpha=0.5, c="1-1e-20")
+    >>> print(problem.omega.round(4), problem.one_minus_c == 1e-20)
+    [0.9306 0.67   0.33   0.0694] True
     """
 
     def __init__(

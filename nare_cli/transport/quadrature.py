@@ -98,6 +98,13 @@ class Quadrature:
     ------
     InputError
         If a node or a weight is not allowed, or the weights miss 1 by more than `rounding`.
+
+    Examples
+    --------
+    >>> from nare_cli import Quadrature, TransportProblem
+    >>> midpoints = Quadrature(nodes=[0.25, 0.75], weights=[0.5, 0.5], name="midpoints")
+    >>> print(TransportProblem(c=0.9, quadrature=midpoints).omega)
+    [0.75 0.25]
     """
 
     def __init__(

@@ -81,6 +81,13 @@ def run(
     -----
     AccuracyWarning
         For each row that has a warning.
+
+    Examples
+    --------
+    >>> from nare_cli import run
+    >>> rows = run({"n": [32, 64], "method": "sda", "shift": "double"})
+    >>> [(row["n"], row["iterations"]) for row in rows]
+    [(32, 11), (64, 12)]
     """
     jobs = int(_JOBS.number(jobs))
     if resume and out is None:

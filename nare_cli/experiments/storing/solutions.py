@@ -63,6 +63,16 @@ def load(path: str | PathLike[str]) -> Solution:
     ------
     InputError
         If the file cannot be read, holds no solution, or comes from a later release.
+
+    Examples
+    --------
+    >>> import subprocess, sys
+    >>> from nare_cli import load
+    >>> command = "-m nare_cli solve --n 32 --method sda --shift double --save slab.npz"
+    >>> _ = subprocess.run([sys.executable, *command.split()], check=True, capture_output=True)
+    >>> solution = load("slab.npz")
+    >>> print(solution.method, solution.iterations, solution.X.shape)
+    sda 11 (32, 32)
     """
     arrays = read_arrays(path)
     single = {name: array.item() if array.size else "" for name, array in arrays.items() if array.size <= 1}

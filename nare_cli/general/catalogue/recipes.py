@@ -210,6 +210,7 @@ def problem(name: str | Callable[..., object], **parameters: object) -> MatrixPr
 
     Examples
     --------
+    >>> from nare_cli import problem
     >>> problem("bean", example=3).shape
     (2, 18)
     """

@@ -61,6 +61,17 @@ class MatrixProblem(Operations):
     ------
     InputError
         If a shape, a sign or an entry is wrong, or if M is no such M-matrix.
+
+    Examples
+    --------
+    >>> from nare_cli import MatrixProblem, solve
+    >>> problem = MatrixProblem(A=[[3]], B=[[1]], C=[[2]], D=[[3]])  # 2x² − 6x + 1 = 0
+    >>> problem.regime
+    'nonsingular'
+    >>> print(solve(problem).X)
+    [[0.17712434]]
+    >>> MatrixProblem.from_generator([[-2, 2], [1, -1]], rates=[1, -1]).regime
+    'positive recurrent'
     """
 
     def __init__(
