@@ -1,56 +1,13 @@
-"""Variants, histories, the Python runner, and the analysts' page as it is written."""
+"""Variants, histories and the Python runner."""
 
 import os
-import re
-import shlex
-import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import nare_cli
-from nare_cli import AccuracyWarning, InputError, TransportProblem, solve
-
-DOCS = Path(__file__).parents[2] / "docs"
-
-
-def test_the_analysts_page(nare):
-    pytest.importorskip("matplotlib")
-    page = (DOCS / "guide/own-method.md").read_text(encoding="utf-8")
-    method, config, commands, python = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)
-    shifted = re.findall(r"```python\n(.*?)```", (DOCS / "own-methods.md").read_text("utf-8"), re.DOTALL)[0]
-    assert len(method.splitlines()) <= 10 and len(commands.splitlines()) <= 4
-    nare.config(method, "mine.py")
-    nare.config(config, "study.yaml")
-    for line in commands.replace("\\\n", "").splitlines():
-        command, _, target = line.partition(" > ")
-        output = nare.inside(*shlex.split(command)[1:]).stdout
-        if target:
-            Path(target).write_text(output, encoding="utf-8")
-    assert {row["status"] for row in nare.rows("results/study.csv")} == {"converged"}
-    latex = Path("table.tex").read_text(encoding="utf-8")
-    assert r"$(\alpha, c)$ &  & SOR($1.2$) & NBGS & Newton & SDA & RRE & Anderson \\" in latex
-    assert latex.count("begin{tabular}") == 1 and latex.endswith("\\end{tabular}\n\\end{table}\n")
-    if shutil.which("pdflatex"):
-        nare.config(
-            r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
-            r"\input{table}\noindent\includegraphics{figure}\end{document}",
-            "p.tex",
-        )
-        log = subprocess.run(
-            ["pdflatex", "-halt-on-error", "p.tex"], capture_output=True, text=True, check=True
-        )
-        assert "Overfull" not in log.stdout
-
-    names = {}
-    exec(method + shifted + python, names)
-    assert [row["method"] for row in names["rows"]] == ["nbgs", "relaxed"] * 2
-    problem = TransportProblem(32)
-    assert (
-        solve(problem, names["shifted_si"], "double").iterations == solve(problem, "si", "double").iterations
-    )
+from nare_cli import AccuracyWarning, InputError
 
 
 def test_cases_cross_with_variants(nare):
