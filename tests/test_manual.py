@@ -5,8 +5,10 @@ from pathlib import Path
 
 import pytest
 
+import nare_cli
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def prose(page):
@@ -18,7 +20,7 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links(page):
     for file, anchor in re.findall(r"\]\(([\w./-]*)(?:#([^)]*))?\)", prose(page)):
         target = page.parent / file if file else page
@@ -26,4 +28,10 @@ def test_links(page):
 
 
 def test_the_readme_leads_to_every_page():
-    assert all(f"(docs/{page.name}" in prose(PAGES[0]) for page in PAGES[1:])
+    links = [f"({page.relative_to(ROOT).as_posix()}" for page in PAGES[1:]]
+    assert [link for link in links if link not in prose(PAGES[0])] == []
+
+
+def test_the_reference_has_every_public_name():
+    text = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    assert set(re.findall(r":: nare_cli\.(\w+)", text)) >= set(nare_cli.__all__)

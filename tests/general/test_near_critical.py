@@ -9,8 +9,8 @@ import pytest
 import nare_cli
 from nare_cli import MatrixProblem, TransportProblem, solve
 from nare_cli.general.algebra import polishing
-from nare_cli.general.equation import reference
 from nare_cli.general.algebra.exact import exact_product
+from nare_cli.general.equation import reference
 from tests.compare import EPS, assert_close, close
 from tests.general.models import BALANCED, blocks, generator, minimal_mp, near_singular, psi_mp, worst_entry
 from tests.general.test_interpretation import told
