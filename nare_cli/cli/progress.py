@@ -14,7 +14,10 @@ _INTERVAL = 0.2
 
 @contextmanager
 def progress(unit: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
-    """Call the result with the count so far. Nothing is shown unless stderr is a terminal."""
+    """Show a progress bar, and yield a function that takes the count so far.
+
+    Nothing is shown unless stderr is a terminal.
+    """
     if not (sys.stderr and sys.stderr.isatty()):
         yield lambda done: None
         return

@@ -97,7 +97,7 @@ class Method(NamedTuple):
 
     @property
     def is_own(self) -> bool:
-        """Whether it is the user's."""
+        """Whether the method is the user's own."""
         return self.family.own
 
     def read_options(self, given: Mapping[str, object], variables: Variables) -> dict[str, object]:

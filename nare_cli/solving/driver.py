@@ -142,7 +142,7 @@ class Run:
         return 0.0
 
     def _accept(self, k: int, iterate: Iterate, residual: float) -> float | None:
-        """Make it the last iterate. Returns its error, if the rule or the observer has measured that."""
+        """Record an iterate as the run's last, and return its error if that has been measured."""
         if self.iterate and iterate.step is not None:
             self.progress.note_step(self.iterate, iterate.step)
         self.iterate, self.iterations = iterate, k

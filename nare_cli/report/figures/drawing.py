@@ -32,7 +32,10 @@ _ASPECT, _LOWEST_PANEL, _LINE_SPACING = 0.54, 1.15, 1.3
 
 
 class Drawing:
-    """Make it under ``styled``. Without a height, the figure grows to hold its legend and its labels."""
+    """One figure that is being drawn.
+
+    Make it under ``styled``. Without a height, the figure grows to hold its legend and its labels.
+    """
 
     def __init__(self, chart: Chart, width: float | None, height: float | None) -> None:
         self.chart, self.width, self.height = chart, width or _USUAL_WIDTH, height

@@ -22,7 +22,7 @@ class PrintedFigure(Figure):
     _style: Mapping[Any, tuple[object, object]] = {}
 
     def keep_style(self, unstyled: Mapping[Any, object]) -> None:
-        """Call it under the style. ``unstyled`` has the settings from before that."""
+        """Remember the style that is in force now. ``unstyled`` has the settings from before it."""
         styled = settings_now()
         self._style = {key: (unstyled[key], x) for key, x in styled.items() if unstyled[key] != x}
 

@@ -16,7 +16,7 @@ from .wishes import FigureWishes, Styles
 
 
 def render(chart: Chart, wishes: FigureWishes, styles: Styles, out: Path | None) -> Figure:
-    """Draw it, and write it to ``out`` if that is given."""
+    """Draw a chart, and write it to ``out`` if that is given."""
     if out:
         prepare(out, "out", (".png", ".pdf", ".svg"))
     unstyled = settings_now()
