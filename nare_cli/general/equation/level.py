@@ -18,12 +18,13 @@ from numpy.typing import ArrayLike
 from ...base.arrays import SMALLEST, Array, Index, power_of_two, reals
 from ...base.errors import InputError
 from ...base.expressions import EPS
-from ...base.messages import Message, Remedy
+from ...base.messages import Message
 from ..algebra.chain import classes
 from ..algebra.elimination import Elimination
 from ..algebra.stationary import mean_of, stationary_vector
 from ..algebra.survival import Survival
 from ..reading.given import moving_states
+from ..reading.interpretation import AS_GENERATOR
 from .problem import MatrixProblem, checked_model
 
 # The accuracy that the level is meant to have.
@@ -98,7 +99,7 @@ def background_of(problem: MatrixProblem) -> Background:
         raise InputError("a queue with killing has no stationary level. Leave the killing rates out")
     if given.triplet.killing.any() or np.ptp(given.triplet.scale):
         reason = "Q's rows do not sum to zero, which is killing, and then there is no stationary level"
-        raise InputError(Message(reason, ". If that is rounding, ", Remedy({"singular": "yes"})))
+        raise InputError(Message(reason, ". If that is rounding, ", AS_GENERATOR))
     closed = [states for states, is_closed in classes(given.rates > 0) if is_closed]
     if len(closed) > 1:
         raise InputError(
