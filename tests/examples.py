@@ -17,6 +17,8 @@ def same_number(shown, printed):
     digits, wanted, found = Decimal(shown).as_tuple(), float(shown), float(printed)
     if "e" in shown and len(digits.digits) <= 3:  # a residual or an error
         return max(wanted, found) < _ROUNDING or abs(found - wanted) <= 0.2 * wanted
+    if len(digits.digits) <= 3:  # a setting, such as a weight
+        return found == wanted
     return abs(found - wanted) <= 1.5 * 10.0**digits.exponent
 
 

@@ -25,6 +25,7 @@ WITH_EXAMPLES = [name for name in nare_cli.__all__ if not name.endswith(("Error"
         ("error 2.7e-16 (11)", "error 2.7e-16 (12)", False),
         ("error 2.7e-16", "error 2.7e-09", False),
         ("1.44368233981e-26", "1.44368234981e-26", False),
+        ("weight 1.1", "weight 1.2", False),
         ("a\n...\nd", "a\nb\nc\nd", True),
         ("a\nd", "a\nb\nd", False),
     ],
