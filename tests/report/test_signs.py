@@ -3,7 +3,7 @@
 import pytest
 
 import nare_cli
-from nare_cli.report.content.signs import _MATHEMATICS
+from nare_cli.report.content.signs import mathematics
 from nare_cli.report.content.tex import in_latex
 from nare_cli.report.content.text import words
 from nare_cli.report.figures.mathtext import _SYNONYMS, as_mathtext
@@ -15,8 +15,8 @@ from tests.report.studies import assert_it_fits_the_page
     ("typed", "latex"),
     [
         ("10⁻³", "10${}^{- 3}$"),
-        ("x₀ ≠ √ϵ", r"x${}_{0}$ $\ne$ $\surd \epsilon$"),
-        ("‖Aᵀ‖ ∈ ℝ", r"$\|$A${}^{T} \|$ $\in$ $\mathbf{R}$"),
+        ("x₀ ≠ √ϵ", r"x${}_{0}$ $\neq$ $\surd \epsilon$"),
+        ("‖Aᵀ‖ ∈ ℝ", r"$\Vert$A${}^{T} \Vert$ $\in$ $\mathbf{R}$"),
         ("More\u0301, x̄", r"Moré, \={x}"),
         ("Wałęsa", r"Wał{\fontencoding{T1}\selectfont\k{e}}sa"),
     ],
@@ -28,7 +28,7 @@ def test_signs_read_as_typed(typed, latex):
 @pytest.mark.parametrize("tex", [False, True])
 def test_every_sign_and_latin_letter_compiles(tmp_path, tex):
     latin = [chr(k) for k in (*range(0xA1, 0x17F), *range(0x218, 0x21C), *range(0x1EA0, 0x1EFA))]
-    signs = [*_MATHEMATICS, *latin, *"⁰¹²ⁿ⁺⁻⁽⁾ᵏ₀₊ₖᵢⱼ𝒪ℂ⅓–—“”„…\u2009", "α̂", "$x₀ ≤ α²$"]
+    signs = [*mathematics(), *latin, *"⁰¹²ⁿ⁺⁻⁽⁾ᵏ₀₊ₖᵢⱼ𝒪ℂ⅓–—“”„…\u2009", "α̂", "$x₀ ≤ α²$"]
     labels = [" ".join(signs[k : k + 20]) for k in range(0, len(signs), 20)]
     latex = nare_cli.table(
         [row(label=label) for label in labels], format="latex", rows="label", cells="n", tex=tex

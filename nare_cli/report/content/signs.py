@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import cache
 from itertools import groupby
 
 _GREEK = {
@@ -11,27 +12,22 @@ _GREEK = {
 }
 # The Greek letters that LaTeX has, by the names of its commands.
 GREEK_LETTERS = {name.title() if x.isupper() else name.lower(): x for x, name in _GREEK.items()}
-# Each sign is followed by its mathematics.
+# pylatexenc knows most signs. These are the ones that it lacks, sets only with a package, or sets only as
+# text, each followed by its mathematics.
 _TABLE = r"""
-    ≤ \le  ≥ \ge  ⩽ \le  ⩾ \ge  ≦ \le  ≧ \ge  ≈ \approx  ≠ \ne  ≡ \equiv  ∼ \sim  ≃ \simeq  ≅ \cong  ≪ \ll
-    ≫ \gg  ∝ \propto  ≺ \prec  ≻ \succ  ⪯ \preceq  ⪰ \succeq  ≔ :=  ∞ \infty  √ \surd  ∈ \in  ∉ \notin  ∋ \ni
-    ⊂ \subset  ⊃ \supset  ⊆ \subseteq  ⊇ \supseteq  ∪ \cup  ∩ \cap  ∅ \emptyset  ∖ \setminus  ∀ \forall
-    ∃ \exists  ∧ \wedge  ∨ \vee  ‖ \|  ∥ \parallel  ∣ \mid  ⟨ \langle  ⟩ \rangle  〈 \langle  〉 \rangle
-    ⌊ \lfloor  ⌋ \rfloor  ⌈ \lceil  ⌉ \rceil  − -  ± \pm  ∓ \mp  × \times  ÷ \div  ⋅ \cdot  ∙ \cdot  ∘ \circ
-    ∗ *  ⋆ \star  ⊗ \otimes  ⊕ \oplus  ⊙ \odot  ⊤ \top  ⊥ \perp  ∂ \partial  ∇ \nabla  ∆ \Delta  ∑ \sum
-    ∏ \prod  ∫ \int  ⋯ \cdots  ∕ /  ′ {}'  ″ {}''  → \to  ← \gets  ↔ \leftrightarrow  ↦ \mapsto  ↑ \uparrow
-    ↓ \downarrow  ↗ \nearrow  ↘ \searrow  ⇒ \Rightarrow  ⇐ \Leftarrow  ⇔ \Leftrightarrow  ⟶ \longrightarrow
-    ℓ \ell  ℏ \hbar  ℜ \Re  ℑ \Im  ϵ \epsilon  ϑ \vartheta  ϕ \phi  ϖ \varpi  ϱ \varrho  ς \varsigma  ϰ \kappa
-    µ \mu  Ω \Omega  Υ \Upsilon  ο o  ✓ \surd  ≲ \stackrel{<}{\sim}  ≳ \stackrel{>}{\sim}  ≢ \not\equiv
-    ‴ {}'''  ✔ \surd  ✗ \times  ✘ \times  ✕ \times  ⊺ {}^\top  ★ \star  ☆ \star  ⟹ \Longrightarrow
-    ⟸ \Longleftarrow  ⟺ \Longleftrightarrow  ⟵ \longleftarrow  ⟼ \longmapsto  △ \triangle  ◇ \diamond
-    ○ \circ  ● \bullet  ⊖ \ominus  ⊘ \oslash  ≍ \asymp  ≐ \doteq  ⊢ \vdash  ♯ \sharp  ♭ \flat
+    ⩽ \le  ⩾ \ge  ≦ \le  ≧ \ge  ≲ \stackrel{<}{\sim}  ≳ \stackrel{>}{\sim}  ∅ \emptyset  ∖ \setminus  √ \surd
+    ℜ \Re  ℑ \Im  ϰ \kappa  ⊺ {}^\top  ♯ \sharp  ♭ \flat  × \times  ÷ \div  ∙ \cdot  µ \mu  ο o
+    ′ {}'  ″ {}''  ‴ {}'''  → \to  ← \gets  ↑ \uparrow  ↓ \downarrow
+    ✓ \surd  ✔ \surd  ✗ \times  ✘ \times  ✕ \times  ★ \star  ☆ \star  ◇ \diamond  ● \bullet
 """.split()  # noqa: SIM905  (a list would take a line for each)
-_MATHEMATICS = (
-    {letter: "\\" + name for name, letter in GREEK_LETTERS.items()}
-    | {letter: rf"\mathrm{{{like}}}" for letter, like in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)}
-    | dict(zip(_TABLE[::2], _TABLE[1::2], strict=True))
+# pylatexenc's commands for these need a package, so a document without it would not compile.
+_NEED_A_PACKAGE = (
+    "϶‵ℂℋℌℍℐℒℕℙℚℛℝℤℨℬℭℰℱℳℶℷℸ↚↛↜↝↞↠↢↣↫↬↭↮↰↱↶↷↺↻↾↿⇂⇃⇄⇅⇆⇇⇈⇉⇊⇋⇍⇎⇏⇚⇛⇝⇵∁∄∎∔∟∡∢∤∦∬∭∯∰∱∴∵∻∽∾≆≊≋≌≎≏≑≒≓≖≗≙≛≜≨≩≬≮≯≰≱≴≵"
+    "≶≷≸≹≾≿⊀⊁⊈⊉⊊⊋⊏⊐⊚⊛⊝⊞⊟⊠⊡⊧⊨⊩⊪⊫⊬⊭⊮⊯⊲⊳⊴⊵⊶⊷⊸⊹⊻⊾⋇⋉⋊⋋⋌⋍⋎⋏⋐⋑⋒⋓⋔⋖⋗⋘⋙⋚⋛⋞⋟⋦⋧⋨⋩⋪⋫⋬⋭⋰⌅⌆⌕⌜⌝⌞⌟■□▪▴▵▸▾▿◂◊⟿⧫⨏⨖⪅⪆⪇⪈"
+    "⪉⪊⪋⪌⪕⪖⪵⪶⪷⪸⪹⪺⫅⫆⫋⫌"
 )
+# Unicode's Greek letters, and its signs.
+_GREEK_OR_SIGN = re.compile("[\u0370-\u03ff\u2000-\u30ff]")
 # The letters and signs that only the font encoding T1 has.
 _IN_T1 = {"Ð": "DH", "ð": "dh", "Þ": "TH", "þ": "th", "Đ": "DJ", "đ": "dj", "Ŋ": "NG", "ŋ": "ng"}
 _IN_T1 |= {"«": "guillemotleft", "»": "guillemotright", "„": "quotedblbase", "‚": "quotesinglbase"}
@@ -62,6 +58,24 @@ _SIGN = re.compile("(?![‐‑‒–—―‘’“”†‡•…‰‱⁄€�
 _STAND_IN = re.compile(r"\\texttt\{U\+([0-9A-F]+)\}")
 
 
+@cache
+def mathematics() -> dict[str, str]:
+    """Return LaTeX's mathematics for each Greek letter and sign that needs no package."""
+    from pylatexenc.latexencode import get_builtin_uni2latex_dict
+
+    found = {
+        chr(number): formula[1]
+        for number, latex in get_builtin_uni2latex_dict().items()
+        if _GREEK_OR_SIGN.match(chr(number))
+        and chr(number) not in _NEED_A_PACKAGE
+        and (formula := re.fullmatch(r"\\ensuremath\{(.*)\}", latex))
+    }
+    # A letter is set as a setting of its name is, and a capital that looks Latin stands upright.
+    found |= {letter: "\\" + name for name, letter in GREEK_LETTERS.items()}
+    found |= {x: rf"\mathrm{{{like}}}" for x, like in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)}
+    return found | dict(zip(_TABLE[::2], _TABLE[1::2], strict=True))
+
+
 def note_on_stand_ins(latex: str) -> list[str]:
     """Return a note that names the signs of this LaTeX that had no form there, if there are any."""
     signs = " ".join(chr(int(number, 16)) for number in dict.fromkeys(_STAND_IN.findall(latex)))
@@ -81,7 +95,7 @@ def with_commands(text: str, as_mathematics: Callable[[str], str]) -> str:
         if pattern:
             letters = unicodedata.normalize("NFKC", typed)
             parts.append(
-                as_mathematics(pattern % "".join(f"{_MATHEMATICS.get(x, x)} " for x in letters).strip())
+                as_mathematics(pattern % "".join(f"{mathematics().get(x, x)} " for x in letters).strip())
             )
         else:
             parts.append(_UNUSUAL.sub(lambda found: _command(found[0], as_mathematics), typed))
@@ -97,8 +111,8 @@ def _script_of(character: str) -> str | None:
 
 def _command(typed: str, as_mathematics: Callable[[str], str]) -> str:
     """Return LaTeX for one character and its accents."""
-    if typed in _MATHEMATICS:
-        return as_mathematics(_MATHEMATICS[typed])
+    if typed in mathematics():
+        return as_mathematics(mathematics()[typed])
     if typed in _BUILT:
         return _BUILT[typed]
     if typed in _IN_T1:
@@ -108,7 +122,7 @@ def _command(typed: str, as_mathematics: Callable[[str], str]) -> str:
     base, *accents = list(unicodedata.normalize("NFD", typed))
     if (
         accents
-        and (base.isascii() or base in _MATHEMATICS)
+        and (base.isascii() or base in mathematics())
         and (len(typed) > 1 or typed > _LAST_KNOWN or _OGONEK in accents)
     ):
         text = _command(base, as_mathematics)
@@ -123,7 +137,7 @@ def _without_a_command(typed: str, as_mathematics: Callable[[str], str]) -> str:
     plain, name = unicodedata.normalize("NFKC", typed), unicodedata.name(typed[0], "")
     if unicodedata.decomposition(typed[0]).startswith("<font>"):
         pattern = next((pattern for font, pattern in _FONTS.items() if font in name), "%s")
-        return as_mathematics(pattern % _MATHEMATICS.get(plain, plain))
+        return as_mathematics(pattern % mathematics().get(plain, plain))
     if "FRACTION" in name and typed > _LAST_KNOWN:
         return plain.replace("⁄", "/")
     if "VARIATION SELECTOR" in name or unicodedata.category(typed[0]) == "Cf":  # which cannot be seen
