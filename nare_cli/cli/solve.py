@@ -138,7 +138,7 @@ def _give_outputs(
         if save:
             outputs.callback(_save, solution, row, save, of_saving)
         if csv or history:
-            from ..experiments.storing.appending import append_row, write_history  # loads portalocker
+            from ..experiments.storing.appending import append_row, write_history
 
             if history:
                 outputs.callback(write_history, history, solution.history, row)

@@ -13,9 +13,9 @@ from nare_cli.base import memory
 
 # Windows lets nobody open a locked file's contents, or remove or replace a file that is open.
 WINDOWS_RULES = """
-import os, sys, portalocker, psutil
-from multiprocessing import connection
+import os, sys, types, portalocker, psutil
 
+portalocker.utils.os = types.SimpleNamespace(**vars(os) | {"name": "nt"})
 locked, lock = set(), portalocker.lock
 
 def is_open(path):
@@ -32,8 +32,6 @@ def audit(event, args):
 portalocker.lock = lambda file, flags: (lock(file, flags), locked.add(os.path.abspath(file.name)))
 sys.addaudithook(audit)
 if __name__ == "__main__":
-    import nare_cli.experiments.running.executors as executors
-    executors.Connection = type("NotAPipe", (), {})
     from nare_cli.cli import main
     main()
 """

@@ -19,7 +19,7 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 
 def workers(process):
     return [
-        child for child in psutil.Process(process.pid).children() if "spawn_main" in " ".join(child.cmdline())
+        child for child in psutil.Process(process.pid).children() if "popen_loky" in " ".join(child.cmdline())
     ]
 
 
@@ -81,3 +81,12 @@ def test_a_users_method_may_start_processes(nare):
     nare.config(DAMPED + code + "        pool.map(abs, [1, 2])\n    yield from damped(problem)", "pool.py")
     rows = nare.json("run", nare.config("n: [8, 12]\nc: 0.5\nmethod: 'pool.py:pooled'"), "--jobs", 2)
     assert [row["status"] for row in rows] == ["converged"] * 2
+
+
+def test_a_death_is_seen_although_the_method_has_started_a_process(nare):
+    code = "import os, time\ndef dies(problem):\n    if os.fork():\n        os._exit(3)\n    time.sleep(600)"
+    nare.config(code, "dies.py")
+    config = nare.config("n: 8\nmethod: ['dies.py:dies', fast]")
+    died, other = nare.json("run", config, "--jobs", 2, code=1, env={})
+    assert died["message"] == "the worker died with EXIT(3)"
+    assert other["status"] == "converged"

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import multiprocessing
 import os
+import re
 import signal
 import sys
 import threading
+import time
 from collections import deque
-from collections.abc import Callable, Generator, Mapping
-from contextlib import ExitStack, suppress
-from multiprocessing.connection import wait
-from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Generator, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+from typing import TYPE_CHECKING, Any, Union
 
 from ..storing import provenance
 from .serialization import Serializer, deserialized
@@ -22,6 +24,11 @@ if TYPE_CHECKING:
 
 Results = Generator[tuple[int, "RowAndHistory"], None, None]
 
+# A case's result, or why it could not be run, or None if its function arrived changed.
+_Answer = Union["RowAndHistory", str, None]
+
+# A worker looks this often for its parent. That is too seldom to show in a method's time.
+_SECONDS_BETWEEN_LOOKS = 0.5
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
@@ -43,8 +50,8 @@ class Executor:
 class Pool(Executor):
     """Runs cases in processes on this machine, which share the BLAS threads.
 
-    The standard pools abandon every case when one process dies, and cannot say which case it held. Here
-    each worker has its own pipe and one case, so a death costs that case alone.
+    A shared pool abandons every case when one process dies, and cannot say which case it held. So each job is
+    an executor of one worker with one case, and a death costs that case alone.
     """
 
     def __init__(self, jobs: int, note: Callable[[str], None]) -> None:
@@ -67,106 +74,100 @@ class Pool(Executor):
 
     def _in_workers(self, cases: Mapping[int, Case], kept_here: list[int]) -> Results:
         """Yield the workers' results, and add to ``kept_here`` the cases that no worker can run."""
-        threads = provenance.blas_threads(self.jobs)
         waiting, serializer = deque(cases), Serializer()
-        busy: dict[Any, tuple[_Process, int]] = {}  # by its pipe, whose type differs between systems
-
-        def assign(worker: _Process) -> None:
-            position = waiting.popleft()
-            busy[worker.pipe] = worker, position
-            with suppress(OSError):  # a dead worker shows when its answer is read
-                worker.pipe.send_bytes(serializer.serialized(cases[position]))
-
+        workers = [_Job(provenance.blas_threads(self.jobs)) for _ in range(min(self.jobs, len(waiting)))]
+        idle, busy = list(workers), dict[Future[_Answer], tuple[_Job, int]]()
         try:
-            for worker in [_Process(threads) for _ in range(min(self.jobs, len(waiting)))]:
-                assign(worker)
-            while busy:
-                ready: list[Any] = wait(list(busy))
-                for pipe in ready:
-                    worker, position = busy[pipe]
-                    answer = worker.answer()
+            while waiting or busy:
+                while waiting and idle:
+                    worker, position = idle.pop(), waiting.popleft()
+                    busy[worker.submit(serializer.serialized(cases[position]))] = worker, position
+                for future in wait(busy, return_when=FIRST_COMPLETED).done:
+                    worker, position = busy.pop(future)
+                    idle.append(worker)
+                    answer = worker.answer(future)
                     if answer is None:  # it imported another function than this program has
-                        (waiting if serializer.copy_modules_of(cases[position]) else kept_here).append(
-                            position
-                        )
+                        can_be_sent = serializer.copy_modules_of(cases[position])
+                        (waiting if can_be_sent else kept_here).append(position)
                     else:
                         yield position, cases[position].failure(answer) if isinstance(answer, str) else answer
-                    del busy[pipe]
-                    if waiting and worker.process.is_alive():
-                        assign(worker)
-                        continue
-                    worker.stop()
-                    if waiting:
-                        assign(_Process(threads))
         finally:
-            for worker, _ in busy.values():
+            for worker in workers:
                 worker.stop()
 
 
-class _Process:
+class _Job:
+    """One worker process. It starts with its first case, and again after it has died."""
+
     def __init__(self, threads: int) -> None:
-        context = multiprocessing.get_context("spawn")
-        self.pipe, theirs = context.Pipe()
-        usual_start = multiprocessing.get_start_method(allow_none=True)
-        self.process = context.Process(target=_serve, args=(theirs, threads, usual_start), daemon=True)
-        with ExitStack() as restore:
-            # Ctrl-C reaches the whole process group. The child inherits "ignore", and the parent stops it.
-            if threading.current_thread() is threading.main_thread():
-                restore.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN))
-            # A spawned child would run the calling program's script again, and with it the sweep.
-            restore.callback(sys.modules.__setitem__, "__main__", sys.modules["__main__"])
-            sys.modules["__main__"] = ModuleType("__main__")
-            if usual_start is None:  # starting a child would settle the calling program's choice
-                restore.callback(multiprocessing.set_start_method, None, force=True)
-            self.process.start()
-        theirs.close()
+        self._threads = threads
+        self._executor: Any = None
 
-    def answer(self) -> Any:
+    def submit(self, serialized: bytes) -> Future[_Answer]:
+        from loky import BrokenProcessPool, ProcessPoolExecutor
+
+        if self._executor:
+            with suppress(BrokenProcessPool):  # or else it died between two cases
+                return self._executor.submit(_answer, serialized)
+        start_method = multiprocessing.get_start_method(allow_none=True)
+        with _starting_a_worker(start_method):
+            self._executor = ProcessPoolExecutor(
+                max_workers=1,
+                initializer=_prepare_worker,
+                initargs=(os.getpid(), start_method),
+                env=dict.fromkeys(_THREAD_VARIABLES, str(self._threads)),
+            )
+            return self._executor.submit(_answer, serialized)
+
+    def answer(self, future: Future[_Answer]) -> _Answer:
         """Return what the worker has sent, or else why it died."""
-        try:
-            return self.pipe.recv()
-        except (EOFError, OSError):
-            return self.cause_of_death()
+        from loky import BrokenProcessPool
 
-    def cause_of_death(self) -> str:
-        self.process.join()
-        code = self.process.exitcode or 0
-        how = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
-        return f"the worker died: it {how}" + (", perhaps for lack of memory" if code == -9 else "")
+        try:
+            return future.result()
+        except BrokenProcessPool as error:
+            self.stop()
+            code = re.search(r"exit codes of the workers are \{(.+?)\}", str(error))
+            how = f" with {code[1]}" if code else ""
+            return f"the worker died{how}" + (", perhaps for lack of memory" if "SIGKILL" in how else "")
 
     def stop(self) -> None:
-        import psutil
-
-        with suppress(psutil.Error):
-            for child in psutil.Process(self.process.pid).children(recursive=True):  # of a user's method
-                child.kill()
-        self.process.kill()
-        self.process.join()
-        self.pipe.close()
+        """End the worker, and any process that a user's method has started there."""
+        if self._executor:
+            self._executor.shutdown(kill_workers=True)
+        self._executor = None
 
 
-def _serve(pipe: Any, threads: int, start_method: str | None) -> None:
-    """Run the cases that arrive through the pipe, in a worker, and send their results back."""
-    # A user's method may start processes here, as it would in the first process.
-    multiprocessing.current_process().daemon = False
+@contextmanager
+def _starting_a_worker(start_method: str | None) -> Iterator[None]:
+    """Keep Ctrl-C from a new worker, which loky would let print a traceback. This process stops it."""
+    with ExitStack() as restore:
+        if threading.current_thread() is threading.main_thread():  # a child inherits "ignore"
+            restore.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN))
+        if start_method is None:  # starting a child would settle the calling program's choice
+            restore.callback(multiprocessing.set_start_method, None, force=True)
+        yield
+
+
+def _prepare_worker(parent: int, start_method: str | None) -> None:
+    """Make a new worker behave as the first process does towards a user's method."""
     multiprocessing.set_start_method(start_method, force=True)
-    if hasattr(os, "register_at_fork"):  # a child that held the pipe would hide the worker's death
-        os.register_at_fork(after_in_child=pipe.close)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # which only POSIX systems hand down
-    # NumPy is not loaded until the first case arrives, so its BLAS will read these.
-    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, str(threads)))
     # What a user's method prints is no part of the results, whether from Python or from C.
     sys.stdout = sys.stderr
     with suppress(OSError):
         os.dup2(2, 1)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
-    with suppress(EOFError, OSError):
-        while True:
-            pipe.send(_answer(pipe.recv_bytes()))
+    _watch(parent)
+    if hasattr(os, "register_at_fork"):  # a child that outlived the worker would hide its death from loky
+        os.register_at_fork(after_in_child=partial(_watch, os.getpid()))
 
 
-def _answer(serialized: bytes) -> RowAndHistory | str | None:
-    """Return the case's result, or why it could not be run, or None if its function arrived changed."""
+def _watch(parent: int) -> None:
+    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
+
+
+def _answer(serialized: bytes) -> _Answer:
+    """Run a case, in a worker."""
     try:
         case = deserialized(serialized)
     except Exception as error:
@@ -174,7 +175,12 @@ def _answer(serialized: bytes) -> RowAndHistory | str | None:
     return None if case is None else case.run()
 
 
-def _exit_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+def _exit_with(parent: int) -> None:
+    """End this process when its parent ends. loky's worker would go on with its case, however long that is."""
+    import psutil
+
+    with suppress(psutil.Error):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_SECONDS_BETWEEN_LOOKS)
+    os._exit(1)

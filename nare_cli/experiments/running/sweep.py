@@ -1,6 +1,5 @@
 """Running a sweep: cases through an executor into a store."""
 
-import sys
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from itertools import accumulate
@@ -34,7 +33,7 @@ def choose_executor(
     free = memory.shared_room()
     if (fitting := max(1, sum(total <= free for total in accumulate(needs)))) < len(needs):
         note(f"Note: using --jobs {fitting}, because more of these cases would not fit in memory at once.")
-    return Pool(min(fitting, 60) if sys.platform == "win32" else fitting, note)  # it waits on 63 at most
+    return Pool(fitting, note)
 
 
 def awaiting_proofs(cases: Iterable[Case]) -> list[list[Case]]:

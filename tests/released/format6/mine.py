@@ -1,6 +1,5 @@
-import numpy as np
-
 import helper
+import numpy as np
 
 
 def sor(problem, counters, weight=1.0):
