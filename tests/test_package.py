@@ -99,10 +99,10 @@ def test_a_public_docstring_gives_every_parameter(name, function):
     assert isinstance(function, type) or "Returns\n-------" in inspect.getdoc(function)
 
 
-def test_only_one_module_knows_the_old_formats():
-    knowing = {name for name, tree in MODULES.items() if re.search(r"(?i)format[ _]1\b", ast.unparse(tree))}
-    # Quadrature.digests_of_format_1 is a released attribute.
-    assert knowing == {"experiments/storing/old_formats.py", "transport/quadrature.py"}
+def test_only_the_migration_asks_which_format_a_row_has():
+    asking = re.compile(r"(?i)format[ _][1-6]\b|\['format'\](?! =)|get\('format'\)")
+    knowing = {name for name, tree in MODULES.items() if asking.search(ast.unparse(tree))}
+    assert {name.rpartition("/")[0] for name in knowing} == {"experiments/storing/migration"}
 
 
 def test_no_two_classes_share_a_name():

@@ -12,10 +12,10 @@ from typing import Annotated, Literal, TypedDict, cast, get_args, get_origin, ge
 from .parameters import Parameter, Value
 from .residuals import RESIDUALS
 
-FORMAT_VERSION = 6
-# Up to this format, the last column is one that is never empty, and a row that lacks it was cut short. Every
-# later column enters the checksum instead, so that a row which has lost any of them fails it.
-LAST_CLOSED_FORMAT = 5
+FORMAT_VERSION = 7
+# Every row fills this column, so a line that ends before it was cut short. It and all later columns enter the
+# checksum, so a line that has lost any of those fails that.
+CLOSING = "reference"
 
 # The values of ``stop`` that test an error: in the norm, and in the worst entry.
 ERROR_STOPS = ("error", "entry-error")
@@ -49,10 +49,8 @@ MEASURED = (Role.COST, Role.ACCURACY, Role.TIME, Role.REMARK)
 @dataclass(frozen=True)
 class Column:
     role: Role
-    since: int  # the format that brought it
     format: str = ""  # how a table rounds it; a setting is shown exactly
-    checked: int = 0  # its place in the checksum, which never changes, or 0
-    closes: int = 0  # for the last column of a format, which is never empty: the length of its text
+    checked: bool = False  # whether it enters the checksum
     name: str = ""
     type: type = str
     parameter: Parameter | None = None
@@ -63,7 +61,7 @@ class Row(TypedDict, total=False):
 
     n: Annotated[
         int,
-        Column(Role.PROBLEM, since=1, checked=1),
+        Column(Role.PROBLEM, checked=True),
         Parameter(
             "integer",
             "Number of nodes, a multiple of 4 for the composite rule; or the size of a --problem.",
@@ -73,17 +71,17 @@ class Row(TypedDict, total=False):
     ]
     alpha: Annotated[
         float | None,
-        Column(Role.PROBLEM, since=1, checked=3),
+        Column(Role.PROBLEM, checked=True),
         Parameter("real", "Angular shift.", 0.0, aliases=("α",), bounds="0 <= alpha < 1"),
     ]
     c: Annotated[
         float | None,
-        Column(Role.PROBLEM, since=1, checked=4),
+        Column(Role.PROBLEM, checked=True),
         Parameter("real", "Albedo.", 1.0, bounds="0 < c <= 1", near_one=True),
     ]
     method: Annotated[
         str,
-        Column(Role.METHOD, since=1, checked=5),
+        Column(Role.METHOD, checked=True),
         Parameter(
             "text",
             "Such as sda (see 'nare methods'), or your own generator. Default: fast; triplet for --matrices.",
@@ -93,7 +91,7 @@ class Row(TypedDict, total=False):
     ]
     shift: Annotated[
         str,
-        Column(Role.METHOD, since=1, checked=6),
+        Column(Role.METHOD, checked=True),
         Parameter(
             "choice",
             "Default: none; single with --eta; double with --xi; the valid one for --matrices.",
@@ -102,17 +100,17 @@ class Row(TypedDict, total=False):
     ]
     eta: Annotated[
         float | None,
-        Column(Role.METHOD, since=1, checked=7),
+        Column(Role.METHOD, checked=True),
         Parameter("real", "First shift, >= 0. Default: half its admissible range.", aliases=("η",)),
     ]
     xi: Annotated[
         float | None,
-        Column(Role.METHOD, since=1, checked=8),
+        Column(Role.METHOD, checked=True),
         Parameter("real", "Second shift, <= 0. Default: half its admissible range.", aliases=("ξ",)),
     ]
     tolerance: Annotated[
         float,
-        Column(Role.STOPPING, since=1, checked=10),
+        Column(Role.STOPPING, checked=True),
         Parameter(
             "real",
             "Default: n^2*eps, from 16*eps to 1e-10; 1e-13 for doubling above n = 4096; 1e-14 for "
@@ -121,16 +119,16 @@ class Row(TypedDict, total=False):
             bounds="0 < tolerance < 1",
         ),
     ]
-    status: Annotated[StatusText, Column(Role.VERDICT, since=1, checked=12)]
-    iterations: Annotated[int | None, Column(Role.COST, since=1, format="d", checked=13)]
-    residual: Annotated[float | None, Column(Role.ACCURACY, since=1, format=".1e", checked=14)]
-    error: Annotated[float | None, Column(Role.ACCURACY, since=1, format=".1e", checked=15)]
-    seconds: Annotated[float | None, Column(Role.TIME, since=1, format=".4f")]
-    residual_kind: Annotated[str | None, Column(Role.REMARK, since=1)]
-    error_kind: Annotated[str | None, Column(Role.REMARK, since=1)]
+    status: Annotated[StatusText, Column(Role.VERDICT, checked=True)]
+    iterations: Annotated[int | None, Column(Role.COST, format="d", checked=True)]
+    residual: Annotated[float | None, Column(Role.ACCURACY, format=".1e", checked=True)]
+    error: Annotated[float | None, Column(Role.ACCURACY, format=".1e", checked=True)]
+    seconds: Annotated[float | None, Column(Role.TIME, format=".4f")]
+    residual_kind: Annotated[str | None, Column(Role.REMARK)]
+    error_kind: Annotated[str | None, Column(Role.REMARK)]
     gamma: Annotated[
         float | None,
-        Column(Role.METHOD, since=1, checked=9),
+        Column(Role.METHOD, checked=True),
         Parameter(
             "real",
             "Cayley parameter of sda and adda. Default: the largest diagonal entry of A and D.",
@@ -140,7 +138,7 @@ class Row(TypedDict, total=False):
     ]
     max_iter: Annotated[
         int,
-        Column(Role.STOPPING, since=1, checked=11),
+        Column(Role.STOPPING, checked=True),
         Parameter(
             "integer",
             "Step limit. Default: 10000 for linearly convergent methods, else 100 (more for stiff doubling).",
@@ -150,7 +148,7 @@ class Row(TypedDict, total=False):
     ]
     stop: Annotated[
         str,
-        Column(Role.STOPPING, since=1),
+        Column(Role.STOPPING),
         Parameter(
             "choice",
             "What must fall below the tolerance. Default: either. For a general equation, step is measured "
@@ -160,7 +158,7 @@ class Row(TypedDict, total=False):
     ]
     residual_formula: Annotated[
         str,
-        Column(Role.STOPPING, since=1),
+        Column(Role.STOPPING),
         Parameter(
             "choice",
             "The formula, or your own function. All but 'relative' and 'paper' also imply --stop residual.",
@@ -172,12 +170,12 @@ class Row(TypedDict, total=False):
     ]
     force_shift: Annotated[
         bool,
-        Column(Role.METHOD, since=1),
+        Column(Role.METHOD),
         Parameter("switch", "Go on with (eta, xi) outside the admissible set.", False),
     ]
     quadrature: Annotated[
         str | None,
-        Column(Role.PROBLEM, since=1),
+        Column(Role.PROBLEM),
         Parameter(
             "text",
             "The rule on [0, 1], or a file of nodes and weights.",
@@ -187,30 +185,30 @@ class Row(TypedDict, total=False):
     ]
     matrices: Annotated[
         str | None,
-        Column(Role.PROBLEM, since=1),
+        Column(Role.PROBLEM),
         Parameter(
             "text",
             "Solve a general equation: A, B, C and D, or Q and rates, in a .npz or .mat file or a folder.",
             metavar="FILE",
         ),
     ]
-    m: Annotated[int | None, Column(Role.PROPERTY, since=1, checked=2)]
-    regime: Annotated[str | None, Column(Role.PROPERTY, since=1)]
-    drift: Annotated[float | None, Column(Role.PROPERTY, since=1, checked=16)]
+    m: Annotated[int | None, Column(Role.PROPERTY, checked=True)]
+    regime: Annotated[str | None, Column(Role.PROPERTY)]
+    drift: Annotated[float | None, Column(Role.PROPERTY, checked=True)]
     label: Annotated[
         str | None,
-        Column(Role.LABEL, since=1),
+        Column(Role.LABEL),
         Parameter("text", "Your own name for the row.", metavar="TEXT"),
     ]
-    message: Annotated[str | None, Column(Role.VERDICT, since=1)]
-    case: Annotated[str, Column(Role.RECORD, since=1)]
-    check: Annotated[str, Column(Role.RECORD, since=1, closes=9)]
+    message: Annotated[str | None, Column(Role.VERDICT)]
+    case: Annotated[str, Column(Role.RECORD)]
+    check: Annotated[str, Column(Role.RECORD)]
 
-    warning: Annotated[str | None, Column(Role.VERDICT, since=2)]
-    one_minus_c: Annotated[float | None, Column(Role.PROPERTY, since=2, checked=17)]
+    warning: Annotated[str | None, Column(Role.VERDICT)]
+    one_minus_c: Annotated[float | None, Column(Role.PROPERTY, checked=True)]
     singular: Annotated[
         str | None,
-        Column(Role.PROBLEM, since=2),
+        Column(Role.PROBLEM),
         Parameter(
             "choice",
             "Whether M is a generator whose digits were rounded. Default: auto, which judges by "
@@ -220,7 +218,7 @@ class Row(TypedDict, total=False):
     ]
     kernel: Annotated[
         str | None,
-        Column(Role.METHOD, since=2),
+        Column(Role.METHOD),
         Parameter(
             "choice",
             "Iterate on all nodes, or on a few hundred that stand for them. The default, auto, "
@@ -230,11 +228,11 @@ class Row(TypedDict, total=False):
             choices=("auto", "dense", "compressed", "low-rank"),
         ),
     ]
-    options: Annotated[str | None, Column(Role.METHOD, since=2, checked=18)]
-    step: Annotated[float | None, Column(Role.ACCURACY, since=2, format=".1e")]
+    options: Annotated[str | None, Column(Role.METHOD, checked=True)]
+    step: Annotated[float | None, Column(Role.ACCURACY, format=".1e")]
     repeats: Annotated[
         int | None,
-        Column(Role.TIMING, since=2),
+        Column(Role.TIMING),
         Parameter(
             "integer",
             "Warm up, then time this many runs, and report the median and the range.",
@@ -242,17 +240,17 @@ class Row(TypedDict, total=False):
             metavar="K",
         ),
     ]
-    seconds_min: Annotated[float | None, Column(Role.TIME, since=2, format=".4f")]
-    seconds_max: Annotated[float | None, Column(Role.TIME, since=2, format=".4f")]
-    cpu_seconds: Annotated[float | None, Column(Role.TIME, since=2, format=".4f")]
-    format: Annotated[int, Column(Role.RECORD, since=2, closes=1)]
+    seconds_min: Annotated[float | None, Column(Role.TIME, format=".4f")]
+    seconds_max: Annotated[float | None, Column(Role.TIME, format=".4f")]
+    cpu_seconds: Annotated[float | None, Column(Role.TIME, format=".4f")]
+    format: Annotated[int, Column(Role.RECORD)]
 
-    modules: Annotated[str | None, Column(Role.RECORD, since=3)]
-    tolerance_formula: Annotated[str | None, Column(Role.WORDING, since=3)]
-    case_label: Annotated[str | None, Column(Role.WORDING, since=3)]
+    modules: Annotated[str | None, Column(Role.RECORD)]
+    tolerance_formula: Annotated[str | None, Column(Role.WORDING)]
+    case_label: Annotated[str | None, Column(Role.WORDING)]
     problem: Annotated[
         str | None,
-        Column(Role.PROBLEM, since=3),
+        Column(Role.PROBLEM),
         Parameter(
             "text",
             "Solve a test problem, such as on-off (see 'nare problems'), or one that your own "
@@ -261,26 +259,24 @@ class Row(TypedDict, total=False):
             takes_code=True,
         ),
     ]
-    parameters: Annotated[str | None, Column(Role.PROBLEM, since=3)]
-    end: Annotated[int, Column(Role.RECORD, since=3, closes=1)]
-    problem_id: Annotated[str | None, Column(Role.RECORD, since=4)]
-    variant_id: Annotated[str | None, Column(Role.RECORD, since=4)]
-    entry_error: Annotated[float | None, Column(Role.ACCURACY, since=4, format=".1e")]
-    observed_rate: Annotated[float | None, Column(Role.REMARK, since=4, format="#.4g")]
-    observed_order: Annotated[float | None, Column(Role.REMARK, since=4, format=".2f")]
-    counters: Annotated[str | None, Column(Role.REMARK, since=4)]
+    parameters: Annotated[str | None, Column(Role.PROBLEM)]
+    problem_id: Annotated[str | None, Column(Role.RECORD)]
+    variant_id: Annotated[str | None, Column(Role.RECORD)]
+    entry_error: Annotated[float | None, Column(Role.ACCURACY, format=".1e")]
+    observed_rate: Annotated[float | None, Column(Role.REMARK, format="#.4g")]
+    observed_order: Annotated[float | None, Column(Role.REMARK, format=".2f")]
+    counters: Annotated[str | None, Column(Role.REMARK)]
     unchecked: Annotated[
         bool | None,
-        Column(Role.PROBLEM, since=4),
+        Column(Role.PROBLEM),
         Parameter(
             "switch", "Run on any real A, B, C and D, with no shift, error or test of minimality.", False
         ),
     ]
-    end_4: Annotated[int, Column(Role.RECORD, since=4, closes=1)]
 
     reference: Annotated[
         str | None,
-        Column(Role.STOPPING, since=5),
+        Column(Role.STOPPING),
         Parameter(
             "choice",
             "What errors are measured against. With proved, that is an enclosure of X in ball arithmetic, "
@@ -289,10 +285,9 @@ class Row(TypedDict, total=False):
             choices=("auto", "proved"),
         ),
     ]
-    warning_kinds: Annotated[str | None, Column(Role.VERDICT, since=5)]
-    end_5: Annotated[int, Column(Role.RECORD, since=5, closes=1)]
+    warning_kinds: Annotated[str | None, Column(Role.VERDICT)]
 
-    zero_start: Annotated[bool | None, Column(Role.REMARK, since=6)]
+    zero_start: Annotated[bool | None, Column(Role.REMARK)]
 
 
 def _declared() -> dict[str, Column]:
@@ -302,8 +297,8 @@ def _declared() -> dict[str, Column]:
         kind, column, *parameter = get_args(hint)
         plain = str if get_origin(kind) is Literal else next(iter(get_args(kind)), kind)  # without "| None"
         setting = replace(parameter[0], name=name) if parameter else None
-        if column.since > LAST_CLOSED_FORMAT:
-            column = replace(column, checked=1 + max(earlier.checked for earlier in columns.values()))
+        if name == CLOSING or CLOSING in columns:
+            column = replace(column, checked=True)
         columns[name] = replace(column, name=name, type=plain, parameter=setting)
     return columns
 
@@ -321,25 +316,18 @@ _SPELLINGS = {spelling: name for name, setting in PARAMETERS.items() for spellin
 
 
 def _history_columns() -> dict[str, Column]:
-    """The columns that each format brought to histories, in their order, and then every later setting."""
-    brought = (
-        "step residual error n alpha c method shift eta xi label",
-        "seconds one_minus_c kernel options quadrature matrices singular tolerance stop residual_formula "
-        "gamma max_iter case format",
-        "tolerance_formula case_label problem parameters end",
-        "problem_id variant_id warning counters",
+    """Return the columns of a history, in their order. A setting that is declared later joins them."""
+    names = (
+        "step residual error n alpha c method shift eta xi label seconds one_minus_c kernel options "
+        "quadrature matrices singular tolerance stop residual_formula gamma max_iter case format "
+        "tolerance_formula case_label problem parameters problem_id variant_id warning counters unchecked "
+        "reference entry_error"
     )
-    columns = {"iteration": Column(Role.COST, since=1, format="d", name="iteration", type=int)}
-    for since, names in enumerate(brought, 1):
-        columns |= {name: replace(COLUMNS[name], since=since) for name in names.split()}
-    columns |= {name: COLUMNS[name] for name in ("unchecked", "end_4", "reference", "end_5")}
-    columns["entry_error"] = replace(COLUMNS["entry_error"], since=6)
-    # A history has no checksum. Every line has a zero_start, so one that lacks it was cut short.
-    columns["zero_start"] = replace(COLUMNS["zero_start"], role=Role.RECORD, closes=1)
-    for name, column in COLUMNS.items():
-        if column.since > 6 and column.role in (Role.PROBLEM, *HOW_TO_SOLVE, Role.WORDING):
-            columns[name] = column
-    return columns
+    columns = {"iteration": Column(Role.COST, format="d", name="iteration", type=int)}
+    columns |= {name: COLUMNS[name] for name in names.split()}
+    columns["zero_start"] = replace(COLUMNS["zero_start"], role=Role.RECORD)  # which is the same on each line
+    later = list(COLUMNS.values())[list(COLUMNS).index("zero_start") :]
+    return columns | {x.name: x for x in later if x.role in (Role.PROBLEM, *HOW_TO_SOLVE, Role.WORDING)}
 
 
 HISTORY_COLUMNS = _history_columns()

@@ -11,6 +11,7 @@ from ..base import memory
 from ..base.columns import COLUMNS, MEASURED, Row, as_row, canonical, cells, having_role
 from ..base.errors import InputError
 from ..base.parameters import Value
+from ..files.inputs import recording_inputs
 from .options import (
     PATH,
     Output,
@@ -93,8 +94,8 @@ def command(
     switches = [
         f"{key}=true" for key, is_on in (("force_shift", force_shift), ("unchecked", unchecked)) if is_on
     ]
-    config = load(locate(name), [*assignments, *switches])
-    with diverting_what_is_printed():
+    with recording_inputs() as inputs, diverting_what_is_printed():
+        config = load(locate(name), [*assignments, *switches])
         cases = plan(config, check_memory=not dry_run and scheduler is None)
     _check_table(config, cases)
     if dry_run:
@@ -105,7 +106,7 @@ def command(
     check_fields(output, cases)
     executor = choose_executor(cases, jobs, scheduler, note)
     notes([*config.notes, *notes_on(cases)])
-    with open_store(out / f"{config.name}.csv", config.history) as store:
+    with open_store(out / f"{config.name}.csv", config.history, inputs) as store:
         if resume:
             _recover(store, cases)
         else:
@@ -170,11 +171,8 @@ def _show(output: Output, rows: list[Row], config: Config) -> None:
 
 
 def _recover(store: Store, cases: list[Case]) -> None:
-    from ..experiments.storing.old_formats import note_on_resuming
-
     notes(store.recover(cases))
     note(f"Resuming: {len(store.rows)} of {len(cases)} cases are already done.")
-    notes(note_on_resuming(store.rows.values()))
 
 
 def _run_with_progress(config: Config, cases: list[Case], executor: Executor, store: Store) -> list[Row]:
@@ -204,8 +202,8 @@ def _list_cases(cases: list[Case], output: Output, check_memory: bool) -> None:
     from ..report.tables import layouts
     from .showing import show_rows
 
-    results = {*having_role(*MEASURED), "status", "warning"}
-    blank = {name: None for name, column in COLUMNS.items() if name not in results and not column.closes}
+    results = {*having_role(*MEASURED), "status", "warning", "check", "format"}
+    blank = {name: None for name in COLUMNS if name not in results}
     rows: list[dict[str, Value]] = [
         {
             **blank,

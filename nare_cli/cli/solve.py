@@ -12,7 +12,8 @@ from ..base.columns import PARAMETERS, Row
 from ..base.errors import InputError
 from ..base.memory import size_text
 from ..base.messages import spelled
-from ..files.atomic import prepare, replacing
+from ..files.atomic import replacing
+from ..files.inputs import recording_inputs
 from .options import (
     FLAGS,
     PATH,
@@ -99,10 +100,11 @@ def command(
     output = output_of(form, fields, no_header)
     if shows_x and output.fields:
         raise InputError("chooses columns of the row, and with --show only X is printed", "fields")
-    equation, case = _case_of(flags, options, parameters)
+    with recording_inputs() as inputs:
+        equation, case = _case_of(flags, options, parameters)
     check_fields(output, [case])
     if save or csv or history:
-        _check_outputs({"save": save, "csv": csv, "history": history}, flags, equation.largest_saved)
+        _check_outputs(inputs, save, csv, history, equation.largest_saved)
     if (shows_x and form in ("csv", "json")) or (save and save.suffix.lower() == ".csv"):
         _require_room_as_text(equation.shape, "save" if save else "show")
     notes(equation.problem.notes)
@@ -191,9 +193,13 @@ def _require_room_as_text(shape: tuple[int, int], key: str) -> None:
 
 def _save(solution: Solution, row: Row, path: Path, warnings: list[str]) -> None:
     """Save the solution, and add to ``warnings`` that of the dual equation, if it had to be solved."""
+    from ..experiments.storing.outputs import why_not_saved
     from ..experiments.storing.solutions import save_solution
     from ..solving.solution import ConvergenceError
 
+    if objection := why_not_saved(path, row):
+        note(f"Nothing was saved to {path}, since {objection}.")
+        return
     if path.suffix.lower() == ".csv":
         from ..report.tables.matrix import csv_lines
 
@@ -220,24 +226,24 @@ def _tell_diagnosis(solution: Solution, row: Row, further_warnings: list[str]) -
         notes([message])
 
 
-def _check_outputs(outputs: dict[str, Path | None], flags: dict[str, str | None], largest: int) -> None:
+def _check_outputs(
+    inputs: set[Path], save: Path | None, csv: Path | None, history: Path | None, largest: int
+) -> None:
     """Refuse now what would fail, or overwrite the wrong file, after a long solve."""
-    from ..experiments.storing.appending import existing_header
-    from ..files.containers.archives import MAT_LIMIT, SUFFIXES
+    from ..experiments.storing.outputs import APPENDED_ROW, HISTORY, SOLUTION, X_AS_TEXT, Outputs
+    from ..files.containers.archives import MAT_LIMIT
 
-    taken = {Path(name).resolve(): key for key in ("matrices", "quadrature") if (name := flags[key])}
-    for key, path in outputs.items():
-        if path is None:
-            continue
-        prepare(path, key, (*SUFFIXES, ".csv") if key == "save" else ())
-        if (other := taken.setdefault(path.resolve(), key)) != key:
-            raise InputError(f"{path} is also the file of --{other}. Choose another", key)
-        if key != "save":
-            existing_header(path, key)
-        elif path.suffix.lower() == ".mat" and largest > MAT_LIMIT:
-            size, limit = size_text(8 * largest), size_text(8 * MAT_LIMIT)
-            sizes = f"an array of {size}, and one in a .mat file may have {limit} at most"
-            raise InputError(f"{path}: the solution has {sizes}. Save it as .npz", key)
+    outputs = Outputs(inputs)
+    if save:
+        outputs.claim(save, X_AS_TEXT if save.suffix.lower() == ".csv" else SOLUTION, "save")
+    if csv:
+        outputs.claim_with_provenance(csv, APPENDED_ROW, "csv")
+    if history:
+        outputs.claim_with_provenance(history, HISTORY, "history")
+    if save and save.suffix.lower() == ".mat" and largest > MAT_LIMIT:
+        size, limit = size_text(8 * largest), size_text(8 * MAT_LIMIT)
+        sizes = f"an array of {size}, and one in a .mat file may have {limit} at most"
+        raise InputError(f"{save}: the solution has {sizes}. Save it as .npz", "save")
 
 
 def _as_typed(text: str) -> str:

@@ -6,7 +6,6 @@ from copy import copy
 from ..base.columns import MEASURED, Row, as_row, having_role
 from ..base.errors import InputError, NotApplicableError
 from ..base.options import options_text
-from ..general.equation.protocols import QUICK_FROM
 from ..solving.attempt import solve_with
 from ..solving.driver import Status
 from ..solving.requirements import memory_need
@@ -57,15 +56,6 @@ class Case:
     def memory_need(self) -> float:
         return 0 if self.skip else memory_need(self._shape, self.settings)
 
-    def under_the_earlier_default(self) -> "Case | None":
-        """Return this case with triplet as its first choice, if that was the default until release 0.4."""
-        second = self.settings.second_choice
-        if not (second and second.method.family.entrywise and sum(self._shape) < QUICK_FROM):
-            return None
-        earlier = copy(self)
-        earlier.settings = self.settings.second_choice_first()
-        return earlier
-
     def change_since(self, row: Row) -> str:
         """Return why a stored row of this key is not the experiment that a run now would be, if so."""
         # The key is the first choice's, also in a row that the second choice gave.
@@ -74,9 +64,9 @@ class Case:
             return "another method is asked for"
         # The kernel that "auto" stands for depends on the rest of the sweep, and is no part of the key.
         kernels = None, self.settings.kernel, "dense" if self.settings.prefers_dense else None
-        if row["kernel"] not in kernels and row["format"] >= 3:
+        if row["kernel"] not in kernels:
             return "'kernel: auto' now stands for another kernel"
-        records_identities = row["format"] >= 5 and row["iterations"] is not None
+        records_identities = row["iterations"] is not None
         return change_in_code(row["modules"], self.settings.user_code, records_identities)
 
     def describe(self) -> Row:

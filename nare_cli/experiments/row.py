@@ -1,26 +1,32 @@
 """What makes a row more than its cells: its key, its checksum, and the spelling of its remedies."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import product
 
-from ..base.columns import COLUMNS, FORMAT_VERSION, Row, as_row, cells
+from ..base.columns import COLUMNS, FORMAT_VERSION, PARAMETERS, Row, as_row, cells
 from ..base.messages import Spelling, spelled
 from ..base.parameters import Value
 from ..files.digest import digest
 from .identity import OF_OWN_METHOD
 
-_CHECKED = sorted(
-    (column for column in COLUMNS.values() if column.checked), key=lambda column: column.checked
-)
-_KEYS_HOLD_DEFAULTS_UP_TO = 2  # the format
-# The columns that close a row hold 1, unless they have a meaning of their own.
-CLOSING: dict[str, Value] = {name: 1 for name, column in COLUMNS.items() if column.closes}
+_CHECKED = [name for name, column in COLUMNS.items() if column.checked]
+# pandas reads 16 decimals at most, which moves a number near 1e-4 by this share. A spreadsheet moves it less.
+_MOVED_BY_READING = 2e-12
+# The checksum takes this many digits, so that such a move seldom changes one.
+_CHECKED_DIGITS = 10
+# These settings change nothing at their defaults, where a key leaves them out.
+_OPT_IN = {
+    name: PARAMETERS[name].default
+    for name in list(COLUMNS)[list(COLUMNS).index("unchecked") :]
+    if name in PARAMETERS
+}
 # What tools write for an empty cell, in lower case.
 MISSING = {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"}
 
 
 class Verbatim(str):
-    """A cell of the user's own column. It is written back just as it was, formula or not."""
+    """A cell of the user's own column. It goes back into their file as it was, formula or not."""
 
 
 def plain_text(value: Value) -> str:
@@ -45,27 +51,28 @@ def one_line(message: str) -> str | None:
 def case_key(settings: Row, data: str) -> str:
     """What ``--resume`` knows a case by. ``data`` is the fingerprint of its input files.
 
-    Unset values stay out, and so does the default of a setting that is declared later, so that adding one
-    leaves the existing keys as they are.
+    Unset values stay out, and so does the default of a setting that is declared later. So adding one leaves
+    the keys as they are, and a row that is computed again keeps the user's own cells.
     """
-    known = sorted(item for item in cells(settings).items() if _enters_the_key(*item))
+    known = sorted((name, x) for name, x in cells(settings).items() if x not in (None, _OPT_IN.get(name)))
     return digest(repr(known).encode(), data.encode())
 
 
-def _enters_the_key(name: str, value: Value) -> bool:
-    column = COLUMNS[name]
-    if column.since > _KEYS_HOLD_DEFAULTS_UP_TO and column.parameter:
-        return value not in (None, column.parameter.default)
-    return value is not None
+def checksums(row: Row) -> Iterator[str]:
+    """Yield the checksum of a row's settings and results, and then any other that it may have had.
 
-
-def checksum(row: Row) -> str:
-    """Return a checksum of a row's settings and results, which shows whether it was changed.
-
-    A spreadsheet shows c = 1 − 1e-14 as 1, and saves what it shows.
+    There is another only if a number lies so near a tie that reading it may have changed how it rounds.
     """
-    values = [cells(row)[column.name] for column in _CHECKED if column.since <= row["format"]]
-    return digest(repr(values).encode(), size=4)
+    filled = ((name, value) for name in _CHECKED if (value := cells(row)[name]) is not None)
+    for texts in product(*([f"{name}={text}" for text in _spellings(value)] for name, value in filled)):
+        yield digest(repr(texts).encode(), size=4)
+
+
+def _spellings(value: Value) -> list[str]:
+    if not isinstance(value, float):
+        return [str(value)]
+    nearby = (value, value * (1 - _MOVED_BY_READING), value * (1 + _MOVED_BY_READING))
+    return list(dict.fromkeys(f"{x:.{_CHECKED_DIGITS}g}" for x in nearby))
 
 
 def finite(values: Mapping[str, Value]) -> dict[str, Value]:
@@ -79,9 +86,9 @@ def _finite(number: float) -> float | None:
 
 def sealed(values: Row) -> Row:
     """A whole row of today's format, with its checksum."""
-    row = as_row(dict.fromkeys(COLUMNS) | CLOSING | finite(cells(values)))
+    row = as_row(dict.fromkeys(COLUMNS) | finite(cells(values)))
     row["format"] = FORMAT_VERSION
-    row["check"] = checksum(row)
+    row["check"] = next(checksums(row))
     return row
 
 

@@ -1,9 +1,12 @@
 """Writing a file so that a failure leaves the old one in place."""
 
 import os
+import platform
+import re
 import shutil
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from io import FileIO
 from pathlib import Path
 from typing import BinaryIO
@@ -15,7 +18,8 @@ from ..base.errors import InputError
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A new file that takes the place of ``path`` once it is complete."""
     target = path.resolve()  # a link stays a link
-    temporary = target.with_name(f".{target.name}.{os.urandom(4).hex()}.tmp")
+    _remove_what_kills_left(target.parent)
+    temporary = target.with_name(f".{target.name}.{_machine()}-{os.getpid()}-{os.urandom(2).hex()}.tmp")
     try:
         with open(temporary, "xb") as file:
             yield file
@@ -28,6 +32,22 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from None
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def _machine() -> str:
+    """Return a short word for this machine. On a shared disk, a process number alone says nothing."""
+    return f"nare{zlib.crc32(platform.node().encode(errors='replace')):08x}"
+
+
+def _remove_what_kills_left(folder: Path) -> None:
+    """Remove the temporary files whose processes have ended."""
+    with suppress(OSError):
+        for name in os.listdir(folder):
+            if name.endswith(".tmp") and (found := re.search(rf"\.{_machine()}-(\d+)-\w+\.tmp$", name)):
+                import psutil
+
+                if not psutil.pid_exists(int(found[1])):
+                    (folder / name).unlink()
 
 
 def write_text(path: Path, text: str) -> None:

@@ -1,6 +1,7 @@
 """A, B, C and D, or a queue's Q, rates and killing, from an archive or from a folder with a file for each."""
 
 from collections.abc import Callable
+from itertools import product
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,7 +13,8 @@ from ..base.errors import InputError
 from .containers.archives import FORMATS, Readers, blaming, open_archive
 from .containers.hdf5 import Dataset
 from .folders import read_tables
-from .names import BLOCKS, Choice, MissingArrayError, choose_arrays, choose_with_r
+from .inputs import note_input
+from .names import BLOCKS, QUEUE, Choice, MissingArrayError, choose_arrays, choose_with_r
 from .tables.numbers import digits_of
 
 # Of two files for one array, the one whose suffix comes first here counts.
@@ -98,6 +100,8 @@ def _note_on_the_order(path: Path, readers: list[Callable[[], Any]]) -> list[str
 def _from_folder(path: Path) -> Matrices:
     """Read a folder with a file for each array. R is tried for the rates only if they are missing."""
     everything = sorted(path.iterdir())
+    for stem, suffix in product((*BLOCKS, *QUEUE, "killing"), _SUFFIXES):  # a new one would change the input
+        note_input(path / (stem + suffix))
     by_stem: dict[str, list[Path]] = {}
     for suffix in _SUFFIXES:
         for file in everything:

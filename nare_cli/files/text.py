@@ -10,6 +10,7 @@ from os import PathLike
 from ..base import memory
 from ..base.errors import InputError
 from ..base.expressions import MINUS_SIGNS
+from .inputs import note_input
 
 # Stands for bytes of a legacy code page. Which one cannot be known, so they may appear only in comments.
 UNDECODED = "\ufffd"
@@ -30,6 +31,7 @@ _TIDY = str.maketrans({"\ufeff": None, "\u200b": None, "\x1a": None, "\xa0": " "
 def size_within(path: str | PathLike[str], limit: int) -> int:
     """The size of a file, which is 0 for a pipe. One that is too large is refused before it is read."""
     with _naming(path):
+        note_input(path)
         return _within(os.stat(path).st_size, path, limit)
 
 

@@ -19,8 +19,6 @@ from ..user_code.import_clock import untimed_imports
 COUNTERS = "counters"
 # At these values an option changes nothing about a built-in method, and rows leave it out.
 PLAIN_OPTIONS: dict[str, Value] = {"start": "zeros", "guard": True, "gamma_a": None, "gamma_d": None}
-# Built-in methods gained these after users' own had them. An unsuitable value is meant for theirs.
-LATER_OPTIONS = ("guard", "gamma_a", "gamma_d")
 # The free parameters of ADDA and of the alternating methods. None stands for the method's default.
 GAMMAS = tuple(Parameter("real", name=name, bounds=f"{name} > 0") for name in ("gamma_a", "gamma_d"))
 
@@ -115,29 +113,16 @@ class Method(NamedTuple):
             word for word, value in given.items() if value is None and self.options.get(word, 0) is None
         }
         given = {word: value for word, value in given.items() if word not in is_unset}
-        unsuitable = {word: value for word, value in given.items() if self._refusal(word, value, variables)}
-        given = {word: value for word, value in given.items() if word not in unsuitable}
-        chosen = read_keywords(self.options, self.declared, given, variables, "options") | unsuitable
+        chosen = read_keywords(self.options, self.declared, given, variables, "options")
         if self.is_own and chosen.get(COUNTERS) is REQUIRED:  # nare supplies it
             del chosen[COUNTERS]
         if missing := [name for name, value in chosen.items() if value is REQUIRED]:
             raise InputError(f"'{self.name}' needs a value for its option '{missing[0]}'", "options")
         return chosen
 
-    def _refusal(self, word: str, value: object, variables: Variables) -> str:
-        """Return why a value does not suit one of ``LATER_OPTIONS``, or nothing."""
-        try:
-            if word in LATER_OPTIONS and not self.is_own and value is not None:
-                read_keywords(self.options, self.declared, {word: value}, variables, "options")
-        except InputError as error:
-            return error.reason
-        return ""
-
-    def require_options(self, chosen: Mapping[str, object], variables: Variables) -> None:
-        """Raise NotApplicableError for an option that the method lacks, or that is not meant for it."""
-        for name, value in chosen.items():
-            if reason := self._refusal(name, value, variables):
-                raise NotApplicableError(reason, "options")
+    def require_options(self, chosen: Mapping[str, object]) -> None:
+        """Raise NotApplicableError for an option that the method lacks."""
+        for name in chosen:
             if name not in self.options:
                 hint = suggest(str(name), self.options) if self.options else "It has none"
                 raise NotApplicableError(f"'{self.name}' has no option {quoted(name)}. {hint}", "options")

@@ -105,7 +105,7 @@ def _attempt(equation: AnyEquation, settings: Settings, history: bool, on_step: 
         history=lines,
         _details=details,
         kernel=settings.kernel,
-        options=settings.shown_options,
+        options=dict(settings.options),
         step=iterate.step,
         counters=Counter(iterate.counters),
         zero_start=run.zero_start,

@@ -40,7 +40,7 @@ def require_applicable(equation: Equation[Problem], settings: Settings) -> None:
     if chosen["gamma"] is not None and "gamma" not in method.family.accepts:
         others = " and ".join(methods.names(lambda other: "gamma" in other.accepts))
         raise NotApplicableError(f"is the Cayley parameter of {others}; '{method.name}' has none", "gamma")
-    method.require_options(settings.options, equation.variables)
+    method.require_options(settings.options)
     if chosen["kernel"] == "compressed":
         _require_compressible(equation, settings)
     if chosen["kernel"] == "low-rank" and not method.dense_form:

@@ -16,7 +16,7 @@ from ..contract.task import Problem, Task
 from ..general.equation.problem import MatrixProblem
 from ..general.equation.protocols import GeneralEquation
 from ..general.equation.unchecked import UncheckedEquation, without_checks
-from ..methods.method import LATER_OPTIONS, PLAIN_OPTIONS, Method
+from ..methods.method import PLAIN_OPTIONS, Method
 from ..transport.equation import TransportEquation
 from ..transport.problem import TransportProblem
 from ..user_code.function import UserCode, user_code
@@ -121,12 +121,6 @@ class Settings:
         return {setting: code for setting, code in codes.items() if code}
 
     @property
-    def shown_options(self) -> dict[str, object]:
-        """The options as a Solution has them. Released programs do not expect the later ones unasked."""
-        later = {} if self.method.is_own else {x: PLAIN_OPTIONS[x] for x in LATER_OPTIONS}
-        return {name: x for name, x in self.options.items() if name not in later or x != later[name]}
-
-    @property
     def formula(self) -> str:
         """The built-in residual that the equation measures."""
         return "relative" if self.own_residual else self.chosen["residual_formula"]
@@ -148,10 +142,6 @@ class Settings:
         remarks = [self.remark, f"the error is not proved, since {proof}" if isinstance(proof, str) else ""]
         second = self.second_choice and self.second_choice.with_proof(proof)
         return replace(self, proof=proof, remark="; ".join(filter(None, remarks)), second_choice=second)
-
-    def second_choice_first(self) -> Settings:
-        assert self.second_choice
-        return replace(self.second_choice, second_choice=replace(self, second_choice=None))
 
     def task(self, equation: Equation[Problem]) -> Task[Problem]:
         task = equation.task(self.chosen)

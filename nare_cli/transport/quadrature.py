@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 
 from ..base.arrays import Array, blocks, frozen, reals
 from ..base.errors import InputError, suggest
-from ..base.expressions import EPS
 from ..files.digest import digest
 from .legendre import gauss_legendre, largest_node
 
@@ -35,7 +34,6 @@ class NamedQuadrature:
     n: int
     notes: tuple[str, ...] = ()
     digest = None
-    digests_of_format_1 = ()
 
     def __post_init__(self) -> None:
         if self.name == "composite" and (n := self.n) % 4:
@@ -149,7 +147,7 @@ class Quadrature:
             raise self._error(f"the weights sum to {total:.12g}, which misses 1 by more than rounding{hint}")
         rescaled = f"{name}: the weights sum to {total!r} and were rescaled to sum to 1"
         self.notes: tuple[str, ...] = (rescaled,) if abs(total - 1) > 1e-15 else ()
-        self._given, self._total = w, total
+        self._given = w
         self.nodes, self.weights = frozen(x), frozen(w if total == 1 else w / total)
         self.n, self.omega1, self.smallest = x.size, float(x[0]), float(x[-1])
 
@@ -157,13 +155,6 @@ class Quadrature:
     def digest(self) -> str:
         """A fingerprint of the nodes and the weights."""
         return digest(self.nodes.astype("<f8").tobytes(), self.weights.astype("<f8").tobytes())
-
-    @cached_property
-    def digests_of_format_1(self) -> list[str]:
-        """The fingerprints that it has if its weights are divided by a sum with other last bits."""
-        near = self._total + EPS / 2 * np.arange(-12, 13)
-        totals = dict.fromkeys([self._total, float(self._given.sum()), *near.tolist()])
-        return [digest(self.nodes.tobytes(), (self._given / total).tobytes()) for total in totals]
 
     def build(self) -> tuple[Array, Array]:
         """Return the nodes and the weights.

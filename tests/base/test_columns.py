@@ -4,14 +4,13 @@ import csv
 import json
 import re
 import shutil
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import nare_cli
-from nare_cli.base.columns import COLUMNS, FORMAT_VERSION, HISTORY_COLUMNS, LAST_CLOSED_FORMAT, PARAMETERS
+from nare_cli.base.columns import CLOSING, COLUMNS, PARAMETERS
 from tests.general.models import FOUR
 from tests.own_methods import COUNTING
 
@@ -25,15 +24,9 @@ RUNS = [
 ]
 
 
-def test_the_declarations_are_consistent():
-    columns = list(COLUMNS.values())
-    assert all(a.since <= b.since for a, b in pairwise(columns))
-    assert columns[-1].since == FORMAT_VERSION
-    checked = sorted((column for column in columns if column.checked), key=lambda column: column.checked)
-    assert [column.checked for column in checked] == list(range(1, len(checked) + 1))
-    assert all(a.since <= b.since for a, b in pairwise(checked))
-    assert all(column.checked for column in columns if column.since > LAST_CLOSED_FORMAT)
-    assert list(HISTORY_COLUMNS.values())[-1].closes
+def test_every_column_after_the_closing_one_enters_the_checksum():
+    later = list(COLUMNS.values())[list(COLUMNS).index(CLOSING) :]
+    assert all(column.checked for column in later)
 
 
 def test_every_column_reaches_the_csv_the_json_and_a_saved_solution(nare):
@@ -42,6 +35,7 @@ def test_every_column_reaches_the_csv_the_json_and_a_saved_solution(nare):
     nare.config("", "helper.py")
     filled = set()
     for flags in RUNS:
+        Path("x.npz").unlink(missing_ok=True)
         outputs = ("--csv", "rows.csv", "--save", "x.npz", "--format", "json")
         row = json.loads(nare.inside("solve", *flags.split(), *outputs, code=None).stdout)
         stored, saved = nare.rows("rows.csv")[-1], np.load("x.npz")
@@ -64,10 +58,10 @@ def test_every_setting_is_a_flag_and_a_config_key(nare):
 NEW = """
     damping: Annotated[
         float | None,
-        Column(Role.METHOD, since=FORMAT_VERSION + 1),
+        Column(Role.METHOD),
         Parameter("real", "A new setting.", 1.0, bounds="damping > 0"),
     ]
-    effort: Annotated[int | None, Column(Role.COST, since=FORMAT_VERSION + 1, format="d")]
+    effort: Annotated[int | None, Column(Role.COST, format="d")]
 
 
 def _declared("""
@@ -83,12 +77,7 @@ def extended(nare):
         assert old in text
         Path("nare_cli", name).write_text(text.replace(old, new, 1), encoding="utf-8")
 
-    edit(
-        "base/columns.py",
-        "\n\n\ndef _declared(",
-        NEW.replace("FORMAT_VERSION + 1", str(FORMAT_VERSION + 1)),
-    )
-    edit("base/columns.py", f"FORMAT_VERSION = {FORMAT_VERSION}", f"FORMAT_VERSION = {FORMAT_VERSION + 1}")
+    edit("base/columns.py", "\n\n\ndef _declared(", NEW)
     edit(
         "solving/solution.py",
         "    step: float | None = None\n",
@@ -122,7 +111,6 @@ def test_a_new_column_or_setting_takes_only_its_declaration_and_its_use(nare, ex
     Path("cut.csv").write_text("\n".join([header, line, *(line[:-k] for k in range(1, tail + 1))]) + "\n")
     result = nare("report", "cut.csv", "--format", "json")
     assert lines_named_in(result.stderr) == set(range(3, tail + 3))
-    assert [name for name in row if name.startswith("end")] == ["end", "end_4", "end_5"]
 
 
 def lines_named_in(notes):

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from nare_cli import AccuracyWarning
 from nare_cli.experiments.storing.provenance import environment
 
-from . import accuracy, commands, files, kernels, own, proofs, queues, released, transforms
+from . import accuracy, commands, files, kernels, own, proofs, queues, sizes, transforms
 
 SECTIONS = {
     section.__name__: section
@@ -15,10 +15,8 @@ SECTIONS = {
         kernels.transport,
         kernels.si,
         kernels.plain,
-        released.small_solves,
-        released.h_tables,
-        released.histories,
-        released.cost_of_histories,
+        sizes.h_tables,
+        sizes.histories,
         kernels.compressed,
         own.twins,
         own.million,
@@ -28,17 +26,12 @@ SECTIONS = {
         kernels.newton,
         queues.queues,
         queues.on_off,
-        released.small_queues,
         queues.level,
-        released.levels,
         queues.from_blocks,
         transforms.first_returns,
         queues.sweep_share,
         proofs.proof_time,
         proofs.defeat,
-        released.cost_of_checks,
-        released.sylvester,
-        released.one_command,
         commands.sweeps,
         commands.cluster,
         files.reading,

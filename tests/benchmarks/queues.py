@@ -16,7 +16,7 @@ from .harness import Line, compared, race
 from .peers import butools, butools_tails
 
 REGIMES = ("positive recurrent", "transient", "null recurrent")
-# Small solves pay for calls, and have no target against BuTools. `released.small_queues` holds them instead.
+# Small solves pay for calls, and have no target against BuTools.
 _AT_ZERO_DRIFT = {400: 2, 100: 1, 50: 1, 20: 1, 5: None}
 
 

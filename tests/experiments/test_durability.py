@@ -118,7 +118,7 @@ def test_provenance(nare):
         env={"OPENBLAS_NUM_THREADS": "1"},
     )
     record = json.loads(Path("a/b/mine.meta.json").read_text())
-    assert record["format_version"] == 6
+    assert record["format_version"] == 7
     assert record["config"]["cases"][0]["tolerance"] == 8e-12
     versions = {"nare": nare_cli.__version__, "numpy": numpy.__version__, "scipy": scipy.__version__}
     assert versions.items() <= record["versions"].items()

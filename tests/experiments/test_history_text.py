@@ -30,7 +30,7 @@ def test_and_so_for_the_released_formats(path):
 
 
 @pytest.mark.parametrize(
-    "change", [lambda text: text.encode("utf-16"), lambda text: text.replace(",8,0.0,", ",8,0,").encode()]
+    "change", [lambda text: text.encode("utf-16"), lambda text: text.encode("utf-8-sig")]
 )
 def test_a_history_that_was_saved_again_still_resumes(nare, change):
     nare.inside("run", nare.config(SWEEP))

@@ -138,11 +138,6 @@ def test_a_default_shift_shows_under_a_label():
         assert said in nare_cli.table(some, rows="problem", columns="label", format="latex")
 
 
-def test_released_configs_may_keep_anchors_under_the_new_keys(nare):
-    text = "problem: &p {n: 8}\nparameters: &q {c: 0.5}\ncases: [{<<: [*p, *q]}]"
-    assert [(row["n"], row["c"]) for row in nare.json("run", nare.config(text))] == [(8, 0.5)]
-
-
 def test_the_page_on_problems(nare):
     pytest.importorskip("matplotlib")
     page = (Path(__file__).parents[2] / "docs/problems.md").read_text(encoding="utf-8")

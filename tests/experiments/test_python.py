@@ -31,7 +31,7 @@ def test_the_history_is_never_dropped(nare, out):
 
 def test_the_rows_still_serve_as_a_plain_list():
     rows = nare_cli.run({"n": 4})
-    assert yaml.safe_load(yaml.safe_dump(rows)) == pickle.loads(pickle.dumps(rows)) == rows
+    assert yaml.safe_load(yaml.safe_dump(list(rows))) == pickle.loads(pickle.dumps(rows)) == rows
     assert rows.history == []
 
 

@@ -71,7 +71,7 @@ def test_what_keeps_the_numbers_gives_the_same_rows(nare, original, how):
 
 
 def test_rounded_rows_are_read_with_a_note_and_computed_again_by_resume(nare, original):
-    save(RESULTS, lambda c: f"{float(c):.15g}", change=with_notes)
+    save(RESULTS, lambda c: f"{float(c):.6g}" if "e" in c else c, change=with_notes)
     rows, notes = report(nare)
     assert [row["iterations"] for row in rows] == [row["iterations"] for row in original]
     assert "no longer match their checksum" in notes

@@ -250,6 +250,6 @@ def test_bad_files_and_flags(nare):
         "none.npz": "No such file",
         ".": "A.csv is missing",
         "q.npz --c 0.5": "--c: belongs to the transport problem",
-        "q.npz --save q.npz": "also the file of --matrices",
+        "q.npz --save q.npz": "is an input of this command",
     }.items():
         assert cause in nare.refused("solve", "--matrices", *words.split())

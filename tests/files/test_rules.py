@@ -145,9 +145,6 @@ def test_the_fingerprint_owes_nothing_to_the_order_of_summation(rng):
     nodes, weights = np.sort(rng.random(20_000))[::-1], rng.dirichlet(np.ones(20_000))
     rule = Quadrature(nodes, weights)
     assert rule.digest == digest(nodes.tobytes(), (weights / math.fsum(weights)).tobytes())
-    # Format 1 used NumPy's sum. Some versions add chunks of 8192, and others do not.
-    for total in (weights.sum(), sum(weights[k : k + 8192].sum() for k in range(0, 20_000, 8192))):
-        assert digest(nodes.tobytes(), (weights / total).tobytes()) in rule.digests_of_format_1
 
 
 @pytest.mark.parametrize("names", [("gauss_x.txt", "gauss_w.txt"), ("nodes2.csv", "weights2.csv")])

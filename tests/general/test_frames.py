@@ -4,9 +4,7 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 
-import nare_cli
 from nare_cli import InputError, MatrixProblem, h_function, load, solve
 from tests.compare import assert_close
 from tests.general.models import FOUR, blocks, sources
@@ -108,12 +106,6 @@ def test_a_mask_is_kept():
     values = h_function(np.ma.masked_less([0.5, -1.0], 0), np.ma.masked_invalid([[0.9], [np.nan]]))
     assert values.mask.tolist() == [[False, True], [True, True]]
     assert values[0, 0] == h_function(0.5, 0.9)
-
-
-def test_every_dumper_takes_the_rows():
-    rows = nare_cli.run({"n": 4})
-    for name in ("SafeDumper", "CSafeDumper", "CDumper"):
-        assert yaml.safe_load(yaml.dump(rows, Dumper=getattr(yaml, name, yaml.SafeDumper))) == rows
 
 
 @pytest.mark.parametrize(

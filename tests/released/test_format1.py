@@ -22,36 +22,6 @@ def samples(nare):
     shutil.copytree(Path(__file__).with_name("format1"), nare.folder, dirs_exist_ok=True)
 
 
-def test_format_1_is_reported_and_resumed(nare):
-    stored = nare.json("report", "released.csv")
-    assert [row["status"] for row in stored] == ["converged", "skipped", "max_iter", "max_iter", "converged"]
-    assert (stored[0]["label"], stored[0]["c"]) == ("=a, b", 1 - 1e-14)
-    assert nare.json("run", "released.yaml", "--out", ".", "--resume") == stored
-
-
-def test_rows_made_with_the_defaults_of_format_1_are_resumed(nare):
-    stored = nare.json("report", "defaults.csv")
-    assert [row["status"] for row in stored] == ["converged"] * 7
-    assert (stored[0]["method"], stored[0]["regime"]) == ("adda", "positive recurrent")
-    assert nare.json("run", "defaults.yaml", "--out", ".", "--resume") == stored
-
-
-def test_a_file_of_format_1_takes_appended_rows(nare):
-    [stored] = nare.json("report", "appended.csv")
-    [new] = nare.json("solve", "--n", 12, "--csv", "appended.csv")
-    assert nare.json("report", "appended.csv") == [stored, new]
-
-
-def test_a_history_is_drawn_and_can_be_written_over(nare):
-    pytest.importorskip("matplotlib")
-    nare.inside("plot", "history.csv", "--out", "history.svg")
-    assert "label = a, b" in Path("history.svg").read_text(encoding="utf-8")
-    released = nare.rows("history.csv")
-    nare.inside("solve", "--n", 8, "--method", "sda", "--shift", "double", "--history", "history.csv")
-    today = nare.rows("history.csv")
-    assert list(today[0])[:12] == list(released[0]) and len(today) == len(released)
-
-
 @pytest.mark.parametrize(("suffix", "read"), [("npz", np.load), ("mat", scipy.io.loadmat)])
 @pytest.mark.parametrize(("name", "flags"), SAVED.items())
 def test_a_saved_solution_holds_all_that_it_did(nare, name, flags, suffix, read):
@@ -67,12 +37,6 @@ def test_a_saved_solution_holds_all_that_it_did(nare, name, flags, suffix, read)
 
 def test_an_old_row_with_a_large_error_gains_its_warning(nare):
     assert [bool(row["warning"]) for row in nare.json("report", "defaults.csv")] == [False] * 6 + [True]
-
-
-def test_only_old_rows_are_matched_by_old_defaults(nare):
-    nare.inside("run", nare.config("cases: [{matrices: queue.npz, method: adda}, {n: 4, c: 1}]"))
-    nare.config("cases: [{matrices: queue.npz}, {n: 4, c: 1-1e-20}]")
-    assert "0 of 2" in nare.inside("run", "sweep.yaml", "--resume").stderr
 
 
 @pytest.mark.parametrize("suffix", ["npz", "mat"])

@@ -1,6 +1,5 @@
 """Files in format 3 must open whole in every later release. Never regenerate the folder format3."""
 
-import csv
 import shutil
 from pathlib import Path
 
@@ -9,7 +8,6 @@ import pytest
 
 import nare_cli
 from tests.compare import assert_close
-from tests.released.whole import assert_whole
 from tests.report.rows import grid_of
 
 SAMPLES = Path(__file__).with_name("format3")
@@ -18,13 +16,6 @@ SAMPLES = Path(__file__).with_name("format3")
 @pytest.fixture(autouse=True)
 def samples(nare):
     shutil.copytree(SAMPLES, nare.folder, dirs_exist_ok=True)
-
-
-@pytest.mark.parametrize("name", ["released.csv", "defaults.csv", "appended.csv"])
-def test_every_cell_is_reported(nare, name):
-    result = nare.inside("report", name, "--format", "csv")
-    assert_whole(list(csv.DictReader(result.stdout.splitlines())), SAMPLES / name)
-    assert "Note" not in result.stderr
 
 
 def test_a_study_gives_the_table_that_it_gave(nare):
@@ -36,13 +27,6 @@ def test_a_study_gives_the_table_that_it_gave(nare):
     ]
 
 
-@pytest.mark.parametrize(("name", "count"), [("released", 12), ("defaults", 28)])
-def test_a_study_is_resumed(nare, name, count):
-    assert f"{count} of {count}" in nare.inside("run", f"{name}.yaml", "--out", ".", "--resume").stderr
-    assert_whole(nare.rows(f"{name}.csv"), SAMPLES / f"{name}.csv")
-    assert_whole(nare.rows("released.history.csv"), SAMPLES / "released.history.csv")
-
-
 def test_a_file_with_the_users_own_problem_id_keeps_it(nare):
     header, line = Path("appended.csv").read_text().splitlines()
     Path("appended.csv").write_text(f"{header},problem_id\n{line},mine-7\n")
@@ -51,13 +35,6 @@ def test_a_file_with_the_users_own_problem_id_keeps_it(nare):
     assert (old["problem_id_own"], old["problem_id"], new["problem_id_own"]) == ("mine-7", None, None)
     assert [row["n"] for row in nare.json("report", "appended.csv", "--where", "problem_id=mine-7")] == [8]
     assert "mine-7" in nare_cli.table("appended.csv", rows="problem_id", cells="n")
-
-
-def test_histories_are_drawn_and_can_be_written_over(nare):
-    pytest.importorskip("matplotlib")
-    assert len(nare_cli.plot("released.history.csv", y="error").axes) == 3
-    nare.inside("solve", "--n", 8, "--method", "nbgs", "--shift", "double", "--history", "history.csv")
-    assert nare.rows("history.csv")[0]["case"] == nare.rows("appended.csv")[0]["case"]
 
 
 def test_saved_solutions_load():

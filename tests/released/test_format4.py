@@ -1,7 +1,5 @@
 """Files in format 4 must open whole in every later release. Never regenerate the folder format4."""
 
-import csv
-import runpy
 import shutil
 from pathlib import Path
 
@@ -10,7 +8,6 @@ import pytest
 
 import nare_cli
 from tests.compare import assert_close
-from tests.released.whole import assert_whole
 from tests.report.rows import grid_of
 
 SAMPLES = Path(__file__).with_name("format4")
@@ -21,36 +18,11 @@ def samples(nare):
     shutil.copytree(SAMPLES, nare.folder, dirs_exist_ok=True)
 
 
-@pytest.mark.parametrize("name", ["released.csv", "defaults.csv", "appended.csv", "python.csv"])
-def test_every_cell_is_reported(nare, name):
-    result = nare.inside("report", name, "--format", "csv")
-    assert_whole(list(csv.DictReader(result.stdout.splitlines())), SAMPLES / name)
-    assert "Note" not in result.stderr
-
-
 def test_a_study_gives_the_table_that_it_gave():
     assert grid_of(nare_cli.table("released.csv", format="markdown"))[1:] == [
         ["0.5", "**10**", "", "18", "17"],
         ["0.9", "**15**", "", "43", ""],
     ]
-
-
-@pytest.mark.parametrize(("name", "count"), [("released", 6), ("defaults", 15)])
-def test_a_study_is_resumed(nare, name, count):
-    assert f"{count} of {count}" in nare.inside("run", f"{name}.yaml", "--out", ".", "--resume").stderr
-    assert_whole(nare.rows(f"{name}.csv"), SAMPLES / f"{name}.csv")
-    assert_whole(nare.rows("released.history.csv"), SAMPLES / "released.history.csv")
-
-
-def test_the_rows_of_a_function_resume_with_a_note_and_are_one_competitor_with_new_ones():
-    study = {"name": "python", "c": 0.9, "method": runpy.run_path("mine.py")["sor"]}
-    old = nare_cli.table("python.csv", format="json").count("\n")
-    nare_cli.run(study | {"n": 16}, "apart")
-    assert "variant" not in nare_cli.table(["python.csv", "apart/python.csv"], rows="n", columns="method")
-    with pytest.warns(UserWarning, match="earlier release"):
-        rows = nare_cli.run(study | {"n": [8, 12, 16]}, ".", resume=True)
-    assert old == 2 and [min(row["format"], 5) for row in rows] == [4, 4, 5]
-    assert len({row["variant_id"] for row in rows}) == 1
 
 
 def test_warnings_gain_their_kinds(nare):

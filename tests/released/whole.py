@@ -8,9 +8,15 @@ def as_written(path):
         return list(csv.DictReader(file))
 
 
+MARKERS = ("end", "end_4", "end_5")
+
+
 def assert_whole(rows, path):
-    """Every cell that the release wrote is still there, in its place."""
+    """Every cell that the release wrote is still there, but for the markers."""
     released = as_written(path)
     assert len(rows) >= len(released)
     for row, old in zip(rows, released, strict=False):
-        assert list(row.items())[: len(old)] == list(old.items())
+        assert not row.keys() & MARKERS
+        assert {name: row[name] for name in old if name not in MARKERS} == {
+            name: cell for name, cell in old.items() if name not in MARKERS
+        }

@@ -80,15 +80,3 @@ def test_an_even_chain_of_zero_drift_is_shifted_at_any_size():
     assert (solution.method, solution.shift, solution.warning) == ("adda", "double", "")
     assert solution.iterations < 8
     assert entrywise(solution.X, psi_mp(BALANCED, RATES)) < 1e-14
-
-
-@pytest.mark.parametrize("naming", ["table: {baseline: triplet}", "published: paper.csv"])
-def test_a_config_that_names_triplet_keeps_it(nare, naming):
-    np.savez("q.npz", Q=BALANCED, rates=RATES)
-    nare.config("method,iterations\ntriplet,47", "paper.csv")
-    result = nare.inside("run", nare.config(f"matrices: q.npz\nmethod: [null, newton]\n{naming}"))
-    assert [row["method"] for row in nare.rows()] == [
-        "triplet",
-        "newton",
-    ]
-    assert "no result" not in result.stderr

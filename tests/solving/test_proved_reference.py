@@ -114,7 +114,7 @@ def test_an_interrupt_ends_a_proof_and_restores_the_precision(nare, monkeypatch)
 
 
 def test_a_users_own_name_is_not_captured(nare):
-    config = "reference: &reference {method: sda}\nn: 4\nvariants: [*reference]"
+    config = "x-reference: &reference {method: sda}\nn: 4\nvariants: [*reference]"
     [row] = nare.json("run", nare.config(config))
     earlier = {name: x for name, x in row.items() if name not in ("warning_kinds", "end_5")}
     rows = [earlier | {"format": 4, "n": n, "reference": np.float64(n / 8)} for n in (4, 8)]

@@ -48,10 +48,3 @@ def test_data_that_meet_on_a_problem_are_competitors():
 def test_another_helper_is_another_competitor_even_on_other_problems(other):
     rows = in_a_loop("weight()", "def weight(): return 1.0", [8]) + in_a_loop("weight()", other, [16])
     assert "variant 2" in table(rows)
-
-
-def test_a_row_with_only_the_first_part_of_the_id_joins_its_function():
-    rows = in_a_loop("1.0")
-    rows[0]["variant_id"] = rows[0]["variant_id"].partition("-")[0]
-    assert "variant" not in table(rows)
-    assert VARIED not in table(rows)

@@ -14,8 +14,8 @@ import nare_cli
 from nare_cli.user_code.function import UserCode
 from nare_cli.user_code.side_effects import noting_changes
 from tests.own_methods import in_place
-from tests.released.weighted import COUNTS, HALF, WEIGHTED, WHOLE
 from tests.user_code import scripts
+from tests.user_code.weighted import COUNTS, HALF, WEIGHTED, WHOLE
 
 CELL = """
 import functools, numpy as np

@@ -101,9 +101,8 @@ def load(source: Path | Mapping[str, object], assignments: Iterable[str] = ()) -
     if root is None:
         raise InputError(f"{path}: the file is empty. A config needs at least a line such as 'n: 64'")
     overrides = _flat(_overrides(assignments))
-    names_a_problem = "problem" in overrides or _names_a_problem(root)
     keys = _mapping(root, "a config")
-    own = {key: node for key, node in keys.items() if not _is_anchor_holder(key, node, names_a_problem)}
+    own = {key: node for key, node in keys.items() if not _is_anchor_holder(key, node)}
     top = _over(_flat(own), overrides)
     _check_keys(top, (*_SETTINGS, *_TOP_LEVEL))
     name = _name(top.pop("name")) if "name" in top else path.stem
@@ -226,25 +225,10 @@ def _table_entries(key: str, node: Node) -> list[str]:
     return split_list(_text(key, node))
 
 
-def _names_a_problem(node: Node) -> bool:
-    if isinstance(node.value, dict):
-        is_named = "problem" in node.value and not isinstance(node.value["problem"].value, dict)
-        return is_named or any(_names_a_problem(node.value[key]) for key in _LISTS if key in node.value)
-    return isinstance(node.value, list) and any(map(_names_a_problem, node.value))
-
-
-def _is_anchor_holder(key: str, node: Node, names_a_problem: bool) -> bool:
+def _is_anchor_holder(key: str, node: Node) -> bool:
     """Return whether a top-level key exists only to define something for aliases."""
-    # Released configs may hold their anchors under words that have become keys since.
-    unknown = (key not in _SETTINGS and key not in _TOP_LEVEL) or key in (
-        "problem",
-        "tex",
-        "published",
-        "unchecked",
-        "reference",
-    )
-    unknown = unknown or (key == "parameters" and not names_a_problem)
-    return unknown and (key.startswith(("x_", "_")) or (node.aliased and isinstance(node.value, dict)))
+    is_unknown = key not in _SETTINGS and key not in _TOP_LEVEL
+    return is_unknown and (key.startswith(("x_", "_")) or (node.aliased and isinstance(node.value, dict)))
 
 
 def _mapping(node: Node, what: str) -> dict[str, Node]:

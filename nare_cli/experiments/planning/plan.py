@@ -63,20 +63,10 @@ def plan(config: Config, check_memory: bool = True) -> list[Case]:
         if planner.refusal and not at_work.issuperset(group.entries):
             raise planner.refusal
     cases = [case for cases in planned for case in cases]
-    if _names_triplet(config.display):
-        cases = [case.under_the_earlier_default() or case for case in cases]
     if _has_own_method(cases):
         for case in cases:
             case.settings = case.settings.preferring_dense(equation_of(case.problem))
     return cases
-
-
-def _names_triplet(display: Mapping[str, object]) -> bool:
-    """Whether the baseline or a published line needs rows of triplet, which the default may have given."""
-    table = cast(Mapping[str, list[str]], display.get("table") or {})
-    lines = cast(list[Mapping[str, str]], display.get("published") or [])
-    words = [*table.get("baseline", ()), *(cell for line in lines for cell in line.values())]
-    return "triplet" in (word.strip().lower() for word in words)
 
 
 def _refuse_what_no_problem_takes(planners: list["_Planner"]) -> None:

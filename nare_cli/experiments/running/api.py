@@ -1,17 +1,16 @@
 """``nare_cli.run``."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import closing
 from functools import cached_property
 from os import PathLike, fspath
 from pathlib import Path
 
-import yaml
-
 from ...base.columns import Row
 from ...base.errors import AccuracyWarning, InputError
 from ...base.parameters import Parameter, Value
+from ...files.inputs import recording_inputs
 from ...user_code.side_effects import noting_changes
 from ..case import Case
 from ..history import History
@@ -19,7 +18,7 @@ from ..planning.config import Config, load, locate
 from ..planning.plan import notes_on_functions, own_functions, plan
 from ..row import notes_on_starts
 from ..storing.history_text import stream
-from ..storing.store import open_store
+from ..storing.store import Store, open_store
 from .executors import Executor
 from .sweep import awaiting_proofs, choose_executor, prove, run_sweep
 
@@ -37,12 +36,6 @@ class Rows(list[Row]):
     def history(self) -> list[dict[str, Value]]:
         """A line for each iterate of each case, with the columns of NAME.history.csv."""
         return [line for history in self._histories for line in history.lines()]
-
-
-# A released program may dump what ``run`` returns, which was a plain list.
-for _name in ("SafeDumper", "Dumper", "CSafeDumper", "CDumper"):  # the last two only where LibYAML is
-    if hasattr(yaml, _name):
-        getattr(yaml, _name).add_representer(Rows, yaml.SafeDumper.represent_list)
 
 
 def run(
@@ -76,7 +69,8 @@ def run(
     Raises
     ------
     InputError
-        If the config is faulty. Nothing has been run by then.
+        If the config is faulty, or `out` holds a file of that name that is not a sweep's. Nothing has been
+        run by then.
 
     Warns
     -----
@@ -95,15 +89,18 @@ def run(
     jobs = int(_JOBS.number(jobs))
     if resume and out is None:
         raise InputError("needs out, the folder that holds the stored rows", "resume")
-    loaded = load(config if isinstance(config, Mapping) else locate(fspath(config)))
-    cases = plan(loaded)
+    with recording_inputs() as inputs:
+        loaded = load(config if isinstance(config, Mapping) else locate(fspath(config)))
+        cases = plan(loaded)
     notes = [*loaded.notes, *([] if out is None else notes_on_functions(cases))]
     executor = choose_executor(cases, jobs, None, notes.append)
     with noting_changes(code.function() for code in own_functions(cases) if code.depends_on_the_program):
         if out is None:
             rows = _in_memory(cases, executor)
         else:
-            rows = _stored(loaded, cases, executor, Path(out), resume, notes.extend)
+            with open_store(Path(out, f"{loaded.name}.csv"), loaded.history, inputs) as store:
+                notes += store.recover(cases) if resume else store.notes_on_starting_anew()
+                rows = _stored(loaded, cases, executor, store)
     for note in (*notes, *notes_on_starts(rows)):
         warnings.warn(note, stacklevel=2)
     for row in rows:
@@ -120,17 +117,8 @@ def _in_memory(cases: list[Case], executor: Executor) -> Rows:
     return Rows([row for row, _ in results], [history for _, history in results if history])
 
 
-def _stored(
-    config: Config,
-    cases: list[Case],
-    executor: Executor,
-    out: Path,
-    resume: bool,
-    tell: Callable[[list[str]], None],
-) -> Rows:
-    """Run the cases that have no row in the results file under ``out``, and return all its rows."""
-    with open_store(out / f"{config.name}.csv", config.history) as store:
-        tell(store.recover(cases) if resume else store.notes_on_starting_anew())
-        prove(awaiting_proofs(store.missing(cases).values()))
-        rows = run_sweep(config, cases, executor, store, lambda done: None)
-        return Rows(rows, stream(store.history_file.path) if store.history_file else ())
+def _stored(config: Config, cases: list[Case], executor: Executor, store: Store) -> Rows:
+    """Run the cases that have no row in the store, and return all its rows."""
+    prove(awaiting_proofs(store.missing(cases).values()))
+    rows = run_sweep(config, cases, executor, store, lambda done: None)
+    return Rows(rows, stream(store.history_file.path) if store.history_file else ())

@@ -176,7 +176,7 @@ def _answer(serialized: bytes) -> _Answer:
 
 
 def _exit_with(parent: int) -> None:
-    """End this process when its parent ends. loky's worker would go on with its case, however long that is."""
+    """End this process when its parent ends. loky's worker would go on with its case, however long."""
     import psutil
 
     with suppress(psutil.Error):

@@ -3,70 +3,64 @@
 from pathlib import Path
 
 from ...base.columns import COLUMNS, Row
-from ...base.errors import InputError
 from ...files.atomic import append, holds_something, replacing, write_text
 from ...solving.solution import HistoryLine
 from ..history import history_of
-from . import old_formats, provenance
+from ..row import Verbatim
+from . import provenance
 from .encoding import to_csv
 from .history_text import HEADER, text_of_history
 from .locking import locked
-from .parsing import Header, header_of, raw_rows
-
-_LONGEST_HEADER = 1 << 16
-
-
-def existing_header(path: Path, key: str) -> Header | None:
-    """Return the header of a file that a row is to be added to, or None if it is new or empty.
-
-    A file that cannot take a row, or be replaced by a history, is refused.
-    """
-    if not holds_something(path):
-        return None
-    with open(path, "rb") as file:
-        lines = iter(lambda: file.readline(_LONGEST_HEADER), b"")
-        texts = (line.decode("utf-8-sig", errors="replace").rstrip() for line in lines)
-        header = header_of(next(texts, ""), texts)
-    is_ours = old_formats.is_results_header if key == "csv" else old_formats.is_history_header
-    if header and header.separator == "," and is_ours(header.names):
-        return header
-    raise InputError(
-        f"{path} has other columns, separators or encoding than nare writes, and is left as it is. "
-        "Choose another file",
-        key,
-    )
+from .parsing import Header, RawRow, first_header, header_of, raw_rows
+from .repair import salvage
 
 
 def append_row(path: Path, row: Row, requested: Row) -> None:
-    """Add one row, in the order of the file's columns.
-
-    A file of an earlier format first gains the new ones.
-    """
+    """Add one row, in the order of the file's columns. A file that lacks some of nare's first gains them."""
     made_by = provenance.environment()
     with locked(path, wait=True):
-        header = existing_header(path, "csv")
+        header = _header_of(path) if holds_something(path) else None
         earlier = provenance.read(path) if header else None
         names = list(header.names if header else COLUMNS)
-        if lacking := [name for name in COLUMNS if name not in names]:
-            names += lacking
-            _widen(path, names, lacking)
+        if header and not (set(COLUMNS) <= set(names) and len(_kept(header)) == len(names)):
+            names = _with_todays_columns(path)
         append(path, to_csv([row], names, header=not header))
         config = earlier.config if earlier else {"command": "solve", "settings": requested}
         provenance.write(path, config, made_by, earlier)
 
 
-def _widen(path: Path, names: list[str], added: list[str]) -> None:
-    """Add today's columns to a file of an earlier format.
+def _header_of(path: Path) -> Header | None:
+    with open(path, encoding="utf-8-sig", errors="replace") as file:
+        return header_of(file.readline().rstrip(), map(str.rstrip, file))
 
-    Each line stays as it is, byte for byte, and a whole row gains cells at its end.
-    """
+
+def _with_todays_columns(path: Path) -> list[str]:
+    """Write a file again with all of nare's columns, and return their order. Each cell stays as it is."""
     text = path.read_bytes().decode("utf-8-sig", errors="surrogateescape").replace("\r\n", "\n")
-    lines, new_cells = [to_csv([], names).rstrip("\n")], [old_formats.filler(name) for name in added]
-    for raw in raw_rows(text, path):
-        padding = [""] * (len(raw.header.names) - len(raw.cells))
-        lines.append(",".join([raw.text, *padding, *new_cells]) if raw.is_whole else raw.text)
+    rows = list(raw_rows(text, path))
+    headers = dict.fromkeys([first_header(text.split("\n"), path)[0], *(raw.header for raw in rows)])
+    names = list(dict.fromkeys([*(name for header in headers for name in _kept(header).values()), *COLUMNS]))
+    lines = [to_csv([], names, is_own_file=True), *(_under(names, raw) for raw in rows)]
     with replacing(path) as file:
-        file.write("".join(line + "\n" for line in lines).encode(errors="surrogateescape"))
+        file.write("".join(lines).encode(errors="surrogateescape"))
+    return names
+
+
+def _kept(header: Header) -> dict[int, str]:
+    """Return the names of a header by their places, without those that are dropped. An index stays."""
+    return {k: name for k, name in enumerate(header.names) if name or not header.headings[k]}
+
+
+def _under(names: list[str], raw: RawRow) -> str:
+    """Return a line for a file that has these columns."""
+    # Cells beyond the header's are those of a fragment that the row was appended to.
+    surplus = max(0, len(raw.cells) - len(raw.header.names))
+    fragment, cells = raw.cells[:surplus], raw.cells[surplus:]
+    if salvage(raw._replace(cells=cells), na_is_missing=False).was_cut:
+        # As one cell, since under another header its length would no longer show that it was cut.
+        return to_csv([{"line": Verbatim(raw.text)}], ["line"], header=False, is_own_file=True)
+    row = {name: Verbatim(cells[k]) for k, name in _kept(raw.header).items() if k < len(cells)}
+    return "".join(cell + "," for cell in fragment) + to_csv([row], names, header=False, is_own_file=True)
 
 
 def write_history(path: Path, history: list[HistoryLine], row: Row) -> None:

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from ...base.columns import COLUMNS, Role, having_role
+from ...files.text import plain_number
 from ..row import Verbatim, plain_text
 
 # The formats that give the rows as they are stored, and have no layout.
@@ -18,15 +19,23 @@ _OWN_SENTENCES = frozenset(having_role(Role.VERDICT))
 
 
 def to_csv(
-    rows: Iterable[Mapping[str, object]], columns: Iterable[str] = COLUMNS, header: bool = True
+    rows: Iterable[Mapping[str, object]],
+    columns: Iterable[str] = COLUMNS,
+    header: bool = True,
+    is_own_file: bool = False,
 ) -> str:
+    """Return rows as CSV, in which no text can pass for a formula.
+
+    With ``is_own_file``, they go back to the file that they came from, and the user's cells stay as they
+    were.
+    """
     names, text = list(columns), io.StringIO()
     plain = csv.writer(text, lineterminator="\n")
     quoting = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
     if header:
-        plain.writerow(names)
+        plain.writerow(_cell(Verbatim(name), is_own_file) for name in names)
     for row in rows:
-        line = [_cell(row.get(name)) for name in names]
+        line = [_cell(row.get(name), is_own_file) for name in names]
         (quoting if any(map(_needs_quotes, names, line)) else plain).writerow(line)
     return text.getvalue()
 
@@ -36,9 +45,10 @@ def guarded(text: str) -> str:
     return "'" + text if text.lstrip().startswith(_FORMULA_STARTS) else text
 
 
-def _cell(value: object) -> str:
+def _cell(value: object, is_own_file: bool) -> str:
     if isinstance(value, Verbatim):
-        return value
+        is_harmless = value.startswith("'") or plain_number(value)
+        return value if is_own_file or is_harmless else guarded(value)
     if isinstance(value, str):
         return guarded(value)
     return plain_text(value) if value is None or isinstance(value, bool) else str(value)

@@ -18,9 +18,10 @@ from ...base.options import parse_options
 from ...base.parameters import Value
 from ...files.text import plain_number
 from ..history import ALONG, History, counters_along
-from . import old_formats
+from ..row import Verbatim
 from .encoding import to_csv
-from .parsing import Header, RawRow, parse_row
+from .migration.formats import is_history_header
+from .parsing import RawRow, header_of, parse_row
 from .results import read
 
 HEADER = to_csv([], HISTORY_COLUMNS)
@@ -40,17 +41,17 @@ class NotAsWrittenError(Exception):
 
 
 class _Pattern:
-    """The text that all lines of one run share: the settings, around the inner cells that its format has."""
+    """The text that all lines of one run share: the settings, around the inner cells that its file has."""
 
     def __init__(self, settings: Mapping[str, Value], names: Sequence[str]) -> None:
         line = {**settings, **dict.fromkeys(_INNER, _PLACE)}
-        self.pieces = to_csv([line], names[len(_LEADING) :], header=False).split(_PLACE)
+        self.pieces = to_csv([line], names[len(_LEADING) :], header=False, is_own_file=True).split(_PLACE)
         # It stands around every cell of a line, or around none.
         self.quote = '"' if self.pieces[0].startswith('"') else ""
 
     def inner_cells(self, rest: str) -> list[str] | None:
         """Return the inner cells of a line that lacks its leading ones, or None if it is another run's."""
-        if len(self.pieces) == 1:  # its format has no inner cells
+        if len(self.pieces) == 1:  # the file has no inner cells
             return [""] * len(_INNER) if rest == self.pieces[0] else None
         start, *between, end = self.pieces
         if not (rest.startswith(start) and rest.endswith(end)):
@@ -92,16 +93,16 @@ def stream(path: Path, may_be_cut: bool = False) -> Iterator[History]:
         raise NotAsWrittenError
     try:
         with open(path, encoding="utf-8") as file:
-            names = file.readline(_LONGEST_HEADER).rstrip("\n").split(",")
-            if not old_formats.is_history_header(names):
+            first = file.readline(_LONGEST_HEADER).rstrip("\n")
+            if not is_history_header(first.split(",")):
                 raise NotAsWrittenError
             lines = (line for line in file if line.endswith("\n")) if may_be_cut else file
-            yield from _runs(lines, Header(tuple(names), ","))
+            yield from _runs(lines, first)
     except (ValueError, OSError):
         raise NotAsWrittenError from None
 
 
-def _runs(lines: Iterator[str], header: Header) -> Iterator[History]:
+def _runs(lines: Iterator[str], header_line: str) -> Iterator[History]:
     """Yield the history of each run in a file's lines."""
     settings: dict[str, Value] = {}
     numbers: list[list[str]] = []
@@ -112,8 +113,7 @@ def _runs(lines: Iterator[str], header: Header) -> Iterator[History]:
         if others is None:  # another run begins
             if numbers:
                 yield _history(settings, numbers)
-            settings, numbers = _settings(line, header), []
-            pattern = _Pattern(settings, header.names)
+            (settings, pattern), numbers = _start_of_a_run(line, header_line), []
             if (others := pattern.inner_cells(rest)) is None:
                 raise NotAsWrittenError
         numbers.append(leading + others)
@@ -121,15 +121,23 @@ def _runs(lines: Iterator[str], header: Header) -> Iterator[History]:
         yield _history(settings, numbers)
 
 
-def _settings(line: str, header: Header) -> dict[str, Value]:
+def _start_of_a_run(line: str, header_line: str) -> tuple[dict[str, Value], _Pattern]:
+    """Return the settings in the first line of a run, and the text that its other lines must share."""
     text = line.rstrip("\n")
+    header = header_of(header_line, [text])
+    if header is None or header.own:
+        raise NotAsWrittenError
+    raw = RawRow(0, text, header.split(text), header)
     try:
-        row = parse_row(RawRow(0, text, header.split(text), header))
+        row = cells(parse_row(raw))
     except InputError:
         raise NotAsWrittenError from None
-    if old_formats.filled_before_their_time([cells(row)], is_history=True):
+    if len(raw.cells) != len(header.names) or not raw.is_whole:
         raise NotAsWrittenError
-    return {name: value for name, value in cells(old_formats.upgraded_row(row)).items() if name not in ALONG}
+    as_written = {name: Verbatim(cell) for name, cell in zip(header.headings, raw.cells, strict=True)}
+    return {name: value for name, value in row.items() if name not in ALONG}, _Pattern(
+        as_written, header.headings
+    )
 
 
 def _history(settings: Mapping[str, Value], numbers: list[list[str]]) -> History:

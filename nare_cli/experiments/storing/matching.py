@@ -6,20 +6,16 @@ from pathlib import Path
 
 from ...base.columns import Row, as_row, cells
 from ..case import Case
-from . import old_formats
 
-# These only name a case, and may have changed since its row was made.
-_NAMES = ("label", "case_label", "quadrature", "matrices")
+# These only name a case or say how it was asked for, and may have changed since its row was made.
+_NAMES = ("label", "case_label", "quadrature", "matrices", "tolerance_formula", "variant_id")
+# Another tool may have moved the last digits of these, and then the row would not meet its like in a table.
+_EXACT = ("alpha", "c", "one_minus_c", "tolerance")
 
 
 def renamed(row: Row, described: Row) -> Row:
     """A stored row, in the words of today's config."""
-    reworded = row | as_row({name: cells(described).get(name) for name in _NAMES})
-    if row["format"] >= 3:  # an earlier release may have had another default
-        reworded["tolerance_formula"] = described["tolerance_formula"]
-    if row["variant_id"]:  # the same settings may now be asked for in another way
-        reworded["variant_id"] = described["variant_id"]
-    return reworded
+    return row | as_row({name: cells(described).get(name) for name in (*_NAMES, *_EXACT)})
 
 
 def _likeness(row: Row, case: Case) -> tuple[bool, bool, bool]:
@@ -33,26 +29,12 @@ def _likeness(row: Row, case: Case) -> tuple[bool, bool, bool]:
 def match(wanted: list[Case], rows: list[Row]) -> dict[int, int]:
     """For each case that has a stored row, that row's index."""
     by_key: dict[str, list[int]] = defaultdict(list)
-    by_earlier_key: dict[str, list[int]] = defaultdict(list)
     for k, row in enumerate(rows):
-        (by_earlier_key if old_formats.has_earlier_key(row) else by_key)[row["case"]].append(k)
-
-    def stored_for(case: Case) -> list[int] | None:
-        """Return the rows that are left under the case's key, or under one that it had in a release."""
-        if earlier := case.under_the_earlier_default():
-            found = by_key.get(earlier.describe()["case"])
-            if found and all(old_formats.has_earlier_default(rows[k]) for k in found):
-                return found
-        if (found := by_key.get(case.describe()["case"])) or not by_earlier_key:
-            return found
-        return next(filter(None, map(by_earlier_key.get, old_formats.earlier_keys(case))), None)
+        by_key[row["case"]].append(k)
 
     matched = {}
-    # A case that names its method goes first, since one that does not may have the key of either choice.
-    for position, case in sorted(
-        enumerate(wanted), key=lambda item: bool(item[1].under_the_earlier_default())
-    ):
-        if found := stored_for(case):
+    for position, case in enumerate(wanted):
+        if found := by_key.get(case.describe()["case"]):
             matched[position] = (
                 max(found, key=lambda k: _likeness(rows[k], case)) if len(found) > 1 else found[0]
             )

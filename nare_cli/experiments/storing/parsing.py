@@ -10,12 +10,13 @@ from itertools import islice, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
-from ...base.columns import COLUMNS, HISTORY_COLUMNS, LAST_CLOSED_FORMAT, Column, Row, as_row
+from ...base.columns import COLUMNS, HISTORY_COLUMNS, Column, Row, as_row
 from ...base.errors import InputError, quoted
 from ...base.parameters import Value
 from ...files.text import plain_number
 from ..row import MISSING, Verbatim
-from . import old_formats
+from .migration import formats
+from .migration.rows import migrated
 
 UNNAMED = "column_"
 
@@ -35,11 +36,13 @@ _GROUPED_BY = {mark: re.compile(rf"(?<=\d)[{mark} '](?=\d{{3}}(?!\d))") for mark
 class Header:
     """The header line of a file of results.
 
-    ``names`` are nare's where a column is one of its own, and else the user's. An index has none.
+    ``names`` are nare's where a column is one of its own, and else the user's. An index has none, and nor has
+    a column that is dropped. ``headings`` has nare's columns alone, with those that are dropped.
     """
 
     names: tuple[str, ...]
     separator: str
+    headings: tuple[str, ...] = ()
 
     @property
     def is_history(self) -> bool:
@@ -60,12 +63,6 @@ class Header:
         except csv.Error:
             return []
 
-    @cached_property
-    def closing(self) -> list[tuple[int, Column]]:
-        """The columns that close a format, oldest first, each with its place."""
-        closing = (column for column in self.columns.values() if column.closes and column.name in self.names)
-        return [(self.names.index(column.name), column) for column in closing]
-
 
 class RawRow(NamedTuple):
     line: int
@@ -75,31 +72,14 @@ class RawRow(NamedTuple):
 
     @property
     def is_whole(self) -> bool:
-        """Whether the row reaches the column that closes its format, which is never empty.
-
-        The checksum tells whether it has the columns beyond the last of those.
-        """
-        version = math.inf
-        for place, column in self.header.closing:
-            if version <= LAST_CLOSED_FORMAT < column.since:
-                return True
-            if len(self.cells) <= place:
-                return False
-            cell, is_last = self.cells[place].strip(), len(self.cells) == place + 1
-            if is_last and len(cell) < column.closes:
-                return False
-            # Where files of two formats were joined, the older rows are empty from here on.
-            if column.name == "format":
-                version = float(plain_number(cell) or 0)
-            if version <= column.since and len(self.cells) >= len(self.header.names):
-                return True
-        return True
+        """Whether the line reaches the last column that is never empty."""
+        return formats.is_whole(self.header.headings, self.cells, self.header.is_history)
 
 
 def header_of(line: str, below: Iterable[str] = ()) -> Header | None:
     """Read a line as a header, or return None if it is no header of results or of a history.
 
-    The lines ``below`` it show whether a column with one of nare's newest names is the user's own.
+    The lines ``below`` it show whether a column with one of nare's names is the user's own.
     """
     if not re.search(r"(?i)\bmethod", line):
         return None
@@ -114,15 +94,18 @@ def header_of(line: str, below: Iterable[str] = ()) -> Header | None:
     plain = Header(tuple(tidy), separator)
     lines = takewhile(lambda cells: cells != words, map(plain.split, below))
     rows = (_by_name(tidy, cells) for cells in lines if len(cells) == len(tidy))
-    taken = old_formats.taken_since(tidy) | old_formats.filled_before_their_time(rows, plain.is_history)
+    renamed = formats.renamings(tidy, rows, plain.is_history)
     names: list[str] = []
     for k, (word, name) in enumerate(zip(words, tidy, strict=True)):
-        if name not in COLUMNS and name not in HISTORY_COLUMNS:
+        if name in renamed and name not in tidy[:k]:
+            name = renamed[name]
+        elif name not in COLUMNS and name not in HISTORY_COLUMNS:
             name = word or (f"{UNNAMED}{k + 1}" if k else "")
-        while name and (name in names or name in taken):  # the user's own, under a name that nare has too
+        while name and name in names:  # the user's own, under a name that nare has too
             name += "_own"
         names.append(name)
-    return Header(tuple(names), separator)
+    headings = (x if renamed.get(x) == "" or x == name else "" for x, name in zip(tidy, names, strict=True))
+    return Header(tuple(names), separator, tuple(headings))
 
 
 def _by_name(names: list[str], cells: list[str]) -> dict[str, str]:
@@ -146,7 +129,7 @@ def raw_rows(text: str, path: Path) -> Iterator[RawRow]:
     A header that comes again, as it does where files were joined, takes over from there.
     """
     lines = text.split("\n")
-    header, k = _first_header(lines, path)
+    header, k = first_header(lines, path)
     while k < len(lines):
         number, line, k = k + 1, lines[k], k + 1
         glued = line.find(_START_OF_A_HEADER)
@@ -162,7 +145,7 @@ def raw_rows(text: str, path: Path) -> Iterator[RawRow]:
             yield RawRow(number, line, cells, header)
 
 
-def _first_header(lines: list[str], path: Path) -> tuple[Header, int]:
+def first_header(lines: list[str], path: Path) -> tuple[Header, int]:
     """The header, and the index of the line below it."""
     for k, line in enumerate(lines[:_MOST_LINES_ABOVE]):
         if header := header_of(line, islice(lines, k + 1, None)):
@@ -210,9 +193,7 @@ def parse_row(raw: RawRow, na_is_missing: bool = False) -> Row:
             )
     if empty := [name for name in _NEEDED if name in columns and values[name] is None]:
         raise InputError(f"its cell '{empty[0]}' is empty")
-    row = as_row(values)
-    row["format"] = old_formats.version_of(row)
-    return row
+    return migrated(as_row(values))
 
 
 def _without_row_name(raw: RawRow) -> list[str]:

@@ -17,6 +17,8 @@ from ...files.atomic import write_text
 from ...files.text import read_text
 
 _MAX_BYTES = 500_000_000
+# The format and the versions stand within this many bytes of the start.
+_START = 4096
 
 JsonObject = Mapping[str, object]
 
@@ -108,6 +110,19 @@ def read(csv: Path) -> Provenance | None:
     if isinstance(config, dict) and isinstance(others, list):
         return Provenance(config, [*others, content])
     return None
+
+
+def is_one(path: Path) -> bool:
+    """Return whether a file begins as every provenance does, even one that has been damaged since."""
+    with open(path, "rb") as file:
+        start = file.read(_START).replace(b"\0", b"")
+    return all(key in start for key in (b'"format_version"', b'"versions"', b'"nare"'))
+
+
+def is_of_a_sweep(csv: Path) -> bool:
+    """Return whether ``nare run`` made the rows that belong in this file."""
+    found = read(csv)
+    return found is not None and "cases" in found.config
 
 
 def planned(csv: Path) -> dict[object, JsonObject]:

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
-from ...base.columns import COLUMNS, LAST_CLOSED_FORMAT, Row, cells
+from ...base.columns import COLUMNS, Row, cells
 from ...base.errors import InputError
-from ..row import checksum
+from .migration.rows import checked_columns, matches_its_checksum
 from .parsing import Header, RawRow, parse_row
 
 # A fragment that a whole row was appended to is sought within this many characters.
@@ -25,7 +25,7 @@ class Salvaged(NamedTuple):
 
 def is_intact(row: Row) -> bool:
     """Whether the row still matches its checksum. A history has none."""
-    return "check" not in row or (row["check"] or "").lower() == checksum(row)
+    return "check" not in row or (matches_its_checksum(row) and not _c_was_rounded(row, row["one_minus_c"]))
 
 
 def salvage(raw: RawRow, na_is_missing: bool) -> Salvaged:
@@ -90,16 +90,15 @@ def mend(row: Row, header: Header, planned: Mapping[str, object]) -> Mended:
 
     ``planned`` are the settings that its provenance has for it.
     """
-    needed = {name for name, column in COLUMNS.items() if column.checked and column.since <= row["format"]}
-    if {"check", *needed} <= set(header.names):
+    if {"check", *checked_columns(row)} <= set(header.names):
         doubts = ["the numbers no longer match their checksum: they were rounded or edited"]
-        if row["format"] > LAST_CLOSED_FORMAT and cells(row)[list(COLUMNS)[-1]] is None:
+        if cells(row)[last := list(COLUMNS)[-1]] is None and last in checked_columns(row):
             doubts[0] += ", or the row was cut short"
     else:
         doubts = ["the checksum cannot be tested, since columns are missing"]
 
     row, c, gap = row.copy(), row["c"], _true_gap(row, planned)
-    if c is not None and gap and abs(1 - c - gap) > max(_ANOTHER_PROBLEM * gap, _FLOAT_SPACING):
+    if gap and _c_was_rounded(row, gap):
         doubts.append(_CHANGED.format("c", f"{c:.15g}", f"1-{gap:.3g}"))
         row["c"], row["one_minus_c"] = 1 - gap, gap
     elif c == 1 and gap is None and (row["one_minus_c"] is None or row["tolerance"] == 0):
@@ -110,6 +109,13 @@ def mend(row: Row, header: Header, planned: Mapping[str, object]) -> Mended:
     if row["tolerance"] == 0:
         doubts.append("small numbers were rounded to 0, so a residual or an error of 0 means nothing")
     return Mended(row, doubts)
+
+
+def _c_was_rounded(row: Row, gap: float | None) -> bool:
+    """Return whether a row's c is that of another problem than the one whose 1 − c is ``gap``."""
+    if row["c"] is None or not gap:
+        return False
+    return abs(1 - row["c"] - gap) > max(_ANOTHER_PROBLEM * gap, _FLOAT_SPACING)
 
 
 def _true_gap(row: Row, planned: Mapping[str, object]) -> float | None:

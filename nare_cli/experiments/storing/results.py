@@ -1,4 +1,4 @@
-"""Reading results and histories back, in three steps: parse, repair and upgrade."""
+"""Reading results and histories back, in whichever format and by whichever tool they were saved."""
 
 from collections import defaultdict
 from functools import cache
@@ -9,7 +9,6 @@ from ...base.columns import Row, as_row, cells
 from ...base.errors import InputError
 from ...files.text import UNDECODED, read_text
 from . import provenance
-from .old_formats import upgraded_row
 from .parsing import UNNAMED, Header, marks_missing, raw_rows
 from .repair import is_intact, mend, salvage
 
@@ -60,7 +59,7 @@ def read(path: Path, histories: bool = False) -> Stored:
             remarks.add(
                 raw.line, "some text is in a legacy code page, and is lost here. Save the file as UTF-8"
             )
-        rows.append(upgraded_row(row))
+        rows.append(row)
     return Stored(_with_the_same_own_columns(rows, headers), intact, remarks.notes(path), complete)
 
 

@@ -23,9 +23,11 @@ from ...solving.driver import Status
 from ...solving.settings import AnyProblem, equation_of
 from ...solving.solution import Details, Solution, details_of, dual_of
 from ...transport import equation as transport
-from . import old_formats
+from .migration.solutions import saved_row, with_measures
 
 _T = TypeVar("_T")
+# Every saved solution has these.
+_SIGNS = {"format_version", "method", "status"}
 
 
 def save_solution(solution: Solution, row: Row, path: Path) -> str:
@@ -45,10 +47,13 @@ def save_solution(solution: Solution, row: Row, path: Path) -> str:
     return dual_of(solution).warning if "Y" in content else ""
 
 
-def is_a_saved_solution(path: str) -> bool:
+def saved_cells(path: str | PathLike[str]) -> dict[str, Value]:
+    """Return the status and the problem's id that a saved solution records, or nothing for another file."""
     with suppress(InputError), blaming(path):
-        return "format_version" in (open_archive(Path(path)) or {})
-    return False
+        readers = open_archive(Path(path)) or {}
+        if readers.keys() >= _SIGNS:
+            return {name: readers[name]().item() for name in ("status", "problem_id") if name in readers}
+    return {}
 
 
 def load(path: str | PathLike[str]) -> Solution:
@@ -57,7 +62,7 @@ def load(path: str | PathLike[str]) -> Solution:
     Parameters
     ----------
     path : str or path-like
-        A .npz or .mat file, of this release or an earlier one.
+        A .npz or .mat file.
 
     Returns
     -------
@@ -82,25 +87,23 @@ def load(path: str | PathLike[str]) -> Solution:
     """
     arrays = read_arrays(path)
     single = {name: array.item() if array.size else "" for name, array in arrays.items() if array.size <= 1}
-    if not {"format_version", "method", "status"} <= single.keys():
+    if not single.keys() >= _SIGNS:
         raise InputError(
             f"{path}: not a solution that nare saved. It holds: {', '.join(sorted(arrays)[:12])}"
         )
     try:
-        if (version := int(single["format_version"])) > FORMAT_VERSION:
-            raise InputError(f"it has format version {version}, from a newer nare. Upgrade nare")
-        row = old_formats.upgraded_saved_row(version, single)
-        return _of_transport(arrays, row, version) if "omega" in arrays else _of_general(arrays, row)
+        row = saved_row(single)
+        return _of_transport(arrays, row) if "omega" in arrays else _of_general(arrays, row)
     except KeyError as error:
         raise InputError(f"{path}: the saved solution lacks {error}") from None
     except (ValueError, TypeError) as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _of_transport(arrays: Mapping[str, Array], row: Row, version: int) -> Solution:
+def _of_transport(arrays: Mapping[str, Array], row: Row) -> Solution:
     restored = transport.restored(arrays, row)
     problem, matrix, vectors = restored
-    row = old_formats.with_measures(version, row, restored)
+    row = with_measures(row, restored)
     dual = partial(transport.dual_of, problem, matrix)
     return _solution(problem, row, _details(row, matrix, problem.shape, dual, _known(vectors)))
 

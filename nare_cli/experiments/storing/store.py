@@ -18,13 +18,15 @@ from pathlib import Path
 
 from ...base.columns import COLUMNS, Row, as_row, cells
 from ...base.parameters import Value
-from ...files.atomic import append, holds_something, prepare, replacing, write_text
+from ...files.atomic import append, holds_something, replacing, write_text
 from ..case import Case
 from ..history import History
-from . import history_file, old_formats, provenance
+from . import history_file, provenance
 from .encoding import to_csv
 from .locking import locked
 from .matching import match, notes_on_replaced, renamed, why_unmatched
+from .migration.rows import objection_to_resuming
+from .outputs import Outputs
 from .provenance import JsonObject
 from .results import Stored, count_rows, read
 
@@ -72,12 +74,7 @@ class Store:
             reasons += ["an unfinished run had begun to replace the results"] * len(replaced)
         self._absorbed = source if self._keeps_all_of(stored) else None
         self._earlier = provenance.read(source) if self.rows else None
-        resumed = [(row, wanted[position]) for position, row in self.rows.items()]
-        return [
-            *stored.notes,
-            *notes_on_replaced(reasons, self._previous),
-            *old_formats.note_on_identities(resumed),
-        ]
+        return [*stored.notes, *notes_on_replaced(reasons, self._previous)]
 
     def notes_on_starting_anew(self) -> list[str]:
         """Return a note on the stored rows, for a run that keeps none of them."""
@@ -113,7 +110,9 @@ class Store:
         own_methods = {case.settings.method.name for case in wanted if case.settings.method.is_own}
         positions, reasons = {k: position for position, k in matched.items()}, []
         for k, row in enumerate(stored.rows):
-            if (position := positions.get(k)) is None:
+            if objection := objection_to_resuming(row):
+                reasons.append(objection)
+            elif (position := positions.get(k)) is None:
                 reasons.append(why_unmatched(row, own_methods))
             elif objection := self._objection(row, stored.intact[k], wanted[position]):
                 reasons.append(objection)
@@ -137,7 +136,7 @@ class Store:
     def begin(self, config: JsonObject, made_by: JsonObject, coming: Iterable[Case]) -> None:
         """Start this run's files with the rows that are kept. ``coming`` are the cases yet to run."""
         self._make_way()
-        write_text(self.journal, to_csv(self.rows.values(), self._columns))
+        write_text(self.journal, to_csv(self.rows.values(), self._columns, is_own_file=True))
         if self.history_file:
             self.history_file.begin(self.rows, [case.ids["variant_id"] for case in coming if not case.skip])
         self.describe(config, made_by)
@@ -163,7 +162,7 @@ class Store:
         row = self._with_own(position, row)
         if due := time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
             self._synced = time.monotonic()
-        append(self.journal, to_csv([row], self._columns, header=False), sync=due)
+        append(self.journal, to_csv([row], self._columns, header=False, is_own_file=True), sync=due)
         self.rows[position] = row
         if self.history_file and history:
             self.history_file.require_room(position, row["variant_id"])
@@ -173,7 +172,7 @@ class Store:
         rows = [self.rows[position] for position in sorted(self.rows)]
         if self._occupied:
             self._archive(self.path)
-        write_text(self.path, to_csv(rows, self._columns))
+        write_text(self.path, to_csv(rows, self._columns, is_own_file=True))
         if self.history_file:
             self.history_file.finish()
         if self.journal != self.path:
@@ -210,8 +209,8 @@ def _as_computed(row: Row) -> tuple[str, str, float | None]:
 
 
 @contextmanager
-def open_store(path: Path, history: bool = False) -> Iterator[Store]:
-    """The store for ``path``, locked against a second run of the same name."""
-    prepare(path, "out")
+def open_store(path: Path, history: bool = False, inputs: Iterable[Path] = ()) -> Iterator[Store]:
+    """The store for ``path``, locked against a second run. It replaces none of ``inputs``."""
+    Outputs(inputs).claim_sweep(path, "out")
     with locked(path, wait=False):
         yield Store(path, history)

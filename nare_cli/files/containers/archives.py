@@ -17,6 +17,7 @@ import numpy as np
 from ...base import memory
 from ...base.errors import InputError, TooLargeError
 from ..atomic import replacing
+from ..inputs import note_input
 from ..tables.numbers import MAX_BYTES
 from ..text import read_text
 from . import hdf5, octave
@@ -49,6 +50,7 @@ def blaming(path: str | PathLike[str]) -> Iterator[None]:
 
 def open_archive(path: Path) -> Readers | None:
     """The arrays of a file in one of ``FORMATS``, or else None. Use it, and them, inside ``blaming``."""
+    note_input(path)
     if path.exists() and not path.is_file():  # a look would use up a pipe
         return None
     with open(path, "rb") as file:

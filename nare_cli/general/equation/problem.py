@@ -238,13 +238,12 @@ class MatrixProblem(Operations):
         """A fingerprint of the equation's content."""
         return self._model.digest()
 
-    # These two are no plain properties, since a program may keep its own values under their names.
-    @cached_property
+    @property
     def rising(self) -> Names | None:
         """The names of the states behind the rows of X, or else their positions in Q. None for blocks."""
         return self._model.states_with(1)
 
-    @cached_property
+    @property
     def falling(self) -> Names | None:
         """The names of the states behind the columns of X, or else their positions in Q. None for blocks."""
         return self._model.states_with(-1)
@@ -278,6 +277,5 @@ def origin_of(problem: MatrixProblem) -> Origin | None:
 
 
 def states_of(problem: object) -> tuple[Names | None, Names | None]:
-    """Return the states behind the rows and the columns of X, whatever attributes a program has set."""
-    model: Model | None = getattr(problem, "_model", None)
-    return (model.states_with(1), model.states_with(-1)) if model else (None, None)
+    """Return the states behind the rows and the columns of X. Only a queue has any."""
+    return getattr(problem, "rising", None), getattr(problem, "falling", None)

@@ -73,10 +73,7 @@ class Sums:
         self.exact = exact_sums(self.rates, written.diagonal, self.size)
         # The errors of adding up a row grow like the root of its length.
         self._noise = (NOISE + 2 * math.sqrt(len(leaving)) * EPS) * self.size
-        # Where under three bits cancel, the plain sum is as good as the exact one. It is kept there, because
-        # the stored rows of queues are matched by a fingerprint of it.
-        plain = written.diagonal - leaving
-        self.values = np.where(np.abs(plain) < self.size / 8, self.exact, plain)
+        self.values = self.exact.copy()
         is_noise = np.abs(self.exact) <= self._noise
         self.values[is_noise] = np.maximum(self.exact[is_noise], 0) if keep_positive else 0.0
         self.relative = self.share_of_size(self.values)

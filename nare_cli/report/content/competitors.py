@@ -1,7 +1,7 @@
 """Who competed on what: each row gets its problem and its competitor once, when rows are loaded.
 
-``problem_id`` and ``variant_id`` are the start. Rows that were edited, tuned by hand or written by an earlier
-release are dealt with here too, so that no later step needs to know of them.
+``problem_id`` and ``variant_id`` are the start. Rows that were edited or tuned by hand, or that lack those
+ids, are dealt with here too, so that no later step needs to know of them.
 """
 
 from collections import Counter, defaultdict
@@ -12,10 +12,11 @@ from ...base.columns import Row
 from ...base.options import bundle_of
 from ...base.parameters import Value
 from ...experiments.identity import without_data
+from ...experiments.storing.migration.rows import meaning_of_seconds
 from ...experiments.storing.repair import is_intact
-from ...experiments.storing.unrecorded import guessed_columns, likely_asked_for
 from .differences import is_of_problem, method_columns, problem_columns, separating
 from .frame import Frame, built_in_method
+from .look_alikes import ids_of, likely_asked_for
 from .names import Found, Name, without
 from .text import Text
 from .wording import VARIES, described
@@ -32,8 +33,7 @@ _MEETING: list[Name] = ["#problem", "iteration"]
 
 def resolved(rows: Sequence[Row], tex: bool = False) -> Frame:
     """Return the rows with ``#problem`` and ``#competitor``, and with the other columns that say who met."""
-    guesses = guessed_columns(rows)
-    frame = Frame(rows, tex, {Found(name): column for name, column in guesses._asdict().items()})
+    frame = Frame(rows, tex, {**ids_of(rows), "#seconds_differ": list(map(meaning_of_seconds, rows))})
     frame = frame.with_columns({"#problem_name": _problem_names(frame)})
     frame = frame.with_columns({"#problem": _numbered(frame.keys(["case_label", *problem_columns(frame)]))})
 
@@ -194,7 +194,7 @@ def _edits(frame: Frame) -> list[Hashable]:
 
 
 def _is_as_written(row: Row) -> bool:
-    return "status" not in row or (row.get("format") is not None and is_intact(row))
+    return is_intact(row)
 
 
 def _indices_by(keys: Sequence[Hashable]) -> list[list[int]]:

@@ -86,7 +86,7 @@ def _separates(frame: Frame, known: Sequence[Name], name: Name) -> bool:
 def affected_by(frame: Frame, name: Name) -> list[int]:
     """The indices of the rows in which a setting has some effect. A direct method has no stopping rule."""
     rows, values = frame.rows, frame.values(name)
-    if name == "kernel":  # which earlier formats left empty for some iterations
+    if name == "kernel":  # an iteration whose row does not record it still had one
         return [k for k, row in enumerate(rows) if values[k] or row.get("iterations")]
     if name in with_role(Role.TIMING):
         return list(range(len(rows)))

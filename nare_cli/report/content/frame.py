@@ -12,17 +12,16 @@ from ...base.options import ALL_BUNDLES, BUNDLES, bare, bundle_of, counter_name,
 from ...base.parameters import Value
 from ...experiments.identity import OF_OWN_METHOD
 from ...experiments.row import Verbatim, variant_label
-from ...experiments.storing.unrecorded import one_minus_c
 from ...files.text import plain_number
 from ...methods import METHODS
 from ...methods.method import PLAIN_OPTIONS, Method
+from .look_alikes import one_minus_c
 from .names import Found, Name
 
 Key = tuple[Hashable, ...]
 
 _ALIASES = {"1-c": "one_minus_c", "1−c": "one_minus_c", "steps": "iterations", "time": "seconds"}
 _OURS = {*COLUMNS, *HISTORY_COLUMNS}
-_RECENT = {name for name, column in COLUMNS.items() if column.since > 3}
 _parsed = lru_cache(maxsize=4096)(parse_options)
 
 
@@ -150,12 +149,10 @@ class Frame:
         own: list[Name] = [Found(name) for name in spellings if name and name in self.rows[0]]
         bundled: list[Name] = [name for name in self._bundled if bare(name) == word]
         bundled += [name for name in self.members("counters") if bare(name) == counter_name(word) != word]
-        if f"{word}_own" in self.rows[0]:  # from before nare had that name
-            bundled.append(Found(f"{word}_own"))
+        if f"{word}_own" in self.rows[0]:  # a column of the user's, under a name that nare has too
+            return [Found(f"{word}_own"), *own[:1]]
         if bundle_of(word):
             return [Found(word)]
-        if bundled and own and own[0] in _RECENT:  # a name that nare took later does not capture the user's
-            return [*bundled, own[0]]
         if word.lower() == "speedup" and not bundled and not own:
             if "#speedup" not in self.derived:
                 raise InputError("speedup needs a baseline, such as 'table: {baseline: newton}'", key)
@@ -205,7 +202,7 @@ def _value(row: Row, name: Name) -> Value:
     found = cells(row).get(name)
     if name == "iterations" and row.get("status") == "max_iter":  # the row counts up to its best iterate
         return row.get("max_iter") or found
-    if name == "reference":  # earlier formats had no other
+    if name == "reference":
         return found or "auto"
     if name == "one_minus_c":
         return one_minus_c(row)

@@ -86,6 +86,7 @@ def medians_of(frame: Frame, over: Sequence[Name]) -> Medians:
         rows.append(_median_row(sample, over, of_costs))
         derived = {name: _shared(sample.runs.values(name)) for name in frame.derived if name.startswith("#")}
         derived |= {"#problem": sample.number, "#mostly_unsolved": 2 * sample.unsolved >= sample.problems}
+        derived["#seconds_differ"] = max(map(str, sample.runs.values("#seconds_differ")))
         as_stored = Frame(rows[-1:])
         derived |= {cost: of_costs.get(cost, as_stored.values(cost)[0]) for cost in costs}
         for name, value in derived.items():
@@ -141,7 +142,7 @@ def _median_cell(runs: Frame, name: Name) -> Value:
     distinct = set(values) - {None}
     if len(distinct) <= 1:
         return next(iter(distinct), None)
-    if name in ("format", "zero_start"):  # where the earlier format, and a start beyond zero, must be told
+    if name == "zero_start":  # a start beyond zero must be told
         return min(value for value in values if isinstance(value, int))
     if all(map(is_numeric, distinct)):
         return _median([value for value in values if is_numeric(value)])

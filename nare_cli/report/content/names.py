@@ -11,7 +11,7 @@ Known = Literal[
     "regime", "drift", "method", "shift", "eta", "xi", "gamma", "kernel", "options", "tolerance",
     "tolerance_formula", "max_iter", "stop", "residual_formula", "repeats", "label", "case_label", "status",
     "message", "warning", "iterations", "iteration", "residual", "residual_kind", "error", "error_kind",
-    "step", "seconds", "format", "problem_id", "variant_id", "observed_rate", "observed_order",
+    "step", "seconds", "problem_id", "variant_id", "observed_rate", "observed_order",
     "counters", "unchecked", "reference", "entry_error", "zero_start",
 ]  # fmt: skip
 # Those that are worked out from the rows. The sign keeps them from any column of the user's.
@@ -22,6 +22,7 @@ Derived = Literal[
     "#searched",  # those of them that ``best_over`` chose
     "#data_varies",  # whether the competitor is a function that read other data on other problems
     "#mostly_unsolved",  # of a median: whether half its runs, or more, are missing or may not win
+    "#seconds_differ",  # how its time was taken, if not as it is today
     "#speedup",
     "#iterations", "#residual", "#error",  # published numbers
 ]  # fmt: skip

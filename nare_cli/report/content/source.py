@@ -13,7 +13,8 @@ from ...base.parameters import Value
 from ...experiments.history import History
 from ...experiments.storing import history_file, provenance
 from ...experiments.storing.history_text import NotAsWrittenError, histories_of, stream
-from ...experiments.storing.old_formats import filled_before_their_time, taken_since, with_warning_kinds
+from ...experiments.storing.migration.formats import renamings
+from ...experiments.storing.migration.rows import with_warning_kinds
 from ...experiments.storing.results import read
 
 AnyPath = str | PathLike[str]
@@ -51,8 +52,9 @@ def load(source: AnySource, want_histories: bool = False) -> Source:
         source = source.to_dict("records")
     items: list[object] = [source] if isinstance(source, str | PathLike) else list(source)
     mappings = [item for item in items if isinstance(item, Mapping)]
-    own = filled_before_their_time(mappings, is_history=not any("status" in each for each in mappings[:1]))
-    records = [_record(mapping, own) for mapping in mappings]
+    names = {name for mapping in mappings for name in mapping}
+    renamed = renamings(names, mappings, is_history="status" not in names)
+    records = [_record(mapping, renamed) for mapping in mappings]
     paths = [Path(item) for item in items if isinstance(item, str | PathLike)]
     if not items:
         raise InputError("has no rows. A run has a history only with 'history: true'", "source")
@@ -109,18 +111,18 @@ def _results_beside(histories: list[Path]) -> Sequence[Row]:
     return rows
 
 
-def _record(given: Mapping[str, object], own: set[str]) -> Row:
+def _record(given: Mapping[str, object], renamed: Mapping[str, str]) -> Row:
     """Return a row with all of nare's columns, and with plain values whichever library has handled them.
 
-    ``own`` are columns of the user's that have names of nare's.
+    ``renamed`` has the columns that get another name, or none.
     """
     if "method" not in given or not given.keys() & {"status", "iteration"}:
         raise InputError("each row needs at least 'method', and 'status' or 'iteration'", "source")
     columns = COLUMNS if "status" in given else HISTORY_COLUMNS
     record: dict[str, Value] = dict.fromkeys(columns)
-    taken = taken_since(given.keys()) | own
     for name, value in given.items():
-        name += "_own" if name in taken else ""
+        if not (name := renamed.get(name, name)):
+            continue
         value = value.item() if hasattr(value, "item") else value
         if isinstance(value, float) and not math.isfinite(value):
             value = None

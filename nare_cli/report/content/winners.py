@@ -8,7 +8,6 @@ from ...base.columns import Row
 from ...base.limits import doubts_the_norm
 from ...base.options import bundle_of
 from ...experiments.row import starts_beyond_zero
-from ...experiments.storing.old_formats import why_times_differ
 from ...solving.kernels import CUBIC_DENSE_UP_TO
 from .competitors import short_names
 from .differences import is_direct
@@ -73,8 +72,8 @@ def _has_the_cost(frame: Frame, cost: Name, index: int) -> bool:
 
 def _with_comparable_times(frame: Frame, indices: list[int]) -> tuple[list[int], str]:
     """Return the results whose times were taken alike, and why any others were not."""
-    if objection := why_times_differ([frame.rows[k] for k in indices]):
-        return [], objection
+    if len(meanings := {str(frame.values("#seconds_differ")[k]) for k in indices}) > 1:
+        return [], f"Times do not compete where some {min(meanings - {''})}."
     spared = _spared_the_dense_kernel(frame, indices)
     return [k for k in indices if k not in spared], _OTHER_KERNEL if spared else ""
 

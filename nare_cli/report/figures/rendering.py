@@ -8,7 +8,8 @@ from matplotlib import rcParams
 from matplotlib.figure import Figure
 
 from ...base.errors import InputError
-from ...files.atomic import prepare, replacing
+from ...experiments.storing.outputs import FIGURE, Outputs
+from ...files.atomic import replacing
 from .chart import Chart
 from .drawing import Drawing
 from .options import FigureOptions, Styles
@@ -18,7 +19,7 @@ from .style import make_opaque, settings_now, styled
 def render(chart: Chart, options: FigureOptions, styles: Styles, out: Path | None) -> Figure:
     """Draw a chart, and write it to ``out`` if that is given."""
     if out:
-        prepare(out, "out", (".png", ".pdf", ".svg", ".eps"))
+        Outputs().claim(out, FIGURE, "out")
     unstyled = settings_now()
     with styled(styles) as users_settings, _blaming_the_limits(options):
         if out and out.suffix.lower() == ".eps":

@@ -60,7 +60,7 @@ def _lines(frame: Frame, kind: str | None, x: Name, y: Name) -> View:
 
 
 def _short(name: str) -> str:
-    """Return a column's short name, as the names of released files have it."""
+    """Return a column's short name, for the name of a figure's file."""
     return {"one_minus_c": "1-c", "iterations": "steps"}.get(name, bare(name))
 
 
