@@ -10,6 +10,8 @@ from .base import import_time as _import_time  # noqa: F401  (which notes it)
 from .base.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from .applications.first_return.api import first_return as first_return
+    from .applications.level.api import queue_level as queue_level
     from .base.errors import (
         AccuracyWarning as AccuracyWarning,
         InputError as InputError,
@@ -23,8 +25,6 @@ if TYPE_CHECKING:
     from .report.tables.api import table as table
     from .solving.driver import Status as Status
     from .solving.enclosure import enclosure as enclosure
-    from .solving.first_return import first_return as first_return
-    from .solving.level import queue_level as queue_level
     from .solving.solution import ConvergenceError as ConvergenceError, Solution as Solution
     from .solving.solver import solve as solve
     from .transport.hfunction import h_function as h_function
@@ -42,12 +42,12 @@ _HOMES = {
     "TooLargeError": "base.errors",
     "TransportProblem": "transport.problem",
     "enclosure": "solving.enclosure",
-    "first_return": "solving.first_return",
+    "first_return": "applications.first_return.api",
     "h_function": "transport.hfunction",
     "load": "experiments.storing.solutions",
     "plot": "report.figures.api",
     "problem": "general.catalogue.recipes",
-    "queue_level": "solving.level",
+    "queue_level": "applications.level.api",
     "run": "experiments.running.api",
     "solve": "solving.solver",
     "table": "report.tables.api",

@@ -16,7 +16,7 @@ from .options import FLAGS, Subcommand, format_option, numbers_in, pairs, parame
 from .output import diverting_what_is_printed, note, notes
 
 if TYPE_CHECKING:
-    from ..general.equation.level import Level
+    from ..applications.level.law import Level
     from ..general.equation.problem import MatrixProblem
 
 # The arguments of a level's methods, as the command names them.
@@ -99,8 +99,8 @@ def _numbers(lists: Sequence[str], key: str) -> list[float]:
 
 def _level(given: dict[str, object]) -> Level:
     """Return the level of the queue that the flags name."""
+    from ..applications.level.api import find_level, level_that_never_rises
     from ..general.reading.sources import NeverRisesError
-    from ..solving.level import find_level, level_that_never_rises
     from ..solving.solution import ConvergenceError
 
     try:

@@ -93,8 +93,8 @@ def command(
       nare solve --matrices queue.mat --save psi.mat --show
       nare solve --problem circulant --n 200 --parameter xi=0.5 --method ali
     """
+    from ..proof.enclosure import proof_of
     from ..solving.attempt import solve_with
-    from ..solving.proof import proof_of
     from .showing import check_fields
 
     output = output_of(form, fields, no_header)

@@ -15,11 +15,11 @@ from ..contract.equation import HistoryMeasures
 from ..contract.iterate import Dual, Iterate
 from ..contract.task import Problem
 from ..methods.method import Method
+from ..proof.enclosure import proof_of
 from .diagnosis import Diagnosis, diagnose
 from .driver import Observer, Run, Status, drive
 from .kernel_check import compression_caveats
 from .measures import Measures
-from .proof import proof_of
 from .requirements import require_applicable, require_memory
 from .settings import AnyEquation, AnyProblem, Settings, complete, equation_of, stopping_rule
 from .solution import ConvergenceError, Details, HistoryLine, Solution, details_of, warning_of

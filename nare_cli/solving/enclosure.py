@@ -5,7 +5,7 @@ import warnings
 from ..base.errors import AccuracyWarning, InputError
 from ..base.limits import error_limit
 from ..contract.equation import Reinterpretable
-from .proof import Enclosure, proof_of, require_flint
+from ..proof.enclosure import Enclosure, proof_of, require_flint
 from .settings import AnyProblem, equation_of
 
 

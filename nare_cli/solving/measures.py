@@ -11,7 +11,7 @@ from ..contract.equation import NO_VECTORS, Equation, Errors, HasVectors, Histor
 from ..contract.iterate import Iterate, Vectors
 from ..contract.task import Problem
 from ..methods.user import own_residual
-from .proof import Enclosure
+from ..proof.enclosure import Enclosure
 from .settings import Settings
 
 # A computed step, residual or error below this only says that rounding hides the true one.

@@ -17,11 +17,11 @@ from ..general.equation.problem import MatrixProblem
 from ..general.equation.protocols import GeneralEquation
 from ..general.equation.unchecked import UncheckedEquation, without_checks
 from ..methods.method import PLAIN_OPTIONS, Method
+from ..proof.enclosure import Proof, require_flint
 from ..transport.equation import TransportEquation
 from ..transport.problem import TransportProblem
 from ..user_code.function import UserCode, user_code
 from .kernels import choose_kernel
-from .proof import Proof, require_flint
 
 AnyProblem = TransportProblem | MatrixProblem
 AnyEquation = TransportEquation | GeneralEquation

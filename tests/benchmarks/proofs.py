@@ -3,7 +3,7 @@
 import numpy as np
 
 from nare_cli import InputError, MatrixProblem, enclosure, solve
-from nare_cli.solving import proof
+from nare_cli.proof import enclosure as proof
 from tests.general import families
 from tests.oracles import random_queue
 

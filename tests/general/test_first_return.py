@@ -18,8 +18,8 @@ from nare_cli import (
     first_return,
     solve,
 )
-from nare_cli.general.algebra.stacks import ErrorEquation
-from nare_cli.general.equation.discounted import Discounted
+from nare_cli.applications.first_return.discounted import Discounted
+from nare_cli.applications.first_return.stacks import ErrorEquation
 from nare_cli.general.equation.problem import checked_model
 from tests.compare import close
 from tests.general.models import blocks, generator, sources

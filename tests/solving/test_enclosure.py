@@ -9,7 +9,7 @@ import pytest
 
 import nare_cli
 from nare_cli import InputError, MatrixProblem, Quadrature, TransportProblem, enclosure, solve
-from nare_cli.solving import proof
+from nare_cli.proof import enclosure as proof
 from tests.compare import EPS
 from tests.general import families
 from tests.general.models import blocks, generator

@@ -8,7 +8,7 @@ import pytest
 
 import nare_cli
 from nare_cli import InputError, TransportProblem, enclosure, solve
-from nare_cli.solving import proof
+from nare_cli.proof import enclosure as proof
 from tests.compare import EPS, close
 from tests.general import families
 from tests.oracles import distance, entrywise, exact_solution
@@ -103,7 +103,7 @@ def test_without_the_extra_nothing_runs(nare, monkeypatch):
 def test_an_interrupt_ends_a_proof_and_restores_the_precision(nare, monkeypatch):
     import flint
 
-    monkeypatch.setattr("nare_cli.solving.balls._remainder", lambda *_: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr("nare_cli.proof.balls._remainder", lambda *_: signal.raise_signal(signal.SIGINT))
     usual, handler = flint.ctx.prec, signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         result = nare.inside("run", nare.config("n: 12\nalpha: 0.123\nreference: proved"), code=130)

@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from ...base import memory
 from ...base.columns import Row
-from ...solving.proof import proof_of
+from ...proof.enclosure import proof_of
 from ...solving.settings import equation_of
 from ..case import Case
 from ..planning.config import Config

@@ -5,8 +5,8 @@ from typing import cast
 
 import numpy as np
 
+from ...applications.level.law import Level
 from ...base import memory
-from ...general.equation.level import Level
 from ..content.numbers import exact
 from .matrix import state_title
 from .table import Cell, Table

@@ -8,18 +8,18 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base import memory
-from ..base.arrays import Array, blocks
-from ..base.errors import AccuracyWarning, InputError
-from ..general.algebra.stacks import ErrorEquation, Stack, doubling
-from ..general.equation.discounted import Discounted
-from ..general.equation.measures import warning_on_interpretation
-from ..general.equation.problem import MatrixProblem, checked_model, from_model
-from ..general.equation.protocols import GeneralEquation
-from .attempt import solve_with
-from .queue import require_a_queue
-from .settings import complete
-from .solution import Solution
+from ...base import memory
+from ...base.arrays import Array, blocks
+from ...base.errors import AccuracyWarning, InputError
+from ...general.equation.measures import warning_on_interpretation
+from ...general.equation.problem import MatrixProblem, checked_model, from_model
+from ...general.equation.protocols import GeneralEquation
+from ...solving.attempt import solve_with
+from ...solving.settings import complete
+from ...solving.solution import Solution
+from ..queue import require_a_queue
+from .discounted import Discounted
+from .stacks import ErrorEquation, Stack, doubling
 
 # The absolute error that is allowed in an entry.
 _TARGET = 1e-12

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...base.arrays import Array
-from ..algebra.chain import leading_to
-from ..algebra.stacks import Stack, inverses
-from ..reading.exact_data import ExactData, moving_states
+from ...general.algebra.chain import leading_to
+from ...general.reading.exact_data import ExactData, moving_states
+from .stacks import Stack, inverses
 
 
 class Discounted:

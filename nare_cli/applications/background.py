@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Array, Index, power_of_two
-from ...base.errors import InputError
-from ...base.messages import Message
-from ..algebra.chain import classes
-from ..algebra.stationary import mean_of, stationary_vector
-from ..reading.exact_data import ExactData
-from ..reading.interpretation import AS_GENERATOR
-from ..reading.sources import Names
+from ..base.arrays import Array, Index, power_of_two
+from ..base.errors import InputError
+from ..base.messages import Message
+from ..general.algebra.chain import classes
+from ..general.algebra.stationary import mean_of, stationary_vector
+from ..general.reading.exact_data import ExactData
+from ..general.reading.interpretation import AS_GENERATOR
+from ..general.reading.sources import Names
 
 
 class Background(NamedTuple):

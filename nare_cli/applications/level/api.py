@@ -3,23 +3,23 @@
 import warnings
 from contextlib import suppress
 
-from ..base.errors import AccuracyWarning, InputError
-from ..base.limits import BESIDES
-from ..base.messages import Message
-from ..general.algebra.elimination import NonpositivePivot
-from ..general.equation.background import background_of, has_row_sums
-from ..general.equation.level import Level, empty_level, level_of
-from ..general.equation.level_warnings import warning_on_psi, warnings_on
-from ..general.equation.problem import MatrixProblem, checked_model
-from ..general.equation.protocols import GeneralEquation
-from ..general.reading.exact_data import ExactData
-from ..general.reading.interpretation import Interpretation
-from ..general.reading.queues import read_generator
-from ..general.reading.sources import RawInput
-from .attempt import solve_with
-from .queue import require_a_queue
-from .settings import AnyProblem, complete
-from .solution import ConvergenceError, Solution, warning_of
+from ...base.errors import AccuracyWarning, InputError
+from ...base.limits import BESIDES
+from ...base.messages import Message
+from ...general.algebra.elimination import NonpositivePivot
+from ...general.equation.problem import MatrixProblem, checked_model
+from ...general.equation.protocols import GeneralEquation
+from ...general.reading.exact_data import ExactData
+from ...general.reading.interpretation import Interpretation
+from ...general.reading.queues import read_generator
+from ...general.reading.sources import RawInput
+from ...solving.attempt import solve_with
+from ...solving.settings import AnyProblem, complete
+from ...solving.solution import ConvergenceError, Solution, warning_of
+from ..background import background_of, has_row_sums
+from ..queue import require_a_queue
+from .doubts import warning_on_psi, warnings_on
+from .law import Level, empty_level, level_of
 
 _AS_A_GENERATOR = (
     "the sums of Q's rows may be rounding, and are taken for that, since a level needs a generator"

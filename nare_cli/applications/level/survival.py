@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...base.arrays import Array, blocks, power_of_two
-from .elimination import RATE_MARGIN, Elimination
+from ...general.algebra.elimination import RATE_MARGIN, Elimination
 
 # In one short step a state is left at most half a time, so the last of these terms is below 1e-21.
 _TERMS = 18

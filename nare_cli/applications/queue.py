@@ -3,7 +3,7 @@
 from ..base.errors import InputError
 from ..general.equation.problem import checked_model
 from ..general.equation.protocols import GeneralEquation
-from .settings import AnyProblem, equation_of
+from ..solving.settings import AnyProblem, equation_of
 
 
 def require_a_queue(problem: AnyProblem, what: str) -> GeneralEquation:

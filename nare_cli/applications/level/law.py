@@ -17,13 +17,13 @@ from numpy.typing import ArrayLike
 
 from ...base.arrays import SMALLEST, Array, power_of_two, reals
 from ...base.errors import AccuracyWarning, InputError
-from ..algebra.elimination import Elimination
-from ..algebra.stationary import stationary_vector
-from ..algebra.survival import Survival
-from ..reading.exact_data import moving_states
-from ..reading.sources import Names
-from .background import Background
-from .problem import MatrixProblem, checked_model
+from ...general.algebra.elimination import Elimination
+from ...general.algebra.stationary import stationary_vector
+from ...general.equation.problem import MatrixProblem, checked_model
+from ...general.reading.exact_data import moving_states
+from ...general.reading.sources import Names
+from ..background import Background
+from .survival import Survival
 
 # Each order costs a solve and adds its rounding. No moment of an order near this one is a float anyway,
 # unless the unit of level was chosen to make it so.

@@ -7,12 +7,12 @@ import numpy as np
 from ...base.arrays import SMALLEST, Array, power_of_two
 from ...base.digits import DOUBLE_DIGITS, Digits
 from ...base.expressions import EPS
-from ..algebra.elimination import Elimination, NonpositivePivot
-from ..algebra.underflow import has_extreme_rates
-from ..reading.queues import state_name
-from ..reading.sums import NOISE
-from .background import Background
-from .models import Checked
+from ...general.algebra.elimination import Elimination, NonpositivePivot
+from ...general.algebra.underflow import has_extreme_rates
+from ...general.equation.models import Checked
+from ...general.reading.queues import state_name
+from ...general.reading.sums import NOISE
+from ..background import Background
 
 # The accuracy that the level is meant to have.
 _TARGET = 1e-12

@@ -1,0 +1,1 @@
+"""The Laplace transform of the time until a queue's level first returns."""

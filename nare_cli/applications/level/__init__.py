@@ -1,0 +1,1 @@
+"""The stationary level of a fluid queue."""

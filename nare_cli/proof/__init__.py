@@ -1,0 +1,1 @@
+"""Ball arithmetic: results whose every rounding is accounted for. python-flint is imported on first use."""
