@@ -12,6 +12,7 @@ from .base.version import __version__ as __version__
 if TYPE_CHECKING:
     from .applications.first_return.api import first_return as first_return
     from .applications.level.api import queue_level as queue_level
+    from .applications.level.law import Level as Level
     from .base.errors import (
         AccuracyWarning as AccuracyWarning,
         InputError as InputError,
@@ -35,6 +36,7 @@ _HOMES = {
     "AccuracyWarning": "base.errors",
     "ConvergenceError": "solving.solution",
     "InputError": "base.errors",
+    "Level": "applications.level.law",
     "MatrixProblem": "general.equation.problem",
     "Quadrature": "transport.quadrature",
     "Solution": "solving.solution",

@@ -49,11 +49,13 @@ def test_only_the_command_prints():
 
 def test_only_the_command_defers_our_own_modules():
     deferring = [name for name, node in nodes(ast.ImportFrom, ast.FunctionDef) if node.level]
-    # Figures and proofs need optional packages, and most solves need no reader of files.
-    assert sorted(deferring) == [
+    # Figures need an optional package, and most solves need neither balls nor a reader of files.
+    assert sorted(set(deferring)) == [
+        "applications/background.py",
+        "applications/first_return/api.py",
         "general/equation/problem.py",
+        "proof/enclosure.py",
         "report/figures/api.py",
-        "solving/proof.py",
         "transport/quadrature.py",
     ]
 
@@ -78,7 +80,13 @@ def test_the_numerical_layers_spell_no_flag():
 def public_callables():
     for name in nare_cli.__all__:
         thing = getattr(nare_cli, name)
-        if name not in ("Solution", "Status", "AccuracyWarning", "TooLargeError"):  # which users do not call
+        if name not in (
+            "Solution",
+            "Level",
+            "Status",
+            "AccuracyWarning",
+            "TooLargeError",
+        ):  # which users do not call
             yield name, thing
         for attribute, member in (
             inspect.getmembers(thing, inspect.isroutine) if isinstance(thing, type) else ()

@@ -6,12 +6,19 @@ import numpy as np
 
 from ..base.arrays import Array, Index, power_of_two
 from ..base.errors import InputError
+from ..base.expressions import EPS
 from ..base.messages import Message
 from ..general.algebra.chain import classes
 from ..general.algebra.stationary import mean_of, stationary_vector
 from ..general.reading.exact_data import ExactData
 from ..general.reading.interpretation import AS_GENERATOR
-from ..general.reading.sources import Names
+from ..general.reading.queues import per_state
+from ..general.reading.sources import Names, RawInput
+from ..general.reading.sums import NOISE
+from ..proof.precision import LARGEST_ORDER, with_enough_bits
+
+# A relative error in the drift moves a tail of 1e-100 by 230 times as much, which must stay below 1e-12.
+_ERROR_IN_THE_DRIFT = 4e-15
 
 
 class Background(NamedTuple):
@@ -24,7 +31,6 @@ class Background(NamedTuple):
     unit: float  # a power of two, which keeps the flows from underflowing
     stationary: Array
     mean_speed: float  # π·speeds
-    error: float  # of that mean, as it was computed
 
     def flows(self) -> Array:
         """Return π∘speeds for the rising states."""
@@ -38,24 +44,69 @@ def background_of(data: ExactData, names: Names | None, has_zero_drift: bool = F
     if has_row_sums(data):
         reason = "Q's rows do not sum to zero, which is killing, and then there is no stationary level"
         raise InputError(Message(reason, ". If that is rounding, ", AS_GENERATOR))
-    closed = [states for states, is_closed in classes(data.rates > 0) if is_closed]
-    if len(closed) > 1:
-        raise InputError(
-            f"the chain has {len(closed)} closed classes of states, so the level depends on where it starts. "
-            "Give one class at a time"
-        )
-    [states] = closed
+    states = closed_class(data.rates)
     unit = power_of_two(float(np.abs(data.speeds[states]).max()))
     rates, speeds = data.rates[np.ix_(states, states)], data.speeds[states] / unit
     stationary = stationary_vector(rates)
-    mean_speed, error = mean_of(speeds, rates, stationary) if states.size > 1 else (float(speeds[0]), 0.0)
-    if not mean_speed < 0 or has_zero_drift:
+    mean_speed = 0.0 if has_zero_drift else _mean_speed(speeds, rates, stationary)
+    if not mean_speed < 0:
         mean = "0, to rounding" if has_zero_drift else f"{mean_speed * unit:.3g}"
         raise InputError(
             f"the level does not tend to fall, so it has no stationary law: its mean net rate is {mean}"
         )
     names = names or tuple(range(data.speeds.size))
-    return Background(names, states, rates, speeds, unit, stationary, mean_speed, error)
+    return Background(names, states, rates, speeds, unit, stationary, mean_speed)
+
+
+def closed_class(rates: Array) -> Index:
+    """Return the states that are never left for good. Raises InputError if they fall into several classes."""
+    closed = [states for states, is_closed in classes(rates > 0) if is_closed]
+    if len(closed) > 1:
+        raise InputError(
+            f"the chain has {len(closed)} closed classes of states, so the level depends on where it starts. "
+            "Give one class at a time"
+        )
+    return closed[0]
+
+
+def _mean_speed(speeds: Array, rates: Array, stationary: Array) -> float:
+    """Return π·speeds to its last digits, in ball arithmetic if rounding would show."""
+    if speeds.size == 1:
+        return float(speeds[0])
+    mean, error = mean_of(speeds, rates, stationary)
+    if error <= _ERROR_IN_THE_DRIFT * abs(mean) or mean > 2 * error:  # where only the sign matters
+        return mean
+    if speeds.size > 2 * LARGEST_ORDER:
+        raise InputError(
+            f"the chain mixes so slowly that its drift needs ball arithmetic, which is tried for "
+            f"{2 * LARGEST_ORDER} states at most"
+        )
+
+    def at_one_precision() -> float:
+        from ..proof.drift import stationary_mean
+
+        return stationary_mean(speeds, rates)
+
+    return with_enough_bits(at_one_precision, speeds.size)
+
+
+def with_rests(source: RawInput) -> RawInput:
+    """Return a queue whose net rates are exactly 0 wherever they are that but for rounding.
+
+    A state that is left so rarely that the level moves far in it does not rest, however slow it is.
+    """
+    rates = source.written.rates
+    speeds = per_state("rates", source.rates, len(rates))
+    sizes, share = np.abs(speeds), NOISE / EPS * source.precision_of_rates
+    if not ((sizes > 0) & (sizes < share * sizes.max())).any():
+        return source
+    states = closed_class(rates)
+    with np.errstate(all="ignore"):  # in logarithms, since a quotient may overflow
+        moves = np.log(sizes[states]) - np.log(rates[states].sum(axis=1))
+    rests = (sizes[states] < share * sizes[states].max()) & (moves < moves.max() + np.log(share))
+    speeds = speeds.copy()
+    speeds[states[rests]] = 0
+    return source._replace(rates=speeds) if sizes[states[rests]].any() else source
 
 
 def has_row_sums(data: ExactData) -> bool:

@@ -102,9 +102,12 @@ class RowNorm:
 def reals(values: ArrayLike, key: str, what: str = "") -> Array:
     """Return the values as an array of floats. Text and complex numbers are refused."""
     try:
-        return np.asarray(values).astype(float, casting="same_kind", copy=False)
+        with np.errstate(over="raise"):
+            return np.asarray(values).astype(float, casting="same_kind", copy=False)
     except (TypeError, ValueError):
         raise InputError(f"{what}must be real numbers", key) from None
+    except FloatingPointError:
+        raise InputError(f"{what}must be within the range of double precision", key) from None
 
 
 def frozen(array: Array) -> Array:

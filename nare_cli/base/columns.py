@@ -84,7 +84,8 @@ class Row(TypedDict, total=False):
         Column(Role.METHOD, checked=True),
         Parameter(
             "text",
-            "Such as sda (see 'nare methods'), or your own generator. Default: fast; triplet for --matrices.",
+            "Such as sda (see 'nare methods'), or your own generator. Default: fast; for a general equation, "
+            "doubling with as much precision as every entry needs.",
             metavar="NAME",
             takes_code=True,
         ),
@@ -94,8 +95,8 @@ class Row(TypedDict, total=False):
         Column(Role.METHOD, checked=True),
         Parameter(
             "choice",
-            "Default: none; single with --eta; double with --xi; the valid one for --matrices.",
-            choices=("none", "single", "double"),
+            "Default: none; single with --eta; double with --xi. auto is the fullest shift that is valid.",
+            choices=("none", "single", "double", "auto"),
         ),
     ]
     eta: Annotated[
@@ -279,8 +280,7 @@ class Row(TypedDict, total=False):
         Column(Role.STOPPING),
         Parameter(
             "choice",
-            "What errors are measured against. With proved, that is an enclosure of X in ball arithmetic, "
-            "which needs the extra 'proved'.",
+            "What errors are measured against. With proved, that is an enclosure of X in ball arithmetic.",
             "auto",
             choices=("auto", "proved"),
         ),

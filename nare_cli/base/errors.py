@@ -46,7 +46,7 @@ class TooLargeError(InputError, MemoryError):
 
 
 class MethodError(Exception):
-    """A user's method or residual raised, ended, or gave something that cannot be used."""
+    """A method or a user's residual raised, ended, or gave something that cannot be used."""
 
 
 class ExhaustedError(MethodError):

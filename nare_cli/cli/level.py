@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, cast
 
 import click
 
 from ..base.columns import PARAMETERS
-from ..base.errors import AccuracyWarning, InputError
+from ..base.errors import InputError
 from ..base.messages import spelled
 from .options import FLAGS, Subcommand, format_option, numbers_in, pairs, parameter_option, parameter_options
 from .output import diverting_what_is_printed, note, notes
+from .progress import progress
 
 if TYPE_CHECKING:
     from ..applications.level.law import Level
@@ -75,17 +75,15 @@ def command(
     level = _level({**flags, "parameters": pairs("parameters", parameters)})
     notes(level.notes)
     try:
-        with warnings.catch_warnings(record=True) as about_tails:
-            warnings.simplefilter("always", AccuracyWarning)
-            rows = level_rows(level, asked, chances, powers, by_state)
+        rows = level_rows(level, asked, chances, powers, by_state)
     except InputError as error:
         raise InputError(error.reason, _FLAG_FOR.get(error.key or "", error.key)) from None
     if form == "json" and any(math.inf in row.values() for row in rows):
         notes(["JSON has no infinity, so null stands for it."])
         rows = [{name: None if value == math.inf else value for name, value in row.items()} for row in rows]
     show(form, rows, lambda: [level_table(rows, asked)])
-    for text in filter(None, [level.warning, *(str(caught.message) for caught in about_tails)]):
-        note(f"Warning: {spelled(text, FLAGS)}")
+    if level.warning:
+        note(f"Warning: {spelled(level.warning, FLAGS)}")
 
 
 def _numbers(lists: Sequence[str], key: str) -> list[float]:
@@ -110,9 +108,10 @@ def _level(given: dict[str, object]) -> Level:
         singular = str(given["singular"] or error.singular)
         return level_that_never_rises(error.source, PARAMETERS["singular"].word(singular))
     try:
-        return find_level(problem)
+        with progress(""):
+            return find_level(problem)
     except ConvergenceError as error:
-        raise click.ClickException(f"Psi did not converge: {error}") from None
+        raise click.ClickException(f"there is no Psi to find the level from: {error}") from None
     except InputError:
         notes(problem.notes)  # which may say why
         raise

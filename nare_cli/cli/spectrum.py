@@ -39,7 +39,7 @@ def command(form: str, everything: bool, parameters: tuple[str, ...], **given: o
       nare spectrum --n 8 --shift double
       nare spectrum --n 32 --eta 1 --xi -1 --force-shift --format json
     """
-    from ..contract.equation import M_MATRIX
+    from ..contract.equation import M_MATRIX, Reinterpretable
     from ..experiments.case import Case
     from ..experiments.problems import make_problem
     from ..report.tables import spectra
@@ -51,7 +51,9 @@ def command(form: str, everything: bool, parameters: tuple[str, ...], **given: o
     with diverting_what_is_printed():
         problem = make_problem(given | {"parameters": pairs("parameters", parameters)})
     equation = equation_of(problem)
-    settings = complete(equation, given | {"method": "sda", "kernel": "dense"})
+    # A general problem has few valid shifts, and the spectrum is asked for to see what the fullest does.
+    shift = given["shift"] or ("auto" if isinstance(equation, Reinterpretable) else None)
+    settings = complete(equation, given | {"method": "sda", "kernel": "dense", "shift": shift})
     if M_MATRIX not in equation.offers:
         raise InputError("the spectrum is analysed only within the M-matrix theory", "problem")
     require_room_for_spectrum(equation)

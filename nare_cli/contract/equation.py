@@ -10,7 +10,7 @@ from ..base.arrays import Array
 from ..base.columns import Row
 from ..base.parameters import Variables
 from .exact import ExactM, Number
-from .iterate import Dual, Iterate, Matrix, Vectors
+from .iterate import Dual, Errors, Iterate, Matrix, Vectors
 from .task import P_co, Problem, Task, Yielded
 
 # What a method may need of an equation.
@@ -57,11 +57,12 @@ class HistoryMeasures(NamedTuple):
     entry_error: float | None = None
 
 
-class Errors(NamedTuple):
-    """The relative errors of an X."""
+class DefaultMethod(NamedTuple):
+    """What runs where no method is named."""
 
-    in_norm: float = 0.0
-    worst_entry: float = 0.0
+    name: str
+    shift: str | None = None  # the one that it takes unless another is asked for
+    is_vouched: bool = False  # whether its last iterate gives way to an X that is right in every entry
 
 
 class Kinds(NamedTuple):
@@ -83,10 +84,10 @@ class EquationMeasures(Protocol):
     def residual(self, iterate: Iterate, enough: float = ...) -> float:
         """The residual, or any lower bound on it that is at least ``enough``."""
 
-    def error(self, iterate: Iterate, enough: float = ...) -> float:
+    def error(self, iterate: Iterate, enough: float = ...) -> float | None:
         """Return ‖X_k − X‖∞/‖X‖∞, or a lower bound on it that is at least ``enough``.
 
-        It needs ``has_error``.
+        It needs ``has_error``, and is None if no accurate X turns out to be had.
         """
 
     def entry_error(self, iterate: Iterate) -> float | None:
@@ -139,8 +140,11 @@ class Equation(Protocol[P_co]):
     @property
     def problem(self) -> P_co: ...
 
-    def default_methods(self, given: Row) -> tuple[str, ...]:
-        """Return the method for a run that names none, and perhaps one to try if that disappoints."""
+    def default_method(self, given: Row) -> DefaultMethod:
+        """Return the method for a run that names none."""
+
+    def fullest_shift(self, given: Row, traits: Traits) -> str:
+        """Return the shift that ``auto`` stands for."""
 
     def defaults(self, given: Row, traits: Traits) -> Row:
         """The shift and the stop that go with the settings and the method, and a tolerance or its formula."""
@@ -158,8 +162,8 @@ class Equation(Protocol[P_co]):
 
     def zero(self) -> Matrix: ...
 
-    def require_exact(self, most_states: int) -> None:
-        """Raise InputError if ``exact`` has nothing to give, or more states of one kind than this."""
+    def exact_order(self, most_states: int) -> int:
+        """Return the order of ``exact``. Raise InputError if it has none, or more states of one kind."""
 
     def exact_id(self) -> str:
         """Return a text that is the same for two equations only if ``exact`` is."""
@@ -209,6 +213,14 @@ class Reinterpretable(ABC):
     @abstractmethod
     def warning_on_interpretation(self, x: Array, limit: float) -> str:
         """Return a warning if the data may stand for an equation whose solution is not ``x``."""
+
+
+class Vouchable(ABC):
+    """An equation whose default method ends with more precision, where doubling alone is not enough."""
+
+    @abstractmethod
+    def vouched(self, task: Task[Problem]) -> Task[Problem]:
+        """Return the task in the form whose last iterate is right in every entry."""
 
 
 class HasVectors(ABC):

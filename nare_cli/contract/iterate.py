@@ -38,14 +38,29 @@ class Dense:
         return vectors @ (self.array if transpose else self.array.T)
 
 
+class Errors(NamedTuple):
+    """The relative errors of an X."""
+
+    in_norm: float = 0.0
+    worst_entry: float = 0.0
+
+
+class Assurance(NamedTuple):
+    """What is known of an X without a second solution to compare it with."""
+
+    errors: Errors
+    is_proved: bool = False  # whether X comes from ball arithmetic
+    remark: str = ""
+
+
 class Iterate(NamedTuple):
     """X_k. A method never changes an array that it has yielded."""
 
     matrix: Matrix
     step: float | None = None  # the paper's relative step Err; None at k = 0
     counters: Mapping[str, float] | None = None  # a user's method's own, as they stood when it yielded this
-    # Once ``triplet`` has settled on a general equation: an entry's relative error, or infinity if unknown.
-    rounding: float | None = None
+    height: float | None = None  # from ``triplet``, once it has settled: the mean height of X's paths
+    assurance: Assurance | None = None
 
 
 class Vectors(NamedTuple):

@@ -124,10 +124,6 @@ class Task(ABC, Generic[P_co]):
     def _expected(self) -> str:
         return f"an array of shape {self.problem.shape}"
 
-    def polish(self, x: Array, height: float) -> tuple[Array, float | None]:
-        """Return the ``x`` that ``triplet`` settled on, perhaps corrected, and the rounding left in it."""
-        return x, None
-
     def coefficients(self) -> Shifted:
         return Shifted(self)
 

@@ -58,10 +58,6 @@ class Case:
 
     def change_since(self, row: Row) -> str:
         """Return why a stored row of this key is not the experiment that a run now would be, if so."""
-        # The key is the first choice's, also in a row that the second choice gave.
-        choices = self.settings, self.settings.second_choice
-        if not any(choice.method.name == row["method"] for choice in choices if choice):
-            return "another method is asked for"
         # The kernel that "auto" stands for depends on the rest of the sweep, and is no part of the key.
         kernels = None, self.settings.kernel, "dense" if self.settings.prefers_dense else None
         if row["kernel"] not in kernels:
@@ -76,9 +72,9 @@ class Case:
         """
         identity, fingerprint, names = self._description
         requested = self.settings.chosen | identity
-        key = case_key(
-            requested, fingerprint + "".join(code.fingerprint for code in self.settings.user_code.values())
-        )
+        of_code = "".join(code.fingerprint for code in self.settings.user_code.values())
+        # The default may end in ball arithmetic, as the method of the same name does not.
+        key = case_key(requested, fingerprint + of_code + ("vouched" if self.settings.is_vouched else ""))
         wording = Row(
             label=self.label, case_label=self.case_label, tolerance_formula=self.settings.tolerance_formula
         )

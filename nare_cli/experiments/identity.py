@@ -52,7 +52,9 @@ def variant_id(settings: Settings, formulas: Mapping[str, str | None]) -> str:
         for name in _OF_A_COMPETITOR
         if name in settings.given and chosen[name] not in (None, PARAMETERS[name].default)
     }
-    if asked.get("shift") == "none" and "shift" not in settings.method.family.accepts:
+    if settings.shift_is_auto and "shift" in settings.method.family.accepts:
+        asked["shift"] = "auto"
+    elif asked.get("shift") == "none" and "shift" not in settings.method.family.accepts:
         del asked["shift"]
     options = parse_options(settings.chosen["options"])
     for key, text in formulas.items():

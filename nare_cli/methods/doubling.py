@@ -50,7 +50,7 @@ def _larger_parameter(task: Task[Problem], gamma_a: float | None, gamma_d: float
 
 
 def triplet(task: Task[Problem]) -> Iterator[Iterate]:
-    yield from doubling(task.triplet(), task.problem.shape[1], task.polish)
+    yield from doubling(task.triplet(), task.problem.shape[1])
 
 
 def require_large_gamma(task: Task[Problem]) -> None:

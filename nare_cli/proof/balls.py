@@ -9,18 +9,16 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb, arb_mat, ctx
 
+from ..base.activity import announce
 from ..base.arrays import Array, Index, Mask
 from ..base.errors import InputError
 from ..contract.exact import ExactM, Numbers, as_numbers
+from .precision import TooFewBits
 
 # Floats span 2,100 binary places, and at zero drift a step gains only one.
 _MOST_STEPS = 2400
-
-
-class TooFewBits(ArithmeticError):
-    """The balls have grown too wide to decide something."""
 
 
 class _Scaled(NamedTuple):
@@ -42,7 +40,8 @@ def bounds(exact: ExactM) -> tuple[Array, Array]:
     start = _solved(identity * gamma + level.matrix, identity * gamma - level.matrix)
     e, g, h, f = map(_matrix, (start[:n, :n], start[:n, n:], start[n:, :n], start[n:, n:]))
     one = _matrix(identity[:n, :n])
-    for _ in range(_MOST_STEPS):
+    for step in range(_MOST_STEPS):
+        announce(f"ball arithmetic with {ctx.prec} bits, step {step}")
         if found := _floats_around(_array(h), _array(_remainder(e, f, level)), level.leads):
             return (found[0].T, found[1].T) if exact.transposed else found
         system = one - g * h

@@ -1,24 +1,19 @@
-"""Proved bounds on X: finding the precision that they need, and measuring errors against them."""
+"""Proved bounds on X, and errors that are measured against them."""
 
-import threading
-from contextlib import suppress
-from importlib.util import find_spec
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import SMALLEST, Array, frozen, norm, ratio
-from ..base.errors import InputError, missing_extra
+from ..base.errors import InputError, TooLargeError
 from ..base.expressions import EPS
-from ..contract.equation import Equation, Errors
+from ..contract.equation import Equation
+from ..contract.exact import ExactM, Number
+from ..contract.iterate import Errors
 from ..contract.task import Problem
+from .precision import LARGEST_ORDER, PRECISION, with_enough_bits
 
-# A step costs the cube of M's order. At this one, a critical equation takes about a quarter of an hour.
-LARGEST_ORDER = 512
-# The precisions that are tried in turn. A step loses a few bits, and an entry of 1e-300 may need a thousand.
-_BITS = (128, 384, 1024, 3072, 8192)
-# python-flint has one precision for the whole process.
-_PRECISION = threading.Lock()
 # A program that compares methods asks for one proof many times. Each takes a megabyte at most.
 _MOST_KEPT = 16
 
@@ -28,6 +23,9 @@ class Enclosure(NamedTuple):
 
     lower: Array
     upper: Array
+
+    def middle(self) -> Array:
+        return self.lower + (self.upper - self.lower) / 2
 
     def errors(self, x: Array) -> Errors:
         """Return upper bounds on the errors of ``x``, which are within 2ε of the true ones."""
@@ -43,38 +41,40 @@ Proof = Enclosure | str
 _KEPT: dict[str, Proof] = {}  # the oldest first
 
 
-def require_flint(key: str | None = None) -> None:
-    if find_spec("flint") is None:
-        raise missing_extra("proved", "python-flint", key)
-
-
 def proof_of(equation: Equation[Problem]) -> Proof:
-    """Return the enclosure of X, or a sentence that says why there is none."""
+    """Return the enclosure of X, or a sentence that says why there is none. It may raise TooLargeError."""
     try:
-        equation.require_exact(LARGEST_ORDER)
+        order = equation.exact_order(LARGEST_ORDER)
     except InputError as error:
         return f"there is no proof: {error.reason}"
-    with _PRECISION:
+    with PRECISION:
         if (key := equation.exact_id()) not in _KEPT:
-            _KEPT[key] = _prove(equation)
+            _KEPT[key] = _tried(equation, order)
             if len(_KEPT) > _MOST_KEPT:
                 del _KEPT[next(iter(_KEPT))]
         return _KEPT[key]
 
 
-def _prove(equation: Equation[Problem]) -> Proof:
-    """Try each precision in turn, until the bounds are narrow."""
-    from flint import arb, ctx
-
-    from .balls import TooFewBits, bounds
-
-    usual = ctx.prec
+def _tried(equation: Equation[Problem], order: int) -> Proof:
     try:
-        for ctx.prec in _BITS:
-            with suppress(TooFewBits), np.errstate(all="ignore"):
-                return Enclosure(*map(frozen, bounds(equation.exact(arb))))
+        return enclose(equation.exact, order)
+    except TooLargeError:  # which is about this machine, and not about the equation
+        raise
     except InputError as error:
         return f"there is no proof: {error.reason}"
-    finally:
-        ctx.prec = usual
-    return f"there is no proof: even with {_BITS[-1]} bits, the bounds stay too wide"
+
+
+def enclose(exact: Callable[[Number], ExactM], order: int) -> Enclosure:
+    """Return the enclosure of the X of an equation with so many states.
+
+    Raises InputError if there is none.
+    """
+
+    def at_one_precision() -> Enclosure:
+        from flint import arb
+
+        from .balls import bounds
+
+        return Enclosure(*map(frozen, bounds(exact(arb))))
+
+    return with_enough_bits(at_one_precision, order)

@@ -1,20 +1,15 @@
-"""From an equation and complete settings to a solution: one attempt, or two where no method was named."""
+"""From an equation and complete settings to a solution."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import cast
 
-import numpy as np
-
 from ..base.arrays import ratio
-from ..base.errors import TooLargeError
-from ..base.limits import error_limit
 from ..base.messages import Message
 from ..contract.equation import HistoryMeasures
 from ..contract.iterate import Dual, Iterate
 from ..contract.task import Problem
-from ..methods.method import Method
 from ..proof.enclosure import proof_of
 from .diagnosis import Diagnosis, diagnose
 from .driver import Observer, Run, Status, drive
@@ -22,63 +17,19 @@ from .kernel_check import compression_caveats
 from .measures import Measures
 from .requirements import require_applicable, require_memory
 from .settings import AnyEquation, AnyProblem, Settings, complete, equation_of, stopping_rule
-from .solution import ConvergenceError, Details, HistoryLine, Solution, details_of, warning_of
+from .solution import ConvergenceError, Details, HistoryLine, Solution, warning_of
 
 OnStep = Callable[[int], None]
-
-# No second method could improve on an error this small by more than rounding.
-_ROUNDING_LEVEL = 1e-13
-# The second choice must be better by this factor, so that rounding does not decide between two equals.
-_CLEARLY = 4
 
 
 def solve_with(
     equation: AnyEquation, settings: Settings, history: bool = False, on_step: OnStep | None = None
 ) -> Solution:
-    """Return the solution, whatever its status. If the first choice of method disappoints, try the second."""
-    if settings.awaits_a_proof:
-        settings = settings.with_proof(proof_of(equation))
-    first = _attempt(equation, settings, history, on_step)
-    if settings.second_choice is None or _cannot_be_bettered(first):
-        return first
-    try:
-        second = _attempt(equation, settings.second_choice, history, on_step)
-    except TooLargeError:
-        return first
-    return second if _is_better(second, first) else first
-
-
-def _worst_error(solution: Solution) -> float:
-    """Return the error in the norm or in any one entry, whichever is larger."""
-    errors = [solution.error or 0.0, solution.entry_error or 0.0]
-    return float(np.nan_to_num(errors, nan=np.inf).max())
-
-
-def _cannot_be_bettered(first: Solution) -> bool:
-    """Return whether its errors are rounding, or the reference's own, which any result would inherit."""
-    if not first.converged:
-        return False
-    return _worst_error(first) <= max(_ROUNDING_LEVEL, *details_of(first).reference_errors())
-
-
-def _is_better(second: Solution, first: Solution) -> bool:
-    """Return whether one solution is better than another.
-
-    Converging counts most, then meeting the tolerance in the norm, and then the worst entry.
-    """
-    if second.converged != first.converged:
-        return second.converged
-    limit = error_limit(first.tolerance)
-    first_is_close, second_is_close = ((each.error or 0.0) <= limit for each in (first, second))
-    if first_is_close != second_is_close:
-        return second_is_close
-    return _CLEARLY * _worst_error(second) < _worst_error(first)
-
-
-def _attempt(equation: AnyEquation, settings: Settings, history: bool, on_step: OnStep | None) -> Solution:
-    """Run one method, diagnose the run, time it, and return all that as a solution."""
+    """Run the method, diagnose the run, time it, and return all that as a solution, whatever its status."""
     require_memory(equation, settings)
     require_applicable(equation, settings)
+    if settings.awaits_a_proof:
+        settings = settings.with_proof(proof_of(equation))
     measures, lines = Measures(equation, settings), list[HistoryLine]()
     observe = partial(_observe, measures, lines if history else None, on_step) if history or on_step else None
     run = _run(measures, observe, history)
@@ -134,9 +85,8 @@ def _details(diagnosis: Diagnosis, measures: Measures, message: str) -> Details:
         entry_error=partial(measures.entry_error, iterate),
         kinds=partial(measures.kinds, iterate),
         caveats=diagnosis.warnings,
-        dual=partial(equation.dual, iterate.matrix, partial(_solve_dual, measures.settings.method)),
+        dual=partial(equation.dual, iterate.matrix, _solve_dual),
         vectors=partial(measures.vectors, iterate),
-        reference_errors=partial(measures.reference_errors, iterate),
         settings=measures.settings,
     )
 
@@ -182,12 +132,13 @@ def _run(measures: Measures, observe: Observer | None, keep_times: bool) -> Run:
 
 def _remarks(settings: Settings, run: Run) -> str:
     """Return what there is to say of a run that converged."""
-    if not run.timed_imports or settings.chosen["repeats"]:
-        return settings.remark
-    of_imports = (
-        f"seconds includes the import of {run.timed_imports[0]} in another thread, which repeats removes"
-    )
-    return "; ".join(filter(None, [settings.remark, of_imports]))
+    remarks = [settings.remark]
+    if run.iterate and run.iterate.assurance:
+        remarks.append(run.iterate.assurance.remark)
+    if run.timed_imports and not settings.chosen["repeats"]:
+        module = run.timed_imports[0]
+        remarks.append(f"seconds includes the import of {module} in another thread, which repeats removes")
+    return "; ".join(filter(None, remarks))
 
 
 def _timings(first: Run, measures: Measures) -> tuple[list[float], list[float], list[float]]:
@@ -217,11 +168,14 @@ def _median(values: Sequence[float]) -> float:
     return (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
 
 
-def _solve_dual(method: Method, dual: Problem) -> Dual:
-    """Solve the dual equation, by X's method if that gets every entry right, and otherwise by the default."""
-    equation = equation_of(cast(AnyProblem, dual))
-    settings = complete(equation, {"method": method} if method.family.entrywise else {})
-    solution = solve_with(equation, settings)
+def solve_by_default(problem: AnyProblem) -> Solution:
+    """Return the default solve, whatever its status, and without issuing its warning."""
+    equation = equation_of(problem)
+    return solve_with(equation, complete(equation, {}))
+
+
+def _solve_dual(dual: Problem) -> Dual:
+    solution = solve_by_default(cast(AnyProblem, dual))
     if not solution.converged:
         raise ConvergenceError(solution)
     if not solution.warning:

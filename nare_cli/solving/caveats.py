@@ -40,7 +40,7 @@ def _about_the_data(iterate: Iterate, measures: Measures, limit: float) -> list[
     text = measures.of_equation.data_warning(iterate, limit)
     moved = measures.reference_errors(iterate).in_norm
     if moved > max(limit, (measures.error(iterate) or 0.0) / 10) and not text:
-        text = f"some drift is so near zero that rounding the data moves X by about {moved:.0e}"
+        text = f"in double precision, rounding or underflow may move X by about {moved:.0e}"
     return caveat(WarningKind.DOUBTFUL_DATA, text)
 
 

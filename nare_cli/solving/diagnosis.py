@@ -82,7 +82,7 @@ def _why_not_the_solution(run: Run, iterate: Iterate, measures: Measures) -> str
     solution. Under a rule that the user has named, an iterate that is merely far off gets a warning.
     """
     settings, of_equation = measures.settings, measures.of_equation
-    if settings.method.family.direct:
+    if settings.method.family.direct or (settings.is_vouched and iterate.assurance):
         return ""
     if of_equation.is_known_to_be_right(iterate):
         return of_equation.not_minimal(iterate, measures.task, _FAR)
@@ -106,7 +106,7 @@ def _why_direct_result_fails(run: Run, iterate: Iterate, measures: Measures) -> 
         return fault
     rule = direct_rule(measures.settings, measures.of_equation.has_error)
     if rule.stop != "nothing":
-        value = measures.tested_error(iterate) if rule.by_error else measures.residual(iterate)
+        value = measures.error_to_stop_on(iterate) if rule.by_error else measures.residual(iterate)
         if not (value or 0.0) < rule.tolerance:
             what = rule.stop.replace("-", " ")
             return f"its {what} {value:.1e} is not below the tolerance {rule.tolerance:.3g}"

@@ -122,11 +122,17 @@ class Run:
                 return Status.BREAKDOWN, f"step {k} gave values that are not finite"
             error = self._accept(k, iterate, residual)
 
-            met = self._meets_the_rule(residual, iterate.step, error)
-            objection = self.measures.unfinished(iterate) if met and not rule.to_the_letter else ""
+            is_on_its_way = rule.needs_assurance and not iterate.assurance
+            met = not is_on_its_way and self._meets_the_rule(residual, iterate.step, error)
+            is_final = rule.to_the_letter or rule.needs_assurance
+            objection = self.measures.unfinished(iterate) if met and not is_final else ""
             if met and not objection:
                 return Status.CONVERGED, ""
-            if iterate.step is not None and self.progress.stalled(k, iterate, iterate.step):
+            if (
+                not is_on_its_way
+                and iterate.step is not None
+                and self.progress.stalled(k, iterate, iterate.step)
+            ):
                 break
             if k >= rule.max_iter and objection and not (rule.limit_is_given or iterate.step):
                 break  # more steps would not help an iterate that has stopped moving
@@ -142,7 +148,7 @@ class Run:
         """The residual, or 0 where the rule needs none. At the start, which has no step, it detects NaN."""
         if self.rule.by_residual:
             return self.measures.residual(iterate, self.rule.tolerance)
-        if iterate.step is None and self.rule.stop != "nothing":
+        if iterate.step is None and self.rule.stop != "nothing" and not self.rule.needs_assurance:
             return self.measures.relative_residual(iterate, self.rule.tolerance)
         return 0.0
 
@@ -156,7 +162,9 @@ class Run:
         if self.keep_times:
             self.times.append(self.watch.seconds)
         observed = self.observe(k, iterate) if self.observe else None
-        error = self.measures.tested_error(iterate, self.rule.tolerance) if self.rule.by_error else observed
+        error = (
+            self.measures.error_to_stop_on(iterate, self.rule.tolerance) if self.rule.by_error else observed
+        )
         if error is not None:
             self.progress.note(k, iterate, error if observed is None else observed)
         elif self.rule.by_residual:

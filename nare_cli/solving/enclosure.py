@@ -5,12 +5,12 @@ import warnings
 from ..base.errors import AccuracyWarning, InputError
 from ..base.limits import error_limit
 from ..contract.equation import Reinterpretable
-from ..proof.enclosure import Enclosure, proof_of, require_flint
+from ..proof.enclosure import Enclosure, proof_of
 from .settings import AnyProblem, equation_of
 
 
 def enclosure(problem: AnyProblem) -> Enclosure:
-    """Prove bounds on every entry of the minimal solution X, in ball arithmetic. Needs the extra "proved".
+    """Prove bounds on every entry of the minimal solution X, in ball arithmetic.
 
     The proof is about your own numbers: Q and its rates before any division, or the nodes and weights. Where
     row sums were taken for rounding, it is about the equation that has those sums exactly zero.
@@ -29,7 +29,9 @@ def enclosure(problem: AnyProblem) -> Enclosure:
     Raises
     ------
     InputError
-        If there is no proof, with the reason, or if python-flint is not installed.
+        If there is no proof, with the reason.
+    TooLargeError
+        If the balls would not fit in memory.
 
     Warns
     -----
@@ -43,7 +45,6 @@ def enclosure(problem: AnyProblem) -> Enclosure:
     >>> print(lower[0, 0], upper[0, 0])
     0.2679491924311227 0.26794919243112275
     """
-    require_flint()
     equation = equation_of(problem)
     if isinstance(proof := proof_of(equation), str):
         raise InputError(proof)

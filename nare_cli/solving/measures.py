@@ -7,8 +7,8 @@ import numpy as np
 
 from ..base.errors import MethodError, NotApplicableError
 from ..base.expressions import EPS
-from ..contract.equation import NO_VECTORS, Equation, Errors, HasVectors, HistoryMeasures, Kinds
-from ..contract.iterate import Iterate, Vectors
+from ..contract.equation import NO_VECTORS, Equation, HasVectors, HistoryMeasures, Kinds
+from ..contract.iterate import Errors, Iterate, Vectors
 from ..contract.task import Problem
 from ..methods.user import own_residual
 from ..proof.enclosure import Enclosure
@@ -60,8 +60,10 @@ class Measures:
         with np.errstate(all="ignore"):
             if self._enclosure:
                 error = self._proved_errors(self._enclosure, iterate).in_norm
-            elif self.of_equation.has_error:
-                error = self._not_below_resolution(self.of_equation.error(iterate, enough))
+            elif (
+                self.of_equation.has_error and (found := self.of_equation.error(iterate, enough)) is not None
+            ):
+                error = self._not_below_resolution(found)
             else:
                 return None
         if enough == math.inf:  # both the warnings and the solution ask for that of the result
@@ -80,11 +82,17 @@ class Measures:
         """Return the worst entry's error if the run stops on that, and otherwise the error in the norm."""
         if not self._stops_on_entries:
             return self.error(iterate, enough)
-        if (error := self.entry_error(iterate)) is None:
+        if (error := self.entry_error(iterate)) is None and not self.of_equation.has_small_entries:
             raise NotApplicableError(
                 "at this size, entry_error is measured only of an iterate that is dense or one pair (u, v)",
                 "stop",
             )
+        return error
+
+    def error_to_stop_on(self, iterate: Iterate, enough: float = math.inf) -> float:
+        """Return ``tested_error``, for a run that cannot do without it."""
+        if (error := self.tested_error(iterate, enough)) is None:
+            raise NotApplicableError("there is no accurate X to measure the error against", "stop")
         return error
 
     def _proved_errors(self, enclosure: Enclosure, iterate: Iterate) -> Errors:

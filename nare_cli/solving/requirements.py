@@ -18,7 +18,7 @@ def memory_need(shape: tuple[int, int], settings: Settings) -> float:
 
 def require_memory(equation: Equation[Problem], settings: Settings) -> None:
     n, need = max(equation.shape), memory_need(equation.shape, settings)
-    default = methods.METHODS[equation.default_methods(Row())[0]]
+    default = methods.METHODS[equation.default_method(Row()).name]
     remedy = ""
     if settings.kernel == "dense" and can_compress(equation, settings.method):
         remedy = Message("The compressed kernel needs far less. ", Remedy({"kernel": "compressed"}))

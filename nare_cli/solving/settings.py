@@ -11,13 +11,13 @@ from ..base.columns import ERROR_STOPS, HOW_TO_SOLVE, PARAMETERS, Row, as_row, h
 from ..base.errors import InputError
 from ..base.expressions import formula
 from ..base.options import options_text
-from ..contract.equation import Compressible, Equation, Reinterpretable
+from ..contract.equation import Compressible, Equation, Reinterpretable, Vouchable
 from ..contract.task import Problem, Task
 from ..general.equation.problem import MatrixProblem
 from ..general.equation.protocols import GeneralEquation
 from ..general.equation.unchecked import UncheckedEquation, without_checks
 from ..methods.method import PLAIN_OPTIONS, Method
-from ..proof.enclosure import Proof, require_flint
+from ..proof.enclosure import Proof
 from ..transport.equation import TransportEquation
 from ..transport.problem import TransportProblem
 from ..user_code.function import UserCode, user_code
@@ -67,8 +67,9 @@ def as_meant(problem: AnyProblem, given: Given) -> AnyEquation:
 
 
 def _asks_for_a_shift(given: Given) -> bool:
-    if given.get("shift") is not None:
-        return PARAMETERS["shift"].word(given["shift"]) != "none"
+    """Return whether a shift is asked for in a way that says that M is singular, as "auto" does not."""
+    if given.get("shift") is not None and (shift := PARAMETERS["shift"].word(given["shift"])) != "auto":
+        return shift != "none"
     return given.get("eta") is not None or given.get("xi") is not None
 
 
@@ -80,6 +81,7 @@ class StoppingRule(NamedTuple):
     max_iter: int
     to_the_letter: bool = False  # the user named it, so the first iterate that meets it ends the run
     limit_is_given: bool = False  # the user chose ``max_iter``
+    needs_assurance: bool = False  # only an iterate that is vouched for ends the run
 
     @property
     def by_residual(self) -> bool:
@@ -111,7 +113,8 @@ class Settings:
     tolerance_formula: str | None = None  # what the tolerance was computed from, such as n*eps
     own_residual: UserCode | None = None
     prefers_dense: bool = False  # whether auto stands beside a user's method
-    second_choice: Settings | None = None  # where no method was named: what to try if this one disappoints
+    is_vouched: bool = False  # no method was named, and the last iterate gives way to a vouched X
+    shift_is_auto: bool = False  # it was asked for so, and ``chosen`` has the one that this stands for
     proof: Proof | None = None  # once it has been tried, where the reference is to be proved
 
     @property
@@ -140,13 +143,14 @@ class Settings:
     def with_proof(self, proof: Proof) -> Settings:
         """Return these settings with the enclosure to measure errors against, or a remark on its lack."""
         remarks = [self.remark, f"the error is not proved, since {proof}" if isinstance(proof, str) else ""]
-        second = self.second_choice and self.second_choice.with_proof(proof)
-        return replace(self, proof=proof, remark="; ".join(filter(None, remarks)), second_choice=second)
+        return replace(self, proof=proof, remark="; ".join(filter(None, remarks)))
 
     def task(self, equation: Equation[Problem]) -> Task[Problem]:
         task = equation.task(self.chosen)
         if isinstance(equation, Compressible) and self.kernel == "compressed":
             return equation.compressed(task, self.method.family)
+        if isinstance(equation, Vouchable) and self.is_vouched:
+            return equation.vouched(task)
         return task
 
     def preferring_dense(self, equation: Equation[Problem]) -> Settings:
@@ -166,8 +170,6 @@ def complete(equation: Equation[Problem], given: Given) -> Settings:
     plain = {**given, "method": None} | ({"residual_formula": None} if own_residual else {})
     named = [name for name in NAMES if plain.get(name) is not None]
     known = as_row({name: PARAMETERS[name].parse(given[name], equation.variables) for name in named})
-    if known.get("reference") == "proved":
-        require_flint("reference")
     if known.get("kernel") == "auto":
         del known["kernel"]
     if "stop" not in known and (own_residual or known.get("residual_formula") not in _LEAVE_THE_STOP_ALONE):
@@ -175,12 +177,15 @@ def complete(equation: Equation[Problem], given: Given) -> Settings:
     if own_residual:
         known["residual_formula"] = own_residual.name
 
-    choices = equation.default_methods(known) if given.get("method") is None else [given["method"]]
-    first, *others = (
-        _for_method(equation, methods.find(choice).form_for(equation.offers), known, given, own_residual)
-        for choice in choices
-    )
-    return replace(first, second_choice=others[0]) if others else first
+    shift_is_auto, choice, is_vouched = known.get("shift") == "auto", given.get("method"), False
+    if choice is None:
+        choice, its_shift, is_vouched = equation.default_method(known)
+        known |= Row(shift=its_shift) if its_shift else Row()
+    method = methods.find(choice).form_for(equation.offers)
+    if known.get("shift") == "auto":
+        known["shift"] = equation.fullest_shift(known, method.family)
+    settings = _for_method(equation, method, known, given, own_residual)
+    return replace(settings, is_vouched=is_vouched, shift_is_auto=shift_is_auto)
 
 
 def _for_method(
@@ -222,7 +227,10 @@ def stopping_rule(settings: Settings, has_error: bool) -> StoppingRule:
     chosen, given = settings.chosen, settings.given
     if not settings.method.family.direct:
         is_named, limit_is_given = "stop" in given, "max_iter" in given
-        return StoppingRule(chosen["tolerance"], chosen["stop"], chosen["max_iter"], is_named, limit_is_given)
+        needs_assurance = settings.is_vouched and not is_named
+        return StoppingRule(
+            chosen["tolerance"], chosen["stop"], chosen["max_iter"], is_named, limit_is_given, needs_assurance
+        )
     return direct_rule(settings, has_error)
 
 

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from ..base.arrays import Array
 from ..base.errors import AccuracyWarning, InputError
 from ..base.limits import Caveat, warning_text
-from ..contract.equation import Errors, Kinds
+from ..contract.equation import Kinds
 from ..contract.iterate import Dual, Matrix, Vectors
 from .driver import Status
 from .settings import AnyProblem, Settings
@@ -68,7 +68,6 @@ class Details(NamedTuple):
     caveats: Callable[[], list[Caveat]]
     dual: Callable[[], Dual]
     vectors: Callable[[], Vectors]
-    reference_errors: Callable[[], Errors] = Errors
     settings: Settings | None = None  # those that ran, which a saved solution does not have
 
 
@@ -331,7 +330,7 @@ def details_of(solution: Solution) -> Details:
 
 
 def settings_of(solution: Solution) -> Settings:
-    """Return the settings that gave a solution. They may be the second choice."""
+    """Return the settings that gave a solution."""
     assert solution._details.settings, "a saved solution has none"
     return solution._details.settings
 

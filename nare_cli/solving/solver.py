@@ -47,10 +47,11 @@ def solve(
         The equation.
     method : str or callable, optional
         A name that ``nare methods`` lists, your own generator function, or "FILE.py:NAME". The default is
-        "fast" for a transport problem, and the better of "triplet" and "adda" for a general one.
-    shift : {"none", "single", "double"}, optional
-        How many of the eigenvalues nearest zero to move away. For a transport problem the default follows
-        from `eta` and `xi`. For a general one it is the fullest valid shift, if the method takes one.
+        "fast" for a transport problem, and for a general one doubling with as much precision as every entry
+        needs. A method that is named runs as it was published.
+    shift : {"none", "single", "double", "auto"}, optional
+        How many of the eigenvalues nearest zero to move away. The default follows from `eta` and `xi`, and is
+        "none" without them. "auto" is the fullest shift that is valid for the problem and the method.
     eta, xi : float or str, optional
         The first shift, which is at least 0, and the second, which is at most 0. For a transport problem,
         each defaults to half of its admissible range. For a general one, `eta` defaults to the smallest

@@ -14,7 +14,14 @@ from ..base.columns import Row
 from ..base.errors import InputError
 from ..base.expressions import EPS, NearOne, is_finer
 from ..base.parameters import Value, Variables
-from ..contract.equation import M_MATRIX, TRANSPORT_STRUCTURE, Compressible, Description, Traits
+from ..contract.equation import (
+    M_MATRIX,
+    TRANSPORT_STRUCTURE,
+    Compressible,
+    DefaultMethod,
+    Description,
+    Traits,
+)
 from ..contract.exact import ExactM, Number, SingularClass, as_numbers, require_order
 from ..contract.iterate import Dense, Dual, Matrix, Vectors
 from ..contract.task import Problem, Task
@@ -52,8 +59,13 @@ class TransportEquation(Compressible):
         self.largest_saved = problem.n if problem.n > DENSE_UP_TO else problem.n**2
         self.variables: Variables = {"n": problem.n, "omega1": problem.rule.omega1}
 
-    def default_methods(self, given: Row) -> tuple[str, ...]:
-        return ("fast",)
+    def default_method(self, given: Row) -> DefaultMethod:
+        return DefaultMethod("fast")
+
+    def fullest_shift(self, given: Row, traits: Traits) -> str:
+        if "eta" in given or "xi" in given:
+            return "double" if "xi" in given else "single"
+        return "double" if "shift" in traits.accepts else "none"
 
     def defaults(self, given: Row, traits: Traits) -> Row:
         if given.get("shift") == "single" and given.get("xi"):
@@ -113,8 +125,9 @@ class TransportEquation(Compressible):
     def zero(self) -> Matrix:
         return Factored.of(self.problem, *np.zeros((2, self.problem.n)))
 
-    def require_exact(self, most_states: int) -> None:
+    def exact_order(self, most_states: int) -> int:
         require_order(2 * self.problem.n, most_states)
+        return 2 * self.problem.n
 
     def exact_id(self) -> str:
         quadrature = self.problem.rule

@@ -32,6 +32,7 @@ SECTIONS = {
         queues.sweep_share,
         proofs.proof_time,
         proofs.defeat,
+        proofs.against_mpmath,
         commands.sweeps,
         commands.cluster,
         files.reading,

@@ -17,13 +17,6 @@ def _worst(what, errors, target):
     return Line(what, f"worst of {len(errors)}", float(f"{max(errors):.1e}"), "<=", target)
 
 
-def _determined_to(q, rates, killing):
-    """How far the worst entry of Ψ moves when Q changes in its last bit."""
-    rng, exact = np.random.default_rng(0), psi_mp(q, rates, killing)
-    nudged = (q * (1 + np.finfo(float).eps * rng.choice([-1, 1], q.shape)) for _ in range(4))
-    return max(worst_entry(psi_mp(each, rates, killing), exact) for each in nudged)
-
-
 def accuracy():
     grid = [(n, *point) for n in (4, 12, 64, 256, 1024) for point in DIRECT_DOMAIN]
     for method, target in (("fast", 2e-15), ("explicit", 1e-13)):
@@ -49,19 +42,10 @@ def accuracy():
     yield _worst("`--matrices`, published examples", errors, 1e-12)
     for kind in KINDS:
         models = (random_model(np.random.default_rng(seed), kind) for seed in range(100))
-        errors = [
-            (model, worst_entry(solve(MatrixProblem.from_generator(*model)).X, psi_mp(*model)))
-            for model in models
-        ]
-        if kind != "zero drift":
-            yield _worst(f"Entries of Ψ, rates over 16 decades: {kind}", (x for _, x in errors), 1e-12)
-            continue
-        yield _worst(f"Entries of Ψ, rates over 16 decades: {kind}", (x for _, x in errors), None)
-        shares = (
-            error / max(1e-12, 20 * _determined_to(*model)) if error > 1e-12 else error / 1e-12
-            for model, error in errors
+        errors = (
+            worst_entry(solve(MatrixProblem.from_generator(*model)).X, psi_mp(*model)) for model in models
         )
-        yield _worst("… as a share of 1e-12, or of 20 times what the last bit of the rates moves", shares, 1)
+        yield _worst(f"Entries of Ψ, rates over 16 decades: {kind}", errors, 1e-12)
     errors = (
         distance(solve(MatrixProblem(*TransportProblem(64, *p).matrices())).X, exact_solution(64, *p))
         for p in (

@@ -20,7 +20,9 @@ def test_a_problem_is_known_by_its_data():
 
 
 def test_a_variant_is_known_as_it_was_asked_for():
-    rows = nare_cli.run({"problem": ["circulant", "circulant-singular"], "n": 4, "method": ["adda", "sda"]})
+    rows = nare_cli.run(
+        {"problem": ["circulant", "circulant-singular"], "n": 4, "method": ["adda", "sda"], "shift": "auto"}
+    )
     assert kinds(rows, "variant_id") == [0, 1, 0, 1]
     assert rows[0]["shift"] != rows[2]["shift"]
     etas = ["1/(4*omega1)", 0.1, {"from": 0, "to": "1/omega1", "points": 2}]

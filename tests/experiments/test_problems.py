@@ -131,7 +131,10 @@ def test_a_default_shift_shows_under_a_label():
     rows = nare_cli.run(
         {
             "problem": "bean",
-            "variants": [{"label": "A", "method": "sda"}, {"label": "B", "method": "triplet"}],
+            "variants": [
+                {"label": "A", "method": "sda", "shift": "auto"},
+                {"label": "B", "method": "triplet"},
+            ],
         }
     )
     for some, said in ((rows, "double for A"), (rows[:1], "shift is double")):

@@ -159,9 +159,5 @@ def problem_of(data):
 
 def true_entry_error(x, lower, upper):
     """The least that the worst relative error can be, over the entries that underflow leaves alone."""
-    seen = lower > 1e-280
+    seen = lower > 1e-290
     return float((np.maximum(lower - x, x - upper)[seen] / upper[seen]).max(initial=0))
-
-
-def is_right_or_warned(solution, true):
-    return true <= 1e-12 or (bool(solution.warning) and solution.entry_error >= true / 10)

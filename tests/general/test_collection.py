@@ -48,7 +48,7 @@ def test_against_mpmath(name, parameters, is_generator):
 
 
 def test_the_queue_of_the_benchmark():
-    exact = psi_mp(*sources(12, 0.5, 4.5))
+    exact = psi_mp(*sources(12, 0.5, 12 / 3 / 0.9))
     assert worst_entry(solve(nare_cli.problem("on-off", sources=12)).X, exact) < 1e-12
 
 
@@ -101,10 +101,13 @@ def test_the_list(nare):
     assert max(map(len, nare.inside("problems").stdout.splitlines())) <= 80
 
 
-@pytest.mark.parametrize(
-    ("load", "noted"), [(0.93, True), (0.95, False), (0.98, True), (0.99, True), (1.005, False)]
-)
-def test_the_true_load_of_the_on_off_queue_is_told(nare, load, noted):
-    drain = int(50 / 3 / load) + 0.5
-    shown = nare.inside("solve", "--problem", "on-off", "--parameter", f"load={load}").stderr
-    assert (f"true load {50 / 3 / drain:.5g}" in shown) == noted
+@pytest.mark.parametrize(("load", "level"), [(0.96, 221.81792661441006), (0.99, 912.9683142979457)])
+def test_the_on_off_queue_has_the_load_that_was_asked_for(nare, load, level):
+    [row] = nare.json("level", "--problem", "on-off", "--parameter", f"load={load}", "--tail", 1e-9)
+    assert row["x"] == close(level, rel=1e-11)  # the last bit of the drain counts 1/(1 − load) times
+
+
+@pytest.mark.parametrize(("count", "load"), [(21, 0.7), (33, 0.55), (27, 0.9), (63, 0.35), (66, 1.1)])
+def test_a_drain_that_is_whole_up_to_rounding_lets_a_state_rest(count, load):
+    problem = nare_cli.problem("on-off", sources=count, load=load)
+    assert (sum(problem.shape), problem.notes) == (count, ())

@@ -32,29 +32,28 @@ def test_a_rare_state_need_not_return_where_the_drift_is_just_negative():
     jumps = [[0, 1, 1e-26], [1, 0, 0], [1e-12, 0, 0]]
     solution = solve(MatrixProblem.from_generator(generator(jumps), [1, -1, 1]))
     true = np.abs(solution.X[:, 0] / [0.99999999999999, 0.9901951359278386] - 1).max()
-    assert families.is_right_or_warned(solution, true)
+    assert (true <= 1e-12, solution.warning) == (True, "")
 
 
-def assert_right_or_warned(problem):
+def assert_right(problem):
     solution = solve(problem)
-    true = families.true_entry_error(solution.X, *enclosure(problem))
-    assert families.is_right_or_warned(solution, true)
-    return solution
+    assert families.true_entry_error(solution.X, *enclosure(problem)) <= 1e-12
+    assert solution.warning == ""
 
 
 def test_paths_that_underflow_do_not_give_an_accurate_zero():
     jumps = [[0, 1e-130, 0, 1], [0, 0, 1e-100, 0], [0, 1, 0, 1e-80], [1e-220, 0, 0, 0]]
     problem = MatrixProblem.from_generator(generator(jumps), [-1, -1, -1, 1])
     assert_close(enclosure(problem)[0], [[1e-220, 1e-170, 1e-270]], rel=1e-12)
-    assert_right_or_warned(problem)
+    assert_right(problem)
 
 
-def test_nor_does_the_second_choice_of_method_give_one():
+def test_nor_does_a_longer_path_that_underflows():
     jumps = np.diag([1e-270, 1e-220, 1, 1e-40], 1)
     jumps[4, :2] = 1e-260, 1
     problem = MatrixProblem.from_generator(generator(jumps), [-2, 1, 1, -1, 2])
     assert_close(enclosure(problem)[0][0, 0], 2e-210, rel=1e-12)
-    assert_right_or_warned(problem)
+    assert_right(problem)
 
 
 @pytest.mark.parametrize("seed", [722, 899])

@@ -1,6 +1,5 @@
 """Ψ(s) for many s at once."""
 
-import re
 import tracemalloc
 import warnings
 
@@ -56,14 +55,36 @@ def test_two_states_in_closed_form_over_the_whole_range():
 
 
 @pytest.mark.parametrize("first", range(0, 200, 25))
-def test_seeded_chains_are_right_or_warned(first):
+def test_seeded_chains_are_right(first):
     for seed in range(first, first + 25):
         chain, values = seeded_chain(seed), seeded_values(seed, 2)
-        stack, warning = with_warning(MatrixProblem.from_generator(*chain), values)
-        told = {complex(s): float(error) for error, s in re.findall(r"about (\S+) at s = ([^,]+)", warning)}
-        for s, psi in zip(values, stack, strict=True):
-            if not (error := np.abs(psi - transform_mp(*chain, s)).max()) <= 1e-12:
-                assert told[complex(f"{s:.6g}")] >= error / 2, seed
+        for s, psi in zip(values, first_return(MatrixProblem.from_generator(*chain), values), strict=True):
+            assert np.abs(psi - transform_mp(*chain, s)).max() <= 1e-12, seed
+
+
+def test_a_stiff_chain_at_a_complex_s():
+    q = np.kron([[-1, 1], [1, -1]], np.eye(2)) + np.kron(np.eye(2), [[-1e12, 1e12], [1e12, -1e12]])
+    problem, s = MatrixProblem.from_generator(q, [1, -1, 2, -2]), 0.01 + 0.1j
+    assert abs(first_return(problem, s)[0, 0] - (0.9999986814955767 - 1.0625315987552187e-07j)) < 1e-12
+
+
+@pytest.mark.parametrize("s", [1e308 + 1e308j, 1.7e308, 5e-324 + 1e308j, 5e-324 + 5e-324j])
+def test_the_ends_of_the_range_of_s(s):
+    with mp.workdps(700):
+        z = 3 + 2 * mp.mpc(s)
+        expected = complex(4 / (z * (1 + mp.sqrt(1 - 8 / z / z))))
+    assert abs(first_return(TWO, s).item() - expected) < 1e-12
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).maxexp <= 1024, reason="a long double is a double here")
+def test_a_long_double_beyond_the_range_of_doubles_is_refused():
+    huge = np.longdouble(10) ** 400
+    with pytest.raises(InputError, match="finite"):
+        first_return(TWO, huge)
+    with pytest.raises(InputError, match="range of double precision"):
+        MatrixProblem.from_generator(np.array([[-huge, huge], [1, -1]]), [1, -1])
+    with pytest.raises(InputError, match="range of double precision"):
+        nare_cli.queue_level(TWO).tail(huge)
 
 
 def test_dense_chains_are_not_warned_even_at_zero_drift(rng):
@@ -100,7 +121,9 @@ def test_solve_takes_over_a_real_s_that_doubling_cannot_bound():
     assert first_return(MatrixProblem.from_generator([[-1, 1], [1, -1]], [1, -1]), 0) == close(1, rel=1e-14)
 
 
-def test_a_warning_names_the_worst_values_and_counts_the_rest():
+def test_a_warning_names_the_worst_values_and_counts_the_rest(monkeypatch):
+    monkeypatch.setattr("nare_cli.applications.first_return.api.ALWAYS_RIGHT_UP_TO", 2)
+    monkeypatch.setattr("nare_cli.applications.first_return.api.TOLERABLE", 1e-3)
     q = generator([[0, 1e10, 1], [1e10, 0, 0], [1, 0, 0]])
     _, warning = with_warning(
         MatrixProblem.from_generator(q, [1, 2, -4]), [*(1 + 1j * np.arange(21)), 1e12 + 1j]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from nare_cli import InputError, MatrixProblem, solve
-from tests.compare import EPS, assert_close, close
+from tests.compare import EPS, assert_close
 from tests.general.examples import HARD, TWO_READINGS, rounded_models
 from tests.general.models import KINDS, blocks, generator, psi_mp, random_model
 from tests.oracles import distance, random_queue
@@ -76,11 +76,9 @@ def test_an_unreachable_state_changes_nothing(rate, loss):
         assert not larger.X[:, -1].any()
 
 
-def test_the_data_are_still_blamed_beside_an_unreachable_state():
+def test_a_sensitive_x_is_still_right_beside_an_unreachable_state():
     q, rates, _ = with_a_start(*SENSITIVE, 0, 1, 0)
     rates[-1] = 1
-    plain, larger = (solve(MatrixProblem.from_generator(*model)) for model in (SENSITIVE, (q, rates)))
-    assert "rounding the data" in larger.warning
-    assert larger.warning_kinds == plain.warning_kinds
-    assert larger.error == close(plain.error, rel=0.5)  # each state's change is drawn at random
-    assert distance(larger.X, psi_mp(q, rates)) < 30 * larger.error
+    solution = solve(MatrixProblem.from_generator(q, rates))
+    assert solution.warning == ""
+    assert distance(solution.X, psi_mp(q, rates)) < 1e-12

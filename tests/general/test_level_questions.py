@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from nare_cli import AccuracyWarning, InputError, MatrixProblem, load, queue_level, solve
+from nare_cli import InputError, MatrixProblem, load, queue_level, solve
 from tests.compare import assert_close, close
 from tests.general.models import generator, seeded_queue, spectral_level
 
@@ -68,7 +68,7 @@ def test_two_states_in_closed_form():
         (0,),
         (0, 2),
     ]
-    with pytest.warns(AccuracyWarning, match="underflow"):
+    with pytest.raises(InputError, match="underflow"):
         level.inverse_tail(1e-300)
 
 
@@ -114,7 +114,7 @@ def test_the_command_finds_buffer_sizes_and_moments(nare, level):
     assert (buffer["x"], buffer["tail"]) == (close(33.942173499625356, rel=1e-13), 1e-9)
     assert (none["x"], none["tail"]) == (0, close(15 / 26, rel=1e-13))
     assert [row["x"] for row in nare.json(*level, "--tail", 0)] == [None]
-    assert "Warning: a tail below" in nare.inside(*level, "--tail", 1e-300).stderr
+    assert "too near underflow" in nare.refused(*level, "--tail", 1e-300)
     assert "--tail: a probability" in nare.refused(*level, "--tail", 2)
     assert "--moment: a moment's order" in nare.refused(*level, "--moment", 0.5)
 

@@ -1,4 +1,4 @@
-"""The level says what its data leave in doubt, and says nothing of ordinary chains."""
+"""The level is right or refused. It warns only of data that have few digits."""
 
 import re
 import warnings
@@ -33,7 +33,7 @@ def test_the_figure_goes_by_the_digits_that_were_written(digits):
     exact, rounded = (level_for(q, [1, -1, -2.22]) for q in (NINTHS, written(NINTHS, f"%.{digits}g")))
     moved = abs(rounded.mean / exact.mean - 1)
     assert moved / 3 < figure_in(rounded) < 100 * moved
-    assert figure_in(exact) < 1e-11
+    assert exact.warning == ""
 
 
 def test_digits_are_told_from_a_growth_of_1000_unless_they_look_exact():
@@ -49,25 +49,55 @@ def test_digits_are_told_from_a_growth_of_1000_unless_they_look_exact():
     assert "digits" in level_for(np.float32(thirds), [1, -2.002]).warning
 
 
-def test_a_rate_that_may_be_a_rounded_zero():
-    q = generator([[0, 1, 0], [2, 0, 1], [0, 4, 0]])
-    with pytest.warns(AccuracyWarning, match="rounded zero"):
-        level = queue_level(MatrixProblem.from_generator(q, [-1, 0.1 + 0.2 - 0.3, 0.5]))
-    assert level.tail(0) == close(11 / 26, rel=1e-12)
-    falling = level_for(q, [-1, 0.3 - 0.2 - 0.1, 0.5])
-    assert (falling.tail(0), falling.warning) == (close(level_for(q, [-1, 0, 0.5]).tail(0), rel=1e-12), "")
+@pytest.mark.parametrize(
+    ("rates", "bound"),
+    [
+        ([-0.3, 0.1 * 3 - 0.3, 0.1], 1e-12),
+        ([-0.3, 0.3 - 0.1 * 3, 0.1], 1e-12),
+        (np.float32([0, 3, 4]) * np.float32(0.3) - np.float32(0.9), 1e-6),
+    ],
+)
+def test_a_state_rests_if_its_rate_is_a_rounded_zero(nare, rates, bound):
+    line = generator([[0, 1, 0], [1, 0, 1], [0, 1, 0]])
+    resting = level_for(line, np.float64(rates) * [1, 0, 1]).tail(0)
+    level = level_for(line, rates)
+    assert (level.tail(0), level.warning, level.notes) == (resting, "", ())
+    assert resting == close(2 / 3, rel=bound)
+    assert sum(MatrixProblem.from_generator(line, rates).shape) == 3
+
+    np.savez("q.npz", Q=line, rates=rates)
+    nare.inside("solve", "--matrices", "q.npz", "--save", "x.npz")
+    assert nare.json("level", "--matrices", "x.npz")[0]["tail"] == resting
+
+
+def test_a_slow_state_that_is_left_as_slowly_does_not_rest():
+    q, rates = generator([[0, 1, 1e-20], [2, 0, 0], [1e-20, 0, 0]]), [-1, 1, 1e-20]
+    [tail], mean = level_mp(q, rates, [0.5], digits=120)
+    level = level_for(q, rates)
+    assert (level.tail(0.5), level.mean) == (close(tail, rel=1e-12), close(mean, rel=1e-12))
+
+
+def test_a_queue_that_rises_only_by_rounding_is_empty():
+    assert level_for([[-1, 1], [1, -1]], [0.1 * 3 - 0.3, -1]).tail(0) == 0
+
+
+def test_a_drift_of_one_part_in_a_billion():
+    rates = np.kron(np.diag([1e6, 1]), [[0, 1], [1, 0]])
+    rates[1, 2] = rates[3, 0] = 1e-12
+    level = level_for(generator(rates), [1, -1, 1, -1 - 2.0**-30])
+    assert (level.tail(1e10), level.mean) == close((9.113064470008633e-05, 1074897061.0782325), rel=1e-12)
+    assert level.warning == ""
 
 
 def test_a_chain_that_hardly_mixes():
     q = generator([[0, 0.7, 0, 0], [0.2, 0, 0, 4e-19], [2e-19, 0, 0, 0.1], [0, 0, 0.1, 0]])
     level = level_for(q, [1, 1, -0.32162, -0.32162])
-    assert "mixes so slowly" in level.warning
-    assert level.mean == close(5.397903388462846e21, rel=5e-12)
-    assert level.tail(2e23) == close(8.238037722123804e-17, rel=2e-10)
+    assert level.warning == ""
+    assert level.mean == close(5.397903388462846e21, rel=1e-12)
+    assert level.tail(2e23) == close(8.238037722123804e-17, rel=1e-12)
 
 
-def test_two_groups_of_states_that_seldom_meet_are_right_or_warned():
-    silent = 0
+def test_two_groups_of_states_that_seldom_meet_are_right():
     for seed in range(30):
         rng = np.random.default_rng(seed)
         between_groups = np.kron(1 - np.eye(2), np.ones((2, 2)))
@@ -77,17 +107,14 @@ def test_two_groups_of_states_that_seldom_meet_are_right_or_warned():
             level = level_for(q, rates)
         except InputError:
             level = level_for(q, rates := -rates)
-        if not level.warning:
-            silent += 1
-            [tail], mean = level_mp(q, rates, [x := level.inverse_tail(1e-20)], digits=120)
-            assert (level.tail(x), level.mean) == (close(tail, rel=1e-12), close(mean, rel=1e-12)), seed
-    assert silent >= 20
+        [tail], mean = level_mp(q, rates, [x := level.inverse_tail(1e-20)], digits=120)
+        assert (level.tail(x), level.mean) == (close(tail, rel=1e-12), close(mean, rel=1e-12)), seed
+        assert level.warning == ""
 
 
-def test_a_state_whose_probability_underflows_is_told():
-    level = level_for(generator([[0, 1e-287, 0], [1, 0, 4e-5], [2, 0, 0]]), [-1, 1, 1])
-    assert "underflow" in level.warning
-    assert level.tail(1) == close(7.357240401254827e-288, rel=1e-4)
+def test_a_level_that_underflow_would_move_is_refused():
+    with pytest.raises(InputError, match="underflow"):
+        level_for(generator([[0, 1e-287, 0], [1, 0, 4e-5], [2, 0, 0]]), [-1, 1, 1])
 
 
 @pytest.mark.parametrize("unit", [1e-290, 1e290])
@@ -97,13 +124,10 @@ def test_the_unit_of_time_does_not_matter(unit):
 
 
 @pytest.mark.parametrize(("seed", "sign"), [(159, 1), (43, 1), (43, -1)])
-def test_paths_that_underflow_give_a_warning_or_a_clear_error(seed, sign):
+def test_paths_that_underflow_give_a_clear_error(seed, sign):
     q, rates, _ = families.over_250_decades(np.random.default_rng(seed))
-    try:
-        said = level_for(q, sign * rates).warning
-    except InputError as error:
-        said = str(error)
-    assert re.search("underflow|does not tend to fall", said)
+    with pytest.raises(InputError, match=r"underflow|does not tend to fall"):
+        level_for(q, sign * rates)
 
 
 def test_ordinary_chains_of_six_digits_are_generators():

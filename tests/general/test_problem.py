@@ -29,7 +29,7 @@ def test_examples(blocks, x, regime, method, rng):
     for _ in range(8):
         shuffled, wanted = reordered(rng, blocks, x)
         problem = MatrixProblem(*shuffled)
-        solution = solve(problem, method)
+        solution = solve(problem, method, "auto")
         bound = 4 * EPS * normwise_condition(problem, wanted) + 2e-14
         assert problem.regime == regime
         assert distance(solution.X, wanted) < bound < 1e-10
@@ -48,7 +48,7 @@ def test_rates_over_five_decades(regime, scaled, rng):
         problem = MatrixProblem(*blocks)
         assert problem.regime == regime
         for method in ("adda", "sda"):
-            solution = solve(problem, method)
+            solution = solve(problem, method, "auto")
             assert distance(solution.X, x) < 1e-13
             assert distance(solution.Y, y) < 1e-13
         assert all(map(np.array_equal, blocks, kept))

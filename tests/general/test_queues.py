@@ -10,7 +10,6 @@ from nare_cli.general.algebra import triplet
 from nare_cli.general.algebra.stationary import stationary_vector
 from tests.compare import EPS, assert_close, close
 from tests.general.examples import HARD
-from tests.general.families import is_right_or_warned
 from tests.general.models import (
     FOUR,
     KINDS,
@@ -78,13 +77,8 @@ def test_every_entry_over_sixteen_decades(kind):
         rng = np.random.default_rng(seed)
         q, rates, killing = random_model(rng, kind)
         solution, exact = solve(MatrixProblem.from_generator(q, rates, killing)), psi_mp(q, rates, killing)
-        assert is_right_or_warned(solution, worst_entry(solution.X, exact))
+        assert (worst_entry(solution.X, exact) < 1e-12, solution.warning) == (True, "")
         assert solution.X.min() >= 0
-        if solution.warning:  # only where the last bits of the rates decide an entry
-            nudged = (rates * (1 + sign * EPS * (rates > 0)) for sign in (-1, 1))
-            moved = max(worst_entry(psi_mp(q, each), exact) for each in nudged)
-            assert kind == "zero drift"
-            assert solution.entry_error < 50 * moved
 
 
 def test_rounding_the_data_can_move_a_small_entry_far():
@@ -105,16 +99,18 @@ def test_rounding_does_not_give_a_zero_drift_a_sign():
     q = q[np.ix_(order := [0, 1, 2, 4, 5, 3], order)]
     solution = solve(MatrixProblem.from_generator(q, [1, 1, 1, -1, -1, -1]))
     assert worst_entry(solution.X, psi_mp(q, [1, 1, 1, -1, -1, -1])) < 1e-12
-    assert solution.warning_kinds == ("doubtful-data",)  # double precision cannot tell this drift from 1e-17
+    assert (solution.warning, solution.error_kind) == (
+        "",
+        "proved",
+    )  # floats cannot tell this drift from 1e-17
 
 
-def test_the_data_are_blamed_when_they_are_to_blame():
+def test_an_x_that_the_last_bit_of_a_speed_moves_is_right_for_the_floats_that_were_given():
     q = generator([[0, 1, 1e-30], [1 + 1e-12, 0, 0], [1e-12, 0, 0]])
     solution = solve(MatrixProblem.from_generator(q, [1, -1, 1]))
-    moved = distance(psi_mp(q, [1 + EPS, -1, 1]), psi_mp(q, [1, -1, 1]))
-    # The estimate allows for twelve units of rounding in each speed, where this has one in one of them.
-    assert "rounding the data" in solution.warning
-    assert moved < solution.error < 48 * moved
+    assert distance(psi_mp(q, [1 + EPS, -1, 1]), psi_mp(q, [1, -1, 1])) > 1e-11
+    assert worst_entry(solution.X, psi_mp(q, [1, -1, 1])) < 1e-12
+    assert solution.warning == ""
 
 
 @pytest.mark.parametrize("name", ["overloaded", "slow regimes", "tiny rate"])
@@ -130,10 +126,10 @@ def test_no_other_setting_is_wrong_in_silence(name, settings):
 
 
 def test_a_shift_is_said_to_spoil_small_entries():
-    warning = solve(MatrixProblem.from_generator(*sources(60, 1.0, 10.5)), "adda").warning
+    warning = solve(MatrixProblem.from_generator(*sources(60, 1.0, 10.5)), "adda", "auto").warning
     assert "small entries" in warning
     assert "shift" in warning
-    assert warning.endswith("use method='triplet'")
+    assert warning.endswith("use method='triplet', shift='none'")
 
 
 def test_what_is_not_stochastic_is_not_converged(monkeypatch):

@@ -225,7 +225,13 @@ def test_no_page_ends_between_a_label_and_its_numbers():
 
 def test_a_caption_says_only_what_a_reader_needs():
     rows = nare_cli.run(
-        {"problem": "bean", "parameters": {"example": [3, 4]}, "method": ["cr", "sda"], "repeats": 1}
+        {
+            "problem": "bean",
+            "parameters": {"example": [3, 4]},
+            "method": ["cr", "sda"],
+            "shift": "auto",
+            "repeats": 1,
+        }
     )
     latex = nare_cli.table(
         rows, format="latex", rows="parameters", columns="method", cells="seconds", marks="none"

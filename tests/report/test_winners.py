@@ -65,14 +65,14 @@ def test_a_default_is_shown_as_it_was_asked_for():
         "problem": ["circulant", "circulant-singular"],
         "n": 8,
         "method": "adda",
-        "shift": ["none", None],
+        "shift": ["none", "auto"],
     }
     rows = nare_cli.run(config)
-    assert list(profile(rows)) == ["no shift", "default shift"]
+    assert list(profile(rows)) == ["no shift", "auto shift"]
     assert cells(rows, rows="problem", cells="iterations")[0] == [
         "problem",
         "shift = none",
-        "shift = default",
+        "shift = auto",
     ]
 
 
@@ -130,7 +130,7 @@ def test_a_run_at_its_limit_shows_the_limit_and_a_failure_is_explained():
 
 
 def test_no_step_at_all_wins_and_is_no_direct_method():
-    config = {"problem": "bean", "parameters": {"example": 4}, "stop": "error", "tol": 1e-10}
+    config = {"problem": "bean", "parameters": {"example": 4}, "shift": "auto", "stop": "error", "tol": 1e-10}
     rows = nare_cli.run(config | {"method": ["adda", "ali"]})
     assert cells(rows, **BY_METHOD)[1][1] == "**0**"
     assert profile(rows) == {"adda, single shift": [[1, 1]], "ali": [[1, 0], [rows[1]["iterations"] + 1, 1]]}

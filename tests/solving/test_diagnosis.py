@@ -60,7 +60,7 @@ def test_an_accurate_result_is_silent():
         "--matrices slow.npz --method sda",
         "--matrices slow.npz --eta 0.1",
         "--matrices slow.npz --shift none --gamma 9",
-        "--matrices slow.npz --tol 0.5",
+        "--matrices slow.npz --method triplet --tol 0.5",
         "--matrices full.npz --shift single",
     ],
 )

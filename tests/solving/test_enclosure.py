@@ -120,7 +120,7 @@ def test_what_has_no_proof_is_refused_at_once(monkeypatch):
         enclosure(TransportProblem(10**6))
     with pytest.raises(InputError, match="unchecked"):
         enclosure(nare_cli.problem("two-by-two", unchecked=True))
-    monkeypatch.setattr(proof, "_BITS", (64,))
+    monkeypatch.setattr("nare_cli.proof.precision._BITS", (64,))
     monkeypatch.setattr(proof, "_KEPT", {})
     with pytest.raises(InputError, match="64 bits"):
         enclosure(TransportProblem(4))

@@ -1,13 +1,12 @@
 """The setting ``reference``: errors that are measured against an enclosure."""
 
 import signal
-import sys
 
 import numpy as np
 import pytest
 
 import nare_cli
-from nare_cli import InputError, TransportProblem, enclosure, solve
+from nare_cli import TransportProblem, enclosure, solve
 from nare_cli.proof import enclosure as proof
 from tests.compare import EPS, close
 from tests.general import families
@@ -17,10 +16,12 @@ from tests.oracles import distance, entrywise, exact_solution
 @pytest.fixture
 def proofs(monkeypatch):
     """The shape of each equation that is proved."""
-    shapes, real = [], proof._prove
+    shapes, real = [], proof._tried
     monkeypatch.setattr(proof, "_KEPT", {})
     monkeypatch.setattr(proof, "_MOST_KEPT", 1)
-    monkeypatch.setattr(proof, "_prove", lambda equation: shapes.append(equation.shape) or real(equation))
+    monkeypatch.setattr(
+        proof, "_tried", lambda equation, order: shapes.append(equation.shape) or real(equation, order)
+    )
     return shapes
 
 
@@ -39,17 +40,16 @@ def test_the_errors_are_bounds_that_are_sharp(method):
 
 
 def test_histories_and_the_stop_use_the_enclosure():
-    """The default reference of this equation is itself off by more than the tolerance."""
     problem = next(
         problem
         for seed in range(99)
         if (problem := families.problem_of(families.data_of(families.speeds_apart, seed)))
-        and solve(problem).entry_error > 1e-8
+        and solve(problem, "triplet").entry_error > 1e-8
     )
     lower, upper = enclosure(problem)
     solution = solve(problem, "triplet", reference="proved", stop="error", tol=1e-3, history=True)
     assert solution.history[-1].error < 1e-3 <= solution.history[-2].error
-    solution = solve(problem, reference="proved")
+    solution = solve(problem, "triplet", reference="proved")
     assert solution.entry_error == close(
         families.true_entry_error(solution.X, lower, upper), abs=4 * EPS, rel=1e-6
     )
@@ -77,7 +77,7 @@ def test_resuming_proves_only_what_is_missing(nare, proofs):
     assert "0 of 1" in nare.inside("run", "sweep.yaml", "--set", "reference=auto", "--resume").stderr
 
 
-def test_auto_never_proves(proofs):
+def test_auto_never_proves_a_transport_problem(proofs):
     assert solve(TransportProblem(4), "sda", reference="auto").error_kind == "exact"
     assert proofs == []
 
@@ -92,12 +92,13 @@ def test_without_a_proof_the_estimate_stays_with_a_note(nare):
     assert "not measured" in result.stdout
 
 
-def test_without_the_extra_nothing_runs(nare, monkeypatch):
-    monkeypatch.setitem(sys.modules, "flint", None)
-    assert 'pip install ".[proved]"' in nare.refused("run", nare.config("n: 4\nreference: [auto, proved]"))
-    assert not (nare.folder / "results").exists()
-    with pytest.raises(InputError, match="python-flint"):
-        enclosure(TransportProblem(4))
+def test_balls_that_would_not_fit_are_refused_before_the_work(nare, monkeypatch):
+    monkeypatch.setattr("nare_cli.base.memory.available", lambda: 150e6)
+    with pytest.raises(nare_cli.TooLargeError, match="ball arithmetic at order 512"):
+        solve(TransportProblem(256), reference="proved")
+    small, large = nare_cli.run({"n": [4, 256], "reference": "proved"})
+    assert (small["error_kind"], large["status"]) == ("proved", "failed")
+    assert "memory" in large["message"]
 
 
 def test_an_interrupt_ends_a_proof_and_restores_the_precision(nare, monkeypatch):

@@ -83,12 +83,12 @@ def test_the_median_of_an_even_count_lies_between_the_middle_two():
     ("work", "problem", "needs_it", "does_not"),
     [
         (
-            "general.equation.protocols.stationary_vector",
+            "general.equation.task.stationary_vector",
             "bean",
             {"method": "sda", "shift": "double"},
             {"method": "sda", "shift": "none"},
         ),
-        ("general.equation.protocols.scaled_triplet", "two-by-two", {"method": "triplet"}, {"method": "ali"}),
+        ("general.equation.task.scaled_triplet", "two-by-two", {"method": "triplet"}, {"method": "ali"}),
         (
             "transport.task.find_central_eigenvalues",
             None,

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...base import memory
-from ...base.arrays import Array, blocks
-from ...base.errors import AccuracyWarning, InputError
+from ...base.arrays import Array, blocks, norm
+from ...base.errors import AccuracyWarning, InputError, TooLargeError
 from ...general.equation.measures import warning_on_interpretation
 from ...general.equation.problem import MatrixProblem, checked_model, from_model
-from ...general.equation.protocols import GeneralEquation
-from ...solving.attempt import solve_with
-from ...solving.settings import complete
-from ...solving.solution import Solution
+from ...general.equation.vouching import ALWAYS_RIGHT_UP_TO, TOLERABLE, NotVouchedError, vouched
+from ...general.reading.exact_data import ExactData
+from ...proof.precision import LARGEST_ORDER, with_enough_bits
+from ...solving.attempt import solve_by_default
 from ..queue import require_a_queue
 from .discounted import Discounted
 from .stacks import ErrorEquation, Stack, doubling
@@ -37,7 +37,8 @@ def first_return(problem: MatrixProblem, s: ArrayLike) -> Stack:
     """Return Ψ(s), the Laplace transform of the time until a queue's level first returns, for many s at once.
 
     Ψ(s) is the X of the queue whose generator is Q − sI. Each result is within 1e-12 of it, as an absolute
-    error in every entry, or else there is a warning. For small entries that are accurate too, use `solve`.
+    error in every entry. Where double precision cannot vouch for that, more bits are used. For small entries
+    that are accurate too, use `solve`.
 
     Parameters
     ----------
@@ -54,15 +55,16 @@ def first_return(problem: MatrixProblem, s: ArrayLike) -> Stack:
     Raises
     ------
     InputError
-        If an s is not such a number, or the problem was not made from Q and rates.
+        If an s is not such a number, or needs more bits than can be afforded at this order, or if the problem
+        was not made from Q and rates.
     TooLargeError
         If the result would not fit in memory.
 
     Warns
     -----
     AccuracyWarning
-        If a result may be off by more than 1e-12, with the values of s and the bounds. Also if it is in doubt
-        whether Q's row sums are rounding, and the results depend on that.
+        Above order 200, if a result may be off by 1e-12 to 1e-8, with the values of s and the bounds. Also if
+        it is in doubt whether Q's row sums are rounding, and the results depend on that.
 
     Examples
     --------
@@ -71,7 +73,7 @@ def first_return(problem: MatrixProblem, s: ArrayLike) -> Stack:
     >>> print(first_return(queue, [0, 1, 1 + 2j]).round(4).ravel())
     [1.    +0.j     0.4384+0.j     0.2358-0.2083j]
     """
-    chain = Discounted(checked_model(require_a_queue(problem, "first_return").problem).exact_data)
+    chain = Discounted(checked_model(require_a_queue(problem, "first_return")).exact_data)
     values = _numbers(s)
     dtype = np.dtype(complex if values.dtype.kind == "c" else float)
     entries = values.size * math.prod(problem.shape) + _WORK_ARRAYS * _entries_at_once(chain.order**2)
@@ -108,7 +110,9 @@ def _entries_at_once(width: int) -> int:
 def _parts(values: np.ndarray, width: int) -> Iterator[tuple[slice, Stack]]:
     """Yield the values a few at a time, in double precision. Each stands for ``width`` entries of work."""
     for part in blocks(values.size, width, _entries_at_once(width)):
-        yield part, values.flat[part].astype(complex if values.dtype.kind == "c" else float)
+        with np.errstate(over="ignore"):  # a long double can become infinite, and is then refused
+            s = values.flat[part].astype(complex if values.dtype.kind == "c" else float)
+        yield part, s
 
 
 def _least_real_part(s: Stack) -> float:
@@ -154,29 +158,43 @@ class _Doubts:
 
 
 def _check_each(psi: Stack, chain: Discounted, values: np.ndarray, problem: MatrixProblem) -> _Doubts:
-    """Bound each result by itself. Where that fails for a real s, ``solve`` gives the result instead."""
+    """Bound each result by itself, and replace it by a better one where that bound is too large."""
     doubts = _Doubts()
     for part, s in _parts(values, chain.order**2):
         equations = ErrorEquation.of(*chain.matrices(s), psi[part] / chain.scale)
         errors: Array = equations.largest_errors() * chain.scale.max()
         for k in np.flatnonzero(errors > _TARGET):
-            killed = _killed(problem, s[k].real) if s[k].imag == 0 else None
-            if killed and (solution := _solved(killed)).converged:
-                psi[part.start + k] = solution.X
-                errors[k] = _absolute_error(solution)
-            if not errors[k] <= _TARGET:
-                # An entry of Ψ(s) is at most 1, which bounds the error of any finite result.
-                trivial = np.abs(psi[part.start + k]).max() + chain.scale.max()
-                doubts.add(complex(s[k]), float(np.fmin(errors[k], trivial)))
+            psi[part.start + k], error = _improved(problem, complex(s[k]), psi[part.start + k], errors[k])
+            if error > _TARGET:
+                doubts.add(complex(s[k]), error)
     return doubts
 
 
-def _absolute_error(solution: Solution) -> float:
-    """Return the largest error that an entry may have, by the solution's two relative errors."""
-    x, in_norm, in_entries = solution.X, solution.error, solution.entry_error
-    if in_norm is None or in_entries is None:
-        return math.inf
-    return float(min(in_norm * x.sum(axis=1).max(), in_entries * x.max()))
+def _improved(problem: MatrixProblem, s: complex, x: Stack, error: float) -> tuple[Stack, float]:
+    """Return Ψ(s) and its absolute error, by the limits of cost that hold for X."""
+    model = checked_model(problem)
+    try:
+        if s.imag == 0 and (killed := _killed(problem, s.real)):
+            x, (errors, *_) = vouched(checked_model(killed))
+            return x, min(errors.in_norm * norm(x), errors.worst_entry * float(x.max()))
+        if len(model.M) > ALWAYS_RIGHT_UP_TO and error <= TOLERABLE:
+            return x, error
+        found = _in_balls(model.exact_data, s)
+    except (InputError, NotVouchedError) as cause:
+        kind = TooLargeError if isinstance(cause, TooLargeError) else InputError
+        raise kind(f"Psi cannot be vouched for at {s if s.imag else s.real:g}: {cause}", "s") from None
+    return found if s.imag else found.real, 0.0
+
+
+def _in_balls(data: ExactData, s: complex) -> Stack:
+    def at_one_precision() -> Stack:
+        from flint import arb
+
+        from ...proof.transform import transform
+
+        return transform(data.exact(arb), data.triplet.scale, s)
+
+    return with_enough_bits(at_one_precision, data.order_for_a_proof(LARGEST_ORDER), is_complex=True)
 
 
 def _killed(problem: MatrixProblem, s: float) -> MatrixProblem | None:
@@ -187,15 +205,9 @@ def _killed(problem: MatrixProblem, s: float) -> MatrixProblem | None:
         return None
 
 
-def _solved(problem: MatrixProblem) -> Solution:
-    """Return the default solve, without giving its warning."""
-    equation = GeneralEquation(problem)
-    return solve_with(equation, complete(equation, {}))
-
-
 def _warning_on_the_data(problem: MatrixProblem, s: float) -> str:
     """Return any doubt about Q's sums. It matters most at the least s."""
     interpretation = checked_model(problem).interpretation
     if interpretation.alternative is None or (killed := _killed(problem, s)) is None:
         return interpretation.warning
-    return warning_on_interpretation(killed, _solved(killed).X, _TARGET)
+    return warning_on_interpretation(killed, solve_by_default(killed).X, _TARGET)

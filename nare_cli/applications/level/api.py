@@ -3,23 +3,28 @@
 import warnings
 from contextlib import suppress
 
+from ...base.arrays import Array
 from ...base.errors import AccuracyWarning, InputError
 from ...base.limits import BESIDES
 from ...base.messages import Message
 from ...general.algebra.elimination import NonpositivePivot
-from ...general.equation.problem import MatrixProblem, checked_model
-from ...general.equation.protocols import GeneralEquation
+from ...general.equation.models import Checked
+from ...general.equation.problem import MatrixProblem, checked_model, from_model
+from ...general.equation.vouching import vouched
 from ...general.reading.exact_data import ExactData
 from ...general.reading.interpretation import Interpretation
 from ...general.reading.queues import read_generator
-from ...general.reading.sources import RawInput
-from ...solving.attempt import solve_with
-from ...solving.settings import AnyProblem, complete
+from ...general.reading.sources import NeverRisesError, RawInput
+from ...solving.attempt import solve_by_default
+from ...solving.settings import AnyProblem
 from ...solving.solution import ConvergenceError, Solution, warning_of
-from ..background import background_of, has_row_sums
+from ..background import background_of, has_row_sums, with_rests
 from ..queue import require_a_queue
-from .doubts import warning_on_psi, warnings_on
-from .law import Level, empty_level, level_of
+from .doubts import warning_on_digits
+from .law import UNDERFLOW, Level, empty_level, level_of
+
+# A small tail magnifies an error in Ψ, which must therefore be well within the target for X.
+_TARGET_FOR_PSI = 1e-13
 
 _AS_A_GENERATOR = (
     "the sums of Q's rows may be rounding, and are taken for that, since a level needs a generator"
@@ -47,13 +52,16 @@ def queue_level(problem: MatrixProblem | Solution) -> Level:
     ------
     InputError
         If there is no single stationary level: the level does not tend to fall, there is killing, the chain
-        has several closed classes, or the problem was made from blocks.
+        has several closed classes, or the problem was made from blocks. Also if the rates span so many
+        decades that probabilities underflow.
+    ConvergenceError
+        If Ψ needs more precision than can be afforded at its order.
 
     Warns
     -----
     AccuracyWarning
-        If Ψ has a warning, if the drift is so near zero that rounding moves the level, if a net rate may be a
-        rounded zero, or if probabilities underflow.
+        If Ψ has a warning, as it can above order 200, or if the data were rounded to a few digits and the
+        drift is so near zero that this moves the level.
 
     Examples
     --------
@@ -70,26 +78,36 @@ def queue_level(problem: MatrixProblem | Solution) -> Level:
 
 def find_level(given: AnyProblem) -> Level:
     """Return the level, whose warning still has its remedies for the caller to spell."""
-    equation, notes = _as_a_generator(given)
-    problem = equation.problem
+    problem, notes = _as_a_generator(require_a_queue(given, "the level"))
     model = checked_model(problem)
+    if (source := with_rests(model.source)) is not model.source:
+        try:
+            model = Checked(source, model.singular, model.earlier_notes)
+        except NeverRisesError as error:
+            return level_that_never_rises(error.source, model.singular)
+        problem = from_model(model, problem.name)
     background = background_of(model.exact_data, model.source.states, has_zero_drift=problem.drift == 0)
-    solution = solve_with(equation, complete(equation, {}))
-    if not solution.converged:
-        raise ConvergenceError(solution)
+    psi, of_psi = _psi(problem)
     try:
-        level = level_of(problem, background, solution.X)
+        level = level_of(problem, background, psi)
     except NonpositivePivot:
-        raise InputError("the rates span so many decades that the level's rate of decay underflows") from None
+        raise InputError(UNDERFLOW) from None
 
-    if solution.warning:
-        of_psi: str = Message("in Psi, which is X: ", warning_of(solution))
-    else:
-        of_psi = warning_on_psi(solution.entry_error or 0.0)
-    texts = filter(None, [of_psi, *warnings_on(background, model, solution.X)])
+    texts = filter(None, [of_psi, warning_on_digits(background, model)])
     parts = [part for text in texts for part in (BESIDES, text)]
     level.warning, level.notes = Message(*parts[1:]) if parts else "", (*notes, *problem.notes)
     return level
+
+
+def _psi(problem: MatrixProblem) -> tuple[Array, str]:
+    """Return Ψ, and its warning if it has one."""
+    solution = solve_by_default(problem)
+    if not solution.converged:
+        raise ConvergenceError(solution)
+    warning = Message("in Psi, which is X: ", warning_of(solution)) if solution.warning else ""
+    if (solution.entry_error or 0.0) <= _TARGET_FOR_PSI:
+        return solution.X, warning
+    return vouched(checked_model(problem), target=_TARGET_FOR_PSI).x, warning
 
 
 def level_that_never_rises(source: RawInput, singular: str) -> Level:
@@ -102,14 +120,13 @@ def level_that_never_rises(source: RawInput, singular: str) -> Level:
     return level
 
 
-def _as_a_generator(given: AnyProblem) -> tuple[GeneralEquation, list[str]]:
-    """Return the queue's equation, with Q read as a generator if that was in doubt, and a note if so."""
-    equation = require_a_queue(given, "the level")
-    model = checked_model(problem := equation.problem)
+def _as_a_generator(problem: MatrixProblem) -> tuple[MatrixProblem, list[str]]:
+    """Return the queue, with Q read as a generator if that was in doubt, and a note if so."""
+    model = checked_model(problem)
     if _may_be_a_generator(model.interpretation, model.exact_data, problem.singular):
         with suppress(InputError):
-            return equation.read_as("yes"), [_AS_A_GENERATOR]
-    return equation, []
+            return problem.read_as("yes"), [_AS_A_GENERATOR]
+    return problem, []
 
 
 def _may_be_a_generator(interpretation: Interpretation, data: ExactData, singular: str) -> bool:

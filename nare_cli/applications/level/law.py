@@ -10,15 +10,14 @@ K's diagonal cancels, so it is never formed. If p is the stationary vector of C�
 aK = −pC. So diag(a)⁻¹Kᵀdiag(a) generates a chain with the killing rates pC/a, and the tail is its survival.
 """
 
-import warnings
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...base.arrays import SMALLEST, Array, power_of_two, reals
-from ...base.errors import AccuracyWarning, InputError
+from ...base.errors import InputError
 from ...general.algebra.elimination import Elimination
 from ...general.algebra.stationary import stationary_vector
+from ...general.algebra.underflow import has_extreme_rates
 from ...general.equation.problem import MatrixProblem, checked_model
 from ...general.reading.exact_data import moving_states
 from ...general.reading.sources import Names
@@ -28,6 +27,8 @@ from .survival import Survival
 # Each order costs a solve and adds its rounding. No moment of an order near this one is a float anyway,
 # unless the unit of level was chosen to make it so.
 _HIGHEST_MOMENT = 10_000
+
+UNDERFLOW = "the rates span so many decades that probabilities underflow, and the level cannot be vouched for"
 
 
 class Level:
@@ -43,6 +44,13 @@ class Level:
         Why the numbers should not be trusted as they stand, or nothing.
     notes : tuple of str
         What was done to the input that its owner should know.
+
+    Examples
+    --------
+    >>> from nare_cli import Level, MatrixProblem, queue_level
+    >>> level = queue_level(MatrixProblem.from_generator([[-2, 2], [1, -1]], rates=[1, -1]))
+    >>> print(isinstance(level, Level), f"{level.inverse_tail(1e-9):.3f}")
+    True 20.318
     """
 
     def __init__(self, background: Background, weights: Array, survival: Survival | None) -> None:
@@ -128,12 +136,7 @@ class Level:
         Raises
         ------
         InputError
-            If a value is not between 0 and 1.
-
-        Warns
-        -----
-        AccuracyWarning
-            If a value is so small that underflow may move its level.
+            If a value is not between 0 and 1, or is so near 0 that underflow would move its level.
         """
         chances = reals(p, "p")
         if not (is_valid := (chances >= 0) & (chances <= 1)).all():
@@ -141,9 +144,8 @@ class Level:
         is_exceeded = chances < self.tail(0)
         levels, is_finite = np.where(is_exceeded, np.inf, 0.0), is_exceeded & (chances > 0)
         if self._survival and is_finite.any():
-            if chances[is_finite].min() < SMALLEST:
-                text = f"a tail below {SMALLEST:.0e} is so near underflow that its level may be off"
-                warnings.warn(text, AccuracyWarning, stacklevel=2)
+            if (least := chances[is_finite].min()) < SMALLEST:
+                raise InputError(f"{least:g} is too near underflow. The least tail is {SMALLEST:.0e}", "p")
             with np.errstate(under="ignore", over="ignore"):
                 levels[is_finite] = self._survival.time_until(self._weights, chances[is_finite])
         return levels[()]
@@ -187,7 +189,7 @@ def level_of(problem: MatrixProblem, background: Background, psi: Array) -> Leve
     """Return the level, from the problem's Ψ."""
     speeds, n = background.speeds, problem.shape[1]
     flows = background.flows()  # a
-    if not (is_seen := flows > SMALLEST).any():  # it never rises, or more rarely than a float can say
+    if not flows.size:
         return empty_level(background)
 
     model = checked_model(problem)
@@ -196,6 +198,9 @@ def level_of(problem: MatrixProblem, background: Background, psi: Array) -> Leve
     down, up = in_m[in_m < n], in_m[in_m >= n]
     psi, rates = psi[np.ix_(up - n, down)], interpretation.rates
     c = rates[np.ix_(down, up)]
+    _require_no_underflow(background, rates[np.ix_(in_m, in_m)], psi)
+    if not (is_seen := flows > SMALLEST).any():  # it rises more rarely than a float can say
+        return empty_level(background)
 
     weights = np.zeros((up.size, speeds.size))  # diag(a)·W
     weights[:, speeds > 0] = np.diag(background.stationary[speeds > 0])
@@ -209,6 +214,18 @@ def level_of(problem: MatrixProblem, background: Background, psi: Array) -> Leve
     k, flows = _without_diagonal(rates[np.ix_(up, up)] + psi @ c)[np.ix_(is_seen, is_seen)], flows[is_seen]
     survival = Survival(k.T * (flows / flows[:, None]), (at_zero @ c)[is_seen] / flows)
     return Level(background, weights[is_seen], survival)
+
+
+def _require_no_underflow(background: Background, rates_of_m: Array, psi: Array) -> None:
+    """Raise InputError if a probability that underflows may matter.
+
+    Among many ordinary states, as of 500 sources, the rarest are lost without harm. But where rates are
+    extreme, the level can stay in a rare state for long enough to make up for that.
+    """
+    if has_extreme_rates(background.rates) or has_extreme_rates(np.abs(background.speeds)):
+        least_path = rates_of_m.min(initial=np.inf, where=rates_of_m > 0) / rates_of_m.max() * psi.min()
+        if not min(background.flows().min(), background.stationary.min(), least_path) > SMALLEST:
+            raise InputError(UNDERFLOW)
 
 
 def _times_at_rest(background: Background) -> Array:

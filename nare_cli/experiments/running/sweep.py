@@ -1,11 +1,12 @@
 """Running a sweep: cases through an executor into a store."""
 
 from collections.abc import Callable, Iterable
-from contextlib import closing
+from contextlib import closing, suppress
 from itertools import accumulate
 
 from ...base import memory
 from ...base.columns import Row
+from ...base.errors import TooLargeError
 from ...proof.enclosure import proof_of
 from ...solving.settings import equation_of
 from ..case import Case
@@ -48,9 +49,10 @@ def awaiting_proofs(cases: Iterable[Case]) -> list[list[Case]]:
 def prove(groups: list[list[Case]], on_proof: Callable[[int], None] = lambda done: None) -> None:
     """Prove each problem once, in this process and before any clock runs. Its cases take the proof along."""
     for done, cases in enumerate(groups, 1):
-        proof = proof_of(equation_of(cases[0].problem))
-        for case in cases:
-            case.settings = case.settings.with_proof(proof)
+        with suppress(TooLargeError):  # each case then meets that itself, and becomes a failed row
+            proof = proof_of(equation_of(cases[0].problem))
+            for case in cases:
+                case.settings = case.settings.with_proof(proof)
         on_proof(done)
 
 

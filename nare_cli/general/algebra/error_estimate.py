@@ -7,7 +7,7 @@ the equation is solved again with such changes made on purpose. This is an estim
 import numpy as np
 
 from ...base.arrays import SMALLEST, Array, norm, ratio
-from ...contract.equation import Errors
+from ...contract.iterate import Errors
 from ...contract.task import Triplet
 from .triplet import solution
 

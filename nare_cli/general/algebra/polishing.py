@@ -48,12 +48,14 @@ def polished(
     x: Array,
     height: float,
     doubled: Callable[[], tuple[Doubled, float] | None],
+    at_any_cost: bool = False,
 ) -> Polished:
     """Return X and the rounding that is left in it, from an ``x`` that doubling has settled on.
 
     ``height`` is the mean height of the paths, in units of the shortest mean step of any state. The level
     needs about height² jumps to diffuse so far, and fewer if it drifts, which bounds T at no cost.
-    ``doubled`` gives a multiple of M in twice the precision, and its relative error.
+    ``doubled`` gives a multiple of M in twice the precision, and its relative error. Unless ``at_any_cost``,
+    a large dense X is left uncorrected.
     """
     if height == math.inf:
         return Polished(x, math.inf)
@@ -83,7 +85,7 @@ def polished(
         if triplet.accuracy * each.max(initial=0, where=chances > SMALLEST) <= _HARMLESS:
             return Polished(x, _TYPICAL * triplet.accuracy * math.sqrt(most_jumps))
 
-    is_affordable = is_sparse or dense_passes * len(matrix) * n <= 2 * _MOST_PRODUCTS
+    is_affordable = at_any_cost or is_sparse or dense_passes * len(matrix) * n <= 2 * _MOST_PRODUCTS
     if not is_affordable or (found := doubled()) is None:
         return Polished(x, math.inf)
     exact, accuracy = found

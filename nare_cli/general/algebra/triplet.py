@@ -6,7 +6,7 @@ error, however small the entry is.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import islice, repeat
 
 import numpy as np
@@ -19,7 +19,7 @@ from .chain import reachable
 from .elimination import RATE_MARGIN, inverse_with_sums
 
 # After a step this small, only rounding is left in X.
-_SETTLED_STEP = 1e-14
+SETTLED_STEP = 1e-14
 # Convergence is quadratic, so after a step this small the next may be below rounding.
 _NEARLY_SETTLED_STEP = 1e-8
 # These many steps suffice for any rates that floats can hold.
@@ -27,18 +27,12 @@ _MOST_STEPS = 2200
 # Heights are counted up to this one, whose square is still a float.
 _HIGHEST = 1e100
 
-# It takes X and the mean height of its paths, and gives a better X with the rounding that is left in it.
-Polish = Callable[[Array, float], tuple[Array, float | None]]
 
-
-def doubling(triplet: Triplet, n: int, polish: Polish) -> Iterator[Iterate]:
+def doubling(triplet: Triplet, n: int) -> Iterator[Iterate]:
     """Yield X_k, with the largest relative change in any entry of G and H. D has the first ``n`` states."""
     for x, step, height in _steps(triplet, n):
-        if step is None or not step < _SETTLED_STEP:
-            yield Iterate(Dense(x), step)
-            continue
-        x, rounding = polish(x, height)
-        yield (last := Iterate(Dense(x), step, rounding=None if rounding is None else max(rounding, step)))
+        has_settled = step is not None and step < SETTLED_STEP
+        yield (last := Iterate(Dense(x), step, height=height if has_settled else None))
     yield from repeat(last._replace(step=0.0))
 
 
@@ -65,7 +59,7 @@ def _steps(triplet: Triplet, n: int) -> Iterator[tuple[Array, float | None, floa
             _cancel_drift(p, mass, n)
         p /= p.sum(axis=1, keepdims=True)  # without this, stiff problems lose five digits or more
         x = triplet.solution(p[:n, n:-1], p[n:, :n])
-        is_settled = step is not None and step < _SETTLED_STEP
+        is_settled = step is not None and step < SETTLED_STEP
         yield x, step, math.inf if is_settled and _has_lost_paths(p, triplet, n) else height
         if step is not None and step < _NEARLY_SETTLED_STEP and (bound := _next_step_at_most(p, n)) < EPS / 2:
             yield x, bound, height

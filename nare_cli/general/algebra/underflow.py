@@ -8,7 +8,7 @@ graph has a path. That rate is more than was lost, and just large enough for dou
 import numpy as np
 
 from ...base.arrays import SMALLEST, Array, Mask, norm, ratio
-from ...contract.equation import Errors
+from ...contract.iterate import Errors
 from ...contract.task import Triplet
 from .triplet import solution
 

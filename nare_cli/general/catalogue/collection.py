@@ -11,9 +11,13 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.errors import InputError
+from ...base.expressions import EPS
 from ...base.parameters import Parameter
 
 Blocks = tuple[Array, Array, Array, Array]
+
+# A load is rounded when it is typed or computed, and the drain by two divisions more.
+_WHOLE_WITHIN = 4 * EPS
 
 
 def bean(example: int = 1) -> Blocks:
@@ -80,7 +84,7 @@ def on_off(sources: int = 50, load: float = 0.9) -> dict[str, Array]:
 
     Each source turns on at the rate 1/2 and off at the rate 1, and fills the buffer at the rate 1 while on.
 
-    The buffer drains at the mean inflow over ``load``, rounded to lie halfway between two whole numbers.
+    The buffer drains at the mean inflow over ``load``.
     """
     active = np.arange(sources + 1.0)
     q = np.diag((sources - active[:-1]) / 2, k=1) + np.diag(active[1:], k=-1)
@@ -88,17 +92,9 @@ def on_off(sources: int = 50, load: float = 0.9) -> dict[str, Array]:
 
 
 def _drain(sources: int, load: float) -> float:
-    return int(sources / 3 / load) + 0.5
-
-
-def _note_on_the_load(sources: int, load: float) -> str:
-    true_load = sources / 3 / _drain(sources, load)
-    if abs(true_load - load) <= 0.01 * load and np.sign(true_load - 1) == np.sign(load - 1):
-        return ""
-    return (
-        f"on-off with sources={sources} load={load:g} has the true load {true_load:.5g}, "
-        f"because its drain is rounded to {_drain(sources, load):g}"
-    )
+    """Return the rate at which the buffer drains. One that is whole but for rounding lets a state rest."""
+    drain = sources / 3 / load
+    return float(round(drain)) if math.isclose(drain, round(drain), rel_tol=_WHOLE_WITHIN) else drain
 
 
 class Entry(NamedTuple):
@@ -109,7 +105,6 @@ class Entry(NamedTuple):
     check: Callable[[Mapping[str, object]], None] | None = None  # of what a range cannot say
     # The numbers here are exact, so nare need not guess whether M's rows are meant to sum to zero.
     singular: str = "no"
-    note: Callable[..., str] | None = None  # from the parameters: what its user should know, if anything
     unchecked_ranges: Mapping[str, Parameter] = {}  # wider ones, where it need not be an M-matrix equation
 
 
@@ -180,6 +175,5 @@ COLLECTION = {
         "singular; recurrent at a load below 1",
         "Anick, Mitra and Sondhi",
         _ranges(sources="sources >= 1", load="load >= 0.334"),
-        note=_note_on_the_load,
     ),
 }

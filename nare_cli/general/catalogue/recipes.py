@@ -75,22 +75,16 @@ class Recipe(NamedTuple):
         if not hasattr(returned, "read_as"):
             arrays = _as_arrays(returned)
             if self.unchecked:
-                return Unchecked(arrays, self._notes)
-            return Checked(source_of(arrays), self._singular, self._notes)
+                return Unchecked(arrays)
+            return Checked(source_of(arrays), self._singular)
         problem = cast(MatrixProblem, returned)
         if self.unchecked or problem.unchecked:
-            return Unchecked(dict(zip(BLOCKS, problem.matrices(), strict=True)), self._notes)
-        return Checked(checked_model(problem).source, self._singular, self._notes)
+            return Unchecked(dict(zip(BLOCKS, problem.matrices(), strict=True)))
+        return Checked(checked_model(problem).source, self._singular)
 
     @property
     def _singular(self) -> str:
         return self.maker.entry.singular if self.maker.entry and not self.unchecked else "auto"
-
-    @property
-    def _notes(self) -> tuple[str, ...]:
-        entry = self.maker.entry
-        note = entry.note(**self.values) if entry and entry.note else ""
-        return (note,) if note else ()
 
     def _origin(self, order: int) -> Origin:
         """Return the name and the parameters that a row shows.

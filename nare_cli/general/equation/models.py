@@ -72,7 +72,7 @@ class Checked(Model):
     unchecked = False
 
     def __init__(self, source: RawInput, singular: str, earlier_notes: tuple[str, ...] = ()) -> None:
-        self.source, self._earlier_notes = source, earlier_notes
+        self.source, self.earlier_notes = source, earlier_notes
         self.singular = PARAMETERS["singular"].word(singular)
         try:
             interpreted = source.read(self.singular)
@@ -97,7 +97,7 @@ class Checked(Model):
         return self.interpretation.rates
 
     def read_as(self, singular: str) -> Checked:
-        return Checked(self.source, singular, self._earlier_notes)
+        return Checked(self.source, singular, self.earlier_notes)
 
     def with_more_killing(self, rate: float) -> Checked:
         """Return a queue with this rate added to the killing rate of every state."""

@@ -1,125 +1,45 @@
-"""The general problem behind the ``Equation`` and ``Task`` protocols."""
+"""The general problem behind the ``Equation`` protocol."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from ...base.arrays import SMALLEST, Array, norm, ratio
-from ...base.clock import untimed
+from ...base.arrays import Array
 from ...base.columns import Row
-from ...base.eigenvalues import Eigenvalues
 from ...base.errors import InputError, NotApplicableError
 from ...base.parameters import Value, Variables
 from ...base.residuals import RESIDUALS
-from ...contract.equation import M_MATRIX, Description, EquationMeasures, Reinterpretable, Traits
-from ...contract.exact import ExactM, Number, require_order
-from ...contract.iterate import Dense, Dual, Iterate, Matrix, Vectors
-from ...contract.task import Facts, Problem, Resolvent, Task, Triplet
+from ...contract.equation import (
+    M_MATRIX,
+    DefaultMethod,
+    Description,
+    EquationMeasures,
+    Reinterpretable,
+    Traits,
+    Vouchable,
+)
+from ...contract.exact import ExactM, Number
+from ...contract.iterate import Dense, Dual, Matrix, Vectors
+from ...contract.task import Problem, Task
 from ..algebra.chain import Chain
-from ..algebra.mmatrix import NoMinimalSolution, scaled_triplet
-from ..algebra.stationary import stationary_vector
-from ..reading.sums import NOISE
 from .measures import GeneralMeasures, warning_on_interpretation
 from .problem import MatrixProblem, checked_model, origin_of
-from .reference import polish
 from .saving import arrays_of
+from .task import GeneralTask
 
 # From this order of M on, the time that a shift saves is worth testing for.
 QUICK_FROM = 64
+# No step limit of doubling is lower, unless the user sets one.
+_LEAST_LIMIT = 100
 
 
-@dataclass(frozen=True)
-class GeneralTask(Task[MatrixProblem]):
-    """A general problem with its shifts, as a method is given it.
-
-    Checking a problem finds M's null vectors, or another v, which only some methods need. Those methods would
-    seem quicker than they are. So their task finds the vectors again, on their clock.
-    """
-
-    steps_in_norm: bool = False  # whether a step is ‖X_k − X_{k−1}‖∞/‖X_k‖∞, whatever the method makes of it
-
-    def run(self, method: Callable[[Task[MatrixProblem]], Iterator[Iterate]]) -> Iterator[Iterate]:
-        if self.eta or self.xi:
-            stationary_vector(self._triplet.rates)  # a shift's left null vector
-        last = None
-        for iterate in method(self):
-            yield _with_step_in_norm(iterate, last) if self.steps_in_norm and last else iterate
-            last = iterate
-
-    def shifted_m(self) -> Array:
-        left, right = self.problem.shift_factors(self.eta, self.xi)
-        return self.problem.M - left.T @ right
-
-    def polish(self, x: Array, height: float) -> tuple[Array, float]:
-        return polish(self.problem, x, height)
-
-    def triplet(self) -> Triplet:
-        chain = checked_model(self.problem).chain
-        if chain.triplet.neutral:  # whose drift it holds at zero
-            Chain(chain.triplet, chain.n)
-        return self._triplet
-
-    @cached_property
-    def _triplet(self) -> Triplet:
-        """The problem's triplet, whose v is searched for again unless it is e."""
-        known = checked_model(self.problem).chain.triplet
-        if np.ptp(known.scale):
-            with suppress(NoMinimalSolution):
-                scaled_triplet(self.problem.M.T if known.transposed else self.problem.M, NOISE)
-        return known
-
-    @untimed
-    def step(self, change: Array, new: Array, dual: bool = False) -> float:
-        """Return the largest relative change of a row, so that a slow state counts as much as a fast one."""
-        return float((np.abs(change).sum(axis=1) / (np.abs(new).sum(axis=1) + SMALLEST)).max())
-
-    def largest_diagonals(self) -> tuple[float, float]:
-        a, d = (float(np.abs(block.diagonal()).max()) for block in (self.problem.A, self.problem.D))
-        return a or d or 1.0, d or a or 1.0  # a block of absorbing states is zero
-
-    def resolvent(self, cayley: Array) -> Resolvent:
-        if not self.problem.unchecked:
-            _ = self._triplet  # which the inverse is formed from
-        left, right = self.problem.shift_factors(self.eta, self.xi)
-        inverse, product = self.problem.resolvent(cayley)
-        return Resolvent(product, right, left @ inverse.T, right @ inverse)
-
-    def matrix(self, x: Array) -> Matrix:
-        return Dense(self.problem.balanced(x) if self.eta else x)
-
-    def facts(self, of: Callable[[str, Task[Problem]], Eigenvalues]) -> Facts:
-        """Return H's eigenvalues before and after the shift. Each of η and ξ moves one zero away."""
-        drift, m = self.problem.drift, self.problem.shape[0]
-        before, after = of("H", GeneralTask(self.problem, gamma=self.gamma)), of("H", self)
-        is_singular, is_critical = drift is not None, drift == 0
-        zeros_before = int(is_singular) + int(is_critical)
-        zeros = zeros_before - np.count_nonzero([self.eta, self.xi])
-        values = after.values.copy()
-        if zeros == 2:  # rounding splits a double zero, and the halves would promise quadratic convergence
-            values[m - 1 : m + 1] = 0
-        return Facts(
-            admissible=True,
-            singular=bool(zeros > 0),
-            h=before,
-            h_shifted=after,
-            sides=(values[m:], -values[:m]),
-            checks=[],
-        )
-
-
-@untimed
-def _with_step_in_norm(iterate: Iterate, last: Iterate) -> Iterate:
-    x = iterate.matrix.dense()
-    return iterate._replace(step=ratio(norm(x - last.matrix.dense()), norm(x)))
-
-
-class GeneralEquation(Reinterpretable):
+class GeneralEquation(Reinterpretable, Vouchable):
     offers = frozenset({M_MATRIX})
     tolerance = 1e-14
 
@@ -143,22 +63,28 @@ class GeneralEquation(Reinterpretable):
                 return self.read_as("yes")
         return self
 
-    def default_methods(self, given: Row) -> tuple[str, ...]:
-        """Return ``triplet`` and ``adda``, in the order to try them.
-
-        ``adda`` is first if a shift is asked for, or is quicker and likely to be as accurate.
-        """
-        if given.keys() & {"shift", "eta", "xi", "gamma"}:
-            return ("adda",)
+    def default_method(self, given: Row) -> DefaultMethod:
+        """Return ``adda`` if a shift is asked for, or is quicker and as accurate, and else ``triplet``."""
+        if given.keys() & {"eta", "xi", "gamma"} or given.get("shift", "auto") != "auto":
+            return DefaultMethod("adda")
         # At zero drift triplet takes fifty steps, and a shift saves time at any size.
         if (sum(self.shape) >= QUICK_FROM or self.problem.drift == 0) and self._chain.well_mixed:
-            return "adda", "triplet"
-        return "triplet", "adda"
+            return DefaultMethod("adda", "auto", is_vouched=True)
+        return DefaultMethod("triplet", is_vouched=True)
+
+    def vouched(self, task: Task[Problem]) -> GeneralTask:
+        assert isinstance(task, GeneralTask)
+        return replace(task, vouched_within=max(_LEAST_LIMIT, self.doublings()))
+
+    def fullest_shift(self, given: Row, traits: Traits) -> str:
+        eta, xi = given.get("eta"), given.get("xi")
+        is_shifted = "shift" in traits.accepts or eta is not None or xi is not None
+        return self.problem.implied_shift(eta, xi) if is_shifted else "none"
 
     def defaults(self, given: Row, traits: Traits) -> Row:
-        eta, xi = given.get("eta"), given.get("xi")
-        shiftable = "shift" in traits.accepts or eta is not None or xi is not None
-        shift = given.get("shift") or (self.problem.implied_shift(eta, xi) if shiftable else "none")
+        shift = given.get("shift") or (
+            self.fullest_shift(given, traits) if given.keys() & {"eta", "xi"} else "none"
+        )
         # At zero drift, rounding keeps the unshifted step of a method that subtracts near √ε.
         stalls = shift == "none" and self.problem.drift == 0 and not traits.entrywise
         return Row(shift=shift, stop="either" if stalls or traits.noisy else "step")
@@ -190,17 +116,14 @@ class GeneralEquation(Reinterpretable):
         return GeneralTask(self.problem, eta, xi, chosen["gamma"], chosen.get("stop") == "step-norm")
 
     def measures(self, task: Task[Problem], formula: str, traits: Traits) -> EquationMeasures:
-        return GeneralMeasures(self.problem, formula)
+        is_vouched = isinstance(task, GeneralTask) and task.vouched_within is not None
+        return GeneralMeasures(self.problem, formula, is_vouched)
 
     def zero(self) -> Matrix:
         return Dense(np.zeros(self.shape))
 
-    def require_exact(self, most_states: int) -> None:
-        require_order(sum(self.shape), most_states)
-        if (resting := np.count_nonzero(checked_model(self.problem).exact_data.speeds == 0)) > most_states:
-            raise InputError(
-                f"Q has {resting} resting states, and a proof is tried for {most_states} at most"
-            )
+    def exact_order(self, most_states: int) -> int:
+        return checked_model(self.problem).exact_data.order_for_a_proof(most_states)
 
     def warning_on_interpretation(self, x: Array, limit: float) -> str:
         return warning_on_interpretation(self.problem, x, limit)

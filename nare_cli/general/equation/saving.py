@@ -33,6 +33,7 @@ def arrays_of(problem: MatrixProblem) -> dict[str, Array | Value]:
         "Q": written.rates - np.diag(written.diagonal),
         "rates": exact_data.speeds,
         "killing": exact_data.killing,
+        "rates_precision": source.precision_of_rates,
     }
     # As one text, since a .mat file pads the strings of an array, and keeps no numbers among them.
     return arrays | {"states": json.dumps(source.states, default=str) if source.states else None}
@@ -70,6 +71,8 @@ def _source_in(arrays: Mapping[str, Array]) -> RawInput:
         source = source_of(
             {key: arrays[key] for key in ("Q", "rates", "killing")}, digits, tuple(map(_as_name, names))
         )
+        of_rates = arrays.get("rates_precision", arrays["precision"])
+        source = source._replace(precision_of_rates=float(of_rates.item()))
         written = source.written
     else:
         source = source_of({key: arrays[key] for key in "ABCD"}, digits)

@@ -9,7 +9,7 @@ from ...base.arrays import Array
 from ...base.columns import ERROR_STOPS, Row
 from ...base.errors import InputError, NotApplicableError
 from ...base.parameters import Value
-from ...contract.equation import EquationMeasures, Kinds, Traits
+from ...contract.equation import DefaultMethod, EquationMeasures, Kinds, Traits
 from ...contract.iterate import Dual, Iterate, Matrix, Vectors
 from ...contract.task import Problem, Task
 from .models import Unchecked
@@ -36,8 +36,8 @@ class UncheckedEquation(GeneralEquation):
     def read_as(self, singular: str) -> UncheckedEquation:
         return UncheckedEquation(self.problem.read_as(singular))
 
-    def default_methods(self, given: Row) -> tuple[str, ...]:
-        return ("adda",) if "gamma" in given else ("newton",)
+    def default_method(self, given: Row) -> DefaultMethod:
+        return DefaultMethod("adda" if "gamma" in given else "newton")
 
     def doublings(self) -> int:
         return 0
@@ -50,7 +50,7 @@ class UncheckedEquation(GeneralEquation):
     def measures(self, task: Task[Problem], formula: str, traits: Traits) -> EquationMeasures:
         return _ResidualOnly(self.problem, formula)
 
-    def require_exact(self, most_states: int) -> None:
+    def exact_order(self, most_states: int) -> int:
         raise InputError("the equation is unchecked, and the proof needs an M-matrix")
 
     def exact_id(self) -> str:

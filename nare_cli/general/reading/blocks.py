@@ -53,8 +53,22 @@ def convert(name: str, value: object) -> tuple[Array, float]:
         raise InputError(f"{entry(name, table, ~finite)}; every entry must be finite")
     if block.dtype.kind == "c" and table.imag.any():
         raise InputError(f"{entry(name, table, table.imag != 0)}; complex entries are not allowed")
+    if block.dtype.itemsize > 8 and block.dtype.kind in "fc":
+        _require_the_range_of_doubles(name, table.real)
     precision = float(np.finfo(block.dtype).eps) if block.dtype.kind in "fc" else EPS
-    return np.asarray(block.real, dtype=float), precision
+    return np.asarray(block.real, dtype=float), max(precision, EPS)
+
+
+def _require_the_range_of_doubles(name: str, table: Array) -> None:
+    """Raise InputError if a long double would become infinite or zero."""
+    with np.errstate(all="ignore"):
+        narrow = table.astype(float)
+    if (is_lost := np.isinf(narrow) | ((narrow == 0) & (table != 0))).any():
+        row, column = np.argwhere(is_lost)[0] + 1
+        raise InputError(
+            f"{name} has {table[is_lost][0]!s} in row {row}, column {column}, which is beyond the range of "
+            "double precision. Choose another unit"
+        )
 
 
 def _without_nullable_types(value: Any) -> object:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.arrays import SMALLEST, Array, Mask, power_of_two
+from ...base.errors import InputError
 from ...base.expressions import EPS
-from ...contract.exact import ExactM, Number, SingularClass, as_numbers
+from ...contract.exact import ExactM, Number, SingularClass, as_numbers, require_order
 from ...contract.task import Triplet
 from ...files.digest import digest
 from ..algebra.chain import classes, leading_to, reachable
@@ -41,6 +42,16 @@ class ExactData(NamedTuple):
         return digest(
             *(part.tobytes() for part in parts), repr((self.triplet.transposed, self.anchors)).encode()
         )
+
+    def order_for_a_proof(self, most_states: int) -> int:
+        """Return the number of states. Raises InputError if more than so many move, or rest."""
+        resting = int(np.count_nonzero(self.speeds == 0))
+        require_order(self.speeds.size - resting, most_states)
+        if resting > most_states:
+            raise InputError(
+                f"Q has {resting} resting states, and a proof is tried for {most_states} at most"
+            )
+        return self.speeds.size
 
     def exact(self, number: Number) -> ExactM:
         """Return the equation with no rounding at all. If its columns were read, that is the one of Xᵀ."""

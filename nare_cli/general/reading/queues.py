@@ -25,8 +25,8 @@ def read_generator(
 ) -> tuple[Interpretation, ExactData]:
     """Read −Q as a chain in time, and check that each state has a net rate and a killing rate."""
     _require_generator(negated, singular)
-    speeds = _per_state("rates", rates, len(negated.rates))
-    extra = _per_state("killing", killing, len(negated.rates))
+    speeds = per_state("rates", rates, len(negated.rates))
+    extra = per_state("killing", killing, len(negated.rates))
     if extra.min() < 0:
         raise InputError(
             f"killing rates must not be negative, but state {extra.argmin() + 1} has {extra.min()}"
@@ -137,7 +137,7 @@ def _censored(jumps: Array, killing: Array, kept: Index) -> Array:
     return table[kept] + jumps[np.ix_(kept, idle)] @ exits
 
 
-def _per_state(name: str, array: Array, size: int) -> Array:
+def per_state(name: str, array: Array, size: int) -> Array:
     """A vector from a row, a column, a diagonal matrix or, for killing, one number."""
     if array.size == 1 and name == "killing":
         return np.full(size, array.item())

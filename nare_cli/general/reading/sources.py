@@ -41,6 +41,7 @@ class RawInput(NamedTuple):
     states: Names | None = None  # the names of Q's
     notes: tuple[str, ...] = ()  # on what was done to the arrays
     is_dual: bool = False  # whether it stands for the dual equation, whose rates have the other signs
+    precision_of_rates: float = EPS  # of the floating-point type that the net rates had
 
     @property
     def is_queue(self) -> bool:
@@ -125,12 +126,12 @@ def _of_blocks(arrays: Mapping[str, object], digits: Digits | None) -> RawInput:
 
 def _of_queue(arrays: Mapping[str, object], digits: Digits | None) -> RawInput:
     converted = [convert(name, arrays.get(name, 0)) for name in ("Q", "rates", "killing")]
-    (q, precision), (rates, _), (killing, _) = converted
+    (q, precision), (rates, of_rates), (killing, _) = converted
     if (q := np.atleast_2d(q)).shape[0] != q.shape[1]:
         raise InputError(f"Q must be square, but it is {q.shape[0]} x {q.shape[1]}")
     memory.require(60 * q.size, f"checking Q, of order {len(q)},")
     written, notes = _written("Q", q.copy(), precision, digits, _row_of_q)
-    return RawInput(written, rates.copy(), killing.copy(), notes=notes)
+    return RawInput(written, rates.copy(), killing.copy(), notes=notes, precision_of_rates=of_rates)
 
 
 def _written(

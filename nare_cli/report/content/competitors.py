@@ -24,7 +24,7 @@ from .wording import VARIES, described
 # Where no method is named, the problem decides between these.
 _DEFAULT_METHODS = ("fast", "triplet", "adda")
 # What a setting was asked for as, if its value changes with the problem.
-ASKED: dict[Name, str] = {"method": "default", "shift": "default", "stop": "default", "kernel": "auto"}
+ASKED: dict[Name, str] = {"method": "default", "shift": "auto", "stop": "default", "kernel": "auto"}
 # What changes by itself with a setting, and so tells no competitors apart while that is searched.
 _FOLLOWING: dict[Name, list[Name]] = {"shift": ["eta", "xi", "gamma"], "eta": ["gamma"], "xi": ["gamma"]}
 # A competitor has one row for each value of these.
