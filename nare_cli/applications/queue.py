@@ -1,9 +1,11 @@
-"""The check that a problem is a queue, which its level and its first returns both need."""
+"""The check that a problem is a queue, and the reading of it that a stationary law needs."""
 
 from ..base.errors import InputError
-from ..general.equation.problem import MatrixProblem, checked_model
+from ..general.equation.models import Checked
+from ..general.equation.problem import MatrixProblem, checked_model, from_model
 from ..general.equation.protocols import GeneralEquation
 from ..solving.settings import AnyProblem, equation_of
+from .background import with_rests
 
 
 def require_a_queue(problem: AnyProblem, what: str) -> MatrixProblem:
@@ -16,3 +18,16 @@ def require_a_queue(problem: AnyProblem, what: str) -> MatrixProblem:
             "problem from Q and rates, with its checks"
         )
     return equation.problem
+
+
+def as_stationary(given: AnyProblem, what: str) -> MatrixProblem:
+    """Return a queue as it is meant by someone who asks for its stationary law.
+
+    Sums that may be rounding are that, and so are net rates that are nearly 0. It may raise NeverRisesError.
+    """
+    problem = require_a_queue(given, what)
+    model = checked_model(problem)
+    source, singular = with_rests(model.source), "yes" if model.interpretation.doubt else model.singular
+    if source is model.source and singular == model.singular:
+        return problem
+    return from_model(Checked(source, singular, model.earlier_notes), problem.name)

@@ -99,8 +99,15 @@ class RowNorm:
         return ratio(sums.item(worst), scale)
 
 
+def has_masked_entries(values: object) -> bool:
+    """Return whether an array has entries that are masked, which ``np.asarray`` would use all the same."""
+    return isinstance(values, np.ndarray) and bool(np.any(getattr(values, "mask", False)))
+
+
 def reals(values: ArrayLike, key: str, what: str = "") -> Array:
     """Return the values as an array of floats. Text and complex numbers are refused."""
+    if has_masked_entries(values):
+        raise InputError(f"{what}must have no masked entries", key)
     try:
         with np.errstate(over="raise"):
             return np.asarray(values).astype(float, casting="same_kind", copy=False)

@@ -16,6 +16,8 @@ LARGEST_MISS = 2e-3
 # Any decimal of this many digits survives as a double. A number with more was computed, not written.
 DOUBLE_DIGITS = 15
 _SAMPLE = 2000
+# In single precision, 0.01 is this little below its power of ten, as a logarithm.
+_BELOW_A_POWER = 3e-8
 # Moving this many digits before the point rounds by far less than a hundredth.
 _COUNTED_IN_FLOATS = 12
 # Numbers such as 0.25 and 0.75 lose digits when they are doubled, and yet were surely typed as they are.
@@ -36,12 +38,15 @@ class Digits(NamedTuple):
         return cls._of_decimals(map(Decimal, texts))
 
     @classmethod
-    def of_values(cls, values: Array) -> Digits:
+    def of_values(cls, values: Array, precision: float = 0.0) -> Digits:
         """Find the digits that an array was written with, from the shortest texts of a sample of its entries.
 
-        A number that was read from text gives that text back.
+        A number that was read from text gives that text back. ``precision`` is that of the type which it had.
         """
-        return cls._of_decimals(Decimal(repr(x)).normalize() for x in _sample(values, _SAMPLE).tolist())
+        kind = next(
+            (kind for kind in (np.float16, np.float32) if np.finfo(kind).eps <= precision), np.float64
+        )
+        return cls._of_decimals(Decimal(str(x)).normalize() for x in _sample(values, _SAMPLE).astype(kind))
 
     @classmethod
     def _of_decimals(cls, numbers: Iterable[Decimal]) -> Digits:
@@ -56,7 +61,7 @@ class Digits(NamedTuple):
     def units(self, values: Array) -> Array:
         """The last place of each entry, and 0 for a zero."""
         with np.errstate(divide="ignore"):
-            first_place = np.floor(np.log10(np.abs(values)))
+            first_place = np.floor(np.log10(np.abs(values)) + _BELOW_A_POWER)
         return 10.0 ** np.maximum(self.last_place, first_place + 1 - self.significant) * (values != 0)
 
 

@@ -73,6 +73,11 @@ def formula(text: object) -> str | None:
     return source if re.search("[a-z]", _LITERAL.sub("", source)) else None
 
 
+def sum_or_list(text: str) -> str:
+    """Return the objection to a text such as "-0.1 -0.2", which is a sum here and a list in MATLAB."""
+    return f"{quoted(text.strip())} may be a sum or a list. A list needs commas, and a sum no spaces"
+
+
 def _in_ascii(text: str) -> str:
     source = " ".join(text.lower().translate(_SYMBOLS).split())
     return re.sub(f"[{_RAISED}]+", lambda power: f"^({power[0].translate(_LOWERED)})", source)

@@ -1,12 +1,13 @@
 """A function's keyword parameters as settings: a method's options, or a problem's parameters."""
 
 import inspect
+import re
 from collections.abc import Callable, Iterable, Mapping
 
 from .columns import canonical
 from .errors import InputError
 from .expressions import evaluate
-from .parameters import Parameter, Value, Variables
+from .parameters import TRUTH, Parameter, Value, Variables
 
 REQUIRED = inspect.Parameter.empty
 
@@ -55,8 +56,10 @@ def _like(default: object, text: str, variables: Variables) -> Value:
     word = text.strip().lower()
     if isinstance(default, str):
         return text
-    if isinstance(default, bool) or (word in ("true", "false") and not isinstance(default, int | float)):
+    if isinstance(default, bool) or (word in TRUTH and not isinstance(default, int | float)):
         return Parameter("switch").parse(text)
+    if re.fullmatch(r"[+-]?\.?inf(inity)?", word):
+        return float(word.replace(".", ""))
     try:
         number = float(evaluate(text, variables))
     except InputError:

@@ -17,7 +17,7 @@ Value = int | float | str | bool | None
 Variables = Mapping[str, float]
 
 _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 # Beyond this, a float no longer holds every whole number.
 _LARGEST_WHOLE = 2**53
 
@@ -69,12 +69,12 @@ class Parameter:
 
     def _word(self, value: object) -> str | bool:
         word = str(value).strip().lower()
-        if self.kind == "switch" and word in _TRUTH:
-            return _TRUTH[word]
-        if "yes" in self.choices and word in _TRUTH:
-            return "yes" if _TRUTH[word] else "no"
+        if self.kind == "switch" and word in TRUTH:
+            return TRUTH[word]
+        if "yes" in self.choices and word in TRUTH:
+            return "yes" if TRUTH[word] else "no"
         if word not in self.choices:
-            raise InputError(f"{quoted(value)} is unknown. {suggest(word, self.choices or _TRUTH)}")
+            raise InputError(f"{quoted(value)} is unknown. {suggest(word, self.choices or TRUTH)}")
         return word
 
     def _number(self, value: object, variables: Variables | None) -> float:

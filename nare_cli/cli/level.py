@@ -118,17 +118,11 @@ def _level(given: dict[str, object]) -> Level:
 
 
 def _queue(given: dict[str, object]) -> MatrixProblem:
-    """Return the problem that the flags name. A saved solution has it under the reading that was solved."""
+    """Return the problem that the flags name."""
     from ..experiments.problems import make_problem
-    from ..experiments.storing.solutions import load, saved_cells
 
-    path = given["matrices"]
-    if path is None and given["problem"] is None:
+    if given["matrices"] is None and given["problem"] is None:
         raise InputError(
             "is missing. Give a folder with Q.csv and rates.csv, or a file that holds both", "matrices"
         )
-    if path and given["problem"] is None and saved_cells(str(path)):
-        given = {**given, "matrices": load(str(path)).problem}
-        if not hasattr(given["matrices"], "read_as"):
-            raise InputError(f"{path}: the saved solution holds no queue", "matrices")
     return cast("MatrixProblem", make_problem(given))

@@ -10,7 +10,7 @@ import click
 
 from ..base.columns import PARAMETERS
 from ..base.errors import InputError, quoted
-from ..base.expressions import evaluate
+from ..base.expressions import evaluate, sum_or_list
 from ..base.messages import Spelling
 from ..base.options import BUNDLES
 from ..base.parameters import Value
@@ -181,10 +181,10 @@ def numbers_in(text: str, key: str) -> list[float]:
 
     values = []
     try:
-        _check_commas(text, key)
+        _check_commas(text)
         for item in text.strip("[] ").split(","):
             if re.search(r"[\d.]\s+[-+−][\d.]", item):
-                notes([f"{flag(key)}: {quoted(item.strip())} is taken for a sum. A list needs commas."])
+                raise InputError(sum_or_list(item))
             parts = ranges.from_text(item)
             values += ranges.expand(parts, {}) if parts else [evaluate(item)]
     except InputError as error:
@@ -192,8 +192,8 @@ def numbers_in(text: str, key: str) -> list[float]:
     return values
 
 
-def _check_commas(text: str, key: str) -> None:
-    """Refuse a comma that looks like a decimal one, and note one that may group thousands.
+def _check_commas(text: str) -> None:
+    """Refuse a comma that looks like a decimal one, or that may group thousands.
 
     Several commas make a list, unless some have a space after them, and so seem to be the true separators.
     """
@@ -201,8 +201,11 @@ def _check_commas(text: str, key: str) -> None:
     comma = re.search(r"(?<![\d.])0,(?!1(?!\d))\d+(?![\d.eEdD/])", text)  # 0,1 is two values
     if comma and may_be_decimal:
         raise InputError(f"{comma[0]!r} looks like a decimal comma. Write a point; commas separate values")
-    grouped = re.fullmatch(r"\s*[1-9]\d{0,2},\d{3}\s*", text) or re.search(r"\d,0\d\d(?!\d)", text)
+    grouped = re.search(r"\d+,0\d\d(?!\d)", text)
+    if may_be_decimal and not grouped:
+        grouped = re.search(r"(?<![\d.eE])[1-9]\d{0,2},\d{3}(?![\d.eE])", text)
     if grouped:
-        notes(
-            [f"{flag(key)} {text} is read as a list, since commas separate values, and do not group digits."]
+        raise InputError(
+            f"{grouped[0]!r} may be one number or two. For one, leave the comma out; for two, put a space "
+            f"after it"
         )

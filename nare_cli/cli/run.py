@@ -99,13 +99,13 @@ def command(
         cases = plan(config, check_memory=not dry_run and scheduler is None)
     _check_table(config, cases)
     if dry_run:
-        notes([*config.notes, *notes_on(cases)])
+        notes(notes_on(cases))
         _list_cases(cases, output, check_memory=scheduler is None)
         return
 
     check_fields(output, cases)
     executor = choose_executor(cases, jobs, scheduler, note)
-    notes([*config.notes, *notes_on(cases)])
+    notes(notes_on(cases))
     with open_store(out / f"{config.name}.csv", config.history, inputs) as store:
         if resume:
             _recover(store, cases)

@@ -6,7 +6,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple, Protocol, TypeVar
 
-from ..base.arrays import Array
 from ..base.columns import Row
 from ..base.parameters import Variables
 from .exact import ExactM, Number
@@ -123,8 +122,8 @@ class EquationMeasures(Protocol):
         """Return how far off the solution may be that the iterate's errors are measured against."""
         return Errors()
 
-    def data_warning(self, iterate: Iterate, limit: float) -> str:
-        """What in the problem's data leaves X in doubt by more than ``limit``, if anything."""
+    def data_warning(self, iterate: Iterate) -> str:
+        """What in the problem's data leaves X in doubt, if anything."""
         return ""
 
 
@@ -211,8 +210,8 @@ class Reinterpretable(ABC):
         """The equation as it is meant by someone who asks for a shift."""
 
     @abstractmethod
-    def warning_on_interpretation(self, x: Array, limit: float) -> str:
-        """Return a warning if the data may stand for an equation whose solution is not ``x``."""
+    def require_one_reading(self) -> None:
+        """Raise InputError if the data may stand for two equations whose solutions differ."""
 
 
 class Vouchable(ABC):

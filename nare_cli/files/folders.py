@@ -12,7 +12,7 @@ import numpy as np
 
 from .containers.archives import blaming
 from .state_names import SQUARES, STATES, VECTORS
-from .tables.blanks import Position, note_on_zeros, with_zeros
+from .tables.blanks import Blank, completed, with_zeros
 from .tables.cells import is_word
 from .tables.delimited import NumberTable, numbers_of
 from .tables.grid import CellGrid, TextLine, grid_of, lines_of, refusing_broken_quotes
@@ -55,9 +55,9 @@ def read_tables(files: Mapping[str, Path], others: Mapping[str, Any]) -> Folder:
             states_of_vector(tables["rates"]) if "rates" in tables else ((), np.size(others["rates"]))
         )
         tables["Q"], notes = as_generator(split.transitions, labels, size)
-    elif split.blanks:
-        notes = note_on_zeros(tables["Q"], split.blanks, files["Q"])
     arrays, states, on_order = in_one_order(tables, others, files)
+    if split.blanks:
+        arrays["Q"] = completed(arrays["Q"], tables["Q"], split.blanks, files["Q"])
     return Folder(arrays, tables, states, notes + on_order)
 
 
@@ -68,7 +68,7 @@ class _Split:
         self.grids: dict[str, CellGrid] = {}
         self.tables: dict[str, NumberTable] = {}  # the large ones that NumPy could read, with no grid
         self.transitions: Transitions | None = None  # if Q is a list of those
-        self.blanks: list[Position] = []  # the empty cells of Q
+        self.blanks: list[Blank] = []  # the cells of Q that have no number
         self.names: _Names = {}
         self._sizes, self._semicolons = sizes, False
 

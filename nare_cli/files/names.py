@@ -1,4 +1,4 @@
-"""Which of a file's arrays make up the equation. Exact names come first, and a note tells of the others."""
+"""Which of a file's arrays make up the equation. Exact names come first."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -22,6 +22,7 @@ class MissingArrayError(InputError):
 class Choice(NamedTuple):
     names: dict[str, str]  # the name in the file of each array that is wanted
     notes: list[str]
+    rivals: Sequence[dict[str, str]] = ()  # the names of each other whole equation
 
 
 class _Candidate(NamedTuple):
@@ -47,6 +48,10 @@ class _Candidate(NamedTuple):
         """
         return self.inexact == len(self.needed), bool(self.struct), self.inexact > 0
 
+    @property
+    def names(self) -> dict[str, str]:
+        return {key: self.full_name(fields[0]) for key, fields in self.spellings.items()}
+
     def full_name(self, field: str) -> str:
         return f"{self.struct}.{field}" if self.struct else field
 
@@ -63,10 +68,16 @@ def choose_arrays(path: Path, names: Iterable[str], holds: Sequence[str] = (), s
         raise _missing(path, candidates, holds or names, suffix)
     best = whole[0]
     _require_one_meaning(path, best, whole)
-    chosen = {key: best.full_name(fields[0]) for key, fields in best.spellings.items()}
-    passed_over = [name for name in _rival_names(best, candidates) if name not in chosen.values()]
-    note = f"{path}: {_listed(chosen.values())} are read, and {_listed(passed_over)} passed over"
-    return Choice(chosen, [note] if passed_over else [])
+    rivals = [found.names for found in whole[1:] if found.inexact < len(found.needed)]
+    of_an_equation = {name for names in (best.names, *rivals) for name in names.values()}
+    passed_over = [name for name in _stray_names(best, candidates) if name not in of_an_equation]
+    if "killing" not in best.names and (stray := [x for x in passed_over if x.endswith("killing")]):
+        raise InputError(
+            f"{path}: {stray[0]} does not belong with {_listed(best.names.values())}, and would be ignored. "
+            "Remove it, or put it beside Q and rates"
+        )
+    note = f"{path}: {_listed(best.names.values())} are read, and {_listed(passed_over)} passed over"
+    return Choice(best.names, [note] if passed_over else [], rivals)
 
 
 def choose_with_r(path: Path, names: Iterable[str]) -> Choice | None:
@@ -90,7 +101,7 @@ def _require_one_meaning(path: Path, best: _Candidate, whole: list[_Candidate]) 
             raise InputError(f"{path}: {' and '.join(fields)} could each be {key}. Name one of them {key}")
 
 
-def _rival_names(best: _Candidate, candidates: list[_Candidate]) -> Iterator[str]:
+def _stray_names(best: _Candidate, candidates: list[_Candidate]) -> Iterator[str]:
     """Other names that the user may have meant. A lone c or d is too common to be worth a note."""
     for found in candidates:
         for key, fields in found.spellings.items():

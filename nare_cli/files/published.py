@@ -15,8 +15,8 @@ from .tables.typeset import FOOTNOTE_SIGNS, bare_number, rows_of_latex, rows_of_
 from .text import plain_number, read_text
 
 MEASURES = ("iterations", "residual", "error")
-# The keys under which a line holds its own number, and a doubt about it. No heading is blank.
-LINE, DOUBT = "", " "
+# The key under which a line holds its own number. No heading is blank.
+LINE = ""
 # The headings that papers use, in small letters and without signs. A user's option may have such a name.
 _ABBREVIATIONS = {
     "iterations": ("it", "its", "iter", "iters", "iteration", "iterations", "niter", "nit", "steps"),
@@ -80,7 +80,7 @@ def read_published(path: str | PathLike[str]) -> list[dict[str, str]]:
             ):
                 raise
     # A line of units or of remarks has no measure.
-    return [line for line in lines if DOUBT in line or any(map(abbreviated, line))]
+    return [line for line in lines if any(map(abbreviated, line))]
 
 
 def _has_numbers(cells: list[str]) -> bool:
@@ -199,10 +199,9 @@ def _named(header: _Headings, measures: dict[str, str], cells: list[str], where:
         raise InputError(f"{where}: {count}")
     named = {}
     if header.by_spaces and len(cells) < len(header.headings) and _has_numbers(cells):
-        doubt = f"{count}, and spaces do not show which is empty. Part the cells with commas"
-        if not _is_in_full(header.headings):
-            raise InputError(f"{where}: {doubt}")
-        named[DOUBT] = doubt
+        raise InputError(
+            f"{where}: {count}, and spaces do not show which is empty. Part the cells with commas"
+        )
     for heading, cell in zip(header.headings, cells, strict=False):
         if heading in measures:
             named[heading] = measure_in(cell, measures[heading], where)

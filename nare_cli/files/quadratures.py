@@ -10,7 +10,7 @@ import numpy as np
 
 from ..base.arrays import Array, blocks, reals
 from ..base.digits import LARGEST_MISS, Digits
-from ..base.errors import InputError
+from ..base.errors import InputError, quoted
 from .containers.archives import Readers, blaming, open_archive
 from .tables.delimited import NumberTable
 from .tables.numbers import digits_of, read_numbers
@@ -32,7 +32,7 @@ class QuadratureFile(NamedTuple):
 def read_quadrature(path: str | PathLike[str]) -> QuadratureFile:
     """Read a quadrature: nodes and then weights, as two columns or two rows.
 
-    Names set the order, unless the sums deny it.
+    Names set the order. Without any, the column that sums to 1 has the weights.
     """
     with blaming(path):
         readers = open_archive(Path(path))
@@ -46,9 +46,9 @@ def read_quadrature(path: str | PathLike[str]) -> QuadratureFile:
         raise InputError(
             f"{path}: its first number announces {table.announced} nodes, but {len(table.values)} follow"
         )
-    node, weight, notes = _columns(path, table)
+    node, weight = _columns(path, table)
     return QuadratureFile(
-        table.values[:, node], table.values[:, weight], _rounding(table, weight), table.lines, notes
+        table.values[:, node], table.values[:, weight], _rounding(table, weight), table.lines, ()
     )
 
 
@@ -161,8 +161,8 @@ def _is_by_rows(table: NumberTable) -> bool:
     return None not in _named(table.labels) or (by_sums and values[1, 0] == values[1, 1])
 
 
-def _columns(path: str | PathLike[str], table: NumberTable) -> tuple[int, int, tuple[str, ...]]:
-    """Which columns hold the nodes and the weights, and a note if the numbers had to decide."""
+def _columns(path: str | PathLike[str], table: NumberTable) -> tuple[int, int]:
+    """Which columns hold the nodes and the weights."""
     count, width = table.values.shape
     node, weight = _named(table.header if len(table.header) == width else [])
     named = node is not None or weight is not None
@@ -176,9 +176,13 @@ def _columns(path: str | PathLike[str], table: NumberTable) -> tuple[int, int, t
         )
     # Two symmetric nodes also sum to 1, so two rows prove nothing about the order of the columns.
     if count > 2 and not _sums_to_one(table, weight) and _sums_to_one(table, node):
-        which = f"the column '{table.header[node]}'" if named else "the first column"
-        return weight, node, (f"{path}: only {which} sums to 1, so it is taken for the weights",)
-    return node, weight, ()
+        if named:
+            raise InputError(
+                f"{path}: by its header, {quoted(table.header[weight])} has the weights, but only "
+                f"{quoted(table.header[node])} sums to 1. Correct the weights, or swap the headings"
+            )
+        return weight, node
+    return node, weight
 
 
 def _sums_to_one(table: NumberTable, column: int) -> bool:

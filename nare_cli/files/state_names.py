@@ -1,6 +1,8 @@
 """The names of states, in a file or in a pandas object: which array has whose, and which are equal."""
 
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 
 # For each array, the square ones whose states its rows and its columns have. A vector has them down or
@@ -16,16 +18,25 @@ def permutation(labels: Sequence[str], states: Sequence[str]) -> list[int] | Non
     """Where each state stands among the labels, if those are the same states."""
     if list(labels) == list(states):
         return list(range(len(labels)))
-    for spelling in (str, bare_label):
+    for spelling in (_composed, bare_label):
         places, wanted = {spelling(label): k for k, label in enumerate(labels)}, list(map(spelling, states))
         if len(places) == len(labels) == len(wanted) and places.keys() == set(wanted):
             return [places[state] for state in wanted]
     return None
 
 
+def _composed(label: str) -> str:
+    return unicodedata.normalize("NFC", label)
+
+
+def repeated_name(labels: Sequence[str]) -> str | None:
+    """Return a name that two states have, if there is one."""
+    return next((name for name, count in Counter(map(_composed, labels)).items() if count > 1), None)
+
+
 def bare_label(label: str) -> str:
     """A label without what tools add to it: R writes "state 1" as "state.1", and "1" as "X1"."""
-    text = re.sub(r"^(\d+)\.0$", r"\1", _DIRECTION.sub("", label).casefold())
+    text = re.sub(r"^(\d+)\.0$", r"\1", _DIRECTION.sub("", _composed(label)).casefold())
     text = re.sub(r"[\W_]+", ".", text).strip(".")
     counted = _COUNTED.fullmatch(re.sub(r"(?<=[a-z])\.", "", text))
     return str(int(counted[1])) if counted else text

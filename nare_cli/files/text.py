@@ -1,6 +1,5 @@
 """The one place where bytes become text, and a cell a number."""
 
-import codecs
 import os
 import re
 from collections.abc import Iterator
@@ -12,15 +11,6 @@ from ..base.errors import InputError
 from ..base.expressions import MINUS_SIGNS
 from .inputs import note_input
 
-# Stands for bytes of a legacy code page. Which one cannot be known, so they may appear only in comments.
-UNDECODED = "\ufffd"
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _PLAIN = str.maketrans({**MINUS_SIGNS, ",": ".", **dict.fromkeys("dDqQ", "e")})
 # Fortran drops the letter to make room for an exponent of three digits: 1.0-100.
 _BARE_EXPONENT = re.compile(r"^([+-]?\d*\.\d+)([+-]\d{3})$")
@@ -52,36 +42,39 @@ def _naming(path: str | PathLike[str]) -> Iterator[None]:
 
 
 def read_text(path: str | PathLike[str], limit: int, growth: int = 6) -> str:
-    """A file of at most ``limit`` bytes, in UTF-8, UTF-16 or UTF-32, with any line ending.
+    """Return the text of a file of at most ``limit`` bytes, with plain line endings and spaces.
 
     ``growth`` is how many bytes of memory the caller will need for each of the file's.
     """
+    return tidied(decoded(read_bytes(path, limit, growth), path))
+
+
+def read_bytes(path: str | PathLike[str], limit: int, growth: int) -> bytes:
     memory.require(growth * size_within(path, limit), f"reading {path}")
     data = bytearray()
     with _naming(path), open(path, "rb") as file:
         while chunk := file.read(1 << 20):
             data += chunk
             _within(len(data), path, limit)
-    return decoded(bytes(data), path)
+    return bytes(data)
 
 
 def decoded(data: bytes, path: str | PathLike[str]) -> str:
-    text = data.decode(_encoding(data), errors="replace").rstrip("\0")
+    """Return bytes in UTF-8, in UTF-16 with its mark, or in Windows-1252 as text, without that mark."""
+    import ftfy
+
+    with _naming(path):
+        text = ftfy.guess_bytes(data)[0].removeprefix("\ufeff")
     if "\0" in text:
-        raise InputError(f"{path}: this is a binary file, not text. From a spreadsheet, save it as CSV")
+        raise InputError(
+            f"{path}: this is a binary file, or text with NULs, such as UTF-32. Save it as UTF-8, and from a "
+            "spreadsheet as CSV"
+        )
+    return text
+
+
+def tidied(text: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").translate(_TIDY)
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[0:400:2], data[1:400:2]
-    if odd.count(0) > len(odd) / 2 > even.count(0):
-        return "utf-16-le"
-    if even.count(0) > len(even) / 2 > odd.count(0):
-        return "utf-16-be"
-    return "utf-8"
 
 
 def plain_number(cell: str) -> str | None:

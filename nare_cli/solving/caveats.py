@@ -37,7 +37,7 @@ def caveats_of(
 
 def _about_the_data(iterate: Iterate, measures: Measures, limit: float) -> list[Caveat]:
     """Return a caveat if the data themselves leave X uncertain by more than ``limit``."""
-    text = measures.of_equation.data_warning(iterate, limit)
+    text = measures.of_equation.data_warning(iterate)
     moved = measures.reference_errors(iterate).in_norm
     if moved > max(limit, (measures.error(iterate) or 0.0) / 10) and not text:
         text = f"in double precision, rounding or underflow may move X by about {moved:.0e}"

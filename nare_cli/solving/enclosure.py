@@ -1,9 +1,6 @@
 """``enclosure``: bounds on X that are proved."""
 
-import warnings
-
-from ..base.errors import AccuracyWarning, InputError
-from ..base.limits import error_limit
+from ..base.errors import InputError
 from ..contract.equation import Reinterpretable
 from ..proof.enclosure import Enclosure, proof_of
 from .settings import AnyProblem, equation_of
@@ -29,14 +26,10 @@ def enclosure(problem: AnyProblem) -> Enclosure:
     Raises
     ------
     InputError
-        If there is no proof, with the reason.
+        If there is no proof, with the reason. Also if the row sums may be rounding or killing, and X depends
+        on which.
     TooLargeError
         If the balls would not fit in memory.
-
-    Warns
-    -----
-    AccuracyWarning
-        If it is in doubt whether the row sums are rounding, and X depends on that.
 
     Examples
     --------
@@ -46,10 +39,8 @@ def enclosure(problem: AnyProblem) -> Enclosure:
     0.2679491924311227 0.26794919243112275
     """
     equation = equation_of(problem)
+    if isinstance(equation, Reinterpretable):
+        equation.require_one_reading()
     if isinstance(proof := proof_of(equation), str):
         raise InputError(proof)
-    if isinstance(equation, Reinterpretable) and (
-        warning := equation.warning_on_interpretation(proof.lower, error_limit(0))
-    ):
-        warnings.warn(str(warning), AccuracyWarning, stacklevel=2)
     return Enclosure(proof.lower.copy(), proof.upper.copy())

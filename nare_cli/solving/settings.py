@@ -165,7 +165,9 @@ class Settings:
 
 
 def complete(equation: Equation[Problem], given: Given) -> Settings:
-    """Parse what is given, refuse contradictions, and fill in the defaults. Allocates nothing."""
+    """Parse what is given, refuse contradictions, and fill in the defaults."""
+    if isinstance(equation, Reinterpretable):
+        equation.require_one_reading()
     own_residual = user_code(given.get("residual_formula") or "", "residual_formula")
     plain = {**given, "method": None} | ({"residual_formula": None} if own_residual else {})
     named = [name for name in NAMES if plain.get(name) is not None]

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from ..base.errors import InputError, quoted, suggest
 from ..files.digest import digest, file_digest
-from ..files.text import UNDECODED, read_text
+from ..files.text import read_text
 from .dependencies import Dependencies, dependencies_of
 from .side_effects import before_any_run
 from .workspace import Workspace
@@ -191,7 +191,7 @@ def _load(script: _Script) -> _Loaded:
         module = workspace.run(script.code)
     except SyntaxError as error:
         file = script.shown if error.filename == str(script.path) else error.filename
-        hint = ". Save the file as UTF-8" if UNDECODED in (error.text or "") else ""
+        hint = ". Save the file as UTF-8" if "\ufffd" in (error.text or "") else ""
         raise InputError(f"{file}, line {error.lineno}: {error.msg}{hint}") from None
     except (Exception, SystemExit) as error:
         raise InputError(_located(error, str(script.path), script.shown)) from None

@@ -175,22 +175,24 @@ def test_a_listing_is_one_table_that_fits_a_screen(nare, listing):
 
 
 @pytest.mark.parametrize(
-    ("typed", "levels", "note"),
+    ("typed", "levels"),
     [
-        ("0,10,100", [0, 10, 100], ""),
-        ("0,5,10", [0, 5, 10], ""),
-        ("1,100,500", [1, 100, 500], ""),
-        ("1,000", [1, 0], "is read as a list"),
-        ("2,500", [2, 500], "is read as a list"),
-        ("1,000,000", [1, 0, 0], "is read as a list"),
-        ("3 -1", [2], "A list needs commas"),
-        ("3 - 1", [2], ""),
+        ("0,10,100", [0, 10, 100]),
+        ("0,5,10", [0, 5, 10]),
+        ("1,100,500", [1, 100, 500]),
+        ("1, 100", [1, 100]),
+        ("3 - 1", [2]),
     ],
 )
-def test_two_commas_make_a_list(nare, typed, levels, note):
+def test_two_commas_make_a_list(nare, typed, levels):
     result = nare.inside("level", "--problem", "on-off", "--x", typed, "--format", "json")
     assert [json.loads(line)["x"] for line in result.stdout.splitlines()] == levels
-    assert ("--x" in result.stderr, note in result.stderr) == (bool(note), True)
+    assert result.stderr == ""
+
+
+@pytest.mark.parametrize("typed", ["1,000", "2,500", "1,000,000", "1,500, 2,500", "0 to 1,000 by 10", "3 -1"])
+def test_a_list_that_may_be_one_number_is_refused(nare, typed):
+    assert " may be " in nare.refused("level", "--problem", "on-off", "--x", typed)
 
 
 @pytest.mark.parametrize("typed", ["0,5", "0,5, 1,5"])

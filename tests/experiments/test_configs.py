@@ -10,7 +10,6 @@ CLEAN = "n: [1000, 8]\nalpha: 0.25\nmethod: sda\neta: 0.01\nxi: -0.01\ntolerance
 SAVED = {
     "bom": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.encode("utf-16"),
-    "utf-16 without a mark": CLEAN.encode("utf-16-be"),
     "code page in a comment": ("# für Müller\n" + CLEAN).encode("cp1252"),
     "crlf": CLEAN.replace("\n", " \t\r\n"),
     "capitals": CLEAN.replace("sda", "SDA").replace("method", "Method"),
@@ -66,7 +65,7 @@ BAD = [
     ("n: [8, 1e6]\nmethod: sda\nkernel: dense", "line 1: n: sda at n = 1000000 needs about"),
     ("n: 8\n---\nn: 12", "second document"),
     ("n: !!python/object/apply:os.getpid []", "tag"),
-    ("n: 8\nlabel: für".encode("cp1252"), "line 2: this text is in a legacy code page"),
+    ("n: 8".encode("utf-16-be"), "text with NULs"),
     ("n: 8\nc: {from: 1, to: 0.5, step: 0.1}", "never leads"),
     ("n: 8\nc: {from: 0.5, to: 1}", "one of 'step'"),
     ("n: 9^9^9", "too large"),
@@ -166,7 +165,7 @@ def test_text_is_a_range_only_if_its_parts_are_numbers(nare, text):
 
 
 @pytest.mark.parametrize(
-    ("line", "is_noted"),
+    ("line", "is_a_list"),
     [
         ("xi: [-0.05 -0.1 -0.2]", True),
         ("xi: -0.15 -0.2", True),
@@ -175,7 +174,10 @@ def test_text_is_a_range_only_if_its_parts_are_numbers(nare, text):
         ("xi: -0.35\nc: 1 -0", False),
     ],
 )
-def test_numbers_between_spaces_are_a_sum_with_a_note(nare, line, is_noted):
-    result = nare.inside("run", nare.config("n: 8\nmethod: sda\n" + line))
-    assert [round(float(row["xi"]), 12) for row in nare.rows()] == [-0.35]
-    assert ("is taken for a sum. A list needs commas" in result.stderr) == is_noted
+def test_numbers_between_spaces_are_refused_where_they_may_be_a_list(nare, line, is_a_list):
+    config = nare.config("n: 8\nmethod: sda\n" + line)
+    if is_a_list:
+        assert "may be a sum or a list" in nare.refused("run", config)
+    else:
+        nare.inside("run", config)
+        assert [round(float(row["xi"]), 12) for row in nare.rows()] == [-0.35]

@@ -29,10 +29,10 @@ def assert_is_the_queue(problem):
         ("-1,1,,idle\n2,-3,1,steady\n,4,-4,burst", NAMED_RATES),
     ],
 )
-def test_blank_zeros_are_read_with_a_note(tmp_path, separator, q, rates):
+def test_blank_zeros_are_read(tmp_path, separator, q, rates):
     problem = folder(tmp_path, Q=q.replace(",", separator), rates=rates)
     assert_is_the_queue(problem)
-    assert ["2 empty cells are taken for 0" in note for note in problem.notes] == [True]
+    assert problem.notes == ()
 
 
 def test_also_in_rounded_rows_and_for_an_absorbing_state(tmp_path):
@@ -159,3 +159,57 @@ def test_generators_of_six_digits_are_not_refused(rng):
     for _ in range(600):
         q = generator(rng.random((3, 3)))
         MatrixProblem.from_generator([[float(f"{x:.6g}") for x in row] for row in q], [1, -2, -2])
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+@pytest.mark.parametrize("gap", ["", "NA", "NaN", "-", "#N/A"])
+@pytest.mark.parametrize(
+    ("q", "rates"),
+    [
+        (",idle,steady,burst\nidle,?,1,0\nsteady,2,?,1\nburst,0,4,?\n", NAMED_RATES),
+        (",burst,idle,steady\nidle,,?,1\nsteady,1,2,?\nburst,?,,4\n", NAMED_RATES),
+        ("?,1,0\n2,?,1\n0,4,?\n", PLAIN_RATES),
+        (",0,1,2\n0,?,1,0\n1,2,?,1\n2,0,4,?\n", PLAIN_RATES),
+    ],
+)
+def test_the_diagonal_may_be_left_out(tmp_path, q, rates, gap, separator):
+    assert_is_the_queue(folder(tmp_path, Q=q.replace("?", gap).replace(",", separator), rates=rates))
+
+
+@pytest.mark.parametrize("q", ["NA,1,0\n2,NA,NA\n0,4,NA", "0,NA,0\n2,0,NA\nNA,4,0", "NA,1,0\n2,-3,1\n0,4,NA"])
+def test_no_other_cell_may_be_na(tmp_path, q):
+    with pytest.raises(InputError, match="'NA' is not a finite number"):
+        folder(tmp_path, Q=q, rates=PLAIN_RATES)
+
+
+EDGES = "idle,steady,1\nsteady,idle,2\nsteady,burst,1\nburst,steady,4\n"
+
+
+@pytest.mark.parametrize("separator", ",;\t ")
+@pytest.mark.parametrize(
+    "q",
+    [
+        EDGES,
+        "source,target,weight\n" + EDGES,
+        "# my chain\nvon,nach,Rate\n" + EDGES,
+        "a,b,c\n" + EDGES,
+        "target,source,weight\nsteady,idle,1\nidle,steady,2\nburst,steady,1\nsteady,burst,4\n",
+        "k,source,target,weight\n" + "".join(f"{k},{line}\n" for k, line in enumerate(EDGES.split())),
+    ],
+)
+def test_a_list_of_names_under_any_header_or_none(tmp_path, q, separator):
+    assert_is_the_queue(folder(tmp_path, Q=q.replace(",", separator), rates=NAMED_RATES))
+
+
+def test_a_list_of_numbers_needs_a_header_that_says_so(tmp_path):
+    edges = "0,1,1\n1,0,2\n1,2,1\n2,1,4\n"
+    assert_is_the_queue(folder(tmp_path, Q="source,target,weight\n" + edges, rates=PLAIN_RATES))
+    with pytest.raises(InputError):
+        folder(tmp_path, Q=edges, rates=PLAIN_RATES)
+
+
+@pytest.mark.parametrize("first", ["idle,steady,n/a", "idle,steady,", "idle,steady,about 1", "idle"])
+@pytest.mark.parametrize("header", ["", "a,b,c\n"])
+def test_a_faulty_first_transition_is_not_taken_for_a_header(tmp_path, header, first):
+    with pytest.raises(InputError, match=f"line {1 + bool(header)}"):
+        folder(tmp_path, Q=header + EDGES.replace("idle,steady,1", first), rates=NAMED_RATES)

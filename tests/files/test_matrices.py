@@ -248,7 +248,7 @@ def test_bad_files_and_flags(nare):
         "book.xlsx": "spreadsheet",
         nare.config("1 2\n3 4\n", "ascii.mat"): "give the folder",
         "none.npz": "No such file",
-        ".": "A.csv is missing",
+        ".": "rates.csv is missing",
         "q.npz --c 0.5": "--c: belongs to the transport problem",
         "q.npz --save q.npz": "is an input of this command",
     }.items():

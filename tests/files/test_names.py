@@ -59,7 +59,7 @@ def test_octaves_permutation_matrices(tmp_path, orient, axis):
     [
         ({"a": 2, "b": 1, "c": 1.5, "d": 3}, "a, b, c, d"),
         ({"q": OLD, "RATES": -RATES}, "q, RATES"),
-        ({"old": {"Q": OLD, "rates": RATES}}, "old.Q, old.rates"),
+        ({"copy": {"Q": Q, "rates": RATES}}, None),
         ({"c": 0.5, "n": 3}, None),
     ],
 )
@@ -79,11 +79,11 @@ def test_look_alikes_alone_are_not_guessed_at(nare):
 
 def test_the_files_of_a_folder(tmp_path):
     np.savetxt(tmp_path / "rates.csv", RATES, delimiter=",")
-    np.savetxt(tmp_path / "rates.txt", -RATES)
+    np.savetxt(tmp_path / "rates.txt", RATES)
     (tmp_path / "Q.txt").write_text(octave("old", OLD) + octave("Q", Q))
     problem = MatrixProblem.from_file(tmp_path)
     assert problem.digest == DIGEST
-    assert problem.notes[0].endswith("rates.txt passed over")
+    assert problem.notes == ()
     (tmp_path / "Q.txt").write_text(octave("old", OLD) + octave("new", Q))
     with pytest.raises(InputError, match="none of its variables is named Q"):
         MatrixProblem.from_file(tmp_path)
@@ -101,7 +101,7 @@ def test_hdf5_fields_named_value_and_objects(tmp_path):
         for name, array, kind in (
             ("Q", Q, "double"),
             ("rates", RATES, "double"),
-            ("killing", RATES**2, "string"),
+            ("title", RATES**2, "string"),
         ):
             file.create_dataset(name, data=array.T).attrs["MATLAB_class"] = np.bytes_(kind)
         file["value/Q"], file["rate/values"] = OLD, -RATES

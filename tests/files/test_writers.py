@@ -58,4 +58,4 @@ def test_each_gives_the_arrays_that_were_written(of_q, of_rates, in_q, in_rates,
     assert found.arrays["Q"].tolist() == q.tolist()
     assert found.arrays["rates"].ravel().tolist() == rates.tolist()
     assert list(found.states or map(str, range(size))) == names.tolist()
-    assert found.notes == []
+    assert not found.notes

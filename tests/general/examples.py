@@ -1,10 +1,11 @@
 """General equations that several files test, with what is known of them."""
 
-import math
 import re
 
 import numpy as np
+import pytest
 
+from nare_cli import InputError, solve
 from tests.general.models import (
     FOUR,
     generator,
@@ -50,22 +51,14 @@ def printed(array, digits):
 DISCOUNTED = np.array([[-12.35, 7.11, 5.23], [6.42, -11.14, 4.71], [8.31, 4.42, -12.74]])  # Q - 0.01 I
 
 
-FOUR_DECIMALS = np.array([[-0.0417, 0.0397, 0.0019], [0.0562, -1.8521, 1.796], [0.269, 0.0346, -0.3036]])
-
-
 FAINT = generator([[0, 1e-6, 0], [1e-6, 0, 1e8], [0, 1e8, 0]]) - 6e-7 * np.eye(3)
 
 
-TWO_READINGS = {
-    "discounted": (DISCOUNTED, [-1, 1, 1], 0.01),
-    "four decimals": (FOUR_DECIMALS, [-1, -1, 1], -FOUR_DECIMALS.sum(axis=1)),
-    "faint killing": (FAINT, [-1, 1, 1], [6e-7, *(-math.fsum(row) for row in FAINT[1:])]),
-}
-
-
-def told(solution):
-    """The two values in the warning: if the sums are rounding, and if they are meant."""
-    return [float(text) for text in re.findall(r"([\d.e-]+) if (?:it|they)", solution.warning)]
+def told(problem):
+    """The two values in the refusal: if the sums are rounding, and if they are meant."""
+    with pytest.raises(InputError, match="singular='yes', or singular='no'") as refusal:
+        solve(problem)
+    return [float(text) for text in re.findall(r"([\d.e-]+) if it", str(refusal.value))]
 
 
 def rounded_models(count):

@@ -156,10 +156,11 @@ def test_a_dual_problem_is_the_queue_that_runs_the_other_way():
     assert np.abs(first_return(dual, 1j + 1) - transform_mp(Q, [2, -0.5, -3], 0, 1j + 1)).max() < 1e-14
 
 
-def test_a_doubt_about_the_sums_is_told_where_it_matters():
+def test_a_doubt_about_the_sums_is_refused_where_it_matters():
     q = [[-12.35, 7.11, 5.23], [6.42, -11.14, 4.71], [8.31, 4.42, -12.74]]
     problem = MatrixProblem.from_generator(q, [-1.7, 1, 1])
-    assert "may be a generator" in with_warning(problem, [1e-6 + 1j, 5])[1]
+    with pytest.raises(InputError, match="at s = 1e-06, the sums of Q may be rounding or killing"):
+        first_return(problem, [1e-6 + 1j, 5])
     assert with_warning(problem, 100)[1] == with_warning(problem.read_as("no"), 1e-6)[1] == ""
 
 

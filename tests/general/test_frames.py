@@ -1,5 +1,7 @@
 """Labels are data, and what is saved is what was solved."""
 
+import pickle
+
 import h5py
 import numpy as np
 import pandas as pd
@@ -25,10 +27,9 @@ rates, killing = pd.Series(RATES, NAMES), pd.Series(KILLING, NAMES)
     ],
 )
 def test_names_in_another_order_are_aligned(given):
-    with pytest.warns(UserWarning, match="aligned"):
-        problem = MatrixProblem.from_generator(*given)
+    problem = MatrixProblem.from_generator(*given)
     assert np.array_equal(solve(problem).X, EXPECTED)
-    assert "aligned" in problem.notes[0]
+    assert problem.notes == ()
     assert (
         (problem.rising, problem.falling)
         == (("a", "c"), ("b", "d"))
@@ -45,28 +46,51 @@ def test_blocks_are_aligned_too():
         c,
         pd.DataFrame(d, down, down),
     )
-    with pytest.warns(UserWarning, match="aligned"):
-        problem = MatrixProblem(*frames)
+    problem = MatrixProblem(*frames)
     assert np.array_equal(problem.B, b)
     assert problem.rising is None
 
 
-@pytest.mark.filterwarnings("ignore:the index")
 @pytest.mark.parametrize(
-    ("q", "index", "note"),
-    [
-        (pd.DataFrame(FOUR), [3, 2, 1, 0], "permuted"),
-        (pd.DataFrame(FOUR), NAMES, ""),
-        (Q, None, ""),
-        (Q, list("wxyz"), "not those of"),
-        (Q, list("aabb"), "not those of"),
-    ],
+    ("q", "index"), [(pd.DataFrame(FOUR), NAMES), (Q, None), (pd.DataFrame(FOUR), [1, 2, 3, 4])]
 )
-def test_otherwise_positions_decide(q, index, note):
+def test_without_names_on_one_side_positions_decide(q, index):
     problem = MatrixProblem.from_generator(q, pd.Series(RATES, index), KILLING)
     assert np.array_equal(solve(problem).X, EXPECTED)
-    assert note in "".join(problem.notes)
-    assert bool(note) == bool(problem.notes)
+    assert problem.notes == ()
+
+
+@pytest.mark.parametrize(
+    ("q", "index", "cause"),
+    [
+        (pd.DataFrame(FOUR), [3, 2, 1, 0], "permuted"),
+        (Q, list("abcx"), "'x' is missing"),
+        (Q, list("aabb"), "not those of"),
+        (pd.DataFrame(FOUR, list("aabb"), list("aabb")), None, "two states have the name 'a'"),
+    ],
+)
+def test_labels_that_may_disagree_with_the_positions_are_refused(q, index, cause):
+    with pytest.raises(InputError, match=cause):
+        MatrixProblem.from_generator(q, pd.Series(RATES, index), KILLING)
+
+
+def test_labels_are_compared_in_one_unicode_form():
+    names = ["\u00c4", "\u00d6", "c", "d"]
+    by_name = pd.Series(RATES, ["A\u0308", "O\u0308", "c", "d"]).iloc[::-1]
+    problem = MatrixProblem.from_generator(pd.DataFrame(FOUR, names, names), by_name, KILLING)
+    assert np.array_equal(solve(problem).X, EXPECTED)
+
+
+def test_a_masked_entry_is_refused():
+    with pytest.raises(InputError, match="A has masked entries"):
+        MatrixProblem(np.ma.masked_array([[3.0]], [[True]]), [[1]], [[2]], [[3]])
+    assert MatrixProblem(np.ma.masked_array([[3.0]], [[False]]), [[1]], [[2]], [[3]]).shape == (1, 1)
+
+
+def test_the_null_vectors_are_read_only():
+    link = MatrixProblem.from_generator([[-1, 1, 0], [2, -3, 1], [0, 4, -4]], [-2, 0.5, 3])
+    for problem in (link, pickle.loads(pickle.dumps(link))):
+        assert (problem.left.flags.writeable, problem.right.flags.writeable) == (False, False)
 
 
 def test_a_missing_value_is_named():
@@ -78,7 +102,7 @@ MEANT = np.array([[-1.235, 0.617, 0.617], [0.512, -1.024, 0.512], [0.333, 0.667,
 
 
 @pytest.mark.parametrize("suffix", ["npz", "mat"])
-@pytest.mark.parametrize("singular", ["auto", "yes", "no"])
+@pytest.mark.parametrize("singular", ["yes", "no"])
 @pytest.mark.parametrize("as_q", [True, False])
 def test_a_loaded_problem_is_the_one_that_was_solved(nare, as_q, singular, suffix):
     arrays = (
@@ -132,15 +156,20 @@ def test_a_rate_that_rounding_has_made_negative_is_zero():
     exact = solve(MatrixProblem.from_generator(q.round(), [1, -1, -1])).X
     for problem in (MatrixProblem.from_generator(q, [1, -1, -1]), MatrixProblem(*blocks(q, [1, -1, -1]))):
         assert np.array_equal(solve(problem).X, exact)
-        assert "taken as 0" in problem.notes[0]
     with pytest.raises(InputError, match="set it to 0"):
         MatrixProblem.from_generator(q * [1, 1, 1e3], [1, -1, -1])
 
 
-def test_plain_hdf5_has_no_order(tmp_path):
+def test_plain_hdf5_is_refused_only_if_both_orders_give_an_equation(tmp_path):
     with h5py.File(tmp_path / "m.h5", "w") as file:
         file["Q"], file["rates"] = FOUR, RATES
-    assert "by rows or by columns" in MatrixProblem.from_file(tmp_path / "m.h5").notes[0]
+    assert (
+        MatrixProblem.from_file(tmp_path / "m.h5").digest == MatrixProblem.from_generator(FOUR, RATES).digest
+    )
+    with h5py.File(tmp_path / "m.h5", "w") as file:
+        file["A"], file["B"], file["C"], file["D"] = 9 * np.eye(2), [[1, 2], [0, 1]], np.eye(2), 9 * np.eye(2)
+    with pytest.raises(InputError, match="by rows"):
+        MatrixProblem.from_file(tmp_path / "m.h5")
 
 
 def test_a_net_rate_that_may_be_rounding_is_named():

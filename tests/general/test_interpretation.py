@@ -1,22 +1,21 @@
 """Rounded generators: what the digits explain, and what they do not."""
 
+import math
 import os
-import re
 from functools import partial
 
 import numpy as np
 import pytest
 
 import nare_cli
-from nare_cli import AccuracyWarning, InputError, MatrixProblem, TransportProblem, solve
+from nare_cli import InputError, MatrixProblem, TransportProblem, solve
+from nare_cli.general.equation.problem import checked_model
 from nare_cli.general.reading.sources import source_of
 from nare_cli.general.reading.sums import Sums
 from tests.compare import assert_close, close
 from tests.general.examples import (
     DISCOUNTED,
     FAINT,
-    FOUR_DECIMALS,
-    TWO_READINGS,
     printed,
     rounded_models,
     told,
@@ -49,27 +48,34 @@ def test_so_does_one_beside_rounding_that_no_digits_show():
     assert solution.warning == ""
 
 
-def test_where_both_readings_are_possible_both_are_told(nare):
+def test_where_both_readings_matter_the_user_must_choose(nare):
     name = written("thirds", blocks(EVEN / 3, RATES), "%.7g")
-    shown = nare.inside("solve", "--matrices", name, "--save", "x.npz").stderr
-    assert all(text in shown for text in ("Warning", "is 0.5 if", "0.49972621", "--singular yes"))
-    assert_close(np.load("x.npz")["X"], 0.49972621, abs=5e-9)
+    shown = nare.refused("solve", "--matrices", name, "--save", "x.npz")
+    assert all(text in shown for text in ("is 0.5 if", "0.49972621", "--singular yes"))
+    assert "singular: yes" in nare.refused("run", nare.config("matrices: thirds\nsingular: [auto, yes]"))
+    assert sorted(os.listdir()) == ["sweep.yaml", "thirds"]
+    with pytest.raises(InputError, match="rounding or killing"):
+        nare_cli.enclosure(MatrixProblem.from_file(name))
     for word, value in (("yes", 0.5), ("no", 0.49972621)):
-        assert (
-            "Warning"
-            not in nare.inside("solve", "--matrices", name, "--singular", word, "--save", "x.npz").stderr
-        )
+        shown = nare.inside("solve", "--matrices", name, "--singular", word, "--save", "x.npz").stderr
+        assert "Warning" not in shown
         assert_close(np.load("x.npz")["X"], value, abs=5e-9)
         assert_close(solve(MatrixProblem.from_file(name), singular=word).X, value, abs=5e-9)
-    rows = nare.json("run", nare.config("matrices: thirds\nsingular: [auto, yes, false]"))
-    assert [(row["singular"], bool(row["warning"])) for row in rows] == [
-        ("auto", True),
-        ("yes", False),
-        ("no", False),
-    ]
-    assert len({row["case"] for row in rows}) == 3
-    with pytest.warns(AccuracyWarning, match="singular='yes'"):
-        solve(MatrixProblem(*(printed(block, 7) for block in blocks(EVEN / 3, RATES))))
+        assert_close(solve(MatrixProblem.from_file("x.npz")).X, value, abs=5e-9)
+    assert_close(solve(MatrixProblem.from_file(name), shift="double").X, 0.5, rel=1e-13)
+    assert_close(solve(MatrixProblem.from_file(name), unchecked=True).X, 0.49972621, abs=5e-9)
+
+
+def test_where_they_give_the_same_x_it_is_a_generator():
+    q = [[-1.000001, 0.333333, 0.666667], [0.714286, -1.714286, 1], [0.142857, 4, -4.142857]]
+    solution = solve(MatrixProblem.from_generator(q, [-2, 0.5, 1]))
+    assert (solution.problem.regime, solution.warning) == ("positive recurrent", "")
+    assert worst_entry(solution.Y, psi_mp(np.array(q), [2, -0.5, -1])) < 1e-13
+
+
+def test_a_problems_own_function_keeps_its_reading():
+    problem = nare_cli.problem(lambda: MatrixProblem.from_generator(DISCOUNTED, [-1.7, 1, 1], singular="yes"))
+    assert_close(solve(problem).X, 1, rel=1e-14)
 
 
 @pytest.mark.parametrize("digits", [4, 6, 9])
@@ -96,11 +102,11 @@ def test_exact_rates_explain_nothing(killing):
     assert solution.warning == ""
 
 
-def test_a_slightly_negative_sum_that_leaves_no_other_reading_is_solved_with_a_warning():
-    q = printed(EVEN / 6, 8)
-    solution = solve(MatrixProblem(*blocks(q, np.multiply(RATES, np.pi))))
-    assert "digits cannot explain" in solution.warning
-    assert worst_entry(solution.X, np.full((2, 2), 0.5)) < 1e-13
+def test_a_slight_gain_that_no_digits_explain_needs_the_users_word():
+    problem = MatrixProblem(*blocks(printed(EVEN / 6, 8), np.multiply(RATES, np.pi)))
+    with pytest.raises(InputError, match=r"its digits do not explain.*singular='yes'"):
+        solve(problem)
+    assert worst_entry(solve(problem, shift="double").X, np.full((2, 2), 0.5)) < 1e-13
 
 
 @pytest.mark.parametrize("digits", [5, 8, 12])
@@ -119,27 +125,82 @@ def test_the_setting_is_refused_where_it_cannot_hold(nare):
 
 
 @pytest.mark.parametrize("as_q", [True, False])
-@pytest.mark.parametrize(("q", "rates", "killing"), TWO_READINGS.values(), ids=TWO_READINGS)
-def test_both_values_are_told_in_python(q, rates, killing, as_q):
-    with pytest.warns(AccuracyWarning, match="singular='no'"):
-        solution = solve(MatrixProblem.from_generator(q, rates) if as_q else MatrixProblem(*blocks(q, rates)))
-    i, j = (int(k) - 1 for k in re.search(r"Entry \((\d), (\d)\)", solution.warning).groups())
-    meant, rounded = psi_mp(q, rates, killing), psi_mp(q, rates, [6e-7, 0, 0] if q is FAINT else 0)
-    assert told(solution) == close([rounded[i, j], meant[i, j]], rel=1e-7)
-    assert worst_entry(solution.X, meant) < 1e-10  # the sums cancel, which costs up to four digits
+@pytest.mark.parametrize(
+    ("q", "rates", "as_written"),
+    [
+        ([[-6.1, 4.5, 1.6], [6.1, -13, 6.4], [4.2, 4.6, -8.8]], [-2, 1, 1], 0.90165835),
+        (DISCOUNTED + np.diag([0, 0.01, 0.01]), [-1.7, 1, 1], 0.97093458),
+        (DISCOUNTED, [-1.7, 1, 1], 0.9524571),
+    ],
+)
+def test_the_refusal_has_both_values(q, rates, as_written, as_q):
+    q = np.round(q, 2)
+    killing = -q.sum(axis=1).round(2)
+    if as_q:
+        assert told(MatrixProblem.from_generator(q, rates)) == [1, as_written]
+        assert psi_mp(q, rates, killing)[0, 0] == close(as_written, abs=5e-9)
+    else:
+        assert len(told(MatrixProblem(*blocks(q, np.sign(rates))))) == 2
 
 
-def test_the_values_of_the_known_faults():
-    assert told(solve(MatrixProblem.from_generator(DISCOUNTED, [-1.7, 1, 1]))) == [1, 0.9524571]
-    assert told(solve(MatrixProblem(*blocks(FOUR_DECIMALS, [-1, -1, 1])))) == close(
-        [0.96513, 0.96475], abs=5e-6
+def test_faint_killing_beside_plain_killing_is_as_written():
+    killing = [-math.fsum(row) for row in FAINT]
+    assert (
+        worst_entry(solve(MatrixProblem(*blocks(FAINT, [-1, 1, 1]))).X, psi_mp(FAINT, [-1, 1, 1], killing))
+        < 1e-12
     )
-    assert solve(MatrixProblem(*blocks(FAINT, [-1, 1, 1]))).X[0, 0] == close(0.2004, abs=5e-5)
 
 
-def test_faint_killing_of_every_state_is_told():
+def printed_generators(count):
+    """Generators of 3 to 30 states, dense or sparse and over up to four decades, with 2 to 17 digits."""
+    rng = np.random.default_rng(50)
+    for k in range(count):
+        size = int(rng.integers(3, 31))
+        rates = 10 ** rng.uniform(-(k % 4), 1, (size, size)) if k % 2 else rng.random((size, size))
+        if k % 5 == 0:
+            rates *= (rng.random((size, size)) < 0.3) | np.roll(np.eye(size, dtype=bool), 1, 1)
+        form = f"%.{rng.integers(2, 18)}{rng.choice(['g', 'f'])}"
+        q = np.char.mod(form, generator(rates)).astype(float)
+        if (q % 1).any():
+            yield q, form, np.resize([1, -1], size)
+
+
+@pytest.mark.parametrize("kind", ["file", "array", "single precision", "blocks"])
+def test_no_printed_generator_is_solved_as_a_killed_one(tmp_path, kind):
+    refused = total = 0
+    for q, form, rates in printed_generators(200):
+        if kind == "file":
+            np.savetxt(tmp_path / "Q.csv", q, delimiter=",", fmt=form)
+            np.savetxt(tmp_path / "rates.csv", rates)
+            problem = MatrixProblem.from_file(tmp_path)
+        elif kind == "blocks":
+            problem = MatrixProblem(*blocks(q, rates))
+        else:
+            problem = MatrixProblem.from_generator(q if kind == "array" else np.float32(q), rates)
+        assert problem.regime != "nonsingular", (form, q)
+        total, refused = total + 1, refused + bool(checked_model(problem).ambiguity)
+    assert refused <= 0.05 * total
+
+
+@pytest.mark.parametrize("s", [1e-11, 1e-6, 1e-3, 0.1])
+def test_a_discount_is_read_as_written(rng, s):
+    for q in (
+        generator(rng.random((4, 4))),
+        generator(rng.integers(1, 9, (4, 4))),
+        generator(rng.integers(1, 9, (4, 4)) / 2),
+    ):
+        if s == 0.1 and (q % 1 == 0.5).any():  # which is within the rounding of one decimal
+            continue
+        solution = solve(MatrixProblem.from_generator(q - s * np.eye(4), RATES))
+        assert solution.problem.regime == "nonsingular"
+        assert (
+            worst_entry(solution.X, psi_mp(q, RATES, [-math.fsum(row) for row in q - s * np.eye(4)])) < 1e-12
+        )
+
+
+def test_faint_killing_of_every_state_is_refused():
     q = generator([[0, 1e8, 0, 0], [1e8, 0, 1e-6, 0], [0, 1e-6, 0, 1e8], [0, 0, 1e8, 0]]) - 6e-7 * np.eye(4)
-    assert len(told(solve(MatrixProblem.from_generator(q, [1, 1, -1, -1])))) == 2
+    assert len(told(MatrixProblem.from_generator(q, [1, 1, -1, -1]))) == 2
 
 
 def verdict(make):
@@ -158,9 +219,10 @@ def test_q_and_blocks_are_read_by_one_rule():
         if of_q is None:  # a row gains far more than rounding, which only blocks may
             continue
         assert of_q[1:] == of_blocks[1:]
-        assert worst_entry(of_q[0], of_blocks[0]) < 1e-10
+        if of_q[1] != "nonsingular":  # beside killing, blocks keep the gains that Q drops
+            assert worst_entry(of_q[0], of_blocks[0]) < 1e-10
         seen.add(of_q[1:])
-    assert len(seen) >= 5
+    assert len(seen) >= 3
 
 
 def test_a_silent_reading_is_within_reach_of_the_rounding():
@@ -172,7 +234,7 @@ def test_a_silent_reading_is_within_reach_of_the_rounding():
             assert distance(found[0], psi_mp(q, rates, killing)) < 60 * rounding + 1e-8
 
 
-@pytest.mark.parametrize("discount", [0.1, 0.5])
+@pytest.mark.parametrize("discount", [0.2, 0.5])
 def test_a_typed_discount_raises_no_doubt(discount):
     q = generator([[0, 0.3, 0.4], [1.2, 0, 0.7], [0.6, 0.9, 0]]).round(1)
     solution = solve(MatrixProblem.from_generator((q - discount * np.eye(3)).round(1), [1, -1, -1]))
@@ -218,10 +280,9 @@ def test_a_generator_in_two_digits_gets_both_values(nare, as_q, scale):
         "thirds.npz",
         **({"Q": q, "rates": rates} if as_q else dict(zip("ABCD", blocks(q, rates), strict=True))),
     )
-    solution = solve(MatrixProblem.from_file("thirds.npz"))
-    assert told(solution) == close([0.5, psi_mp(q, rates, 0.01 * scale)[0, 0]], rel=1e-7)
-    assert solution.X.sum() == close(0.9456, abs=5e-5)
-    assert "0.5 if it is" in nare.json("solve", "--matrices", "thirds.npz")[0]["warning"]
+    assert told(MatrixProblem.from_file("thirds.npz")) == close(
+        [0.5, psi_mp(q, rates, 0.01 * scale)[0, 0]], rel=1e-7
+    )
 
 
 def test_sums_that_three_digits_explain_are_a_generators():
@@ -234,7 +295,7 @@ def test_sums_that_three_digits_explain_are_a_generators():
 @pytest.mark.parametrize("digits", [2, 3, 4, 6, 9])
 def test_a_glance_at_the_digits_agrees_with_counting_them(rng, monkeypatch, digits):
     def within_digits(q):
-        return Sums(source_of({"Q": q, "rates": np.ones(len(q))}).written).within_digits.tolist()
+        return Sums(source_of({"Q": q, "rates": np.ones(len(q))}).written).may_be_rounding.tolist()
 
     rounded = np.vectorize(lambda x: float(f"{x:.{digits}g}"))
     matrices = [

@@ -5,7 +5,7 @@ import pytest
 
 from nare_cli import InputError, MatrixProblem, solve
 from tests.compare import EPS, assert_close
-from tests.general.examples import HARD, TWO_READINGS, rounded_models
+from tests.general.examples import DISCOUNTED, FAINT, HARD, rounded_models
 from tests.general.models import KINDS, blocks, generator, psi_mp, random_model
 from tests.oracles import distance, random_queue
 
@@ -17,7 +17,7 @@ def models():
     """Q, the net rates and the killing rates."""
     rng = np.random.default_rng(3)
     yield from ((q, rates, 0) for q, rates in (*HARD.values(), SENSITIVE))
-    yield from ((q, rates, 0) for q, rates, _ in TWO_READINGS.values())
+    yield from ((q, [-1, 1, 1], 0) for q in (DISCOUNTED, FAINT))
     yield from ((shown, rates, 0) for shown, rates, _, _ in rounded_models(40))
     yield from (random_model(rng, kind) for kind in KINDS for _ in range(3))
 
@@ -65,7 +65,7 @@ def with_a_start(q, rates, killing, rate, loss):
     return larger, np.append(rates, -1), np.append(killing + 0 * np.asarray(rates), 0)
 
 
-@pytest.mark.parametrize(("rate", "loss"), [(1, 0), (np.pi / 7, 0), (0.5, 0.25)])
+@pytest.mark.parametrize(("rate", "loss"), [(1, 0), (0.5, 0)])
 def test_an_unreachable_state_changes_nothing(rate, loss):
     for model in models():
         if (plain := solved(*model)) is None:

@@ -60,11 +60,12 @@ def test_a_drift_near_zero_is_told_and_still_right():
     assert level.mean == close(level_mp(q, rates, [])[1], rel=1e-12)
 
 
-def test_a_warning_about_psi_carries_over():
-    q = [[-1.235, 0.617, 0.617], [0.512, -1.024, 0.512], [0.333, 0.667, -1.000]]
+def test_asking_for_the_level_says_that_q_is_a_generator():
+    q = np.array([[-1.235, 0.617, 0.617], [0.512, -1.024, 0.512], [0.333, 0.667, -1.000]])
     problem = MatrixProblem.from_generator(q, [-1, -1, 1.75])
-    with pytest.warns(AccuracyWarning, match="may be a generator"):
-        assert solve(problem).warning in queue_level(problem).warning
+    with pytest.raises(InputError, match="rounding or killing"):
+        solve(problem)
+    assert queue_level(problem).mean == close(level_mp(q, [-1, -1, 1.75], [0])[1], rel=1e-12)
 
 
 def test_a_level_that_never_rises_is_zero():

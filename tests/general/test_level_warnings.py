@@ -139,7 +139,7 @@ def test_ordinary_chains_of_six_digits_are_generators():
         level = level_for(q := written(exact, "%.6g"), rates)
         assert level.mean == close(level_for(exact, rates).mean, rel=1e-4)
         assert level.warning == "", seed
-        if "a level needs a generator" in "".join(level.notes):
+        if (q.sum(axis=1) < -1e-12).all():
             noted += 1
             with pytest.raises(InputError, match="killing"):
                 level_for(q, rates, singular="no")

@@ -48,19 +48,17 @@ def test_a_shift_still_says_that_m_is_singular(nare):
 
 
 @pytest.mark.parametrize("as_q", [True, False])
-def test_killing_beyond_the_last_bits_is_solved_and_both_values_are_told(as_q):
+def test_killing_beyond_the_last_bits_is_refused_where_it_matters(as_q):
     q, rates = BALANCED - 2.0**-46 * np.eye(4), [-1, -1, 1, 1]
     problem = MatrixProblem.from_generator(q, rates) if as_q else MatrixProblem(*blocks(q, rates))
-    solution = solve(problem)
-    assert worst_entry(solution.X, psi_mp(q, rates, 2.0**-46)) < 1e-13
-    assert len(told(solution)) == 2
+    assert len(told(problem)) == 2
+    assert worst_entry(solve(problem, singular="no").X, psi_mp(q, rates, 2.0**-46)) < 1e-13
     assert worst_entry(solve(problem, shift="double").X, psi_mp(q, rates)) < 1e-13
 
 
-def test_so_it_is_where_v_is_not_e():
+def test_it_is_read_as_written_where_v_is_not_e():
     solution = solve(MatrixProblem(*nare_cli.problem("circulant", n=3, xi=4 - 1e-14).matrices()))
     assert_close(solution.X.sum(axis=1), circulant_row_sum(4 - 1e-14), rel=20 * EPS)
-    assert len(told(solution)) == 2
 
 
 def test_what_the_last_bits_explain_stays_singular(rng):

@@ -113,7 +113,6 @@ def test_a_rounded_generator_is_singular(rounding, rng):
     blocks = random_queue(rng, 4, 4, "null recurrent")
     problem = MatrixProblem(*map(rounding, blocks))
     assert problem.drift is not None
-    assert "generator" in problem.notes[0]
     assert distance(solve(problem).X, queue_solution_mp(*blocks)[0]) < 1e-6
 
 

@@ -141,10 +141,17 @@ def test_times_of_two_definitions_do_not_compete(nare, version, compete):
 
 
 @pytest.mark.parametrize("name", SAVED)
-def test_a_saved_solution_has_the_equation_that_was_solved(name):
+def test_a_saved_solution_has_the_equation_that_was_solved(nare, monkeypatch, name):
     saved = nare_cli.load(HERE / name)
     assert saved.problem.regime == read_arrays(HERE / name)["regime"].item()
     assert_close(nare_cli.solve(saved.problem).X, saved.X, rel=1e-12)
+    assert nare_cli.MatrixProblem.from_file(HERE / name).digest == saved.problem.digest
+    if not saved.problem.unchecked:  # and so it is once it has been saved again, with its reading
+        nare.inside("solve", "--matrices", HERE / name, "--save", "again.mat")
+        monkeypatch.setattr("nare_cli.general.reading.decision._by_the_rules", None)
+        again = nare_cli.load("again.mat").problem
+        assert (again.digest, again.rising) == (saved.problem.digest, saved.problem.rising)
+        assert_close(nare_cli.solve(again).X, saved.X, rel=1e-12)
 
 
 def with_own_column(name, column, value):

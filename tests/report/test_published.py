@@ -1,5 +1,7 @@
 """A paper's numbers, as people copy them from a PDF, a spreadsheet, LaTeX or Markdown."""
 
+from pathlib import Path
+
 import pytest
 
 import nare_cli
@@ -81,11 +83,12 @@ def test_what_is_ambiguous_is_refused(nare, text, cause):
     assert cause in nare.refused("run", nare.config(STUDY))
 
 
-def test_what_an_earlier_release_read_gets_a_note_instead(nare):
-    cells, said = published(nare, "shift n iterations RES\nnone 32 27 tiny\n64 27\n")
+def test_a_word_for_a_number_is_passed_over_and_a_missing_cell_is_refused(nare):
+    cells, said = published(nare, "shift n iterations RES\nnone 32 27 tiny\n")
     assert cells[0] == ["27"]
-    assert "line 3 has 2 cells" in said
     assert "'tiny', is not a number" in said
+    Path("paper.csv").write_text("shift n iterations RES\nnone 32 27 1e-9\n64 27\n")
+    assert "line 3: 2 cells" in nare.refused("run", "sweep.yaml")
 
 
 def test_a_heading_that_names_an_option_keeps_that_meaning(nare):

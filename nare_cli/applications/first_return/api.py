@@ -11,12 +11,11 @@ from numpy.typing import ArrayLike
 from ...base import memory
 from ...base.arrays import Array, blocks, norm
 from ...base.errors import AccuracyWarning, InputError, TooLargeError
-from ...general.equation.measures import warning_on_interpretation
+from ...base.messages import Message
 from ...general.equation.problem import MatrixProblem, checked_model, from_model
 from ...general.equation.vouching import ALWAYS_RIGHT_UP_TO, TOLERABLE, NotVouchedError, vouched
 from ...general.reading.exact_data import ExactData
 from ...proof.precision import LARGEST_ORDER, with_enough_bits
-from ...solving.attempt import solve_by_default
 from ..queue import require_a_queue
 from .discounted import Discounted
 from .stacks import ErrorEquation, Stack, doubling
@@ -56,15 +55,15 @@ def first_return(problem: MatrixProblem, s: ArrayLike) -> Stack:
     ------
     InputError
         If an s is not such a number, or needs more bits than can be afforded at this order, or if the problem
-        was not made from Q and rates.
+        was not made from Q and rates. Also if Q's row sums may be rounding or killing, and the results
+        depend on which.
     TooLargeError
         If the result would not fit in memory.
 
     Warns
     -----
     AccuracyWarning
-        Above order 200, if a result may be off by 1e-12 to 1e-8, with the values of s and the bounds. Also if
-        it is in doubt whether Q's row sums are rounding, and the results depend on that.
+        Above order 200, if a result may be off by 1e-12 to 1e-8, with the values of s and the bounds.
 
     Examples
     --------
@@ -79,14 +78,15 @@ def first_return(problem: MatrixProblem, s: ArrayLike) -> Stack:
     entries = values.size * math.prod(problem.shape) + _WORK_ARRAYS * _entries_at_once(chain.order**2)
     memory.require(dtype.itemsize * entries, f"Psi at {values.size:,} values of s", key="s")
     least = min((_least_real_part(part) for _, part in _parts(values, 1)), default=None)
+    if least is not None:
+        _require_one_reading(problem, least)
 
     psi = np.empty((values.size, *problem.shape), dtype)
     with np.errstate(all="ignore"):
         is_bounded = _fill(psi, chain, values)
         doubts = _Doubts() if is_bounded else _check_each(psi, chain, values, problem)
-    for text in (doubts.warning(), "" if least is None else _warning_on_the_data(problem, least)):
-        if text:
-            warnings.warn(str(text), AccuracyWarning, stacklevel=2)
+    if text := doubts.warning():
+        warnings.warn(text, AccuracyWarning, stacklevel=2)
     return psi.reshape(values.shape + problem.shape)
 
 
@@ -205,9 +205,9 @@ def _killed(problem: MatrixProblem, s: float) -> MatrixProblem | None:
         return None
 
 
-def _warning_on_the_data(problem: MatrixProblem, s: float) -> str:
-    """Return any doubt about Q's sums. It matters most at the least s."""
-    interpretation = checked_model(problem).interpretation
-    if interpretation.alternative is None or (killed := _killed(problem, s)) is None:
-        return interpretation.warning
-    return warning_on_interpretation(killed, solve_by_default(killed).X, _TARGET)
+def _require_one_reading(problem: MatrixProblem, s: float) -> None:
+    """Raise InputError if a doubt about Q's sums matters. It does so most at the least s."""
+    if checked_model(problem).interpretation.doubt:
+        killed = _killed(problem, s) or problem
+        if reason := checked_model(killed).ambiguity:
+            raise InputError(Message(f"at s = {s:g}, ", reason))

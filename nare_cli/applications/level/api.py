@@ -1,34 +1,26 @@
 """``queue_level``: from a fluid queue to the distribution of its level."""
 
 import warnings
-from contextlib import suppress
 
 from ...base.arrays import Array
 from ...base.errors import AccuracyWarning, InputError
 from ...base.limits import BESIDES
 from ...base.messages import Message
 from ...general.algebra.elimination import NonpositivePivot
-from ...general.equation.models import Checked
-from ...general.equation.problem import MatrixProblem, checked_model, from_model
+from ...general.equation.problem import MatrixProblem, checked_model
 from ...general.equation.vouching import vouched
-from ...general.reading.exact_data import ExactData
-from ...general.reading.interpretation import Interpretation
 from ...general.reading.queues import read_generator
 from ...general.reading.sources import NeverRisesError, RawInput
 from ...solving.attempt import solve_by_default
 from ...solving.settings import AnyProblem
 from ...solving.solution import ConvergenceError, Solution, warning_of
-from ..background import background_of, has_row_sums, with_rests
-from ..queue import require_a_queue
+from ..background import background_of
+from ..queue import as_stationary
 from .doubts import warning_on_digits
 from .law import UNDERFLOW, Level, empty_level, level_of
 
 # A small tail magnifies an error in Ψ, which must therefore be well within the target for X.
 _TARGET_FOR_PSI = 1e-13
-
-_AS_A_GENERATOR = (
-    "the sums of Q's rows may be rounding, and are taken for that, since a level needs a generator"
-)
 
 
 def queue_level(problem: MatrixProblem | Solution) -> Level:
@@ -78,14 +70,11 @@ def queue_level(problem: MatrixProblem | Solution) -> Level:
 
 def find_level(given: AnyProblem) -> Level:
     """Return the level, whose warning still has its remedies for the caller to spell."""
-    problem, notes = _as_a_generator(require_a_queue(given, "the level"))
+    try:
+        problem = as_stationary(given, "the level")
+    except NeverRisesError as error:
+        return level_that_never_rises(error.source, error.singular)
     model = checked_model(problem)
-    if (source := with_rests(model.source)) is not model.source:
-        try:
-            model = Checked(source, model.singular, model.earlier_notes)
-        except NeverRisesError as error:
-            return level_that_never_rises(error.source, model.singular)
-        problem = from_model(model, problem.name)
     background = background_of(model.exact_data, model.source.states, has_zero_drift=problem.drift == 0)
     psi, of_psi = _psi(problem)
     try:
@@ -95,7 +84,7 @@ def find_level(given: AnyProblem) -> Level:
 
     texts = filter(None, [of_psi, warning_on_digits(background, model)])
     parts = [part for text in texts for part in (BESIDES, text)]
-    level.warning, level.notes = Message(*parts[1:]) if parts else "", (*notes, *problem.notes)
+    level.warning, level.notes = Message(*parts[1:]) if parts else "", problem.notes
     return level
 
 
@@ -113,22 +102,6 @@ def _psi(problem: MatrixProblem) -> tuple[Array, str]:
 def level_that_never_rises(source: RawInput, singular: str) -> Level:
     """Return the level of a queue with no rising state, which has no equation to solve."""
     of_q, data = read_generator(source.written, source.rates, source.killing, singular)
-    if _may_be_a_generator(of_q, data, singular):
-        return level_that_never_rises(source._replace(notes=(_AS_A_GENERATOR, *source.notes)), "yes")
     level = empty_level(background_of(data, source.states))
     level.notes = tuple(filter(None, [*source.notes, of_q.note]))
     return level
-
-
-def _as_a_generator(problem: MatrixProblem) -> tuple[MatrixProblem, list[str]]:
-    """Return the queue, with Q read as a generator if that was in doubt, and a note if so."""
-    model = checked_model(problem)
-    if _may_be_a_generator(model.interpretation, model.exact_data, problem.singular):
-        with suppress(InputError):
-            return problem.read_as("yes"), [_AS_A_GENERATOR]
-    return problem, []
-
-
-def _may_be_a_generator(interpretation: Interpretation, data: ExactData, singular: str) -> bool:
-    """Return whether Q was read with killing that may be rounding, and the user has not said which."""
-    return singular == "auto" and has_row_sums(data) and interpretation.may_be_singular

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ...base.columns import PARAMETERS, canonical
 from ...base.errors import InputError, quoted, suggest
+from ...base.expressions import sum_or_list
 from ...base.options import BUNDLES, bundle_of, split_list
 from ...base.parameters import Parameter, Value
 from ...files.published import read_published
@@ -61,7 +62,6 @@ class Config:
     history: bool
     groups: list[Group]
     overrides: dict[str, Node]
-    notes: list[str]  # on values that may not mean what their writer thinks
 
     def folder_for(self, key: str) -> Path:
         """What a relative path under ``key`` is relative to."""
@@ -111,19 +111,18 @@ def load(source: Path | Mapping[str, object], assignments: Iterable[str] = ()) -
         display["published"] = _published(node, Path() if "published" in overrides else path.parent)
     history = bool(display.pop("history", False))
     groups = _groups(top, overrides, root, path)
-    return Config(name, path, display, history, groups, overrides, _on_lists_without_commas(groups))
+    _refuse_lists_without_commas(groups)
+    return Config(name, path, display, history, groups, overrides)
 
 
-def _on_lists_without_commas(groups: list[Group]) -> list[str]:
-    """Return a note on each value such as [-0.1 -0.2], which is arithmetic here and a list in MATLAB."""
+def _refuse_lists_without_commas(groups: list[Group]) -> None:
+    """Raise InputError for a value such as [-0.1 -0.2], which is arithmetic here and a list in MATLAB."""
     nodes = {id(node): (key, node) for group in groups for key, node in group.settings.value.items()}
-    notes = []
     for key, node in nodes.values():
         is_a_list = isinstance(node.value, list)
         for text in (item.value for item in (node.value if is_a_list else [node]) if key != "label"):
             if isinstance(text, str) and _SPACED_NUMBERS.fullmatch(text) and (is_a_list or text[0] in "-−"):
-                notes.append(f"{node.where}: {key}: {quoted(text)} is taken for a sum. A list needs commas.")
-    return notes
+                raise node.error(sum_or_list(text), key)
 
 
 def _display(top: dict[str, Node]) -> dict[str, object]:

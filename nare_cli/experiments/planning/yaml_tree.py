@@ -17,7 +17,6 @@ import yaml
 from ...base.columns import canonical
 from ...base.errors import InputError, quoted
 from ...base.options import BUNDLES
-from ...files.text import UNDECODED
 
 MAX_BYTES = 256_000
 MAX_DEPTH = 12
@@ -125,8 +124,6 @@ class _Builder:
 
     def _fill_scalar(self, node: Node, event: yaml.ScalarEvent, end: int) -> None:
         """Give a node its text, and note what it would be if the comma after it were a decimal mark."""
-        if UNDECODED in event.value:
-            raise node.error("this text is in a legacy code page. Save the file as UTF-8")
         is_null = not event.style and event.value.lower() in ("null", "~")
         node.value = None if is_null else event.value
         tail = re.match(r",\d+(?:[eEdD][+-]?\d+)?(?=\s*[,\]}])", self.text[end : end + 60])

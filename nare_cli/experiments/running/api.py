@@ -92,7 +92,7 @@ def run(
     with recording_inputs() as inputs:
         loaded = load(config if isinstance(config, Mapping) else locate(fspath(config)))
         cases = plan(loaded)
-    notes = [*loaded.notes, *([] if out is None else notes_on_functions(cases))]
+    notes = [] if out is None else notes_on_functions(cases)
     executor = choose_executor(cases, jobs, None, notes.append)
     with noting_changes(code.function() for code in own_functions(cases) if code.depends_on_the_program):
         if out is None:

@@ -3,11 +3,12 @@
 from pathlib import Path
 
 from ...base.columns import COLUMNS, Row
-from ...files.atomic import append, holds_something, replacing, write_text
+from ...files.atomic import append, holds_something, write_text
 from ...solving.solution import HistoryLine
 from ..history import history_of
 from ..row import Verbatim
 from . import provenance
+from .decoding import text_of_results
 from .encoding import to_csv
 from .history_text import HEADER, text_of_history
 from .locking import locked
@@ -22,11 +23,19 @@ def append_row(path: Path, row: Row, requested: Row) -> None:
         header = _header_of(path) if holds_something(path) else None
         earlier = provenance.read(path) if header else None
         names = list(header.names if header else COLUMNS)
-        if header and not (set(COLUMNS) <= set(names) and len(_kept(header)) == len(names)):
+        has_todays_columns = header and set(COLUMNS) <= set(names) and len(_kept(header)) == len(names)
+        if header and (
+            not has_todays_columns or _would_mix_encodings(path, to_csv([row], names, header=False))
+        ):
             names = _with_todays_columns(path)
         append(path, to_csv([row], names, header=not header))
         config = earlier.config if earlier else {"command": "solve", "settings": requested}
         provenance.write(path, config, made_by, earlier)
+
+
+def _would_mix_encodings(path: Path, line: str) -> bool:
+    """Return whether a line has characters that this file, as a spreadsheet saved it, has as other bytes."""
+    return not line.isascii() and text_of_results(path).encode() != path.read_bytes()
 
 
 def _header_of(path: Path) -> Header | None:
@@ -35,14 +44,16 @@ def _header_of(path: Path) -> Header | None:
 
 
 def _with_todays_columns(path: Path) -> list[str]:
-    """Write a file again with all of nare's columns, and return their order. Each cell stays as it is."""
-    text = path.read_bytes().decode("utf-8-sig", errors="surrogateescape").replace("\r\n", "\n")
+    """Write a file again in UTF-8, with all of nare's columns, and return their order.
+
+    Each cell stays as it is.
+    """
+    text = text_of_results(path).replace("\r\n", "\n")
     rows = list(raw_rows(text, path))
     headers = dict.fromkeys([first_header(text.split("\n"), path)[0], *(raw.header for raw in rows)])
     names = list(dict.fromkeys([*(name for header in headers for name in _kept(header).values()), *COLUMNS]))
     lines = [to_csv([], names, is_own_file=True), *(_under(names, raw) for raw in rows)]
-    with replacing(path) as file:
-        file.write("".join(lines).encode(errors="surrogateescape"))
+    write_text(path, "".join(lines))
     return names
 
 

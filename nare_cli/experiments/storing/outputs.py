@@ -16,7 +16,7 @@ from ...base.columns import Row
 from ...base.errors import InputError
 from ...files.atomic import holds_something, prepare
 from ...files.containers.archives import SUFFIXES
-from ...files.text import decoded
+from ...files.text import decoded, tidied
 from . import history_file, provenance
 from .migration.formats import is_results_header
 from .parsing import Header, first_header, header_of
@@ -111,7 +111,7 @@ def _start_of(path: Path) -> bytes:
 
 def _first_lines(path: Path) -> list[str]:
     with suppress(InputError):
-        return decoded(_start_of(path), path).split("\n")
+        return tidied(decoded(_start_of(path), path)).split("\n")
     return []
 
 

@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 from ...base.columns import Row, as_row, cells
 from ...base.errors import InputError
-from ...files.text import UNDECODED, read_text
+from ...files.text import tidied
 from . import provenance
+from .decoding import text_of_results
 from .parsing import UNNAMED, Header, marks_missing, raw_rows
 from .repair import is_intact, mend, salvage
-
-MAX_BYTES = 500_000_000
 
 # A note names this many runs of lines at most.
 _MOST_RUNS = 12
@@ -32,7 +31,7 @@ class Stored(NamedTuple):
 
 def read(path: Path, histories: bool = False) -> Stored:
     """Return the rows of a stored file, with notes on what was repaired or left out."""
-    text = read_text(path, MAX_BYTES, growth=15)
+    text = tidied(text_of_results(path, growth=15))
     found = list(raw_rows(text, path))
     headers = list({id(raw.header): raw.header for raw in found}.values())
     for header in headers:
@@ -41,7 +40,7 @@ def read(path: Path, histories: bool = False) -> Stored:
     planned = cache(lambda: provenance.planned(path))
 
     rows, intact, remarks = [], [], _Remarks()
-    complete = not found or (found[0].line == 2 and UNDECODED not in text)  # no title, and no lost text
+    complete = not found or found[0].line == 2  # with no title above the header
     for raw in found:
         row, was_cut, fault = salvage(raw, na_is_missing)
         if was_cut:
@@ -55,10 +54,6 @@ def read(path: Path, histories: bool = False) -> Stored:
         if not intact[-1]:
             row, doubts = mend(row, raw.header, planned().get(row["case"], {}))
             remarks.add(raw.line, *doubts)
-        if UNDECODED in raw.text:
-            remarks.add(
-                raw.line, "some text is in a legacy code page, and is lost here. Save the file as UTF-8"
-            )
         rows.append(row)
     return Stored(_with_the_same_own_columns(rows, headers), intact, remarks.notes(path), complete)
 
@@ -66,7 +61,7 @@ def read(path: Path, histories: bool = False) -> Stored:
 def count_rows(path: Path) -> int:
     """Return the number of whole rows in a file without parsing them, or 0 if it holds no results."""
     try:
-        return sum(raw.is_whole for raw in raw_rows(read_text(path, MAX_BYTES), path))
+        return sum(raw.is_whole for raw in raw_rows(tidied(text_of_results(path)), path))
     except InputError:
         return 0
 

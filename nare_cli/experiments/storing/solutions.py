@@ -109,7 +109,7 @@ def _of_transport(arrays: Mapping[str, Array], row: Row) -> Solution:
 
 
 def _of_general(arrays: Mapping[str, Array], row: Row) -> Solution:
-    problem, matrix, dual = general.restored(arrays, row)
+    problem, matrix, dual = general.restored(arrays)
     rows, columns = matrix.array.shape
     details = _details(row, matrix, (rows, columns), dual if callable(dual) else _known(dual), _no_vectors)
     return _solution(cast(AnyProblem, problem), row, details)

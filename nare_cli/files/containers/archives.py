@@ -22,14 +22,12 @@ from ..tables.numbers import MAX_BYTES
 from ..text import read_text
 from . import hdf5, octave
 from .market import read_market
+from .readers import Readers as Readers, Sized, unreadable
 
 # Of the files that can be written.
 SUFFIXES = (".npz", ".mat")
 # The most floats that MATLAB reads as one variable of a version 5 file.
 MAT_LIMIT = 2**28 - 64
-
-# A function that reads it for each name. The fields of a struct are named STRUCT.FIELD.
-Readers = dict[str, Callable[[], Any]]
 
 
 @contextmanager
@@ -60,7 +58,14 @@ def open_archive(path: Path) -> Readers | None:
             f"{path}: Octave's binary format and gzip cannot be read. Unpack it, or save it with -v7"
         )
     found = next((each for each in FORMATS if each.recognizes(start, path.suffix.lower())), None)
-    return found.open(path) if found else None
+    readers = found.open(path) if found else None
+    for name in list(
+        readers or ()
+    ):  # killing rates are optional, so a struct of that name must not hide them
+        struct = name.rpartition(".")[0]
+        if readers and struct.rpartition(".")[2].lower() == "killing":
+            readers |= unreadable(path, struct, "struct or cell")
+    return readers
 
 
 def read_arrays(source: str | PathLike[str]) -> dict[str, Any]:
@@ -85,9 +90,31 @@ def _npz(path: Path) -> Readers:
             yield file
 
     names = {entry.filename.removesuffix(".npy"): entry for entry in entries}
+    if names.keys() >= {"format", "shape", "data"}:  # as scipy.sparse.save_npz writes them
+        return {path.stem: partial(_sparse, path, sum(entry.file_size for entry in entries))}
     return {
-        name: partial(_npy, path, name, e.file_size, partial(member, e.filename)) for name, e in names.items()
+        name: _npy_reader(path, name, e.file_size, partial(member, e.filename)) for name, e in names.items()
     }
+
+
+def _sparse(path: Path, size: int) -> Any:
+    memory.require(2 * size, f"reading {path}")
+    matrix = memory.library("scipy.sparse").load_npz(path)
+    if hasattr(matrix, "check_format"):  # SciPy would follow a damaged index out of its array
+        matrix.check_format(full_check=True)
+    return matrix
+
+
+def _npy_reader(path: Path, name: str, size: int, opened: Callable[[], Any]) -> Sized:
+    def shape() -> tuple[int, ...]:
+        with opened() as file:
+            major, _ = np.lib.format.read_magic(file)
+            header = (
+                np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
+            )
+            return tuple(header(file)[0])
+
+    return Sized(partial(_npy, path, name, size, opened), shape)
 
 
 def _npy(path: Path, name: str, size: int, opened: Callable[[], Any]) -> Any:
@@ -100,7 +127,7 @@ def _npy(path: Path, name: str, size: int, opened: Callable[[], Any]) -> Any:
                 raise
     raise InputError(
         f"{path}: {name} is a pickled Python object, and files are never unpickled. "
-        "Save a sparse matrix with .toarray(), or in a .mat file"
+        "Save a sparse matrix with scipy.sparse.save_npz, or in a .mat file"
     )
 
 
@@ -113,9 +140,7 @@ def _mat(path: Path) -> Readers:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             content = io.loadmat(path, appendmat=False, variable_names=names)
-        return {
-            name: value for name, value in content.items() if not name.startswith("__") and name != "None"
-        }
+        return {name: value for name, value in content.items() if not name.startswith("__")}
 
     def one(name: str, size: float) -> Any:
         return load([name], size)[name]
@@ -123,30 +148,43 @@ def _mat(path: Path) -> Readers:
     try:
         listing = io.whosmat(path, appendmat=False)
     except TypeError:  # it cannot list a file that holds an object, such as a string or a table
-        return _fields(load(None, path.stat().st_size))
+        return _fields(path, load(None, path.stat().st_size))
+    if len({name for name, *_ in listing}) < len(listing):  # after save -append. Read whole, the last counts.
+        return _fields(path, load(None, path.stat().st_size))
     structs = [name for name, _, kind in listing if kind == "struct"]
     readers: Readers = {
-        name: partial(one, name, 0 if kind == "sparse" else 8 * math.prod(shape))
+        name: Sized(
+            partial(one, name, 0 if kind == "sparse" else 8 * math.prod(shape)), partial(tuple, shape)
+        )
         for name, shape, kind in listing
         if kind != "struct"
     }
-    return readers | (_fields(load(structs, path.stat().st_size)) if structs else {})
+    return readers | (_fields(path, load(structs, path.stat().st_size)) if structs else {})
 
 
-def _fields(content: dict[str, Any], prefix: str = "") -> Readers:
+def _fields(path: Path, content: dict[str, Any], prefix: str = "") -> Readers:
+    """Return a reader for each array that has been loaded, and for each field of a struct."""
     readers: Readers = {}
     for name, value in content.items():
         if type(value).__name__.startswith("Matlab"):  # SciPy's types for function handles and objects
-            continue
-        if (fields := getattr(getattr(value, "dtype", None), "names", None)) and value.size == 1:
-            readers |= _fields({field: value[field].flat[0] for field in fields}, f"{prefix}{name}.")
+            readers |= unreadable(
+                path, prefix + (_name_of_object(value) if name == "None" else name), "object"
+            )
+        elif (fields := getattr(getattr(value, "dtype", None), "names", None)) and value.size == 1:
+            readers |= _fields(path, {field: value[field].flat[0] for field in fields}, f"{prefix}{name}.")
         else:
             readers[prefix + name] = partial(lambda value: value, value)
     return readers
 
 
+def _name_of_object(value: Any) -> str:
+    """Return the name of an object such as a table, which SciPy keeps in its first field."""
+    name = value.flat[0][0]
+    return name.decode("latin-1") if isinstance(name, bytes) else str(name)
+
+
 def _one_npy(path: Path) -> Readers:
-    return {path.stem: partial(_npy, path, path.stem, path.stat().st_size, partial(open, path, "rb"))}
+    return {path.stem: _npy_reader(path, path.stem, path.stat().st_size, partial(open, path, "rb"))}
 
 
 def _is_octave_text(start: bytes, suffix: str) -> bool:
@@ -154,7 +192,7 @@ def _is_octave_text(start: bytes, suffix: str) -> bool:
 
 
 def _octave_text(path: Path) -> Readers | None:
-    return octave.variables(read_text(path, MAX_BYTES, 12)) or None
+    return octave.variables(read_text(path, MAX_BYTES, 12), path) or None
 
 
 def _is_mat(start: bytes, suffix: str) -> bool:
@@ -175,11 +213,11 @@ class FileFormat(NamedTuple):
 # The one list of the formats that are no plain tables. The first that recognizes a file reads it.
 FORMATS = (
     FileFormat(lambda start, suffix: suffix == ".mtx", _market, ".mtx"),
-    FileFormat(lambda start, suffix: start.startswith(b"PK"), _npz),
+    FileFormat(lambda start, suffix: start.startswith(b"PK"), _npz, ".npz"),
     FileFormat(lambda start, suffix: start.startswith(b"\x93NUMPY"), _one_npy, ".npy"),
     FileFormat(lambda start, suffix: hdf5.is_hdf5(start), hdf5.variables),
     FileFormat(_is_octave_text, _octave_text),
-    FileFormat(_is_mat, _mat),
+    FileFormat(_is_mat, _mat, ".mat"),
 )
 
 

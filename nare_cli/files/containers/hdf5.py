@@ -1,7 +1,6 @@
 """Named arrays in an HDF5 file, as MATLAB's -v7.3 and Octave's -hdf5 write. Needs the extra 'hdf5'."""
 
 import re
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 
 from ...base import memory
 from ...base.errors import InputError, missing_extra
+from .readers import Readers, unreadable
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 # MATLAB puts a text of its own before the HDF5 file.
@@ -34,7 +34,7 @@ def is_hdf5(start: bytes) -> bool:
     return start.startswith((_SIGNATURE, b"MATLAB 7.3")) or start[_MATLAB_HEADER:].startswith(_SIGNATURE)
 
 
-def variables(path: Path) -> dict[str, Callable[[], Any]]:
+def variables(path: Path) -> Readers:
     """A reader for each numeric variable. A struct's fields are named STRUCT.FIELD."""
     try:
         import h5py
@@ -45,15 +45,16 @@ def variables(path: Path) -> dict[str, Callable[[], Any]]:
         ) from None
     try:
         with h5py.File(path, "r") as file:
-            return {name: Dataset(path, item.name, _has_no_order(item)) for name, item in _numeric(file, "")}
+            return _readers_in(path, file, "")
     except OSError as error:
         raise InputError(
             f"{path}: the HDF5 file is damaged ({error}). Save it again, with -v7 or -v7.3"
         ) from None
 
 
-def _numeric(group: Any, prefix: str) -> Iterator[tuple[str, Any]]:
-    """Yield each numeric variable in a group, with its name."""
+def _readers_in(path: Path, group: Any, prefix: str) -> Readers:
+    """Return a reader for each numeric variable in a group."""
+    readers: Readers = {}
     for key, item in group.items():
         if key.startswith("#") or item is None:  # MATLAB's store of references, or a dangling link
             continue
@@ -64,9 +65,12 @@ def _numeric(group: Any, prefix: str) -> Iterator[tuple[str, Any]]:
             kind = _text(item.attrs.get("MATLAB_class", ""))
             is_struct, is_numeric = kind in ("struct", ""), not kind or bool(_NUMERIC_CLASS.fullmatch(kind))
         if "MATLAB_sparse" in item.attrs or (is_numeric and hasattr(item, "dtype")):
-            yield prefix + key, item
+            readers[prefix + key] = Dataset(path, item.name, _has_no_order(item))
         elif is_struct and hasattr(item, "items"):
-            yield from _numeric(item, f"{prefix}{key}.")
+            readers |= _readers_in(path, item, f"{prefix}{key}.")
+        else:
+            readers |= unreadable(path, prefix + key, kind)
+    return readers
 
 
 def _is_by_columns(item: Any) -> bool:

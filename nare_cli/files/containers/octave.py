@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base import memory
+from .readers import Readers, unreadable
 
 _START = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n", re.MULTILINE)
 _SIZE = re.compile(r"^[#%] (\w+): (\w+)$", re.MULTILINE)
@@ -43,13 +44,17 @@ class _Variable(NamedTuple):
         return int(sizes.get("rows", 0)) * int(sizes.get("columns", 0))
 
 
-def variables(text: str) -> dict[str, Callable[[], np.ndarray]]:
-    """A reader for each numeric variable. A struct's fields are named STRUCT.FIELD.
+def variables(text: str, path: object) -> Readers:
+    """Return a reader for each numeric variable.
 
     What a function handle or an object holds is no variable, and is left out.
     """
-    entries = _entries(text)
-    return {name: partial(_array, part) for entry in entries for name, part in _numeric(entry, entries)}
+    entries, readers = _entries(text), Readers()
+    for entry in entries:
+        for name, part in _leaves(entry, entries):
+            is_numeric = _NUMERIC.fullmatch(part.kind)
+            readers |= {name: partial(_array, part)} if is_numeric else unreadable(path, name, part.kind)
+    return readers
 
 
 def _entries(text: str) -> Iterator[_Variable]:
@@ -78,15 +83,15 @@ def _end_of_text(text: str, position: int) -> int:
     return position
 
 
-def _numeric(entry: _Variable, following: Iterator[_Variable]) -> list[tuple[str, _Variable]]:
-    """The numeric variables in an entry, by their full names. Its parts are taken from ``following``."""
+def _leaves(entry: _Variable, following: Iterator[_Variable]) -> list[tuple[str, _Variable]]:
+    """The variables in an entry, by their full names. Its parts are taken from ``following``."""
     if _NUMERIC.fullmatch(entry.kind):
         return [(entry.name, entry)]
     found = []
     for k, part in enumerate(islice(following, entry.parts), 1):
         named = part._replace(name=str(k)) if entry.kind == "cell" else part
-        found += [(f"{entry.name}.{name}", inner) for name, inner in _numeric(named, following)]
-    return found if entry.kind == "cell" or entry.kind.endswith("struct") else []
+        found += [(f"{entry.name}.{name}", inner) for name, inner in _leaves(named, following)]
+    return found if entry.kind == "cell" or entry.kind.endswith("struct") else [(entry.name, entry)]
 
 
 def _without_comments(body: str) -> str:

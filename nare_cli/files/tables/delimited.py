@@ -14,6 +14,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...base.errors import InputError, quoted
+from ..state_names import are_a_count_in_some_order
 from ..text import plain_number
 from .grid import CellGrid, CellRow, grid_of, lines_of, refusing_broken_quotes
 from .layout import find_layout
@@ -22,7 +23,7 @@ from .separators import find_separator
 # This many rows, and cells of each, are kept as they were written. They show trailing zeros.
 SAMPLE_ROWS, SAMPLE_CELLS = 3, 200
 
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_GROUPED = re.compile(r"[+\-−]?[1-9]\d{0,2}[,.]\d{3}")
 
 
 def _nowhere(cell: str) -> str:
@@ -98,6 +99,8 @@ def _as_numbers(
             raise InputError(f"{path}, line {row.line}: the row holds no number")
         if count != (width := width or count):
             raise InputError(f"{path}, line {row.line}: {count} values, but line {rows[0].line} has {width}")
+    if _are_numbered(rows):  # such a column has no decimals, whatever the format of the others
+        passed_over = [0, *passed_over]
     as_written = (
         (row.line, cell) for row in rows for k, cell in enumerate(row.cells) if k not in passed_over
     )
@@ -105,24 +108,53 @@ def _as_numbers(
     return texts
 
 
+def _are_numbered(rows: list[CellRow]) -> bool:
+    first_cells = [row.cells[0] for row in rows]
+    return (
+        len(rows[0].cells) > 1
+        and all(map(str.isdecimal, first_cells))
+        and are_a_count_in_some_order(first_cells)
+    )
+
+
 def check_decimal_marks(
     path: str | PathLike[str], cells: Iterable[tuple[int, str]], separator: str | None
 ) -> None:
-    """Refuse commas that may group thousands. Each of the cells comes with its line."""
-    where, point, all_may_group = "", "", True
+    """Refuse commas and points that may group thousands. Each of the cells comes with its line."""
+    first: dict[str, str] = {}  # where each mark is first seen
+    all_may_group, has_whole_numbers, has_a_needless_zero = True, False, False
     for line, cell in cells:
-        if "," in cell:
-            where = where or f"{path}, line {line}: {quoted(cell)}"
-            all_may_group = all_may_group and bool(_GROUPED.fullmatch(cell))
-        elif "." in cell:
-            point = point or cell
-    if where and point:
+        mark = "," if "," in cell else "." if "." in cell else ""
+        if not mark:
+            has_whole_numbers = True
+            continue
+        if mark not in first:
+            first[mark] = f"line {line}: {quoted(cell)}"
+        if all_may_group:
+            all_may_group = bool(_GROUPED.fullmatch(cell))
+            has_a_needless_zero |= cell.endswith("0")
+    if len(first) > 1:
+        point = first["."].partition(": ")[2]
         raise InputError(
-            f"{where} has a comma and {quoted(point)} a point. Use one decimal mark, and no grouping"
+            f"{path}, {first[',']} has a comma and {point} a point. Use one decimal mark, and no grouping"
         )
-    if where and separator != ";" and all_may_group:
+    # Between semicolons a comma is a decimal mark, unless other numbers lack the three decimals.
+    if "," in first and all_may_group and (separator != ";" or has_whole_numbers):
         raise InputError(
-            f"{where} may have a decimal comma or a thousands separator. Use a point, or neither"
+            f"{path}, {first[',']} may have a decimal comma or a thousands separator. Use a point, or neither"
+        )
+    # A point groups thousands only where commas are decimal marks, and so do not separate the cells.
+    if (
+        "." in first
+        and all_may_group
+        and separator in (";", "\t")
+        and has_whole_numbers
+        and has_a_needless_zero
+    ):
+        raise InputError(
+            f"{path}, {first['.']} may have a decimal point or a thousands separator. Give all numbers the "
+            f"same "
+            "decimals, and no grouping"
         )
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from os import PathLike
@@ -56,6 +57,7 @@ class CellGrid(NamedTuple):
 
 def lines_of(text: str) -> list[TextLine]:
     """Return the lines that hold anything, with their comments set apart."""
+    text = unicodedata.normalize("NFC", text)  # so that a name is the same however its accents were typed
     if "*^" in text or text.lstrip().startswith("{"):
         text = _without_mathematica(text)
     lines = []

@@ -23,6 +23,7 @@ from ..state_names import (
     are_a_count_in_some_order,
     bare_label,
     permutation,
+    repeated_name,
 )
 from .delimited import NumberTable
 from .grid import split
@@ -58,6 +59,14 @@ def in_one_order(
     sides: list[_LabelledSide] = []
     for key in (key for key in STATES if key in tables):  # the square ones first, which tell the sizes
         table = _with_numbering_as_labels(key, tables[key], sizes)
+        if table is not tables[key] and _may_be_decimal_commas(key, tables[key], sizes):
+            raise InputError(
+                f"{files[key]}: {quoted(','.join(tables[key].texts[0]))} may be one number with a decimal "
+                f"comma, "
+                "or two cells, of which some number the states. Write a decimal point, or add a header such "
+                "as "
+                "state,rate"
+            )
         found.arrays[key], sizes[key] = table.values, len(table.values)
         sides += _labelled_sides(key, table)
 
@@ -81,6 +90,8 @@ def _align(
     leader = _side_that_sets_the_order(sides, square)
     if leader is None:
         return ()
+    if not leader.may_be_a_title and (name := repeated_name(leader.labels)) is not None:
+        raise InputError(f"{files[leader.key]}: two states have the name {quoted(name)}. Give each its own")
     aligned = {leader.key}
     for side in sides:
         if (order := _order_to_match(side, leader, files)) is not None:
@@ -172,6 +183,18 @@ def _with_numbering_as_labels(key: str, table: NumberTable, sizes: Mapping[str, 
     if not labels and (numbers := _as_state_numbers(values[:, 0])):
         readings.append(table._replace(values=values[:, 1:], labels=numbers, header=header[1:]))
     return next((reading for reading in readings if _has_its_shape(key, reading.values, sizes)), table)
+
+
+def _may_be_decimal_commas(key: str, table: NumberTable, sizes: Mapping[str, int]) -> bool:
+    """Return whether a table of two columns would fit its array as one column with decimal commas."""
+    if key in SQUARES or table.separator != "," or table.labels or len(table.header) > 1:
+        return False
+    are_digits = all(
+        len(row) == 2 and row[0].lstrip("+-").isdecimal() and row[1].isdecimal() for row in table.texts
+    )
+    if not (are_digits and (table.values % 1 == 0).all() and (table.values[:, 1] >= 0).all()):
+        return False
+    return _has_its_shape(key, table.values[:, :1], sizes)
 
 
 def _as_state_numbers(values: Array) -> list[str]:

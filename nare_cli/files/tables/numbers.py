@@ -13,7 +13,7 @@ from ...base import memory
 from ...base.arrays import Array
 from ...base.digits import Digits
 from ...base.errors import InputError
-from ..text import decoded, read_text, size_within
+from ..text import decoded, read_text, size_within, tidied
 from .cells import is_word
 from .delimited import SAMPLE_CELLS, SAMPLE_ROWS, NumberTable, parse_numbers
 from .grid import content_lines
@@ -59,7 +59,7 @@ def read_quickly(path: str | PathLike[str], semicolons: bool = False) -> NumberT
     """
     try:
         lines, is_cut = _first_lines(path)
-        head = parse_numbers(decoded(b"".join(lines), path), path, semicolons)
+        head = parse_numbers(tidied(decoded(b"".join(lines), path)), path, semicolons)
     except (InputError, OSError):
         return None
     if head.remarks or (is_cut and (head.header or head.comment)) or (semicolons and head.separator != ";"):

@@ -1,6 +1,7 @@
-"""A generator as a list of transitions: a table with the columns from, to and rate."""
+"""A generator as a list of transitions: a table of where each leads from, where to, and its rate."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from os import PathLike
@@ -12,11 +13,19 @@ from ...base import memory
 from ...base.digits import LARGEST_MISS
 from ...base.errors import InputError, quoted
 from ..state_names import bare_label
+from ..text import plain_number
+from .cells import is_word, looks_numeric
 from .delimited import SAMPLE_CELLS, NumberTable, check_decimal_marks, checked_number
 from .grid import TextLine, grid_of, is_surely_a_comment, split
 from .separators import LIKELY_SEPARATORS
 
 _HEADINGS = ("from", "to", "rate")
+_AS_A_GRAPH_HAS_THEM = {"source": "from", "target": "to", "weight": "rate"}
+# Other words for the two ends, which say so if a list has them in the other order.
+_FROM = re.compile(r"(from|source|src|origin|start|old|current|von|de)(?![^\W\d_])", re.IGNORECASE)
+_TO = re.compile(r"(to|target|dst|dest|destination|end|new|next|nach|vers)(?![^\W\d_])", re.IGNORECASE)
+# Whether lines are a list is judged by this many, from the end.
+_SAMPLE = 100
 # The header stands within this many lines.
 _MOST_LINES_ABOVE = 20
 
@@ -42,14 +51,53 @@ class Transitions(NamedTuple):
 
 
 def read_transitions(lines: Sequence[TextLine], path: str | PathLike[str]) -> Transitions | None:
-    """Return the transitions that these lines list, or None if they have no header from,to,rate."""
+    """Return the transitions that these lines list, or None if they are no list.
+
+    They are one under the header from,to,rate, and wherever two columns of names stand before one of numbers.
+    """
     for k, line in enumerate(lines[:_MOST_LINES_ABOVE]):
-        for separator in LIKELY_SEPARATORS if "rate" in line.whole.lower() else ():
+        for separator in LIKELY_SEPARATORS if re.search("(?i)rate|weight", line.whole) else ():
             headings = [cell.lower() for cell in split(line.text or line.whole.lstrip("#% "), separator)]
+            if "from" not in headings:
+                headings = [_AS_A_GRAPH_HAS_THEM.get(heading, heading) for heading in headings]
             if all(headings.count(heading) == 1 for heading in _HEADINGS):
                 below = [each for each in lines[k + 1 :] if not is_surely_a_comment(each.whole)]
                 return _below_the_header(headings, below, separator, path)
+    return _by_its_columns([line for line in lines if not is_surely_a_comment(line.whole)], path)
+
+
+def _by_its_columns(lines: list[TextLine], path: str | PathLike[str]) -> Transitions | None:
+    """Read a list under any other header, or none. An index may stand before its three columns."""
+    for separator in LIKELY_SEPARATORS if len(lines) > 1 else ():
+        last = split(lines[-1].text or lines[-1].whole, separator)
+        if len(last) != 3 + (len(last) == 4 and last[0].isdecimal()) or not plain_number(last[-1]):
+            continue
+        top = [split(line.text or line.whole, separator) for line in lines[:_MOST_LINES_ABOVE]]
+        start = next((k for k, cells in enumerate(top) if len(cells) > 2 and looks_numeric(cells[-1])), None)
+        if start is None:
+            continue
+        ends = [split(line.text or line.whole, separator)[-3:-1] for line in lines[start:][-_SAMPLE:]]
+        # A line that names a state is no header or title, but a transition with a fault.
+        states = {name for cells in (*ends, *(cells[-3:-1] for cells in top[start:])) for name in cells}
+        start = next(k for k, cells in enumerate(top) if k == start or not states.isdisjoint(cells))
+        header = top[start - 1][-3:] if start and len(top[start - 1]) > 2 else ["", "", ""]
+        says_forwards = bool(_FROM.match(header[0]) and _TO.match(header[1]))
+        says_backwards = bool(_TO.match(header[0]) or _FROM.match(header[1]))
+        if _hold_states(ends, are_headed=says_forwards or says_backwards):
+            headings = ["to", "from", "rate"] if says_backwards else list(_HEADINGS)
+            return _below_the_header(headings, lines[start:], separator, path)
     return None
+
+
+def _hold_states(ends: list[list[str]], are_headed: bool) -> bool:
+    """Return whether two columns hold names, or else numbers of states under headings that say so."""
+    pairs = [pair for pair in ends if len(pair) == 2]
+    if are_headed and all(cell.isdecimal() for pair in pairs for cell in pair):
+        return bool(pairs)
+    if not all(any(is_word(pair[k]) for pair in pairs) for k in (0, 1)):
+        return False
+    # A matrix of two states with one faulty cell has a word there too, but not one that names a row.
+    return not {pair[0] for pair in pairs}.isdisjoint(pair[1] for pair in pairs)
 
 
 def _below_the_header(
@@ -57,7 +105,9 @@ def _below_the_header(
 ) -> Transitions | None:
     """Read the rows of a list. Returns None for a matrix whose states are called from, to and rate."""
     rows = grid_of(lines, separator).rows
-    if len(rows) == 3 and {row.cells[0] for row in rows if row.cells} == set(_HEADINGS):
+    if len(rows) == 3 and {_AS_A_GRAPH_HAS_THEM.get(x, x) for row in rows for x in row.cells[:1]} == set(
+        _HEADINGS
+    ):
         return None
     if not rows:
         raise InputError(f"{path}: the file has a header but no transitions")

@@ -68,7 +68,7 @@ class Recipe(NamedTuple):
             given = options_text(self.values)
             where = f"{name} with {given}: " if given else f"{name}: "
             raise reworded(error, Message(where, error.reason), "problem") from None
-        return from_model(model, name, self._origin(model.n))
+        return from_model(model, name, self._origin(model))
 
     def _model_of(self, returned: object) -> Model:
         """Read what the function returned, which is a problem or its arrays."""
@@ -80,19 +80,19 @@ class Recipe(NamedTuple):
         problem = cast(MatrixProblem, returned)
         if self.unchecked or problem.unchecked:
             return Unchecked(dict(zip(BLOCKS, problem.matrices(), strict=True)))
-        return Checked(checked_model(problem).source, self._singular)
+        return checked_model(problem)
 
     @property
     def _singular(self) -> str:
         return self.maker.entry.singular if self.maker.entry and not self.unchecked else "auto"
 
-    def _origin(self, order: int) -> Origin:
+    def _origin(self, model: Model) -> Origin:
         """Return the name and the parameters that a row shows.
 
         The size has a column of its own, unless the function means something else by n.
         """
-        shown = {key: value for key, value in self.values.items() if not (key == "n" and value == order)}
-        return Origin(self.maker.name, options_text(shown), self._singular)
+        shown = {key: value for key, value in self.values.items() if not (key == "n" and value == model.n)}
+        return Origin(self.maker.name, options_text(shown), model.singular)
 
 
 def find_maker(problem: object) -> Maker:

@@ -11,13 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.arrays import SMALLEST, Array, norm, ratio
-from ...base.messages import Message, Remedy
 from ...contract.equation import NOT_MINIMAL, EquationMeasures, Kinds
 from ...contract.iterate import Errors, Iterate
 from ...contract.task import Problem, Task
-from ..algebra import triplet
-from ..algebra.chain import Chain
-from ..reading.interpretation import Alternative
 from .identities import ROUNDING_ERROR, entry_residual, error_if_well_mixed, miss_in_sums
 from .problem import MatrixProblem, checked_model
 from .reference import Reference, reference
@@ -91,11 +87,10 @@ class GeneralMeasures(EquationMeasures):
             return ""
         return NOT_MINIMAL
 
-    def data_warning(self, iterate: Iterate, limit: float) -> str:
-        measured = self._measured(iterate)
-        if measured.errors is None:
+    def data_warning(self, iterate: Iterate) -> str:
+        if self._measured(iterate).errors is None:
             return f"the error is unknown, since there is no X to compare with: {self._reference}"
-        return warning_on_interpretation(self.problem, measured.against, limit)
+        return ""
 
     @cached_property
     def _reference(self) -> Reference:
@@ -122,34 +117,3 @@ class GeneralMeasures(EquationMeasures):
         in_norm, worst = ratio(norm(x - exact), norm(exact)), misses.max(initial=0, where=exact > SMALLEST)
         errors = Errors(max(in_norm, inherited.in_norm), max(float(worst), inherited.worst_entry))
         return _Measurement(iterate, errors, exact, inherited)
-
-
-def warning_on_interpretation(problem: MatrixProblem, x: Array, limit: float) -> str:
-    """Return a warning if the sums may stand for an equation whose solution is not near ``x``."""
-    model = checked_model(problem)
-    if (other := model.interpretation.alternative) is not None:
-        theirs, _ = triplet.solution(Chain(other.triplet, model.n).triplet, model.n)
-        if ratio(norm(x - theirs), norm(x)) > max(limit, other.told_from):
-            rounded, written = (theirs, x) if other.is_rounded else (x, theirs)
-            return _both_readings(rounded, written, other)
-    return model.interpretation.warning
-
-
-def _both_readings(rounded: Array, written: Array, other: Alternative) -> str:
-    """Describe the entry in which two readings' solutions differ most, with enough digits to show it."""
-    i, j = np.unravel_index(np.abs(written - rounded).argmax(), written.shape)
-    digits = max(8, 2 - int(np.log10(abs(written[i, j] - rounded[i, j]))))
-    if_rounded, if_meant = (f"{x[i, j]:.{digits}g}" for x in (rounded, written))
-    entry = f"Entry ({i + 1}, {j + 1}) of X is {if_rounded}"
-    taken = "The second was taken" if other.is_rounded else "The first was taken"
-    if other.of_generator:
-        return Message(
-            f"M may be a generator whose digits were rounded. {entry} if it is, and {if_meant} if its sums "
-            f"are meant. {taken}; ",
-            Remedy({"singular": "yes"}, {"singular": "no"}),
-        )
-    return Message(
-        f"some sums of M may be killing rates or rounding. {entry} if they are rounding, and {if_meant} if "
-        f"they are meant. {taken}. Give the killing rates apart from Q, or else ",
-        Remedy({"singular": "no"}),
-    )

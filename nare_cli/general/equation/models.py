@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -14,6 +15,7 @@ from ...base.errors import InputError
 from ...files.digest import digest
 from ..algebra.chain import Chain
 from ..algebra.elimination import inverse_with_sums
+from ..reading.ambiguity import ambiguity_of
 from ..reading.sources import Names, NeverRisesError, RawInput, unchecked_m
 
 # A row of X that misses its sum by more than this is not off by rounding alone.
@@ -92,6 +94,11 @@ class Checked(Model):
             self.against_a_shift = "reducible, and a shift needs states that all communicate"
         else:
             self.against_a_shift = ""
+
+    @cached_property
+    def ambiguity(self) -> str:
+        """Why the sums leave X open, or nothing."""
+        return ambiguity_of(self.interpretation, self.chain, self.source.written.symbol)
 
     def rates(self) -> Array:
         return self.interpretation.rates

@@ -10,8 +10,6 @@ from numpy.typing import ArrayLike
 
 from ...base.arrays import Array, frozen
 from ...base.columns import PARAMETERS
-from ...base.errors import InputError, reworded
-from ...base.messages import Message
 from ..reading.sources import Names, source_of
 from . import shifts
 from .models import Checked, Model, Unchecked
@@ -40,7 +38,8 @@ class MatrixProblem(Operations):
     name : str, default "matrices"
         What rows and tables call the problem.
     singular : {"auto", "yes", "no"}, default "auto"
-        Whether M is a generator whose digits were rounded. "auto" judges by those digits.
+        Whether M is a generator whose digits were rounded. "auto" judges by those digits. Where they allow
+        both readings and X differs between them, `solve` refuses the problem.
     unchecked : bool, default False
         Take any real matrices. There is then no shift, no "triplet", no error and no test of minimality.
 
@@ -51,7 +50,7 @@ class MatrixProblem(Operations):
     shape : tuple of int
         (m, n), the shape of X.
     left, right : numpy.ndarray or None
-        For a singular M, its null vectors u and v.
+        For a singular M, its null vectors u and v. They are read-only too.
     drift : float or None
         For a singular M, (u₁ᵀv₁ − u₂ᵀv₂)/uᵀv, where block 1 is D's. Of several recurrent classes, the least.
     notes : tuple of str
@@ -138,7 +137,8 @@ class MatrixProblem(Operations):
         Parameters
         ----------
         path : str or path-like
-            A .npz, MATLAB or Octave file, or a folder with a file for each array, such as A.csv.
+            A .npz, MATLAB or Octave file, or a folder with a file for each array, such as A.csv. A saved
+            solution gives the equation that it solved.
         singular, unchecked
             As for `MatrixProblem`.
 
@@ -151,17 +151,9 @@ class MatrixProblem(Operations):
         InputError
             If the arrays cannot be found or read, or make no valid equation. The message names the place.
         """
-        from ...files.matrices import read_matrices  # most solves read no file, and should start quickly
+        from .loading import model_in  # most solves read no file, and should start quickly
 
-        arrays, digits, notes, states = read_matrices(path)
-        try:
-            if unchecked:
-                return cls._of(Unchecked(arrays, tuple(notes)).read_as(singular), str(path))
-            source = source_of(arrays, digits, states)
-            del arrays  # before the work that needs most memory
-            return cls._of(Checked(source, singular, tuple(notes)), str(path))
-        except InputError as error:
-            raise reworded(error, Message(f"{path}: ", error.reason), error.key or "matrices") from None
+        return cls._of(model_in(path, singular, bool(PARAMETERS["unchecked"].parse(unchecked))), str(path))
 
     @classmethod
     def _of(cls, model: Model, name: str, origin: Origin | None = None) -> MatrixProblem:
@@ -173,7 +165,7 @@ class MatrixProblem(Operations):
         self._model, self.name, self._origin = model, name, origin
         self.shape, self.notes = model.shape, model.notes
         self.singular, self.unchecked = model.singular, model.unchecked
-        self.left, self.right, self.drift = model.left, model.right, model.drift
+        self.drift = model.drift
         self._cut_the_blocks()
 
     def _cut_the_blocks(self) -> None:
@@ -181,6 +173,10 @@ class MatrixProblem(Operations):
         self.M = frozen(self._model.M)
         self.A, self.D = self.M[n:, n:], self.M[:n, :n]
         self.B, self.C = frozen(rates[n:, :n]), frozen(rates[:n, n:])
+        self.left, self.right = self._model.left, self._model.right
+        for vector in (self.left, self.right):
+            if vector is not None:
+                frozen(vector)
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name not in ("A", "B", "C", "D", "M")}

@@ -28,7 +28,7 @@ from ...contract.exact import ExactM, Number
 from ...contract.iterate import Dense, Dual, Matrix, Vectors
 from ...contract.task import Problem, Task
 from ..algebra.chain import Chain
-from .measures import GeneralMeasures, warning_on_interpretation
+from .measures import GeneralMeasures
 from .problem import MatrixProblem, checked_model, origin_of
 from .saving import arrays_of
 from .task import GeneralTask
@@ -58,7 +58,8 @@ class GeneralEquation(Reinterpretable, Vouchable):
 
     def under_a_shift(self) -> GeneralEquation:
         """Read M as singular if that was in doubt, since a shift says that it is."""
-        if self.problem.drift is None and checked_model(self.problem).interpretation.may_be_singular:
+        reading = checked_model(self.problem).interpretation
+        if reading.doubt or (self.problem.drift is None and reading.may_be_singular):
             with suppress(InputError):
                 return self.read_as("yes")
         return self
@@ -125,8 +126,9 @@ class GeneralEquation(Reinterpretable, Vouchable):
     def exact_order(self, most_states: int) -> int:
         return checked_model(self.problem).exact_data.order_for_a_proof(most_states)
 
-    def warning_on_interpretation(self, x: Array, limit: float) -> str:
-        return warning_on_interpretation(self.problem, x, limit)
+    def require_one_reading(self) -> None:
+        if reason := checked_model(self.problem).ambiguity:
+            raise InputError(reason)
 
     def exact_id(self) -> str:
         return checked_model(self.problem).exact_data.digest()
@@ -145,7 +147,8 @@ class GeneralEquation(Reinterpretable, Vouchable):
         return [by_triplet]
 
     def dual(self, x: Matrix, solve: Callable[[MatrixProblem], Dual]) -> Dual:
-        return solve(self.problem.dual())
+        was_in_doubt = not self.problem.unchecked and checked_model(self.problem).interpretation.doubt
+        return solve((self.problem.read_as("yes") if was_in_doubt else self.problem).dual())
 
     def describe(self) -> Description:
         problem = self.problem

@@ -13,7 +13,7 @@ from ...contract.equation import DefaultMethod, EquationMeasures, Kinds, Traits
 from ...contract.iterate import Dual, Iterate, Matrix, Vectors
 from ...contract.task import Problem, Task
 from .models import Unchecked
-from .problem import MatrixProblem, from_model, origin_of
+from .problem import MatrixProblem, checked_model, from_model, origin_of
 from .protocols import GeneralEquation
 from .residual import GeneralResidual
 
@@ -22,6 +22,8 @@ def without_checks(problem: MatrixProblem) -> MatrixProblem:
     """Return a problem with the same matrices, of which nothing is assumed."""
     if problem.unchecked:
         return problem
+    if checked_model(problem).interpretation.doubt:  # an unchecked equation is run as it is
+        problem = problem.read_as("no")
     model = Unchecked(dict(zip("ABCD", problem.matrices(), strict=True)), problem.notes)
     origin = origin_of(problem)
     return from_model(model, problem.name, origin and origin._replace(singular="auto"))
@@ -32,6 +34,9 @@ class UncheckedEquation(GeneralEquation):
 
     def under_a_shift(self) -> UncheckedEquation:
         return self
+
+    def require_one_reading(self) -> None:
+        pass
 
     def read_as(self, singular: str) -> UncheckedEquation:
         return UncheckedEquation(self.problem.read_as(singular))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...base import memory
-from ...base.arrays import Array
+from ...base.arrays import Array, has_masked_entries
 from ...base.errors import InputError
 from ...base.expressions import EPS
 from ...base.messages import Message, Remedy
@@ -40,6 +40,8 @@ def convert(name: str, value: object) -> tuple[Array, float]:
     if hasattr(value, "toarray") and hasattr(value, "shape"):
         memory.require(16 * float(np.prod(value.shape, dtype=float)), f"making {name} dense")
         value = value.toarray()
+    if has_masked_entries(value):
+        raise InputError(f"{name} has masked entries. Say what they are, as with .filled(0)")
     try:
         block = np.asarray(_without_nullable_types(value))
     except ValueError:

@@ -1,4 +1,4 @@
-"""Which equation a matrix stands for: what the user says, or else what the first rule that applies says."""
+"""Which equation a matrix stands for: what the user says, or else what four rules on its sums say."""
 
 from collections.abc import Sequence
 
@@ -7,48 +7,60 @@ import numpy as np
 from ...base.errors import InputError
 from ...base.messages import Message
 from .blocks import outside_the_theory
-from .interpretation import AS_GENERATOR, Interpretation, either, generator, with_killing
+from .interpretation import AS_GENERATOR, Interpretation, generator, in_doubt, with_killing
 from .literal import as_written
-from .rules import Evidence, rule_for
 from .sums import Sums, WrittenMatrix, columns_may_sum_to_zero
 
 
-def interpret(written: WrittenMatrix, singular: str, by_columns_too: bool = True) -> Interpretation:
-    """Read a matrix under the setting ``singular``.
-
-    Raise InputError if no interpretation has a minimal solution.
-    """
-    sides = sums_of(written, singular, by_columns_too)
+def interpret(written: WrittenMatrix, singular: str) -> Interpretation:
+    """Read a matrix under the setting ``singular``. Raises InputError if no reading has a solution."""
+    sides = sums_of(written, singular)
     interpretation = {"auto": _by_the_rules, "yes": _as_singular, "no": _as_meant}[singular](sides)
     if interpretation is None:
         raise _no_m_matrix(sides[0])
     return interpretation
 
 
-def sums_of(written: WrittenMatrix, singular: str = "auto", by_columns_too: bool = True) -> list[Sums]:
-    """Return the row sums, and the column sums too where they could change the interpretation."""
+def sums_of(written: WrittenMatrix, singular: str = "auto") -> list[Sums]:
+    """Return the row sums, and for blocks the column sums too where they could change the reading."""
     keep_positive = singular == "no"
     rows = Sums(written, keep_positive=keep_positive)
-    rows_settle_it = rows.worst == 0 or (
-        singular != "yes" and rows.values.min() >= 0 and not columns_may_sum_to_zero(written)
-    )
-    if rows_settle_it or not by_columns_too:
+    if rows.worst == 0 or written.is_queue:
+        return [rows]
+    if singular != "yes" and rows.values.min() >= 0 and not columns_may_sum_to_zero(written):
         return [rows]
     return [rows, Sums(written, transposed=True, keep_positive=keep_positive)]
 
 
 def _by_the_rules(sides: Sequence[Sums]) -> Interpretation | None:
-    evidence = Evidence(sides)
-    if (interpretation := rule_for(evidence).read(evidence)) is None:
-        return None
-    rows, chosen = sides[0], evidence.sums
-    is_singular_by_columns = (
-        chosen.transposed and chosen.worst == 0 and not interpretation.triplet.killing.any()
-    )
-    if is_singular_by_columns and chosen.exact.any() and rows.values.min() >= 0:
-        # What is noise beside a column's large entries is a plain killing rate in a row.
-        interpretation = either(interpretation, with_killing(rows, rows.values), True, rounding=0)
-    return interpretation._replace(may_be_singular=True) if rows.within_seven_digits else interpretation
+    """Apply the rules of docs/queues.md, in their order. A row *gains* if its sum in Q is positive."""
+    rows = sides[0]
+    for sums in sides:
+        if sums.are_noise:
+            # What is noise beside a column's large entries may be a plain killing rate in a row.
+            hides_killing = sums.transposed and sums.exact.any() and not rows.gains.any()
+            return in_doubt(sums, with_killing(rows, rows.losses)) if hides_killing else generator(sums)
+    for sums in sides:
+        if sums.may_be_rounding.all():
+            if sums.gains.any():  # which killing cannot explain
+                return generator(sums)
+            return in_doubt(sums, with_killing(sums, sums.losses))
+    return _as_written_but_for_gains(sides)
+
+
+def _as_written_but_for_gains(sides: Sequence[Sums]) -> Interpretation | None:
+    """Return the reading of the last rule. Blocks that are an M-matrix with their gains keep those too."""
+    rows = sides[0]
+    for sums in sides:
+        if not sums.gains.any():
+            return with_killing(sums, sums.losses)
+    if not rows.written.is_queue and (literal := as_written(sides, "auto")):
+        return literal._replace(may_be_singular=literal.may_be_singular or rows.within_seven_digits)
+    for sums in sides:
+        if sums.may_be_rounding[sums.gains].all():
+            return with_killing(sums, sums.losses)
+    # Rates of seven digits look so once they have been multiplied or divided by something.
+    return in_doubt(rows, None) if rows.within_seven_digits else as_written(sides, "auto")
 
 
 def _as_meant(sides: Sequence[Sums]) -> Interpretation | None:
@@ -77,7 +89,7 @@ def _as_singular(sides: Sequence[Sums]) -> Interpretation:
 
 def _no_m_matrix(rows: Sums) -> InputError:
     row, written = int(rows.relative.argmin()), rows.written
-    if written.symbol == "Q":
+    if written.is_queue:
         reason = f"Q is no generator: row {row + 1} sums to {-rows.values[row]:.3g}, not to 0"
     else:
         reason = (
@@ -86,4 +98,4 @@ def _no_m_matrix(rows: Sums) -> InputError:
         )
     if rows.near_a_generator:
         reason = Message(reason, ". If that is rounding, ", AS_GENERATOR)
-    return InputError(reason) if written.symbol == "Q" else outside_the_theory(reason)
+    return InputError(reason) if written.is_queue else outside_the_theory(reason)

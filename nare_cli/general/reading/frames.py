@@ -3,16 +3,16 @@
 from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
-from ...files.state_names import SQUARES, STATES, VECTORS, permutation
+from ...base.errors import InputError, quoted
+from ...files.state_names import SQUARES, STATES, VECTORS, permutation, repeated_name
 
 _AXES = ("rows", "columns")
+_WAY_OUT = "Give both the same labels, or use .to_numpy() to go by position"
 
 
 class Aligned(NamedTuple):
     arrays: Mapping[str, object]
     states: tuple[Hashable, ...] | None  # the names of Q's
-    warnings: list[str]  # on each side whose order differs
-    notes: list[str]  # on each side whose labels name other states
 
 
 class _Index(NamedTuple):
@@ -41,30 +41,35 @@ class _Index(NamedTuple):
 def aligned(arrays: Mapping[str, Any]) -> Aligned:
     """Rearrange each labelled side to have the order of Q's rows, or of those of A and D.
 
-    Where those have no names, or the labels name other states, positions decide.
+    A side without names goes by position. Raises InputError where labels and positions may disagree.
     """
-    found = Aligned(dict(arrays), None, [], [])
     if not any(hasattr(array, "iloc") for array in arrays.values()):
-        return found
+        return Aligned(arrays, None)
     rearranged, states = dict(arrays), None
     for square in (square for square in SQUARES if square in arrays):
         sides = _sides_of(arrays, square)
         leader = _leader(sides, square)
         if leader is None:
-            found.warnings.extend(_on_permuted_indices(sides, square))
+            _require_one_order(sides, square)
             continue
-        if square == "Q" and not leader.is_default and len(set(leader.labels)) == len(leader.labels):
+        if (name := repeated_name(list(map(str, leader.labels)))) is not None:
+            raise InputError(f"in {leader}, two states have the name {quoted(name)}. Give each its own")
+        if square == "Q" and not leader.is_default:
             states = leader.labels
         for side in sides:
             order = side.order_to_match(leader)
             if order is None and not side.is_default:
-                found.notes.append(f"the labels of {side} are not those of {leader}, so positions decide")
-            elif order is not None and order != sorted(order):
+                raise _foreign(side, leader)
+            if order is not None and order != sorted(order):
                 rearranged[side.key] = rearranged[side.key].take(order, axis=side.axis)
-                found.warnings.append(
-                    f"the names of {side} have another order, and were aligned with {leader}"
-                )
-    return found._replace(arrays=rearranged, states=states)
+    return Aligned(rearranged, states)
+
+
+def _foreign(side: _Index, leader: _Index) -> InputError:
+    """Return the error for labels that name other states."""
+    stranger = next((label for label in side.labels if label not in leader.labels), None)
+    such_as = "" if stranger is None else f", where {quoted(stranger)} is missing"
+    return InputError(f"the labels of {side} are not those of {leader}{such_as}. {_WAY_OUT}")
 
 
 def _sides_of(arrays: Mapping[str, Any], square: str) -> list[_Index]:
@@ -88,12 +93,15 @@ def _leader(sides: list[_Index], square: str) -> _Index | None:
     return rows if not rows.is_default or columns.order_to_match(rows) is not None else columns
 
 
-def _on_permuted_indices(sides: list[_Index], square: str) -> list[str]:
-    """Return a note on each side that has the labels of an earlier one, or 0, 1, 2, ..., in another order."""
-    notes = []
+def _require_one_order(sides: list[_Index], square: str) -> None:
+    """Raise InputError if a side has the labels of an earlier one, or 0, 1, 2, ..., in another order."""
     for k, side in enumerate(sides):
-        counted = side._replace(labels=tuple(range(len(side.labels))))
-        orders = (side.order_to_match(other) for other in (counted, *sides[:k]))
+        counts = (tuple(range(first, first + len(side.labels))) for first in (0, 1))
+        others = (*(side._replace(labels=count) for count in counts), *sides[:k])
+        orders = (side.order_to_match(other) for other in others)
         if not side.is_default and any(order is not None and order != sorted(order) for order in orders):
-            notes.append(f"the index of {side} is permuted, but {square} has no names, so positions decide")
-    return notes
+            raise InputError(
+                f"the index of {side} is permuted, but {square} has no names, so it is not clear whether the "
+                "labels or the positions count. Use .sort_index() for the labels, or .to_numpy() for the "
+                "positions"
+            )

@@ -11,24 +11,29 @@ from ..algebra.mmatrix import z_matrix
 from .sums import Sums
 
 # Rounding the data moves X by up to about this many times as much in an ordinary queue, whose drift is 1/30.
-ORDINARY_GROWTH = 30
-# A difference between two interpretations below this is never told: only a matrix of 12 digits or more can
-# give it.
-_NEVER_TOLD = 1e-10
+_ORDINARY_GROWTH = 30
+# Two readings count as different if they are so in the fourth digit of X, however coarse the data are. They
+# count as the same below a difference that only a matrix of 12 digits or more can give.
+_ALWAYS_DIFFERENT, _ALWAYS_THE_SAME = 1e-4, 1e-10
 # Recomputing a diagonal by less than this changes no digit that anyone prints, and needs no note.
 _NOT_WORTH_A_NOTE = 1e-13
 
 AS_GENERATOR = Remedy({"singular": "yes"})
 
 
-class Alternative(NamedTuple):
-    """A second interpretation that the digits allow."""
+class Doubt(NamedTuple):
+    """Why a matrix that is read as a generator may be none.
 
-    triplet: Triplet
-    # Whether this is the one that takes sums for rounding, while the other has them as written.
-    is_rounded: bool
-    of_generator: bool  # whether the rounded one of the two has no killing left
-    told_from: float  # the relative difference in X from which the user is told
+    Such a problem is solved only if X is the same.
+    """
+
+    written: Triplet | None  # the reading with its sums as written, or None if that has no solution
+    miss: float  # the largest relative sum
+
+    @property
+    def allowed(self) -> float:
+        """The relative difference in X up to which both readings count as the same."""
+        return min(max(_ORDINARY_GROWTH * self.miss, _ALWAYS_THE_SAME), _ALWAYS_DIFFERENT)
 
 
 class Interpretation(NamedTuple):
@@ -38,9 +43,8 @@ class Interpretation(NamedTuple):
     diagonal: Array  # M's, recomputed where a sum was taken for rounding
     triplet: Triplet
     note: str = ""
-    warning: str = ""
-    alternative: Alternative | None = None
-    may_be_singular: bool = False  # although it may not have been read as one
+    doubt: Doubt | None = None
+    may_be_singular: bool = False  # although it was not read so. Asking for a shift then says that it is.
     anchors: tuple[int, ...] = ()  # as ``Scaling`` has them
 
     def matrix(self) -> Array:
@@ -55,7 +59,7 @@ def with_killing(sums: Sums, killing: Array) -> Interpretation:
     diagonal = np.where(recomputed, sums.rates.sum(axis=1), written.diagonal)
     triplet = Triplet(sums.rates, killing, np.ones(len(killing)), sums.transposed)
 
-    miss = float(np.abs(sums.relative).max(initial=0, where=erased))
+    miss = float(np.abs(sums.relative).max(initial=0, where=erased & ~sums.is_noise))
     if miss <= _NOT_WORTH_A_NOTE:
         return Interpretation(written.rates, diagonal, triplet)
     what = (
@@ -70,12 +74,6 @@ def generator(sums: Sums) -> Interpretation:
     return with_killing(sums, np.zeros(len(sums.values)))
 
 
-def either(
-    rounded: Interpretation, literal: Interpretation, prefer_rounded: bool, rounding: float
-) -> Interpretation:
-    """Return one of two interpretations, with the other as its alternative. Both are solved and compared."""
-    chosen, other = (rounded, literal) if prefer_rounded else (literal, rounded)
-    of_generator = not rounded.triplet.killing.any()
-    told_from = max(ORDINARY_GROWTH * rounding, _NEVER_TOLD)
-    alternative = Alternative(other.triplet, not prefer_rounded, of_generator, told_from)
-    return chosen._replace(alternative=alternative, may_be_singular=of_generator and not prefer_rounded)
+def in_doubt(sums: Sums, written: Interpretation | None) -> Interpretation:
+    """Return the reading as a generator, with the one as written beside it."""
+    return generator(sums)._replace(doubt=Doubt(written.triplet if written else None, sums.worst))

@@ -3,13 +3,11 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-import numpy as np
-
 from ...base.digits import LARGEST_MISS
 from ...base.expressions import EPS
 from ..algebra.mmatrix import NoMinimalSolution, scaled_triplet, z_matrix
 from .blocks import outside_the_theory
-from .interpretation import Interpretation, either, with_killing
+from .interpretation import Interpretation, with_killing
 from .sums import NOISE, SEVEN_DIGITS, Sums, WrittenMatrix
 
 # Half a unit in the last bit of each entry moves the least eigenvalue of M by up to this share of its
@@ -80,13 +78,5 @@ def _scaled_to_double_precision(sums: Sums, singular: str) -> Interpretation | N
     if found is None or margin is None:
         return found
     killing = found.triplet.killing
-    if not ((killing > 0) & (killing < 2 * NOISE * found.diagonal)).any():  # so no class is within the noise
-        return found
-    try:
-        rounded = _scaled(sums.written, sums.transposed, NOISE)
-    except NoMinimalSolution:
-        return found
-    if rounded is None or np.array_equal(rounded.triplet.killing > 0, killing > 0):
-        return found
-    both = either(rounded, found, prefer_rounded=False, rounding=0)
-    return both if singular == "auto" else both._replace(alternative=None)
+    is_within_the_noise = (killing > 0) & (killing < 2 * NOISE * found.diagonal)
+    return found._replace(may_be_singular=bool(is_within_the_noise.any()))

@@ -21,17 +21,21 @@ _LARGEST_RATE = 1e306
 
 
 def read_generator(
-    negated: WrittenMatrix, rates: Array, killing: Array, singular: str
+    negated: WrittenMatrix, rates: Array, killing: Array, singular: str, known: Interpretation | None = None
 ) -> tuple[Interpretation, ExactData]:
-    """Read −Q as a chain in time, and check that each state has a net rate and a killing rate."""
-    _require_generator(negated, singular)
+    """Read −Q as a chain in time, and check that each state has a net rate and a killing rate.
+
+    ``known`` is its interpretation, if a saved solution has recorded that.
+    """
+    if known is None:
+        _require_generator(negated, singular)
     speeds = per_state("rates", rates, len(negated.rates))
     extra = per_state("killing", killing, len(negated.rates))
     if extra.min() < 0:
         raise InputError(
             f"killing rates must not be negative, but state {extra.argmin() + 1} has {extra.min()}"
         )
-    of_q = interpret(negated, singular, by_columns_too=False)
+    of_q = known or interpret(negated, singular)
     # Killing may be added to a singular class, so its diagonal follows from v, and not from an anchor.
     return of_q, ExactData(negated.rates, of_q.diagonal, of_q.triplet, (), speeds, extra)
 
@@ -50,8 +54,8 @@ def equation_of_queue(of_q: Interpretation, exact_data: ExactData) -> Interprete
         triplet=triplet,
         note=of_q.note or _note_on_killing(of_q),
     )
-    if other := of_q.alternative:
-        of_m = of_m._replace(alternative=other._replace(triplet=_by_level(other.triplet, speeds, extra)[0]))
+    if (doubt := of_q.doubt) and doubt.written:
+        of_m = of_m._replace(doubt=doubt._replace(written=_by_level(doubt.written, speeds, extra)[0]))
     return InterpretedInput(of_m, int((speeds < 0).sum()), exact_data)
 
 
@@ -87,6 +91,8 @@ def _require_generator(written: WrittenMatrix, singular: str) -> None:
         )
     rows = Sums(written)
     gaining = rows.relative < -SEVEN_DIGITS
+    if singular == "auto" and not rows.within_seven_digits:
+        gaining = rows.gains
     if not gaining.any() or rows.may_be_rounding[gaining].all():
         return
     row = int(np.where(rows.may_be_rounding, 0, rows.values).argmin())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Hashable, Mapping
 from functools import partial
 from typing import NamedTuple
@@ -19,6 +18,7 @@ from .blocks import check_signs, checked_blocks, convert
 from .decision import interpret
 from .exact_data import ExactData, InterpretedInput
 from .frames import aligned
+from .interpretation import Interpretation
 from .queues import equation_of_queue, notes_on_rates, read_generator
 from .sums import NOISE, WrittenMatrix
 
@@ -32,6 +32,13 @@ class NeverRisesError(InputError):
     singular: str
 
 
+class Recorded(NamedTuple):
+    """How the matrix of a saved solution was read, and under which setting of ``singular``."""
+
+    interpretation: Interpretation
+    singular: str
+
+
 class RawInput(NamedTuple):
     """What the user gave: the blocks of M, or Q with its rates."""
 
@@ -42,22 +49,25 @@ class RawInput(NamedTuple):
     notes: tuple[str, ...] = ()  # on what was done to the arrays
     is_dual: bool = False  # whether it stands for the dual equation, whose rates have the other signs
     precision_of_rates: float = EPS  # of the floating-point type that the net rates had
+    recorded: Recorded | None = None  # from a saved solution
 
     @property
     def is_queue(self) -> bool:
-        return self.written.symbol == "Q"
+        return self.written.is_queue
 
     def read(self, singular: str) -> InterpretedInput:
         """Decide which equation the input stands for, under a setting of ``singular``."""
+        is_as_saved = self.recorded is not None and singular in ("auto", self.recorded.singular)
+        known = self.recorded.interpretation if self.recorded and is_as_saved else None
         if self.is_queue:
-            of_q, exact_data = read_generator(self.written, self.rates, self.killing, singular)
+            of_q, exact_data = read_generator(self.written, self.rates, self.killing, singular, known)
             if not (exact_data.speeds > 0).any():
                 raise NeverRisesError(
                     "no net rate is positive, so the level never rises, and Psi has no rows"
                 )
             interpreted = equation_of_queue(of_q, exact_data)
         else:
-            interpretation = interpret(self.written, singular)
+            interpretation = known or interpret(self.written, singular)
             exact_data = ExactData(
                 self.written.rates,
                 interpretation.diagonal,
@@ -82,9 +92,11 @@ class RawInput(NamedTuple):
 def unchecked_m(arrays: Mapping[str, object]) -> tuple[Array, int]:
     """Return M and the order of D, from blocks that may have any signs. A Q must still be a generator."""
     if "Q" in arrays:
-        interpretation, n, _ = source_of(arrays).read("auto")
+        interpretation, n, _ = (source := source_of(arrays)).read("auto")
+        if interpretation.doubt:  # an unchecked equation is run as it is
+            interpretation, n, _ = source.read("no")
         return interpretation.matrix(), n
-    blocks, _ = checked_blocks(_in_one_order(arrays)[0])
+    blocks, _ = checked_blocks(aligned(arrays).arrays)
     memory.require(60 * sum(blocks["B"].shape) ** 2, f"M, of order {sum(blocks['B'].shape)},")
     return np.block([[blocks["D"], -blocks["C"]], [-blocks["B"], blocks["A"]]]), len(blocks["D"])
 
@@ -93,17 +105,9 @@ def source_of(
     arrays: Mapping[str, object], digits: Digits | None = None, states: Names | None = None
 ) -> RawInput:
     """Check the types and shapes of A, B, C and D, or of Q and its rates, and copy them."""
-    arrays, labels, notes = _in_one_order(arrays)
+    arrays, labels = aligned(arrays)
     source = _of_queue(arrays, digits) if "Q" in arrays else _of_blocks(arrays, digits)
-    return source._replace(states=states or labels, notes=(*notes, *source.notes))
-
-
-def _in_one_order(arrays: Mapping[str, object]) -> tuple[Mapping[str, object], Names | None, list[str]]:
-    """Align pandas' objects by their labels. What that changes or leaves in doubt is also a warning."""
-    found = aligned(arrays)
-    for note in found.warnings:
-        warnings.warn(note, stacklevel=4)
-    return found.arrays, found.states, [*found.warnings, *found.notes]
+    return source._replace(states=states or labels)
 
 
 def _of_blocks(arrays: Mapping[str, object], digits: Digits | None) -> RawInput:
@@ -115,13 +119,13 @@ def _of_blocks(arrays: Mapping[str, object], digits: Digits | None) -> RawInput:
     negated[:n, n:], negated[n:, :n] = blocks["C"], blocks["B"]
     np.negative(blocks["D"], out=negated[:n, :n])
     np.negative(blocks["A"], out=negated[n:, n:])
-    written, notes = _written("M", negated, precision, digits, partial(_row_name, n))
+    written = _written("M", negated, precision, digits, partial(_row_name, n))
     if min(written.rates.min(), written.diagonal.min()) < 0:
         matrix = np.diag(written.diagonal) - written.rates
         check_signs(
             {"A": matrix[n:, n:], "B": written.rates[n:, :n], "C": written.rates[:n, n:], "D": matrix[:n, :n]}
         )
-    return RawInput(written, np.repeat([-1.0, 1.0], [n, m]), np.zeros(n + m), notes=notes)
+    return RawInput(written, np.repeat([-1.0, 1.0], [n, m]), np.zeros(n + m))
 
 
 def _of_queue(arrays: Mapping[str, object], digits: Digits | None) -> RawInput:
@@ -130,28 +134,22 @@ def _of_queue(arrays: Mapping[str, object], digits: Digits | None) -> RawInput:
     if (q := np.atleast_2d(q)).shape[0] != q.shape[1]:
         raise InputError(f"Q must be square, but it is {q.shape[0]} x {q.shape[1]}")
     memory.require(60 * q.size, f"checking Q, of order {len(q)},")
-    written, notes = _written("Q", q.copy(), precision, digits, _row_of_q)
-    return RawInput(written, rates.copy(), killing.copy(), notes=notes, precision_of_rates=of_rates)
+    written = _written("Q", q.copy(), precision, digits, _row_of_q)
+    return RawInput(written, rates.copy(), killing.copy(), precision_of_rates=of_rates)
 
 
 def _written(
     symbol: str, negated: Array, precision: float, digits: Digits | None, name: Callable[[int], str]
-) -> tuple[WrittenMatrix, tuple[str, ...]]:
+) -> WrittenMatrix:
     """Split the matrix at its diagonal. A rate that is negative only by its row's rounding becomes 0."""
-    diagonal, notes = 0.0 - negated.diagonal(), list[str]()
+    diagonal = 0.0 - negated.diagonal()
     np.fill_diagonal(negated, 0)
     if negated.min() < 0:
         is_rounding = (negated < 0) & (negated >= -NOISE / EPS * precision * diagonal[:, None])
         dropped = np.where(is_rounding, negated, 0.0)
-        if is_rounding.any():
-            row = int(dropped.min(axis=1).argmin())
-            notes.append(
-                f"{symbol} has rates that are negative within rounding, down to {dropped.min():.1e} in "
-                f"{name(row)}. They are taken as 0"
-            )
-            negated -= dropped
-            diagonal -= dropped.sum(axis=1)  # which keeps each row's sum
-    return WrittenMatrix(symbol, negated, diagonal, precision, digits, name), tuple(notes)
+        negated -= dropped
+        diagonal -= dropped.sum(axis=1)  # which keeps each row's sum
+    return WrittenMatrix(symbol, negated, diagonal, precision, digits, name)
 
 
 def _row_name(n: int, row: int) -> str:
@@ -174,11 +172,11 @@ def _swapped(interpreted: InterpretedInput) -> InterpretedInput:
             rates=swap(triplet.rates), killing=swap(triplet.killing), scale=swap(triplet.scale)
         )
 
-    other = interpretation.alternative
+    doubt = interpretation.doubt
     swapped = interpretation._replace(
         rates=swap(interpretation.rates),
         diagonal=swap(interpretation.diagonal),
         triplet=swap_all(interpretation.triplet),
-        alternative=other._replace(triplet=swap_all(other.triplet)) if other else None,
+        doubt=doubt._replace(written=swap_all(doubt.written)) if doubt and doubt.written else doubt,
     )
     return InterpretedInput(swapped, len(swapped.rates) - n, exact_data._replace(speeds=-exact_data.speeds))

@@ -10,7 +10,7 @@ from ...base.columns import MEASURED
 from ...base.errors import InputError, quoted
 from ...base.options import bundle_of
 from ...base.parameters import Value
-from ...files.published import DOUBT, LINE, MEASURES, abbreviated, is_a_time, measure_in
+from ...files.published import LINE, MEASURES, abbreviated, is_a_time, measure_in
 from .frame import Frame, UnknownColumnError
 from .lookup import Lookup
 from .names import Name, with_role
@@ -41,7 +41,7 @@ class _Matching(NamedTuple):
 
 def with_published(frame: Frame, lines: Sequence[Mapping[str, str]]) -> tuple[Frame, list[str]]:
     """Return the frame with the columns of ``THEIRS``, and notes on whatever of the lines has no place."""
-    headings = dict.fromkeys(key for line in lines for key in line if key not in (LINE, DOUBT))
+    headings = dict.fromkeys(key for line in lines for key in line if key not in (LINE))
     meanings = {heading: _columns_that_pick(frame, heading) for heading in headings}
     measures = _measures(meanings)
     notes = [
@@ -92,10 +92,9 @@ def _entries(
     measures: dict[str, str],
     notes: list[str],
 ) -> Iterator[_PublishedLine]:
-    """Yield the lines that have a measure, and add a note on each that is in doubt."""
+    """Yield the lines that have a measure, and add a note on each cell that is no number."""
     for line in lines:
         where, numbers = f"Published line {line[LINE]}", {}
-        notes += [f"{where} has {line[DOUBT]}."] if DOUBT in line else []
         for heading in measures.keys() & line.keys():
             try:
                 numbers[measures[heading]] = measure_in(line[heading], measures[heading], where)
