@@ -6,7 +6,6 @@ The names below load on first use, so that ``nare --help`` need not import NumPy
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .base import import_time as _import_time  # noqa: F401  (which notes it)
 from .base.version import __version__ as __version__
 
 if TYPE_CHECKING:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from itertools import starmap
 from typing import NamedTuple
@@ -55,3 +56,8 @@ def _join(parts: tuple[str | Remedy, ...], spelling: Spelling) -> str:
             part = f"{verb} {', or '.join(choices)}"
         text += part
     return text
+
+
+def printable(text: str) -> str:
+    """Return someone's text on one line, with each control character as its escape."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: f"\\x{ord(found[0]):02x}", " ".join(text.split()))

@@ -12,7 +12,8 @@ from ..solving.requirements import memory_need
 from ..solving.settings import AnyProblem, Settings, equation_of
 from ..solving.solution import Solution, details_of, settings_of, warning_of
 from .history import History, history_of
-from .identity import change_in_code, identities, modules_text, problem_id, variant_id
+from .identity import problem_id, variant_id
+from .modules import change_in_code, modules_text
 from .problem_cache import CachedProblem
 from .row import case_key, one_line, sealed
 
@@ -43,7 +44,6 @@ class Case:
         equation = equation_of(problem)
         self._description = equation.describe()
         self.exact_id = equation.exact_id() if settings.awaits_a_proof else ""
-        self.identities = identities(settings.user_code)
         self.ids = Row(
             problem_id=problem_id(self._description), variant_id=variant_id(settings, formulas or {})
         )
@@ -62,8 +62,7 @@ class Case:
         kernels = None, self.settings.kernel, "dense" if self.settings.prefers_dense else None
         if row["kernel"] not in kernels:
             return "'kernel: auto' now stands for another kernel"
-        records_identities = row["iterations"] is not None
-        return change_in_code(row["modules"], self.settings.user_code, records_identities)
+        return "" if self.skip else change_in_code(row["modules"], self.settings.user_code)
 
     def describe(self) -> Row:
         """Return the settings as they were asked for, as a row.
@@ -84,9 +83,7 @@ class Case:
         used = settings_of(solution)
         measured = as_row({name: getattr(solution, name) for name in _FROM_THE_SOLUTION})
         measured["counters"] = options_text(solution.counters)
-        verdict = Row(
-            warning=one_line(warning_of(solution)), modules=modules_text(used.user_code, self.identities)
-        )
+        verdict = Row(warning=one_line(warning_of(solution)), modules=modules_text(used.user_code))
         verdict["warning_kinds"] = " ".join(solution.warning_kinds) or None
         return self._row(solution.status, details_of(solution).message, used.chosen | measured | verdict)
 

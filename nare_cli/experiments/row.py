@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
 
 from ..base.columns import COLUMNS, FORMAT_VERSION, PARAMETERS, Row, as_row, cells
-from ..base.messages import Spelling, spelled
+from ..base.messages import Spelling, printable, spelled
 from ..base.parameters import Value
 from ..files.digest import digest
 from .identity import OF_OWN_METHOD
@@ -45,7 +45,7 @@ KEYS = Spelling("set", _as_key, " and ")
 
 def one_line(message: str) -> str | None:
     """A message as a cell."""
-    return " ".join(spelled(message, KEYS).split()) or None
+    return printable(spelled(message, KEYS)) or None
 
 
 def case_key(settings: Row, data: str) -> str:

@@ -17,8 +17,11 @@ def digest(*parts: bytes, size: int = 8) -> str:
 
 def file_digest(path: str | os.PathLike[str]) -> str | None:
     """Return a short fingerprint of a file's content, or None if it cannot be read."""
+    state = blake2b(digest_size=4)
     try:
         with open(path, "rb") as file:
-            return digest(file.read(), size=4)
+            while chunk := file.read(1 << 20):
+                state.update(chunk)
     except (OSError, ValueError):
         return None
+    return "k" + state.hexdigest()

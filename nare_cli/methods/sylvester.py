@@ -1,5 +1,6 @@
 """Sylvester equations AX + XD = R, by Bartels and Stewart's method with a recursive substitution."""
 
+import threading
 from collections.abc import Callable
 from functools import cache
 from typing import TYPE_CHECKING
@@ -19,6 +20,9 @@ Solver = Callable[[Array], Array]
 # LAPACK's trsyl works entry by entry. Above this order, halving the equation leaves most work to products.
 _LEAF = 48
 
+# The number of threads is the whole process's. Two that lowered it at once would restore each other's.
+_ONE_AT_A_TIME = threading.Lock()
+
 _library = untimed(memory.library)
 
 
@@ -27,7 +31,7 @@ def by_schur_forms(a: Array, d: Array) -> Solver:
     schur = _library("scipy.linalg").schur
     # SciPy may bring a BLAS of its own, whose threads would compete with NumPy's idle ones. That slows a
     # reduction of a few hundred rows twofold or more, and would make this method look worse than it is.
-    with _thread_pools().limit(limits=1, user_api="blas"):
+    with _ONE_AT_A_TIME, _thread_pools().limit(limits=1, user_api="blas"):
         (r, u), (s, v) = schur(a, check_finite=False), schur(d, check_finite=False)
     solve = by_substitution(r, s)
     return lambda right_side: u @ solve(u.T @ right_side @ v) @ v.T

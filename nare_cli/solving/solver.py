@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable, Mapping
 
 from ..base.errors import AccuracyWarning, InputError
-from ..user_code.side_effects import QUICK_LOOK, noting_changes
+from ..user_code.function import notes_on_sharing
 from .attempt import solve_with
 from .settings import NAMES, AnyProblem, as_meant, complete
 from .solution import ConvergenceError, Solution, settings_of
@@ -131,9 +131,9 @@ def solve(
 
     equation = as_meant(problem, given)
     settings = complete(equation, given)
-    own = (code.function() for code in settings.user_code.values() if code.depends_on_the_program)
-    with noting_changes(own, QUICK_LOOK):  # so that a later sweep does not take a filled cache for an edit
-        solution = solve_with(equation, settings, history, on_step)
+    solution = solve_with(equation, settings, history, on_step)
+    for note in notes_on_sharing(settings.user_code.values()):
+        warnings.warn(note, stacklevel=2)
     # A direct method's error estimate costs more than its solve, and is left until it is asked for.
     if not settings_of(solution).method.family.direct and solution.warning:
         warnings.warn(solution.warning, AccuracyWarning, stacklevel=2)

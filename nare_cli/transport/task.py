@@ -9,6 +9,7 @@ import numpy as np
 from ..base.arrays import Array, largest, ratio
 from ..base.clock import untimed
 from ..base.eigenvalues import Complex, Eigenvalues
+from ..base.errors import MethodError
 from ..base.expressions import EPS
 from ..contract.iterate import Iterate
 from ..contract.task import Facts, Problem, Resolvent, Shifted, Task, Triplet, Yielded
@@ -58,6 +59,11 @@ class TransportTask(Task[TransportProblem]):
         """
         if not (isinstance(value, tuple) and self._is_pair(value)):
             return super().adopt(value, last)
+        if not value[0].size:
+            raise MethodError(
+                "it yields a pair (U, V) without columns. A pair stands for T ∘ (UVᵀ), and not for UVᵀ. For "
+                "X = 0, yield one column of zeros in each"
+            )
         new = Factored(self.problem, np.atleast_2d(value[0].T), np.atleast_2d(value[1].T))
         if last is None:
             return Iterate(new)

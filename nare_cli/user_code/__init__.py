@@ -1,1 +1,1 @@
-"""Loading a user's own functions, and knowing when they have changed."""
+"""Loading a user's own functions, and recording which files they read."""

@@ -9,13 +9,14 @@ import builtins
 import os
 import sys
 from collections.abc import Callable, Collection, Mapping, Sequence
+from importlib.abc import Loader
 from importlib.machinery import BuiltinImporter, FrozenImporter, ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import spec_from_file_location
 from pathlib import Path
 from traceback import walk_stack
 from types import CodeType, ModuleType
 
-from .paths import is_installed, is_of_nare, top_level
+from .paths import is_installed, is_of_nare, is_the_users, top_level
 
 _ALIAS = "_own_"
 
@@ -32,17 +33,13 @@ def names_a_library(name: str) -> bool:
 class FolderFinder:
     """Loads the user's modules from their text, and keeps libraries from finding the namesakes.
 
-    ``is_own`` says whether a file is the user's, and ``on_load`` is told of each such file that is run.
+    ``from_the_program`` gives the calling program's module of a name, if that is the one to be had.
     """
 
     def __init__(
-        self,
-        folder: Path,
-        namesakes: Collection[str],
-        is_own: Callable[[Path], bool],
-        on_load: Callable[[Path, CodeType], None],
+        self, folder: Path, namesakes: Collection[str], from_the_program: Callable[[str], ModuleType | None]
     ) -> None:
-        self._folder, self._namesakes, self._is_own, self.on_load = folder, namesakes, is_own, on_load
+        self._folder, self._namesakes, self._from_the_program = folder, namesakes, from_the_program
 
     def install(self) -> None:
         """Take the place just before Python's own finder of files."""
@@ -78,6 +75,8 @@ class FolderFinder:
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         """Find a module as Python would, but for the namesakes. The user's own are loaded from text."""
+        if (module := self._from_the_program(name)) is not None:
+            return ModuleSpec(name, _Handover(module))
         if name in self._namesakes and not self._is_asked_by_the_user():
             return PathFinder.find_spec(name, [x for x in sys.path if Path(x).resolve() != self._folder])
         if name.startswith(_ALIAS) and name.removeprefix(_ALIAS) in self._namesakes:
@@ -85,17 +84,31 @@ class FolderFinder:
             spec = found and spec_from_file_location(name, found.origin)
         else:
             spec = PathFinder.find_spec(name, path, target)
-        if spec and type(spec.loader) is SourceFileLoader and self._is_own(Path(spec.loader.path).resolve()):
+        if spec and type(spec.loader) is SourceFileLoader and self._is_own(spec.loader.path):
             spec.loader = _TextLoader(name, spec.loader.path, self)
         return spec
+
+    def _is_own(self, file: str) -> bool:
+        """Return whether a file is the user's. The one that was named is, even among installed packages."""
+        return is_the_users(file) or Path(file).parent == self._folder
 
     def _is_asked_by_the_user(self) -> bool:
         """Whether the user's code asks by name, through ``import_module``, or from a file that it has run."""
         for frame, _ in walk_stack(None):
             file, module = frame.f_code.co_filename, str(frame.f_globals.get("__name__"))
             if not (is_of_nare(file) or top_level(module) in ("importlib", "_frozen_importlib")):
-                return os.path.isfile(file) and self._is_own(Path(file).resolve())
+                return os.path.isfile(file) and self._is_own(file)
         return False
+
+
+class _Handover(Loader):
+    """Gives an import a module that exists. Python returns whatever a loader leaves in ``sys.modules``."""
+
+    def __init__(self, module: ModuleType) -> None:
+        self._module = module
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = self._module
 
 
 class _TextLoader(SourceFileLoader):
@@ -106,9 +119,7 @@ class _TextLoader(SourceFileLoader):
         self._finder = finder
 
     def get_code(self, fullname: str) -> CodeType:
-        code = self.source_to_code(self.get_data(self.path), self.path)
-        self._finder.on_load(Path(self.path).resolve(), code)
-        return code
+        return self.source_to_code(self.get_data(self.path), self.path)
 
     def exec_module(self, module: ModuleType) -> None:
         self._finder.prepare(module)

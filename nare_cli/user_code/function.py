@@ -8,18 +8,18 @@ from __future__ import annotations
 import inspect
 import os
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
+from numbers import Number
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import NamedTuple
 
 from ..base.errors import InputError, quoted, suggest
-from ..files.digest import digest, file_digest
+from ..base.messages import printable
+from ..files.digest import digest
 from ..files.text import read_text
-from .dependencies import Dependencies, dependencies_of
-from .side_effects import before_any_run
 from .workspace import Workspace
 
 Function = Callable[..., object]
@@ -54,47 +54,34 @@ def any_file_has_run() -> bool:
 
 
 class UserCode:
-    """A function of the user's. ``name`` is what rows call it, and ``fingerprint`` changes with its text."""
+    """A function of the user's, for one run. ``name`` is what rows call it.
 
-    def __init__(self, name: str, source: Function | tuple[_Script, str], fingerprint: str) -> None:
-        self.name, self._source, self.fingerprint = name, source, fingerprint
+    ``source`` is a digest of its own text, or of its file's. With the name, that says who competes.
+    """
 
-    @property
-    def is_in_a_file(self) -> bool:
-        return not callable(self._source)
-
-    @property
-    def depends_on_the_program(self) -> bool:
-        """Whether the calling program can change what it does, and not only an edit to a file."""
-        return callable(self._source) or bool(self._loaded().workspace.shared)
-
-    @cached_property
-    def dependencies(self) -> Dependencies:
-        """All that the function reaches, as it stood when this was first asked for."""
-        with self.running() as function:
-            return dependencies_of(function)
-
-    @cached_property
-    def identity(self) -> str:
-        """A fingerprint of its code and data. Resuming and workers go by this one."""
-        return before_any_run(self.dependencies).fingerprint()
-
-    @cached_property
-    def code_identity(self) -> str:
-        """A fingerprint of its code and its helpers' code. This one says who competes."""
-        found = self.dependencies
-        return self.fingerprint if found.failure else before_any_run(found).fingerprint_of_code()
+    def __init__(self, name: str, function: Function | tuple[_Script, str], source: str) -> None:
+        self.name, self._function, self.source = name, function, source
+        self.version = _version_of(function) if callable(function) else None
+        # What a stored row must have in common with it. The text may have been edited since Python compiled
+        # it.
+        self.fingerprint = source
+        if callable(function):
+            self.fingerprint = digest(repr([source, _compiled(function), self.version]).encode())
+        self.has_a_twin = False  # whether another function of the run has its name and fingerprint
 
     def __getstate__(self) -> dict[str, object]:
-        """Leave out what is known of the function's identity, since a worker must look for itself."""
-        return {name: getattr(self, name) for name in ("name", "_source", "fingerprint")}
+        """Leave out the file's module, since a worker must run the file itself."""
+        return {name: value for name, value in vars(self).items() if name != "_loaded"}
 
     @classmethod
     def of_function(cls, function: Function) -> UserCode:
-        inner, code = getattr(function, "func", function), ""  # of a partial
+        inner = getattr(function, "func", function)  # of a partial
+        name, text = getattr(inner, "__name__", type(inner).__name__), ""
         with suppress(OSError, TypeError):
-            code = inspect.getsource(inner)
-        return cls(getattr(inner, "__name__", type(inner).__name__), function, digest(code.encode()))
+            text = inspect.getsource(inner if inspect.isroutine(inner) else type(inner))
+        if not text or name == "<lambda>":  # of which one line may hold several
+            text += _compiled(function)
+        return cls(name, function, digest(text.encode(errors="backslashreplace")))
 
     @classmethod
     def of_file(cls, text: str, key: str, folder: Path = Path()) -> UserCode:
@@ -105,68 +92,84 @@ class UserCode:
         path = folder / file.strip()
         try:
             script = _Script(str(path), path.resolve(), read_text(path, _MAX_BYTES))
-            loaded = _load(script)
-            _require_function(script, loaded.module, name.strip())
+            code = cls(text, (script, name.strip()), digest(script.code.encode()))
+            _require_function(script, code._loaded.module, name.strip())
         except InputError as error:
             raise InputError(error.reason, key) from None
-        texts = [script.code, *_texts_beside(loaded)]
-        return cls(text, (script, name.strip()), digest(*(text.encode() for text in texts)))
+        return code
+
+    @cached_property
+    def _loaded(self) -> _Loaded:
+        assert not callable(self._function)
+        return _load(self._function[0])
+
+    @property
+    def folder(self) -> Path | None:
+        """The folder of its file. A Python function has none."""
+        return None if callable(self._function) else self._function[0].path.parent
+
+    @property
+    def shared_modules(self) -> list[str]:
+        """The modules of the calling program that its file has used so far."""
+        return [] if callable(self._function) else sorted(self._loaded.workspace.shared)
+
+    def files(self) -> dict[str, str]:
+        """Return the digest of each other file that its file has opened so far, by its whole path."""
+        if callable(self._function):
+            return {}
+        states = self._loaded.workspace.log.states()
+        return {path: states[path] for path in sorted(states) if path != str(self._function[0].path)}
 
     @contextmanager
     def running(self) -> Iterator[Function]:
-        """The function, with its file's modules in place. Afterwards the working folder is nare's again."""
+        """Give the function, with its file's modules in place.
+
+        Afterwards the working folder is nare's again.
+        """
         with ExitStack() as stack:
-            if callable(self._source):
+            if callable(self._function):
                 stack.callback(os.chdir, os.getcwd())
-                yield self._source
             else:
-                script, name = self._source
-                workspace, module = _load(script)
-                stack.enter_context(workspace.entered())
-                yield getattr(module, name)
+                stack.enter_context(self._loaded.workspace.entered())
+            yield self.function()
 
     def function(self) -> Function:
         """Return the function, to look at it or to call it inside ``running``."""
-        if callable(self._source):
-            return self._source
-        return getattr(self._loaded().module, self._source[1])
-
-    def _loaded(self) -> _Loaded:
-        assert not callable(self._source)
-        script = self._source[0]
-        return _LOADED.get((script.path, script.code)) or _load(script)
-
-    def modules(self) -> dict[str, str]:
-        """The fingerprint of each other file of the user's that has run so far, by its path from here."""
-        if callable(self._source) or not (
-            loaded := _LOADED.get((self._source[0].path, self._source[0].code))
-        ):
-            return {}
-        folder, files = loaded.workspace.folder, loaded.workspace.loaded
-        return {_path_from(folder, path): files[path] for path in sorted(files)}
-
-    def module_is_unchanged(self, path: str, fingerprint: str) -> bool:
-        return not callable(self._source) and file_digest(self._source[0].path.parent / path) == fingerprint
+        return self._function if callable(self._function) else getattr(self._loaded.module, self._function[1])
 
     def place(self, file: str, line: int) -> str:
         """A line of some file, as a message names it."""
-        is_the_script = not callable(self._source) and file == str(self._source[0].path)
-        return f"{self._source[0].shown if is_the_script else file}, line {line}"  # type: ignore[index]
+        is_the_script = not callable(self._function) and file == str(self._function[0].path)
+        return f"{self._function[0].shown if is_the_script else file}, line {line}"  # type: ignore[index]
 
     def located(self, error: BaseException) -> str:
         """An exception that the function raised, at the innermost line of its own file."""
-        if not callable(self._source):
-            return _located(error, str(self._source[0].path), self._source[0].shown)
-        code = getattr(getattr(self._source, "func", self._source), "__code__", None)
-        file = code.co_filename if code else repr(self._source)
+        if not callable(self._function):
+            return _located(error, str(self._function[0].path), self._function[0].shown)
+        code = getattr(getattr(self._function, "func", self._function), "__code__", None)
+        file = code.co_filename if code else repr(self._function)
         return _located(error, file, file)
 
 
-def _path_from(folder: Path, path: Path) -> str:
-    try:
-        return Path(os.path.relpath(path, folder)).as_posix()
-    except ValueError:  # on Windows, no relative path leads to another drive
-        return path.as_posix()
+def _version_of(function: Function) -> str | None:
+    """Return the version that a function states, which is any text or number."""
+    stated = (getattr(each, "version", None) for each in (function, getattr(function, "func", None)))
+    return next((str(version) for version in stated if isinstance(version, str | Number)), None)
+
+
+def _compiled(function: Function) -> str:
+    """Return a text for a function's own bytecode, wherever in its file that stands."""
+
+    def parts(code: CodeType) -> object:
+        constants = [
+            parts(x) if isinstance(x, CodeType) else sorted(map(repr, x)) if isinstance(x, frozenset) else x
+            for x in code.co_consts
+        ]
+        return code.co_code, code.co_names, constants
+
+    inner = inspect.unwrap(getattr(function, "func", function))
+    code = getattr(inner if inspect.isroutine(inner) else type(inner).__call__, "__code__", None)
+    return repr(parts(code)) if code else ""
 
 
 def user_code(value: object, key: str) -> UserCode | None:
@@ -180,44 +183,22 @@ def user_code(value: object, key: str) -> UserCode | None:
 
 
 def _load(script: _Script) -> _Loaded:
-    """Run a file, unless it has run before, and neither it nor a module that it loaded has changed."""
+    """Run a file, unless it has run before, and neither it nor anything that it read has changed."""
     key = script.path, script.code
-    if key in _LOADED and _LOADED[key].workspace.is_current:
+    if key in _LOADED and _LOADED[key].workspace.can_be_used_again:
         return _LOADED[key]
     workspace = Workspace(script.path)
-    rivals = _sharing_with(workspace)
-    before = {name: _state_of(workspace.shared[name]) for name in rivals}
     try:
         module = workspace.run(script.code)
     except SyntaxError as error:
         file = script.shown if error.filename == str(script.path) else error.filename
-        hint = ". Save the file as UTF-8" if "\ufffd" in (error.text or "") else ""
-        raise InputError(f"{file}, line {error.lineno}: {error.msg}{hint}") from None
+        raise InputError(f"{file}, line {error.lineno}: {error.msg}") from None
     except (Exception, SystemExit) as error:
         raise InputError(_located(error, str(script.path), script.shown)) from None
-    # If this file has set something in a module that another one shares, that one must set it again.
-    for name, others in rivals.items():
-        if _state_of(workspace.shared[name]) != before[name]:
-            for other in others:
-                other.is_overwritten = True
     if len(_LOADED) >= _MOST_KEPT:
         del _LOADED[next(iter(_LOADED))]
     _LOADED[key] = _Loaded(workspace, module)
     return _LOADED[key]
-
-
-def _sharing_with(workspace: Workspace) -> dict[str, list[Workspace]]:
-    """Return the workspaces of other files, for each module that they share with this one."""
-    others = [each.workspace for each in _LOADED.values() if each.workspace.file != workspace.file]
-    sharing = {
-        name: [x for x in others if x.shared.get(name) is module] for name, module in workspace.shared.items()
-    }
-    return {name: found for name, found in sharing.items() if found}
-
-
-def _state_of(module: ModuleType) -> str:
-    public = {name: x for name, x in vars(module).items() if not name.startswith("__")}
-    return dependencies_of(public).fingerprint()
 
 
 def _require_function(script: _Script, module: ModuleType, name: str) -> None:
@@ -229,21 +210,19 @@ def _require_function(script: _Script, module: ModuleType, name: str) -> None:
     raise InputError(f"{script.shown} {lack}. {suggest(name, known) if known else 'It holds no function'}")
 
 
-def _texts_beside(loaded: _Loaded) -> list[str]:
-    """The texts of the modules beside the file that its names come from, for a case's key.
-
-    A module that is loaded in any other way is known only after a run, and is recorded in the row instead.
-    """
-    workspace, module = loaded
-    with workspace.entered():
-        used = {getattr(inspect.getmodule(value), "__file__", None) for value in list(vars(module).values())}
-    files = sorted(file for file in used - {module.__file__} if file and file.endswith(".py"))
-    return [read_text(file, _MAX_BYTES) for file in files if Path(file).resolve().parent == workspace.folder]
-
-
 def _located(error: BaseException, file: str, shown: str) -> str:
     lines = [
         line for frame, line in traceback.walk_tb(error.__traceback__) if frame.f_code.co_filename == file
     ]
     place = f"{shown}, line {lines[-1]}" if lines else shown
-    return f"{place}: {type(error).__name__}: {error}"
+    return f"{place}: {type(error).__name__}: {printable(str(error))}"
+
+
+def notes_on_sharing(codes: Iterable[UserCode]) -> list[str]:
+    """Return a note on each file that has used modules of the calling program."""
+    return [
+        f"{code.name} uses {' and '.join(names)} as your program has imported it, so its rows do not resume. "
+        "After an edit, call importlib.reload"
+        for code in codes
+        if (names := code.shared_modules)
+    ]

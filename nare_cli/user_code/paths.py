@@ -2,11 +2,14 @@
 
 import os
 import sys
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from types import ModuleType
 
 AnyPath = str | os.PathLike[str]
+
+_OF_THE_SCRIPT = ("__main__", "__mp_main__")
 
 
 def _spellings(path: AnyPath) -> set[str]:
@@ -19,6 +22,7 @@ _PACKAGE = tuple(_spellings(os.path.dirname(os.path.dirname(__file__))))
 _STANDARD_LIBRARY = (
     *_spellings(os.path.dirname(os.__file__)),
     *_spellings(os.path.dirname(os.path.realpath(os.__file__))),
+    *_spellings(Path(os.__file__).parents[1] / "python{}{}.zip".format(*sys.version_info)),
 )
 
 
@@ -34,6 +38,7 @@ def is_of_nare(path: AnyPath) -> bool:
     return os.path.join(path, "").startswith(_PACKAGE)
 
 
+@lru_cache(maxsize=8192)
 def is_the_users(file: str | None) -> bool:
     """Whether code with this file name is the user's. That includes a notebook's cell, which has no file."""
     if not file:
@@ -41,27 +46,20 @@ def is_the_users(file: str | None) -> bool:
     return not (file.startswith("<frozen") or is_installed(file) or is_of_nare(file))
 
 
-def is_own_module(module: object) -> bool:
-    """Whether a module is the user's script or notebook, or comes from a file of theirs."""
-    names = getattr(module, "__dict__", {})
-    if names.get("__name__") == "__main__":
-        return True
-    return is_the_users(names.get("__file__") or next(iter(names.get("__path__", ())), None))
-
-
-def own_modules() -> list[ModuleType]:
-    """Return the user's modules that are loaded, apart from the script, in the order of their names."""
-    loaded = sorted(sys.modules.copy().items())
+def location(module: object) -> str | None:
+    """Return a module's file, or the first folder of a package that has none."""
     # A subclass may load itself when it is looked at.
-    plain = [module for _, module in loaded if type(module) is ModuleType and module.__name__ != "__main__"]
-    return list(filter(is_own_module, plain))
+    names = object.__getattribute__(module, "__dict__") if issubclass(type(module), ModuleType) else {}
+    found = names.get("__file__")
+    with suppress(KeyError):  # the path of a package without a file looks for its parent, which may be away
+        found = found or next(iter(names.get("__path__") or ()), None)
+    return found if isinstance(found, str) else None
 
 
-def locations(module: object) -> list[Path]:
-    """Return a module's file, or the folders of a package that has none."""
-    attributes = getattr(module, "__dict__", {})
-    found = [attributes["__file__"]] if attributes.get("__file__") else attributes.get("__path__", ())
-    return [Path(each).resolve() for each in found]
+def own_modules() -> dict[str, ModuleType]:
+    """Return the user's modules that are loaded, apart from the program's own script."""
+    loaded = sys.modules.copy().items()
+    return {name: x for name, x in loaded if is_the_users(location(x)) and name not in _OF_THE_SCRIPT}
 
 
 def top_level(name: str) -> str:

@@ -30,12 +30,12 @@ def test_a_variant_is_known_as_it_was_asked_for():
     assert kinds(rows, "variant_id") == [0, 1, 2, 3] * 2
 
 
-def test_functions_of_one_name_are_told_apart():
+def test_functions_of_one_name_are_told_apart_by_their_own_source():
     def closure(tag):
         return lambda problem: tag and in_place(problem)
 
     methods = [closure(1), closure(2), closure(1), lambda p: in_place(p), lambda p: iter(in_place(p))]
-    assert kinds(nare_cli.run({"n": 4, "c": 0.5, "method": methods}), "variant_id") == [0, 1, 0, 2, 3]
+    assert kinds(nare_cli.run({"n": 4, "c": 0.5, "method": methods}), "variant_id") == [0, 0, 0, 1, 2]
 
 
 def test_a_shell_loop_and_a_config_agree_also_in_histories(nare):

@@ -22,6 +22,7 @@ def relaxed(weight, dies_at=None):
         return sor(problem, weight)
 
     Path("dies").write_text(str(dies_at or 0))
+    mine.version = weight
     return mine
 
 
@@ -90,7 +91,7 @@ def test_nothing_goes_there_if_all_is_kept(nare):
 @pytest.mark.parametrize(
     ("weight", "changes", "note"),
     [
-        (0.5, {}, "2 stored rows are not kept, since the function mine has changed, or what it reads"),
+        (0.5, {}, "2 stored rows are not kept, since the function mine has changed"),
         (1.0, {"n": 8}, "1 stored row is not kept, since the function mine has changed, or the settings"),
         (1.0, {"method": "nbgs"}, "2 stored rows are not kept, since no case has the same settings"),
         (1.0, {"resume": False}, "2 stored rows are not kept, since this run does not resume"),

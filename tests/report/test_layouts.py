@@ -56,7 +56,7 @@ def test_a_layout_that_cannot_be_honoured_says_so(nare, report):
     )
     assert "has no layout" in report(*ACROSS, "--format", "csv").stderr
     assert "Did you mean 'alpha'" in nare.refused("report", "results/sweep.csv", "--rows", "alfa")
-    assert "share a cell" in nare.inside("run", nare.config("n: [8, 8]\ntable: {rows: n}")).stdout
+    assert "variant 2" in nare.inside("run", nare.config("n: [8, 8]\ntable: {rows: n}")).stdout
 
 
 def test_where(nare, report):

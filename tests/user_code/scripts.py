@@ -1,6 +1,5 @@
 """Scripts whose method takes its weight from an expression, run as a notebook would run them."""
 
-from nare_cli.user_code.function import UserCode
 from tests.own_methods import SOR
 
 
@@ -10,7 +9,3 @@ def defined(before, weight):
     text = f"{SOR}{before}\n\ndef mine(problem):\n    return sor(problem, {weight})\n"
     exec(compile(text, "<cell>", "exec"), space)
     return space
-
-
-def code_of(before, weight):
-    return UserCode.of_function(defined(before, weight)["mine"])

@@ -1,12 +1,8 @@
-"""A function's code and settings say who competes. Its data split it only where they meet on a problem."""
-
-import pytest
+"""A name, its settings and its own source say who competes. Two results on one problem are numbered."""
 
 import nare_cli
 from tests.report.rows import grid_of
 from tests.user_code.scripts import defined
-
-VARIED = "The data of mine varied"
 
 
 def in_a_loop(weight="1 + 1 / n", before="", sizes=(8, 16, 32), **config):
@@ -27,24 +23,16 @@ def test_a_function_that_reads_the_loops_variable_is_one_competitor():
     assert [line.get_label() for line in lines] == ["mine", "nbj"]
     assert lines[0].get_ydata()[-1] == lines[1].get_ydata()[-1]
     assert grid_of(table(rows))[0] == ["n", "mine", "nbj"]
-    assert VARIED in table(rows)
-    assert VARIED in nare_cli.table(rows, format="markdown")
-    assert VARIED not in table(rows, where="n=8")
 
 
-def test_no_sentence_where_the_data_stayed_the_same():
-    assert VARIED not in table(in_a_loop("W", "W = 1.0"))
-
-
-def test_data_that_meet_on_a_problem_are_competitors():
+def test_two_results_on_one_problem_are_numbered_in_tables_and_profiles():
     rows = in_a_loop("W", "W = 1.0", sizes=[8]) + in_a_loop("W", "W = 0.5", sizes=[8])[:1]
-    text = table(rows)
-    assert {"64", "213"} < {cell.strip("*") for cell in grid_of(text)[-1][1:]}
-    assert "variant 2" in text
-    assert VARIED not in text
+    headings, cells = grid_of(table(rows))[0], grid_of(table(rows))[-1]
+    found = {heading: cell.strip("*") for heading, cell in zip(headings, cells, strict=True)}
+    assert found == {"n": "8", "mine: variant 1": "64", "mine: variant 2": "213", "nbj": "127"}
+    lines = nare_cli.plot(rows, kind="profile", y="iterations").axes[0].lines
+    assert {line.get_label().replace(",", ":") for line in lines} == found.keys() - {"n"}
 
 
-@pytest.mark.parametrize("other", ["def weight(): return 0.5", "def weight(): return 1 / 1.5"])
-def test_another_helper_is_another_competitor_even_on_other_problems(other):
-    rows = in_a_loop("weight()", "def weight(): return 1.0", [8]) + in_a_loop("weight()", other, [16])
-    assert "variant 2" in table(rows)
+def test_another_source_is_another_competitor_even_on_other_problems():
+    assert "variant 2" in table(in_a_loop("1.0", sizes=[8]) + in_a_loop("0.5", sizes=[16]))

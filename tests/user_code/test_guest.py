@@ -132,7 +132,7 @@ def test_an_edited_helper_is_seen_and_its_bytecode_is_left_alone(nare):
     content = cached.read_bytes()
     method = write("import helper", "helper.W")
     program = f"""
-import helper, nare_cli, os, pathlib
+import nare_cli, os, pathlib
 count = lambda: nare_cli.solve(nare_cli.TransportProblem(8, c=0.99), {method!r}).iterations
 print(count())
 status = os.stat("helper.py")
@@ -174,3 +174,48 @@ spec.loader.exec_module(weights)
         counts.append(nare_cli.solve(PROBLEM, method).iterations)
     assert counts == [64, 213]
     assert not sys.dont_write_bytecode
+
+
+def test_importing_installs_no_hook():
+    program = """
+import atexit, builtins, sys
+def state(): return list(sys.meta_path), list(sys.path_hooks), dict(vars(builtins)), sys.getprofile()
+hooks = []
+sys.addaudithook(lambda event, _: event == "sys.addaudithook" and hooks.append(event))
+before = state()
+import nare_cli, nare_cli.cli
+[getattr(nare_cli, name) for name in nare_cli.__all__]
+assert state() == before and not hooks
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="makes a symbolic link")
+def test_the_standard_library_is_not_the_users_behind_a_link(tmp_path):
+    (tmp_path / "python").symlink_to(sys.base_prefix)
+    program = """
+import statistics
+from nare_cli.user_code.paths import is_the_users
+print(statistics.__file__, is_the_users(statistics.__file__))
+"""
+    found = [entry for entry in sys.path if "site-packages" in entry] + [
+        os.path.dirname(nare_cli.__path__[0])
+    ]
+    linked = {"PYTHONHOME": str(tmp_path / "python"), "PYTHONPATH": os.pathsep.join(found)}
+    printed = subprocess.check_output([sys.executable, "-c", program], env=os.environ | linked, text=True)
+    assert printed.startswith(str(tmp_path))
+    assert printed.endswith("False\n")
+
+
+def test_newton_in_several_threads_leaves_blas_as_it_was():
+    program = """
+from concurrent.futures import ThreadPoolExecutor
+import scipy.linalg, threadpoolctl, nare_cli
+def threads(): return [pool["num_threads"] for pool in threadpoolctl.threadpool_info()]
+threadpoolctl.threadpool_limits(2)
+before, problem = threads(), nare_cli.problem("circulant", n=40)
+with ThreadPoolExecutor(4) as pool:
+    assert all(pool.map(lambda _: nare_cli.solve(problem, "newton").converged, range(24)))
+assert threads() == before
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)

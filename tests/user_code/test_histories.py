@@ -19,8 +19,8 @@ from tests.user_code.scripts import defined
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
-# Where a weight comes from: a global of a function, the function's own code, or the helper of a file.
-KINDS = ("data", "code", "helper")
+# Where a weight comes from: a function's global, with a version or none; its code; a file's helper or data.
+KINDS = ("global", "version", "code", "helper", "data")
 # Each of these changes a file. A kill comes just before one of their calls.
 WRITES = [
     (store, "append"),
@@ -57,7 +57,14 @@ def method_of(run, folder):
         (folder / "helper.py").write_text(f"W = {run.weight}\n")
         (folder / "mine.py").write_text(f"{SOR}import helper\ndef mine(p): return sor(p, helper.W)\n")
         return f"{folder / 'mine.py'}:mine"
-    return (defined(f"W = {run.weight}", "W") if run.kind == "data" else defined("", run.weight))["mine"]
+    if run.kind == "data":
+        (data := folder / "weight.txt").write_text(f"{run.weight}\n")
+        (folder / "mine.py").write_text(f"{SOR}def mine(p): return sor(p, np.loadtxt({str(data)!r}))\n")
+        return f"{folder / 'mine.py'}:mine"
+    method = (defined("", run.weight) if run.kind == "code" else defined(f"W = {run.weight}", "W"))["mine"]
+    if run.kind != "global":
+        method.version = run.weight if run.kind == "version" else 1
+    return method
 
 
 def kill_at(patch, count):

@@ -153,17 +153,26 @@ def test_a_library_does_not_get_the_folders_modules(nare):
     assert "random.py" in row["modules"]
 
 
-def test_a_module_that_the_caller_has_imported_is_shared_until_it_changes(nare, monkeypatch):
+def test_a_module_that_the_caller_has_imported_is_shared_and_named(nare, monkeypatch):
     write("helper.py", "WEIGHT = 1.0\n")
     write("middle.py", "import helper\n")
     write("mine.py", RELAXED.format(top="import middle", inside="WEIGHT = middle.helper.WEIGHT"))
     assert solve(PROBLEM, "mine.py:relaxed").iterations == 10
     monkeypatch.syspath_prepend(nare.folder)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+
+    def count():
+        with pytest.warns(UserWarning, match="uses middle as your program has imported it.*importlib.reload"):
+            return solve(PROBLEM, "mine.py:relaxed").iterations
+
     try:
-        importlib.import_module("middle").helper.WEIGHT = 0.3
-        assert solve(PROBLEM, "mine.py:relaxed").iterations == 105
+        helper = importlib.import_module("middle").helper
+        helper.WEIGHT = 0.3
+        assert count() == 105
         write("helper.py", "WEIGHT = 1.  \n")
-        assert solve(PROBLEM, "mine.py:relaxed").iterations == 10
+        assert count() == 105
+        importlib.reload(helper)
+        assert count() == 10
     finally:
         del sys.modules["middle"], sys.modules["helper"]
 

@@ -46,7 +46,7 @@ class Files:
         self._space = ProblemSpace([])
 
     def function(self, function: Callable[..., object]) -> UserCode:
-        """Return the one ``UserCode`` of a function, so that it is fingerprinted once."""
+        """Return the one ``UserCode`` of a function, so that all its cases share that."""
         if id(function) not in self._functions:
             self._functions[id(function)] = UserCode.of_function(function)
         return self._functions[id(function)]

@@ -1,6 +1,7 @@
 """From a config to its cases. Everything is checked here, before any work starts."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from itertools import product
@@ -63,6 +64,7 @@ def plan(config: Config, check_memory: bool = True) -> list[Case]:
         if planner.refusal and not at_work.issuperset(group.entries):
             raise planner.refusal
     cases = [case for cases in planned for case in cases]
+    _mark_twins(cases)
     if _has_own_method(cases):
         for case in cases:
             case.settings = case.settings.preferring_dense(equation_of(case.problem))
@@ -83,20 +85,14 @@ def _has_own_method(cases: list[Case]) -> bool:
     return any(case.settings.method.is_own and not case.skip for case in cases)
 
 
-def notes_on_functions(cases: list[Case]) -> list[str]:
-    """Return a note on each function that cannot be fingerprinted, or only in part."""
-    notes = []
-    for code in (code for code in own_functions(cases) if code.depends_on_the_program):
-        if failure := code.dependencies.failure:
-            notes.append(
-                f"{code.name} has no fingerprint, since {failure}. Resuming computes its rows again."
-            )
-        elif opaque := ", ".join(dict.fromkeys(code.dependencies.opaque)):
-            notes.append(
-                f"{code.name} uses {opaque}, of which only the name and the type are recorded. Resuming will "
-                "not see a change inside."
-            )
-    return notes
+def _mark_twins(cases: list[Case]) -> None:
+    """Mark the Python functions that no row could tell apart, such as two closures of one text."""
+    alike: dict[tuple[str, str], list[UserCode]] = defaultdict(list)
+    for code in own_functions(cases):
+        alike[code.name, code.fingerprint].append(code)
+    for codes in alike.values():
+        for code in codes:
+            code.has_a_twin = any(other.function() != code.function() for other in codes)
 
 
 def own_functions(cases: list[Case]) -> list[UserCode]:

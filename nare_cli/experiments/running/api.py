@@ -11,16 +11,16 @@ from ...base.columns import Row
 from ...base.errors import AccuracyWarning, InputError
 from ...base.parameters import Parameter, Value
 from ...files.inputs import recording_inputs
-from ...user_code.side_effects import noting_changes
+from ...user_code.function import notes_on_sharing
 from ..case import Case
 from ..history import History
 from ..planning.config import Config, load, locate
-from ..planning.plan import notes_on_functions, own_functions, plan
+from ..planning.plan import own_functions, plan
 from ..row import notes_on_starts
 from ..storing.history_text import stream
 from ..storing.store import Store, open_store
 from .executors import Executor
-from .sweep import awaiting_proofs, choose_executor, prove, run_sweep
+from .sweep import awaiting_proofs, choose_executor, prove, results_of, run_sweep
 
 _JOBS = Parameter("integer", name="jobs", bounds="jobs >= 1")
 
@@ -57,7 +57,8 @@ def run(
     jobs : int, default 1
         How many processes to use. Each runs your functions as this program has them.
     resume : bool, default False
-        Compute only the cases that have no row in `out`.
+        Compute only the cases that have no row in `out`. The rows of a Python function count only if it has
+        an attribute ``version``, which you change whenever you change what it reads.
 
     Returns
     -------
@@ -70,7 +71,7 @@ def run(
     ------
     InputError
         If the config is faulty, or `out` holds a file of that name that is not a sweep's. Nothing has been
-        run by then.
+        run by then. Also if a file that your code reads is changed during the run.
 
     Warns
     -----
@@ -92,16 +93,15 @@ def run(
     with recording_inputs() as inputs:
         loaded = load(config if isinstance(config, Mapping) else locate(fspath(config)))
         cases = plan(loaded)
-    notes = [] if out is None else notes_on_functions(cases)
+    notes: list[str] = []
     executor = choose_executor(cases, jobs, None, notes.append)
-    with noting_changes(code.function() for code in own_functions(cases) if code.depends_on_the_program):
-        if out is None:
-            rows = _in_memory(cases, executor)
-        else:
-            with open_store(Path(out, f"{loaded.name}.csv"), loaded.history, inputs) as store:
-                notes += store.recover(cases) if resume else store.notes_on_starting_anew()
-                rows = _stored(loaded, cases, executor, store)
-    for note in (*notes, *notes_on_starts(rows)):
+    if out is None:
+        rows = _in_memory(cases, executor)
+    else:
+        with open_store(Path(out, f"{loaded.name}.csv"), loaded.history, inputs) as store:
+            notes += store.recover(cases) if resume else store.notes_on_starting_anew()
+            rows = _stored(loaded, cases, executor, store)
+    for note in (*notes, *notes_on_sharing(own_functions(cases)), *notes_on_starts(rows)):
         warnings.warn(note, stacklevel=2)
     for row in rows:
         if row["warning"]:
@@ -111,7 +111,7 @@ def run(
 
 def _in_memory(cases: list[Case], executor: Executor) -> Rows:
     prove(awaiting_proofs(cases))
-    with closing(executor.run(dict(enumerate(cases)))) as running:
+    with closing(results_of(cases, {}, executor)) as running:
         by_position = dict(running)
     results = [by_position[position] for position in range(len(cases))]
     return Rows([row for row, _ in results], [history for _, history in results if history])

@@ -17,14 +17,14 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Union
 
 from ..storing import provenance
-from .serialization import Serializer, deserialized
+from .serialization import result_of, serialized
 
 if TYPE_CHECKING:
     from ..case import Case, RowAndHistory
 
 Results = Generator[tuple[int, "RowAndHistory"], None, None]
 
-# A case's result, or why it could not be run, or None if its function arrived changed.
+# A case's result, or why it could not be run, or None if only the calling program can run it.
 _Answer = Union["RowAndHistory", str, None]
 
 # A worker looks this often for its parent. That is too seldom to show in a method's time.
@@ -68,27 +68,29 @@ class Pool(Executor):
                 dict.fromkeys(cases[position].settings.method.name for position in kept_here)
             )
             self._note(
-                f"Note: {names} ran in this process, since workers cannot get its modules as they are here."
+                f"Note: {names} ran in this process, since workers cannot get all that it uses as it is here."
             )
             yield from super().run({position: cases[position] for position in sorted(kept_here)})
 
     def _in_workers(self, cases: Mapping[int, Case], kept_here: list[int]) -> Results:
         """Yield the workers' results, and add to ``kept_here`` the cases that no worker can run."""
-        waiting, serializer = deque(cases), Serializer()
+        waiting = deque(cases)
         workers = [_Job(provenance.blas_threads(self.jobs)) for _ in range(min(self.jobs, len(waiting)))]
         idle, busy = list(workers), dict[Future[_Answer], tuple[_Job, int]]()
         try:
             while waiting or busy:
                 while waiting and idle:
-                    worker, position = idle.pop(), waiting.popleft()
-                    busy[worker.submit(serializer.serialized(cases[position]))] = worker, position
+                    if (sent := serialized(cases[position := waiting.popleft()])) is None:
+                        kept_here.append(position)
+                    else:
+                        worker = idle.pop()
+                        busy[worker.submit(sent)] = worker, position
                 for future in wait(busy, return_when=FIRST_COMPLETED).done:
                     worker, position = busy.pop(future)
                     idle.append(worker)
                     answer = worker.answer(future)
-                    if answer is None:  # it imported another function than this program has
-                        can_be_sent = serializer.copy_modules_of(cases[position])
-                        (waiting if can_be_sent else kept_here).append(position)
+                    if answer is None:
+                        kept_here.append(position)
                     else:
                         yield position, cases[position].failure(answer) if isinstance(answer, str) else answer
         finally:
@@ -103,12 +105,12 @@ class _Job:
         self._threads = threads
         self._executor: Any = None
 
-    def submit(self, serialized: bytes) -> Future[_Answer]:
+    def submit(self, case: bytes) -> Future[_Answer]:
         from loky import BrokenProcessPool, ProcessPoolExecutor
 
         if self._executor:
             with suppress(BrokenProcessPool):  # or else it died between two cases
-                return self._executor.submit(_answer, serialized)
+                return self._executor.submit(result_of, case)
         start_method = multiprocessing.get_start_method(allow_none=True)
         with _starting_a_worker(start_method):
             self._executor = ProcessPoolExecutor(
@@ -117,7 +119,7 @@ class _Job:
                 initargs=(os.getpid(), start_method),
                 env=dict.fromkeys(_THREAD_VARIABLES, str(self._threads)),
             )
-            return self._executor.submit(_answer, serialized)
+            return self._executor.submit(result_of, case)
 
     def answer(self, future: Future[_Answer]) -> _Answer:
         """Return what the worker has sent, or else why it died."""
@@ -164,15 +166,6 @@ def _prepare_worker(parent: int, start_method: str | None) -> None:
 
 def _watch(parent: int) -> None:
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
-
-
-def _answer(serialized: bytes) -> _Answer:
-    """Run a case, in a worker."""
-    try:
-        case = deserialized(serialized)
-    except Exception as error:
-        return f"the worker could not load the case: {type(error).__name__}: {error}"
-    return None if case is None else case.run()
 
 
 def _exit_with(parent: int) -> None:

@@ -1,85 +1,87 @@
 """Sending a case to a worker, so that the worker runs the very function that this program has.
 
-A worker imports the user's modules anew, and so misses what the program has set in them. It therefore
-compares the function's identity with the program's. If they differ, it is sent copies of the modules.
+The user's functions, classes and modules travel as copies. A worker that would import one of the program's
+modules anew would miss what the program has set in it. So it hands the case back instead.
 """
 
 from __future__ import annotations
 
+import io
 import pickle
-from contextlib import ExitStack
-from types import ModuleType
-from typing import TYPE_CHECKING
+import sys
+from collections.abc import Collection, Sequence
+from contextlib import ExitStack, suppress
+from types import CodeType, FunctionType, ModuleType
+from typing import TYPE_CHECKING, Any
 
-from ...base.errors import InputError
+from ...user_code.paths import is_the_users, own_modules
 
 if TYPE_CHECKING:
-    from ...user_code.function import UserCode
-    from ..case import Case
+    from ..case import Case, RowAndHistory
 
-# In a worker: the identities that it has found right. Its own runs may change them afterwards.
-_CONFIRMED: set[tuple[str, str]] = set()
-
-
-class Serializer:
-    """Serializes the cases of one run."""
-
-    def __init__(self) -> None:
-        self._copied: set[UserCode] = set()  # the functions that travel with copies of their modules
-        self._expected: dict[UserCode, tuple[str, str]] = {}
-
-    def serialized(self, case: Case) -> bytes:
-        """Return a case as bytes, with the identities that a worker must find its functions to have."""
-        codes = case.settings.user_code
-        modules = [
-            module for code in codes.values() if code in self._copied for module in code.dependencies.modules
-        ]
-        expected = {
-            setting: self._identities_of(code)
-            for setting, code in codes.items()
-            if code.depends_on_the_program and code.dependencies.modules and code not in self._copied
-        }
-        try:
-            return _pickled((case, expected), modules)
-        except Exception as error:
-            raise InputError(f"your function cannot be sent to another process: {error}", "jobs") from None
-
-    def _identities_of(self, code: UserCode) -> tuple[str, str]:
-        """Return the two that a worker may find: with what earlier runs have changed, and without."""
-        if code not in self._expected:
-            self._expected[code] = code.dependencies.fingerprint(), code.identity
-        return self._expected[code]
-
-    def copy_modules_of(self, case: Case) -> bool:
-        """Send copies of the case's modules from now on. Returns False if that cannot be done."""
-        codes = [code for code in case.settings.user_code.values() if code.depends_on_the_program]
-        if any(code.is_in_a_file for code in codes):  # which the worker runs, and so imports its modules
-            return False
-        try:
-            _pickled(codes, [module for code in codes for module in code.dependencies.modules])
-        except Exception:
-            return False
-        self._copied.update(codes)
-        return True
+# A copy of a function has only the globals that it names. Code with one of these names may want any other.
+_FINDS_NAMES_AS_IT_RUNS = {
+    "globals",
+    "eval",
+    "exec",
+    "vars",
+    "__globals__",
+    "f_globals",
+    "modules",
+    "__main__",
+}
 
 
-def _pickled(content: object, copied: list[ModuleType]) -> bytes:
-    """Pickle with cloudpickle, which can send a lambda, a notebook's function and a whole module."""
+def serialized(case: Case) -> bytes | None:
+    """Return a case as bytes, or None if its functions cannot be copied."""
     import cloudpickle
 
-    with ExitStack() as restore:
-        for module in copied:
-            if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, value: Any) -> Any:
+            if isinstance(value, FunctionType) and _needs_all_globals(value.__code__):
+                raise pickle.PicklingError
+            return super().reducer_override(value)
+
+    modules, content = own_modules() if case.settings.user_code else {}, io.BytesIO()
+    with ExitStack() as restore, suppress(Exception):  # a user's object may fail in any way
+        for name, module in modules.items():
+            if name == module.__name__ and name not in cloudpickle.list_registry_pickle_by_value():
                 cloudpickle.register_pickle_by_value(module)
                 restore.callback(cloudpickle.unregister_pickle_by_value, module)
-        return cloudpickle.dumps(content)
+        Pickler(content).dump(case)
+        return pickle.dumps((list(modules), content.getvalue()))
+    return None
 
 
-def deserialized(serialized: bytes) -> Case | None:
-    """Return the case, or None if one of its functions is here not the one that was meant."""
-    case, expected = pickle.loads(serialized)
-    for setting, identities in expected.items():
-        if identities not in _CONFIRMED and case.settings.user_code[setting].identity not in identities:
-            return None
-        _CONFIRMED.add(identities)
-    return case
+def _needs_all_globals(code: CodeType) -> bool:
+    if not is_the_users(code.co_filename):
+        return False
+    inner = (constant for constant in code.co_consts if isinstance(constant, CodeType))
+    return not _FINDS_NAMES_AS_IT_RUNS.isdisjoint(code.co_names) or any(map(_needs_all_globals, inner))
+
+
+def result_of(serialized: bytes) -> RowAndHistory | None:
+    """Run a case in a worker. Returns None if it needs something that only the calling program has."""
+    names, content = pickle.loads(serialized)
+    guard = _Guard(names)
+    sys.meta_path.insert(0, guard)
+    try:
+        case: Case = pickle.loads(content)
+        result = case.run()
+    except Exception:  # in loading it, since a run turns its own into a row
+        return None
+    finally:
+        sys.meta_path.remove(guard)
+    return None if guard.was_asked else result
+
+
+class _Guard:
+    """A finder that refuses the modules which the calling program has loaded, and remembers that."""
+
+    def __init__(self, names: Collection[str]) -> None:
+        self._names, self.was_asked = set(names), False
+
+    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> None:
+        if name in self._names:
+            self.was_asked = True
+            raise ImportError(f"only the calling program has {name} as it is meant")

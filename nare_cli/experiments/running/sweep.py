@@ -1,6 +1,6 @@
 """Running a sweep: cases through an executor into a store."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing, suppress
 from itertools import accumulate
 
@@ -10,10 +10,12 @@ from ...base.errors import TooLargeError
 from ...proof.enclosure import proof_of
 from ...solving.settings import equation_of
 from ..case import Case
+from ..modules import OneVersion
 from ..planning.config import Config
+from ..planning.plan import own_functions
 from ..storing.store import Store
 from .cluster import Cluster
-from .executors import Executor, Pool
+from .executors import Executor, Pool, Results
 
 # An interpreter with NumPy loaded.
 _WORKER_BYTES = 60e6
@@ -56,6 +58,18 @@ def prove(groups: list[list[Case]], on_proof: Callable[[int], None] = lambda don
         on_proof(done)
 
 
+def results_of(cases: list[Case], done: Mapping[int, Row], executor: Executor) -> Results:
+    """Yield the result of each case that is not done, for as long as the user's files keep one version."""
+    versions = OneVersion(own_functions(cases))
+    for position, row in done.items():
+        versions.require(row["modules"], cases[position].settings.user_code)
+    missing = {position: case for position, case in enumerate(cases) if position not in done}
+    with closing(executor.run(missing)) as results:
+        for position, result in results:
+            versions.require(result[0]["modules"], cases[position].settings.user_code)
+            yield position, result
+
+
 def run_sweep(
     config: Config, cases: list[Case], executor: Executor, store: Store, on_row: Callable[[int], None]
 ) -> list[Row]:
@@ -65,7 +79,7 @@ def run_sweep(
     missing = store.missing(cases)
     store.begin(resolved, made_by := executor.environment(), missing.values())
     on_row(len(store.rows))
-    with closing(executor.run(missing)) as results:
+    with closing(results_of(cases, store.rows, executor)) as results:
         for position, result in results:
             if executor.has_grown(made_by):
                 store.describe(resolved, made_by := executor.environment())

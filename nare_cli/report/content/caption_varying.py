@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...base.options import BUNDLES, bundle_of
-from .competitors import short_names, without_tuned_values
+from .competitors import without_tuned_values
 from .differences import UNREMARKABLE, affected_by, differing, is_of_problem, where_it_counts
 from .frame import Frame, is_numeric
 from .names import Found, Name, without
@@ -49,9 +49,7 @@ def hidden_differences(
         notes.append(_meanings_of_labels(frame, label, behind_it))
         missing = without(missing, *behind_it)
     sentences = [_sentence(frame, unit, _columns_that_fix(frame, unit, sides)) for unit in units(missing)]
-    return HiddenDifferences(
-        list(filter(None, [*by_hand, _on_varying_data(frame), *sentences])), joined(" ", notes)
-    )
+    return HiddenDifferences(list(filter(None, [*by_hand, *sentences])), joined(" ", notes))
 
 
 def _on_tuning_by_hand(frame: Frame, shown: Sequence[Name]) -> list[Text]:
@@ -67,18 +65,6 @@ def _on_tuning_by_hand(frame: Frame, shown: Sequence[Name]) -> list[Text]:
             verb = " varies" if len(titles) == 1 else " vary"
             found[("For ", *label, ", ", *listed(titles), verb, " with the problem.")] = None
     return list(found)
-
-
-def _on_varying_data(frame: Frame) -> Text:
-    """Return a sentence on the functions that count as one competitor although their data varied."""
-    varying = frame.take(k for k, varies in enumerate(frame.values("#data_varies")) if varies)
-    if not (len(varying) and varying.varies("variant_id", ["#competitor"])):
-        return ()
-    names = [
-        name for name, varies in zip(short_names(frame), frame.values("#data_varies"), strict=True) if varies
-    ]
-    who = [name or method for name, method in zip(names, texts(varying, "method"), strict=True)]
-    return ("The data of ", *listed(dict.fromkeys(who)), " varied from one problem to another.")
 
 
 def _is_among(name: Name, shown: Sequence[Name]) -> bool:

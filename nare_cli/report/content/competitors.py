@@ -11,8 +11,7 @@ from itertools import count
 from ...base.columns import Row
 from ...base.options import bundle_of
 from ...base.parameters import Value
-from ...experiments.identity import without_data
-from ...experiments.storing.migration.rows import meaning_of_seconds
+from ...experiments.storing.migration.rows import competitor_id, meaning_of_seconds
 from ...experiments.storing.repair import is_intact
 from .differences import is_of_problem, method_columns, problem_columns, separating
 from .frame import Frame, built_in_method
@@ -39,7 +38,6 @@ def resolved(rows: Sequence[Row], tex: bool = False) -> Frame:
 
     labels: list[Value] = [None] * len(frame) if is_of_problem(frame, "label") else frame.values("label")
     frame = frame.with_columns({"#competitor": _competitors(frame, labels)})
-    frame = frame.with_columns({"#data_varies": _where_data_varies(frame)})
     frame = _with_tuning_by_hand(frame, labels)
     return frame.with_columns({"#variant_name": _variant_names(frame)})
 
@@ -154,31 +152,25 @@ def _competitors(frame: Frame, labels: list[Value]) -> list[Value]:
     What the user has edited or added may tell more of them apart than the ids do.
     """
     variants = [str(variant) for variant in frame.values("variant_id")]
-    keys: list[Hashable] = list(zip(map(without_data, variants), labels, _edits(frame), strict=True))
-    # The data that a function reads split it only if two of its versions meet on a problem.
-    for indices in _indices_by(keys):
-        if frame.take(indices).varies("variant_id", ["#problem"]):
-            for k in indices:
-                keys[k] = keys[k], variants[k]
+    keys: list[Hashable] = list(zip(map(competitor_id, variants), labels, _edits(frame), strict=True))
     for indices in _indices_by(keys):
         part = frame.take(indices)
         if part.count(_MEETING) < len(part):  # nobody meets one problem twice
             telling = separating(part, _MEETING, [*method_columns(part), "repeats", *part.own_columns])
             for k, key in zip(indices, part.keys(telling), strict=True):
                 keys[k] = keys[k], key
+    # Results that are still alike are told apart by their order on each problem.
+    seen: Counter[Hashable] = Counter()
+    for k, meeting in enumerate(frame.keys(_MEETING)):
+        seen[keys[k], meeting] += 1
+        keys[k] = keys[k], seen[keys[k], meeting]
     return _numbered(keys)
-
-
-def _where_data_varies(frame: Frame) -> list[Value]:
-    """Return for each row whether its competitor is a function that read other data on other problems."""
-    versions = Counter(competitor for competitor, _ in frame.groups(["#competitor", "variant_id"]))
-    return [versions[competitor] > 1 for competitor in frame.values("#competitor")]
 
 
 def _edits(frame: Frame) -> list[Hashable]:
     """Return each row's cells that cannot differ within one competitor, unless the user has changed them."""
     rows = frame.rows
-    is_suspect = [bool(row.get("options")) and not _is_as_written(row) for row in rows]
+    is_suspect = [bool(row.get("options")) and not is_intact(row) for row in rows]
     # A tool that only rounds a number also spoils the checksum, but leaves the options as they were.
     written = {
         (row.get("variant_id"), row.get("options")) for row, x in zip(rows, is_suspect, strict=True) if not x
@@ -191,10 +183,6 @@ def _edits(frame: Frame) -> list[Hashable]:
         )
         for row in rows
     ]
-
-
-def _is_as_written(row: Row) -> bool:
-    return is_intact(row)
 
 
 def _indices_by(keys: Sequence[Hashable]) -> list[list[int]]:

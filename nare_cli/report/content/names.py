@@ -20,7 +20,6 @@ Derived = Literal[
     "#problem_name", "#variant_name",  # words that tell those apart whose settings look alike
     "#tuned",  # the options that a competitor sets for each problem, by hand or by a search
     "#searched",  # those of them that ``best_over`` chose
-    "#data_varies",  # whether the competitor is a function that read other data on other problems
     "#mostly_unsolved",  # of a median: whether half its runs, or more, are missing or may not win
     "#seconds_differ",  # how its time was taken, if not as it is today
     "#speedup",

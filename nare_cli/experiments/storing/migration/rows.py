@@ -99,3 +99,11 @@ def meaning_of_seconds(row: Row) -> str:
     if version == 3 and row.get("regime") and row.get("shift") != "none":
         return "leave out a shift's null vectors, as an earlier release did"
     return ""
+
+
+def competitor_id(variant_id: str) -> str:
+    """Return the part of a ``variant_id`` that says who competed.
+
+    In formats 5 and 6, that of a Python function begins with a fingerprint of the data that it read.
+    """
+    return variant_id.rpartition("-")[2]
