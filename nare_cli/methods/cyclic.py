@@ -15,9 +15,9 @@ import numpy as np
 
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
+from ..general.algebra.split_matrix import SplitMatrix
 from .doubling import DOUBLING
 from .method import Storage, built_in
-from .split_matrix import SplitMatrix
 
 
 def cr(task: Task[Problem]) -> Iterator[Iterate]:

@@ -19,9 +19,9 @@ from ..base.expressions import EPS
 from ..contract.equation import M_MATRIX
 from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
+from ..general.algebra.split_matrix import SplitMatrix
 from ..general.algebra.triplet import doubling
 from .method import GAMMAS, Family, Storage, built_in
-from .split_matrix import SplitMatrix
 
 
 def sda(task: Task[Problem]) -> Iterator[Iterate]:

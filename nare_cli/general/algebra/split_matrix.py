@@ -8,7 +8,7 @@ entry of E has left the neighbourhood of 1, and a 0 from then on.
 
 import numpy as np
 
-from ..base.arrays import Array
+from ...base.arrays import Array
 
 # An entry of E that is this far from 1 loses at most one bit if it is stored as it is.
 _FAR_FROM_ONE = 0.5
