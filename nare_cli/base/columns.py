@@ -15,7 +15,7 @@ from .residuals import RESIDUALS
 FORMAT_VERSION = 7
 # Every row fills this column, so a line that ends before it was cut short. It and all later columns enter the
 # checksum, so a line that has lost any of those fails that.
-CLOSING = "reference"
+CLOSING = "theory"
 
 # The values of ``stop`` that test an error: in the norm, and in the worst entry.
 ERROR_STOPS = ("error", "entry-error")
@@ -31,6 +31,7 @@ class Role(Enum):
     METHOD = auto()
     STOPPING = auto()  # says when to stop
     TIMING = auto()  # says how the time is taken
+    EXTRAS = auto()  # says what else is worked out. It changes no result.
     LABEL = auto()
     WORDING = auto()  # says how another setting was written. It changes no result.
     VERDICT = auto()
@@ -42,7 +43,7 @@ class Role(Enum):
 
 
 # The roles of the settings that say how to solve, and of the columns that a Solution has as attributes.
-HOW_TO_SOLVE = (Role.METHOD, Role.STOPPING, Role.TIMING)
+HOW_TO_SOLVE = (Role.METHOD, Role.STOPPING, Role.TIMING, Role.EXTRAS)
 MEASURED = (Role.COST, Role.ACCURACY, Role.TIME, Role.REMARK)
 
 
@@ -51,6 +52,7 @@ class Column:
     role: Role
     format: str = ""  # how a table rounds it; a setting is shown exactly
     checked: bool = False  # whether it enters the checksum
+    may_be_infinite: bool = False  # in any other column, a number that is not finite is left out
     name: str = ""
     type: type = str
     parameter: Parameter | None = None
@@ -287,7 +289,16 @@ class Row(TypedDict, total=False):
     ]
     warning_kinds: Annotated[str | None, Column(Role.VERDICT)]
 
-    zero_start: Annotated[bool | None, Column(Role.REMARK)]
+    zero_start: Annotated[bool | None, Column(Role.REMARK, checked=True)]
+
+    predicted_rate: Annotated[float | None, Column(Role.REMARK, format="#.4g", checked=True)]
+    condition: Annotated[float | None, Column(Role.REMARK, format=".3g", checked=True, may_be_infinite=True)]
+    flops: Annotated[float | None, Column(Role.COST, format=".2e", checked=True)]
+    theory: Annotated[
+        bool | None,
+        Column(Role.EXTRAS),
+        Parameter("switch", "Also work out predicted_rate, condition and flops, off the clock.", False),
+    ]
 
 
 def _declared() -> dict[str, Column]:
@@ -304,6 +315,9 @@ def _declared() -> dict[str, Column]:
 
 
 COLUMNS = _declared()
+# These are filled under the setting ``theory``.
+THEORY = ("predicted_rate", "condition", "flops")
+MAY_BE_INFINITE = frozenset(name for name, column in COLUMNS.items() if column.may_be_infinite)
 
 
 def having_role(*roles: Role) -> list[str]:
@@ -326,6 +340,7 @@ def _history_columns() -> dict[str, Column]:
     columns = {"iteration": Column(Role.COST, format="d", name="iteration", type=int)}
     columns |= {name: COLUMNS[name] for name in names.split()}
     columns["zero_start"] = replace(COLUMNS["zero_start"], role=Role.RECORD)  # which is the same on each line
+    columns["flops"] = COLUMNS["flops"]
     later = list(COLUMNS.values())[list(COLUMNS).index("zero_start") :]
     return columns | {x.name: x for x in later if x.role in (Role.PROBLEM, *HOW_TO_SOLVE, Role.WORDING)}
 

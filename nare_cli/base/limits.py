@@ -11,6 +11,9 @@ _LARGE = 1e-3
 # It joins two caveats in one warning.
 BESIDES = ". Besides, "
 
+# Rounding moves a condition number by about ε times its square. Above this, under three digits are left.
+LARGEST_CONDITION = 1e12
+
 
 class WarningKind(str, Enum):
     """What a warning is about. The column ``warning_kinds`` holds these words."""

@@ -45,7 +45,9 @@ _SECTIONS = {
 )
 @click.option("--marks", metavar="MARKS", help="Any of best, warning and estimate, or none. Default: all.")
 @click.option("--caption", metavar="TEXT", help="The start of the caption. Default: the config's.")
-@click.option("--label", metavar="KEY", help="For LaTeX's \\label. Default: tab:NAME.")
+@click.option(
+    "--label", metavar="KEY", help="For LaTeX's \\label. Default: tab:NAME, with an ending for the flags."
+)
 @click.option("--baseline", metavar="NAME", help="The label or method that the column speedup compares with.")
 @best_over_option
 @median_over_option

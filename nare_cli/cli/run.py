@@ -139,7 +139,7 @@ def _check_table(config: Config, cases: list[Case]) -> None:
         try:
             read_options(
                 config.display,
-                resolved([as_row(dict.fromkeys(COLUMNS)) | case.describe() for case in cases]),
+                resolved([case.foreseen() for case in cases]),
             )
         except InputError as error:
             may_be_a_counter = isinstance(error, UnknownColumnError) and error.key not in (
@@ -152,7 +152,6 @@ def _check_table(config: Config, cases: list[Case]) -> None:
 
 def _show(output: Output, rows: list[Row], config: Config) -> None:
     """Print a run's tables. The results are stored by now, so a layout that cannot be made is no error."""
-    from ..experiments.row import notes_on_starts
     from ..report.content.source import Source
     from ..report.tables.api import chosen
     from .showing import show_results
@@ -160,7 +159,6 @@ def _show(output: Output, rows: list[Row], config: Config) -> None:
     def show_as(display: dict[str, object]) -> None:
         show_results(output, *chosen(Source(rows, [], config.name, display, []), [], {}, output.form))
 
-    notes(notes_on_starts(rows))
     try:
         show_as(config.display)
     except InputError as error:

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from ..base.columns import COLUMNS, Row, as_row
+from ..base.columns import Row
 from ..experiments.storing.encoding import AS_STORED, to_csv, to_json
 from ..methods.method import COUNTERS
 from .options import Output
@@ -16,6 +16,7 @@ from .output import note, notes, write
 
 if TYPE_CHECKING:
     from ..experiments.case import Case
+    from ..report.content.names import Name
     from ..report.content.selection import Selection
     from ..report.tables.options import TableOptions
     from ..report.tables.table import Table
@@ -34,13 +35,15 @@ def show(
         write(sys.stdout, _rendered(form, tables(), is_prose))
 
 
-def show_rows(output: Output, rows: Sequence[Row], tables: Callable[[], list[Table]]) -> None:
+def show_rows(
+    output: Output, rows: Sequence[Row], tables: Callable[[], list[Table]], searched: Sequence[Name] = ()
+) -> None:
     """Print results as ``show`` does, with only the fields and the header that were asked for."""
     shown: Sequence[Mapping[str, object]] = rows
     if output.fields:
         from ..report.content.fields import only_fields
 
-        shown = only_fields(rows, output.fields)
+        shown = only_fields(rows, output.fields, searched)
     if output.form == "csv" and not output.has_header:
         _in_utf_8()
         write(sys.stdout, to_csv(shown, shown[0], header=False))
@@ -53,7 +56,7 @@ def check_fields(output: Output, cases: Sequence[Case]) -> None:
     if output.fields and not any(COUNTERS in case.settings.method.options for case in cases):
         from ..report.content.fields import only_fields
 
-        only_fields([as_row(dict.fromkeys(COLUMNS)) | case.describe() for case in cases], output.fields)
+        only_fields([case.foreseen() for case in cases], output.fields)
 
 
 def _rendered(form: str, tables: list[Table], is_prose: bool) -> str:
@@ -82,7 +85,7 @@ def show_results(output: Output, shown: Selection, display_options: TableOptions
     notes(shown.notes)
     form = output.form
     frame, report = shown.frame, Report([], []) if form in AS_STORED else describe(shown, display_options)
-    show_rows(output, frame.rows, lambda: report.tables)
+    show_rows(output, frame.rows, lambda: report.tables, frame.searched)
     if form == "table":
         notes(note for table in report.tables if table.is_bare for note in table.notes)
     if form in (*AS_STORED, "latex"):

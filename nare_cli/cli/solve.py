@@ -43,7 +43,7 @@ _MOST_ENTRIES_AS_TEXT = 4096**2
 _SECTIONS = {
     "The problem": "--n --alpha --c --quadrature --matrices --problem --parameter --singular --unchecked",
     "The method": "--method --option --shift --eta --xi --force-shift --gamma --kernel",
-    "Stopping and measuring": "--tol --stop --max-iter --residual --reference --repeats",
+    "Stopping and measuring": "--tol --stop --max-iter --residual --reference --repeats --theory",
     "Output": "--format --fields --no-header --label --show --save --csv --history",
 }
 
@@ -135,7 +135,7 @@ def _give_outputs(
     """Write the files and print the result. Every output is tried, whichever of the others fails."""
     of_saving: list[str] = []
     with ExitStack() as outputs:  # which runs them in the reverse of this order
-        outputs.callback(_tell_diagnosis, solution, row, of_saving)
+        outputs.callback(_tell_diagnosis, solution, of_saving)
         outputs.callback(_show, output, row, solution if shows_x else None)
         if save:
             outputs.callback(_save, solution, row, save, of_saving)
@@ -212,11 +212,9 @@ def _save(solution: Solution, row: Row, path: Path, warnings: list[str]) -> None
         raise click.ClickException(f"nothing was saved, as Y did not converge: {error}") from None
 
 
-def _tell_diagnosis(solution: Solution, row: Row, further_warnings: list[str]) -> None:
-    from ..experiments.row import notes_on_starts
+def _tell_diagnosis(solution: Solution, further_warnings: list[str]) -> None:
     from ..solving.solution import details_of, warning_of
 
-    notes(notes_on_starts([row]))
     for warning in filter(None, [warning_of(solution), *further_warnings]):
         note(f"Warning: {spelled(warning, FLAGS)}")
     message = details_of(solution).message

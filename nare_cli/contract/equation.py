@@ -161,6 +161,12 @@ class Equation(Protocol[P_co]):
 
     def zero(self) -> Matrix: ...
 
+    def accurate_solution(self) -> Matrix | None:
+        """Return the X that errors are measured against, if there is one."""
+
+    def condition(self) -> float | None:
+        """Return the largest entry of Z/X, where (A − XC)Z + Z(D − CX) = |A|X + X|D| + XCX + B, if known."""
+
     def exact_order(self, most_states: int) -> int:
         """Return the order of ``exact``. Raise InputError if it has none, or more states of one kind."""
 

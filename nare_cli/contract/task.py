@@ -132,6 +132,12 @@ class Task(ABC, Generic[P_co]):
         """The size of a change in X, or in Y, relative to the new value."""
         return ratio(norm(change), norm(new))
 
+    def spectra(self, x: Matrix) -> tuple[Complex, Complex]:
+        """Return the eigenvalues of the shifted D − CX and A − XC, or enough to include those at the ends."""
+        (a, _, c, d), solution = Shifted(self).matrices(), x.dense()
+        lambdas, nus = np.linalg.eigvals(d - c @ solution), np.linalg.eigvals(a - solution @ c)
+        return lambdas.astype(complex), nus.astype(complex)
+
     @abstractmethod
     def shifted_m(self) -> Array: ...
 

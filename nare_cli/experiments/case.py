@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from copy import copy
 
-from ..base.columns import MEASURED, Row, as_row, having_role
+from ..base.columns import COLUMNS, MEASURED, THEORY, Row, as_row, having_role
 from ..base.errors import InputError, NotApplicableError
 from ..base.options import options_text
 from ..solving.attempt import solve_with
@@ -18,7 +18,7 @@ from .problem_cache import CachedProblem
 from .row import case_key, one_line, sealed
 
 # The columns that are taken from a Solution's attributes of the same names.
-_FROM_THE_SOLUTION = ["eta", "xi", "gamma", "kernel", *having_role(*MEASURED)]
+_FROM_THE_SOLUTION = ["eta", "xi", "gamma", "kernel", *(x for x in having_role(*MEASURED) if x not in THEORY)]
 
 
 RowAndHistory = tuple[Row, History | None]
@@ -79,9 +79,19 @@ class Case:
         )
         return requested | names | wording | self.ids | Row(kernel=self.settings.kernel, case=key)
 
+    def foreseen(self) -> Row:
+        """Return what is known of the case's row before it runs, with every column."""
+        is_unshifted = self.settings.chosen["shift"] == "none"
+        return (
+            as_row(dict.fromkeys(COLUMNS))
+            | self.describe()
+            | (Row(eta=0.0, xi=0.0) if is_unshifted else Row())
+        )
+
     def row(self, solution: Solution) -> Row:
         used = settings_of(solution)
-        measured = as_row({name: getattr(solution, name) for name in _FROM_THE_SOLUTION})
+        of_theory = THEORY if used.chosen["theory"] else ["flops"] if used.method.is_own else []
+        measured = as_row({name: getattr(solution, name) for name in (*_FROM_THE_SOLUTION, *of_theory)})
         measured["counters"] = options_text(solution.counters)
         verdict = Row(warning=one_line(warning_of(solution)), modules=modules_text(used.user_code))
         verdict["warning_kinds"] = " ".join(solution.warning_kinds) or None

@@ -68,5 +68,7 @@ def history_of(lines: list[HistoryLine], row: Row) -> History:
     settings = {name: cells(row).get(name) for name in HISTORY_COLUMNS if name not in ALONG}
     settings["warning"] = gist_of_warning(row)
     along = {name: np.array([getattr(line, name) for line in lines], dtype=float) for name in _NUMBERS}
+    if row["flops"] is None:  # it was not asked for
+        along["flops"][:] = np.nan
     along |= counters_along([line.counters for line in lines])
     return History(settings, {name: np.where(np.isfinite(x), x + 0.0, np.nan) for name, x in along.items()})

@@ -1,10 +1,10 @@
 """What makes a row more than its cells: its key, its checksum, and the spelling of its remedies."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import product
 
-from ..base.columns import COLUMNS, FORMAT_VERSION, PARAMETERS, Row, as_row, cells
+from ..base.columns import COLUMNS, FORMAT_VERSION, MAY_BE_INFINITE, PARAMETERS, Row, as_row, cells
 from ..base.messages import Spelling, printable, spelled
 from ..base.parameters import Value
 from ..files.digest import digest
@@ -76,12 +76,13 @@ def _spellings(value: Value) -> list[str]:
 
 
 def finite(values: Mapping[str, Value]) -> dict[str, Value]:
-    """Return the row with plain Python floats, and with nothing infinite or NaN."""
-    return {name: _finite(value) if isinstance(value, float) else value for name, value in values.items()}
+    """Return the row with plain Python floats, and with no NaN, nor infinity where that is no result."""
+    return {name: _finite(name, x) if isinstance(x, float) else x for name, x in values.items()}
 
 
-def _finite(number: float) -> float | None:
-    return float(number) + 0.0 if math.isfinite(number) else None
+def _finite(name: str, number: float) -> float | None:
+    is_kept = math.isfinite(number) or (number == math.inf and name in MAY_BE_INFINITE)
+    return float(number) + 0.0 if is_kept else None
 
 
 def sealed(values: Row) -> Row:
@@ -104,13 +105,3 @@ def starts_beyond_zero(row: Row) -> bool:
     """Return whether a row is of an iteration of the user's whose first iterate was not zero."""
     is_own = str(row.get("variant_id")).startswith(OF_OWN_METHOD)
     return is_own and row.get("zero_start") is False and bool(row.get("iterations"))
-
-
-def notes_on_starts(rows: Iterable[Row]) -> list[str]:
-    """Return one note for each method of the user's that may have left its X₀ out."""
-    methods = dict.fromkeys(row["method"] for row in rows if starts_beyond_zero(row))
-    return [
-        f"the first iterate of {method} is not zero, and counts as step 0. If the method starts at zero, "
-        "yield that first, or it is counted one step fewer than its rivals."
-        for method in methods
-    ]

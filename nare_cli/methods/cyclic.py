@@ -17,7 +17,7 @@ from ..contract.iterate import Iterate
 from ..contract.task import Problem, Task
 from ..general.algebra.split_matrix import SplitMatrix
 from .doubling import DOUBLING
-from .method import Storage, built_in
+from .method import Flops, Storage, built_in
 
 
 def cr(task: Task[Problem]) -> Iterator[Iterate]:
@@ -45,6 +45,13 @@ def cr(task: Task[Problem]) -> Iterator[Iterate]:
         step = task.step(x - old, x)
 
 
+def _flops(task: Task[Problem]) -> Flops:
+    """Count the work on the blocks that are not zero. X is recovered once, which counts with the start."""
+    m, n = task.problem.shape
+    start = 8 / 3 * m**3 + 6 * m**2 * n + 2 * m * n**2
+    return Flops(start, 14 / 3 * m**3 + 10 * m**2 * n + 8 * m * n**2 + 2 * n**3)
+
+
 CYCLIC = DOUBLING._replace(storage=Storage(squares=40), accepts=frozenset({"shift"}))
 
-METHODS = (built_in(cr, CYCLIC, "cyclic reduction", "Bini, Meini and Poloni (2010)"),)
+METHODS = (built_in(cr, CYCLIC, "cyclic reduction", "Bini, Meini and Poloni (2010)", flops=_flops),)

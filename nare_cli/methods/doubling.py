@@ -10,6 +10,7 @@ switch to E's own diagonal entries as those fall, which keeps the small entries 
 
 import math
 from collections.abc import Generator, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -17,11 +18,13 @@ from ..base.arrays import Array
 from ..base.errors import NotApplicableError
 from ..base.expressions import EPS
 from ..contract.equation import M_MATRIX
-from ..contract.iterate import Iterate
+from ..contract.iterate import Iterate, Matrix
 from ..contract.task import Problem, Task
+from ..general.algebra.elimination import RATE_MARGIN
 from ..general.algebra.split_matrix import SplitMatrix
 from ..general.algebra.triplet import doubling
-from .method import GAMMAS, Family, Storage, built_in
+from .method import GAMMAS, Family, Flops, Storage, built_in
+from .rates import cayley_rate
 
 
 def sda(task: Task[Problem]) -> Iterator[Iterate]:
@@ -51,6 +54,27 @@ def _larger_parameter(task: Task[Problem], gamma_a: float | None, gamma_d: float
 
 def triplet(task: Task[Problem]) -> Iterator[Iterate]:
     yield from doubling(task.triplet(), task.problem.shape[1])
+
+
+def _sda_rate(task: Task[Problem], x: Matrix) -> float:
+    gamma = cayley_parameter(task)
+    return cayley_rate(task, x, gamma, gamma)
+
+
+def _adda_rate(task: Task[Problem], x: Matrix, gamma_a: float | None, gamma_d: float | None) -> float:
+    return cayley_rate(task, x, *_two_parameters(task, gamma_a, gamma_d))
+
+
+def _triplet_rate(task: Task[Problem], x: Matrix) -> float:
+    a, d = task.largest_diagonals()
+    return cayley_rate(task, x, RATE_MARGIN * a, RATE_MARGIN * d)
+
+
+def _flops(task: Task[Problem], **options: object) -> Flops:
+    """Count the formulas at the top of this file, with one factorization for each of I − GH and I − HG."""
+    m, n = task.problem.shape
+    cubes, mixed = m**3 + n**3, m * n * (m + n)
+    return Flops(8 / 3 * cubes + 6 * mixed, 14 / 3 * cubes + 6 * mixed)
 
 
 def require_large_gamma(task: Task[Problem]) -> None:
@@ -206,11 +230,15 @@ TRIPLET = DOUBLING._replace(
     compressed_from=None,
 )
 
-_ADDA = built_in(adda, DOUBLING, "alternating-directional doubling", "Wang, Wang and Li (2012)", *GAMMAS)
+_declared = partial(built_in, flops=_flops)
+_SDA = _declared(sda, DOUBLING, "structure-preserving doubling", "Guo, Lin and Xu (2006)", rate=_sda_rate)
+_ADDA = _declared(
+    adda, DOUBLING, "alternating-directional doubling", "Wang, Wang and Li (2012)", *GAMMAS, rate=_adda_rate
+)
 METHODS = (
-    built_in(sda, DOUBLING, "structure-preserving doubling", "Guo, Lin and Xu (2006)")._replace(
-        cayley=cayley_parameter
-    ),
+    _SDA._replace(cayley=cayley_parameter),
     _ADDA._replace(check_gamma=require_large_gamma, cayley=_larger_parameter),
-    built_in(triplet, TRIPLET, "doubling that never subtracts", "Nguyen and Poloni (2015)"),
+    _declared(
+        triplet, TRIPLET, "doubling that never subtracts", "Nguyen and Poloni (2015)", rate=_triplet_rate
+    ),
 )

@@ -7,6 +7,7 @@ lets no extrapolation go more than part of the way to that bound. Without it, th
 
 from collections import deque
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from ..contract.iterate import Iterate
 from ..transport.factored import Factored
 from ..transport.task import TransportTask
 from .method import Storage, built_in
-from .vector import START, VECTOR, dense_sides, first
+from .vector import START, VECTOR, dense_sides, first, vector_flops
 
 _PART = 0.8
 _NOISE = 50 * EPS
@@ -104,11 +105,13 @@ _GUARD = Parameter("switch", name="guard")
 _DEPTH = Parameter("integer", name="depth", bounds="1 <= depth <= 50")
 _CYCLE = Parameter("integer", name="cycle", bounds="2 <= cycle <= 50")
 
+_declared = partial(built_in, flops=vector_flops)
+
 METHODS = (
-    built_in(
+    _declared(
         anderson, EXTRAPOLATED, "Anderson acceleration of nbgs", "Walker and Ni (2011)", _DEPTH, START, _GUARD
     ),
-    built_in(
+    _declared(
         rre,
         EXTRAPOLATED,
         "reduced rank extrapolation of nbgs",

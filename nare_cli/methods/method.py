@@ -30,6 +30,16 @@ class Storage(NamedTuple):
     vectors: int = 0  # and of n
 
 
+class Flops(NamedTuple):
+    """The leading terms of the operations of a method's textbook form. docs/theory.md derives each."""
+
+    start: float
+    step: float
+
+    def up_to(self, k: int) -> float:
+        return float(round(self.start + k * self.step))
+
+
 class Family(NamedTuple):
     """What a group of methods needs, accepts and costs."""
 
@@ -86,6 +96,8 @@ class Method(NamedTuple):
     dense_form: Method | None = None  # if the method itself uses the structure in another way
     general_form: Method | None = None  # for an equation that lacks what the method needs
     code: UserCode | None = None  # for the user's own
+    rate: Callable[..., float | None] | None = None  # from the task, X and the options: its asymptotic rate
+    flops: Callable[..., Flops] | None = None  # from the task and the options
 
     @contextmanager
     def running(self) -> Iterator[list[str]]:
@@ -134,8 +146,17 @@ def options_of(function: Callable[..., object]) -> dict[str, object]:
 
 
 def built_in(
-    iterates: Callable[..., Iterator[Iterate]], family: Family, title: str, source: str, *checked: Parameter
+    iterates: Callable[..., Iterator[Iterate]],
+    family: Family,
+    title: str,
+    source: str,
+    *checked: Parameter,
+    rate: Callable[..., float | None] | None = None,
+    flops: Callable[..., Flops] | None = None,
 ) -> Method:
     """Declare a method. It has its function's name and options, and ``checked`` gives the ranges of some."""
     declared = {parameter.name: parameter for parameter in checked}
-    return Method(iterates.__name__, iterates, family, options_of(iterates), title, source, declared)
+    options = options_of(iterates)
+    return Method(
+        iterates.__name__, iterates, family, options, title, source, declared, rate=rate, flops=flops
+    )

@@ -12,21 +12,16 @@ import numpy as np
 
 from ..base.arrays import Array, blocks
 from ..contract.iterate import Iterate
-from ..transport import cauchy
 from ..transport.factored import Factored, cauchy_matrix
 from ..transport.task import TransportTask
-from .baselines import SYLVESTER, sylvester_newton
-from .method import Family, Storage, built_in
-from .vector import START, Side, first, resolvent, sides, times
+from .baselines import SYLVESTER, sylvester_newton, sylvester_newton_flops
+from .method import Family, Flops, Storage, built_in
+from .vector import START, Side, first, low_rank_sides, rank_of, resolvent, sides, times
 
 
 def newton(task: TransportTask, start: str = "zeros") -> Iterator[Iterate]:
     problem = task.problem
-    poles = cauchy.choose_poles(problem.delta, problem.gamma)
-    u_basis, v_basis = cauchy.basis(problem.delta, poles), cauchy.basis(problem.gamma, poles)
-    left, right = sides(
-        task, lambda rows: rows @ v_basis.T @ u_basis, lambda rows: rows @ u_basis.T @ v_basis
-    )
+    left, right, u_basis, v_basis = low_rank_sides(task)
     m, n = first(left, right, start)
     step = None
     while True:
@@ -98,6 +93,12 @@ def _linearized(side: Side, factor: Array, s: Array, t: Array) -> tuple[Array, A
     return offset.ravel(), coupling.reshape(factor.size, factor.size)
 
 
+def _flops(task: TransportTask, start: str) -> Flops:
+    """Count the forming of T, and in each step the product VU and one LU factorization."""
+    n = task.problem.n
+    return Flops(2 * n**2, (2 + 2 / 3) * (rank_of(task) * n) ** 3)
+
+
 NEWTON = Family(
     "O(n log^2 n)", "linear", "quadratic", Storage(vectors=450), linear_cost=True, compressible=True
 )
@@ -105,10 +106,14 @@ DENSE_NEWTON = Family(
     "O(n^3)", "linear", "quadratic", Storage(squares=22), compressible=True, compressed_from=257
 )
 
-_LOW_RANK = built_in(newton, NEWTON, "Newton's method", "Lu (2005b); Guo and Laub (2000)", START)
+_LOW_RANK = built_in(
+    newton, NEWTON, "Newton's method", "Lu (2005b); Guo and Laub (2000)", START, flops=_flops
+)
 METHODS = (
     _LOW_RANK._replace(
         dense_form=_LOW_RANK._replace(iterates=dense_newton, family=DENSE_NEWTON),
-        general_form=_LOW_RANK._replace(iterates=sylvester_newton, family=SYLVESTER, options={}),
+        general_form=_LOW_RANK._replace(
+            iterates=sylvester_newton, family=SYLVESTER, options={}, flops=sylvester_newton_flops
+        ),
     ),
 )

@@ -6,15 +6,21 @@ product with T, so Z is never formed. M and N are stored transposed, as rows.
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from ..base.arrays import Array
 from ..base.parameters import Parameter
-from ..contract.iterate import Iterate
+from ..contract.iterate import Iterate, Matrix
+from ..transport import cauchy
 from ..transport.factored import Factored, cauchy_matrix
 from ..transport.task import TransportTask
-from .method import Family, Storage, built_in
+from .method import Family, Flops, Method, Storage, built_in
+from .rates import spectral_radius
+
+# Far beyond any size at which T could be stored, a rate would take minutes where the solve takes a second.
+_RATES_UP_TO = 1 << 17
 
 
 class Side:
@@ -72,6 +78,14 @@ def dense_sides(task: TransportTask) -> tuple[Side, Side]:
     return sides(task, lambda rows: rows.dot(t_transposed), lambda rows: rows.dot(t))
 
 
+def low_rank_sides(task: TransportTask) -> tuple[Side, Side, Array, Array]:
+    """Return the two equations with T as UᵀV, which holds to rounding level, and then U and V."""
+    problem = task.problem
+    poles = cauchy.choose_poles(problem.delta, problem.gamma)
+    u, v = cauchy.basis(problem.delta, poles), cauchy.basis(problem.gamma, poles)
+    return (*sides(task, lambda rows: rows @ v.T @ u, lambda rows: rows @ u.T @ v), u, v)
+
+
 def first(left: Side, right: Side, start: str) -> tuple[Array, Array]:
     """M₀ and N₀: zeros, or else E₂ and E₁, which are ones where there is no shift."""
     return (left.constant, right.constant) if start == "ones" else (0 * left.constant, 0 * right.constant)
@@ -95,6 +109,40 @@ def _iterate(
         step = task.relative_step(m, n, old_m, old_n)
 
 
+def _rate(task: TransportTask, x: Matrix, start: str, solves: bool, use_new: bool) -> float | None:
+    """Return the rate of ``_iterate``, from its step linearized at X.
+
+    Substitution gives dM = dM S + M dS, and solving gives dM = M dS (I − S)⁻¹.
+    """
+    if task.problem.n > _RATES_UP_TO:
+        return None
+    factors, (left, right) = task.factors, low_rank_sides(task)[:2]
+    m, n = x.apply(factors.q1) + factors.e2, x.apply(factors.q2, transpose=True) + factors.e1
+    s_m, s_n = left.sums(n)[0], right.sums(m)[0]
+
+    def update(side: Side, factor: Array, s: Array, own_change: Array, other_change: Array) -> Array:
+        driven = times(factor, side.sums(other_change)[0])
+        return times(driven, resolvent(s)) if solves else times(own_change, s) + driven
+
+    def step(changes: Array) -> Array:
+        dm, dn = changes
+        new_dm = update(left, m, s_m, dm, dn)
+        return np.array([new_dm, update(right, n, s_n, dn, new_dm if use_new else dm)])
+
+    return spectral_radius(step, (2, *m.shape))
+
+
+def rank_of(task: TransportTask) -> int:
+    """Return the number of columns of M and N."""
+    return 2 if task.xi else 1
+
+
+def vector_flops(task: TransportTask, **options: object) -> Flops:
+    """Count the forming of T, and in each step a product with T and one with Tᵀ for each entry of S."""
+    entries = task.problem.n**2
+    return Flops(2 * entries, 4 * rank_of(task) ** 2 * entries)
+
+
 def si(task: TransportTask, start: str = "zeros") -> Iterator[Iterate]:
     return _iterate(task, start, Side.substitute, use_new=False)
 
@@ -116,9 +164,17 @@ VECTOR = Family(
 )
 START = Parameter("choice", name="start", choices=("zeros", "ones"))
 
+
+def _declared(
+    iterates: Callable[..., Iterator[Iterate]], title: str, source: str, solves: bool, use_new: bool
+) -> Method:
+    rate = partial(_rate, solves=solves, use_new=use_new)
+    return built_in(iterates, VECTOR, title, source, START, rate=rate, flops=vector_flops)
+
+
 METHODS = (
-    built_in(si, VECTOR, "simple iteration", "Lu (2005a)", START),
-    built_in(msi, VECTOR, "modified simple iteration", "Bao, Lin and Wei (2006)", START),
-    built_in(nbj, VECTOR, "nonlinear block Jacobi", "Bai, Gao and Lu (2008)", START),
-    built_in(nbgs, VECTOR, "nonlinear block Gauss-Seidel", "Bai, Gao and Lu (2008)", START),
+    _declared(si, "simple iteration", "Lu (2005a)", solves=False, use_new=False),
+    _declared(msi, "modified simple iteration", "Bao, Lin and Wei (2006)", solves=False, use_new=True),
+    _declared(nbj, "nonlinear block Jacobi", "Bai, Gao and Lu (2008)", solves=True, use_new=False),
+    _declared(nbgs, "nonlinear block Gauss-Seidel", "Bai, Gao and Lu (2008)", solves=True, use_new=True),
 )

@@ -1,23 +1,24 @@
 """From an equation and complete settings to a solution."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import cast
 
-from ..base.arrays import ratio
 from ..base.messages import Message
 from ..contract.equation import HistoryMeasures
 from ..contract.iterate import Dual, Iterate
 from ..contract.task import Problem
 from ..proof.enclosure import proof_of
 from .diagnosis import Diagnosis, diagnose
-from .driver import Observer, Run, Status, drive
+from .driver import Run, Status
 from .kernel_check import compression_caveats
 from .measures import Measures
 from .requirements import require_applicable, require_memory
-from .settings import AnyEquation, AnyProblem, Settings, complete, equation_of, stopping_rule
+from .settings import AnyEquation, AnyProblem, Settings, complete, equation_of
 from .solution import ConvergenceError, Details, HistoryLine, Solution, warning_of
+from .theory import TheoryOfARun, flops_up_to
+from .timing import median, run_once, timings, warm_up
 
 OnStep = Callable[[int], None]
 
@@ -32,9 +33,10 @@ def solve_with(
         settings = settings.with_proof(proof_of(equation))
     measures, lines = Measures(equation, settings), list[HistoryLine]()
     observe = partial(_observe, measures, lines if history else None, on_step) if history or on_step else None
-    run = _run(measures, observe, history)
+    warm_up(settings)
+    run = run_once(measures, observe, history)
     diagnosis = diagnose(run, measures, compression_caveats(equation, settings, run.iterations))
-    seconds, cpu_seconds, times = _timings(run, measures)
+    seconds, cpu_seconds, times = timings(run, measures)
     for line, time in zip(lines, times, strict=True):
         line.at(time)
 
@@ -52,7 +54,7 @@ def solve_with(
         status=diagnosis.status,
         message=str(details.message),
         iterations=k,
-        seconds=_median(seconds),
+        seconds=median(seconds),
         history=lines,
         _details=details,
         kernel=settings.kernel,
@@ -64,12 +66,11 @@ def solve_with(
         observed_order=order,
         seconds_min=min(seconds),
         seconds_max=max(seconds),
-        cpu_seconds=_median(cpu_seconds),
+        cpu_seconds=median(cpu_seconds),
     )
     if lines:  # the line of the iterate that is returned has the solution's own numbers
-        lines[k] = _line(
-            k, iterate, HistoryMeasures(solution.residual, solution.error, lines[k].entry_error)
-        ).at(lines[k].seconds)
+        measured = HistoryMeasures(solution.residual, solution.error, lines[k].entry_error)
+        lines[k] = _line(k, iterate, measured, measures).at(lines[k].seconds)
     return solution
 
 
@@ -87,6 +88,7 @@ def _details(diagnosis: Diagnosis, measures: Measures, message: str) -> Details:
         caveats=diagnosis.warnings,
         dual=partial(equation.dual, iterate.matrix, _solve_dual),
         vectors=partial(measures.vectors, iterate),
+        theory=TheoryOfARun(measures, iterate, diagnosis.iterations, diagnosis.status is Status.CONVERGED),
         settings=measures.settings,
     )
 
@@ -99,7 +101,7 @@ def _observe(
     Returns the error that a run may stop on, if that was measured.
     """
     if history is not None:
-        history.append(_line(k, iterate, measures.for_history(iterate)))
+        history.append(_line(k, iterate, measures.for_history(iterate), measures))
     if on_step:
         on_step(k)
     if not history:
@@ -107,27 +109,11 @@ def _observe(
     return history[-1].entry_error if measures.settings.chosen["stop"] == "entry-error" else history[-1].error
 
 
-def _line(k: int, iterate: Iterate, measured: HistoryMeasures) -> HistoryLine:
+def _line(k: int, iterate: Iterate, measured: HistoryMeasures, measures: Measures) -> HistoryLine:
     line = HistoryLine(k, iterate.step, measured.residual, measured.error)
-    line.entry_error = measured.entry_error
+    line.entry_error, line.flops = measured.entry_error, flops_up_to(k, iterate, measures)
     line.counters = Counter(iterate.counters)
     return line
-
-
-def _run(measures: Measures, observe: Observer | None, keep_times: bool) -> Run:
-    """Run the method once, under the stopping rule."""
-    method = measures.settings.method
-    start = partial(measures.task.run, partial(method.iterates, **measures.settings.options))
-    with method.running() as timed_imports:
-        run = drive(
-            start,
-            stopping_rule(measures.settings, measures.of_equation.has_error),
-            measures,
-            observe,
-            keep_times,
-        )
-    run.timed_imports = timed_imports
-    return run
 
 
 def _remarks(settings: Settings, run: Run) -> str:
@@ -139,33 +125,6 @@ def _remarks(settings: Settings, run: Run) -> str:
         module = run.timed_imports[0]
         remarks.append(f"seconds includes the import of {module} in another thread, which repeats removes")
     return "; ".join(filter(None, remarks))
-
-
-def _timings(first: Run, measures: Measures) -> tuple[list[float], list[float], list[float]]:
-    """The wall time and the CPU time of each timed run, and the median time up to each iterate.
-
-    With ``repeats``, the first run was the warm-up. Those that are timed are alike, whatever it recorded.
-    """
-    seconds, cpu_seconds, times = [], [], []
-    repeats = measures.settings.chosen["repeats"]
-    for _ in range(repeats or 1):
-        run = (
-            _run(Measures(measures.equation, measures.settings), None, first.keep_times) if repeats else first
-        )
-        seconds.append(run.seconds)
-        cpu_seconds.append(run.watch.cpu_seconds)
-        times.append(run.times)
-        del run  # and its iterates, before the next one makes more
-    if all(len(each) == len(first.times) for each in times):
-        return seconds, cpu_seconds, [_median(of_a_step) for of_a_step in zip(*times, strict=True)]
-    # The runs of a randomized method differ in length, so the recorded one's times are scaled.
-    factor = ratio(_median(seconds), first.seconds)
-    return seconds, cpu_seconds, [factor * time for time in first.times]
-
-
-def _median(values: Sequence[float]) -> float:
-    ordered = sorted(values)
-    return (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
 
 
 def solve_by_default(problem: AnyProblem) -> Solution:

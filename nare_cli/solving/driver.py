@@ -95,6 +95,7 @@ class Run:
         self.watch, self.progress = Stopwatch(), Progress(rule, measures)
         self.times: list[float] = []  # the seconds up to each iterate, with ``keep_times``
         self.timed_imports: list[str] = []  # the modules whose import could not be kept off the clock
+        self.elapsed = 0.0  # the seconds of the whole run, with what its clock leaves out
         self.iterate: Iterate | None = None  # the last finite one
         self.iterations = 0  # its number
         self.zero_start: bool | None = None  # whether the first iterate was zero

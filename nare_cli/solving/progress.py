@@ -1,11 +1,11 @@
 """A run's progress: its observed rate and order, whether rounding has ended it, and its best iterates."""
 
 import math
-from collections.abc import Sequence
 
 from ..base.expressions import EPS
 from ..contract.iterate import Iterate
 from .measures import Measures
+from .observation import LEAST_STEP, observed
 from .settings import StoppingRule
 
 # Rounding can hold the step as high as √ε, as it does in the critical case.
@@ -21,18 +21,6 @@ _SPLIT_ROOT = 1e-9
 _PATIENCE = 50
 # This many iterates are kept for each way of judging them. Each may be an n×n array.
 _KEPT = 2
-# A step below this is mostly rounding.
-LEAST_STEP = 1e-13
-# Where steps wander at a higher level, one counts only if it stands this far above them.
-_CLEAR_OF_NOISE = 30
-# Each step is off by about ε. Where steps fall by less than this, that moves the order by over a fiftieth.
-_LEAST_FALL = 4e-14
-# Slow iterations round more, and their steps are plentiful. So they are taken this much further apart.
-_FURTHER = 4
-# No iteration that converges has an order below 1. Down to this, the steps may only not have settled yet.
-_LEAST_ORDER = 0.5
-# Above this order, a stall that is followed by a jump is the likelier cause.
-_USUAL_ORDER = 4
 
 
 class Progress:
@@ -142,34 +130,3 @@ class Progress:
             self._since_least += 1
         stuck = self._since_least >= _PATIENCE and self._least_step <= _NOISY_STEP
         return stuck or self._negligible >= _PATIENCE // 4
-
-
-def observed(steps: Sequence[float], noise_from: int | None) -> tuple[float | None, float | None]:
-    """Return the rate c/b and the order ln(c/b)/ln(b/a), for the last three steps above rounding.
-
-    Where those hardly differ, steps further apart are taken, and the rate is still that of one step.
-    ``noise_from`` is the index of the first step that is known to be rounding's work.
-    """
-    floor = LEAST_STEP
-    if noise_from is not None and noise_from < len(steps):
-        floor, steps = _CLEAR_OF_NOISE * steps[noise_from], steps[:noise_from]
-    clear = [step for step in steps if step > floor]
-    if len(clear) < 3:
-        return None, None
-    stride = 1
-    while 2 * stride < len(clear):
-        a, b, c = clear[-1 - 2 * stride :: stride]
-        if min(b, c) * abs(math.log(b / a)) > _LEAST_FALL * (1 if stride == 1 else _FURTHER):
-            return (c / b) ** (1 / stride), _order(a, b, c)
-        stride *= 2
-    return clear[-1] / clear[-2], None
-
-
-def _order(a: float, b: float, c: float) -> float | None:
-    """Return the order that three steps show, or None if they show none, as a restarted method's may."""
-    if not a > b > c:
-        return None
-    order = math.log(c / b) / math.log(b / a)
-    # At a true order p, c is about b to the power p.
-    is_a_jump = order > _USUAL_ORDER and c > b ** (order / 2)
-    return None if order < _LEAST_ORDER or is_a_jump else order

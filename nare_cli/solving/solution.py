@@ -18,6 +18,7 @@ from ..contract.equation import Kinds
 from ..contract.iterate import Dual, Matrix, Vectors
 from .driver import Status
 from .settings import AnyProblem, Settings
+from .theory import Theory
 
 
 class _HistoryFields(NamedTuple):
@@ -41,12 +42,15 @@ class HistoryLine(_HistoryFields):
         stops on it.
     seconds : float
         The time that the method had taken so far.
+    flops : float or None
+        Its operations so far.
     counters : mapping
         The method's own counters, as they stood at that iterate.
     """
 
     entry_error: float | None = None
     seconds = 0.0
+    flops: float | None = None
     counters: Mapping[str, float] = {}
 
     def at(self, seconds: float) -> "HistoryLine":
@@ -68,6 +72,7 @@ class Details(NamedTuple):
     caveats: Callable[[], list[Caveat]]
     dual: Callable[[], Dual]
     vectors: Callable[[], Vectors]
+    theory: Theory
     settings: Settings | None = None  # those that ran, which a saved solution does not have
 
 
@@ -101,7 +106,7 @@ class Solution:
     step : float or None
         The relative step that led to that iterate.
     observed_rate, observed_order : float or None
-        c/b and ln(c/b)/ln(b/a), where a, b and c are the last three relative steps above rounding level.
+        The rate and the order that the last steps above rounding level agree on, if they do.
     seconds, seconds_min, seconds_max, cpu_seconds : float
         The time of the run. With ``repeats``, the median and the range of the wall time, and the median CPU
         time of all threads.
@@ -195,6 +200,24 @@ class Solution:
     def error_kind(self) -> str | None:
         """Either "proved", "exact", "sampled" or "estimate". It is None when ``error`` is."""
         return self._details.kinds().error
+
+    @cached_property
+    def predicted_rate(self) -> float | None:
+        """The method's asymptotic rate, from its step linearized at X.
+
+        Doubling's error follows its power 2^k.
+        """
+        return self._details.theory.predicted_rate()
+
+    @cached_property
+    def condition(self) -> float | None:
+        """The factor by which a relative change in the coefficients can grow in an entry of X."""
+        return self._details.theory.condition()
+
+    @cached_property
+    def flops(self) -> float | None:
+        """The leading terms of the textbook form's operations. For your own method, its counter "flops"."""
+        return self._details.theory.flops()
 
     @cached_property
     def X(self) -> Array:

@@ -31,6 +31,7 @@ def solve(
     singular: str | bool | None = None,
     unchecked: bool = False,
     reference: str | None = None,
+    theory: bool = False,
     history: bool = False,
     on_step: Callable[[int], None] | None = None,
     raise_on_failure: bool = True,
@@ -86,6 +87,9 @@ def solve(
     reference : {"auto", "proved"}, default "auto"
         What errors are measured against. "proved" is the `enclosure` of X. Where there is none, the errors
         stay as they are under "auto", and ``message`` says why.
+    theory : bool, default False
+        It changes nothing here, since a solution works out ``predicted_rate``, ``condition`` and ``flops``
+        when each is first read.
     history : bool, default False
         Record the step, residual, error and time of every iterate.
     on_step : callable, optional

@@ -28,11 +28,13 @@ from ..contract.task import Problem, Task
 from ..files.digest import digest
 from . import shifts
 from .compressed import CompressedTask
+from .condition import condition_number
 from .factored import Factored
 from .measures import EXACT_UP_TO, TransportMeasures
 from .problem import TransportProblem
 from .quadrature import NamedQuadrature, Quadrature, is_named, unscaled_weights
 from .reduction import size_without_pole
+from .routes import quickest_solution
 from .task import TransportTask
 
 # A saved solution holds X itself up to this size.
@@ -124,6 +126,12 @@ class TransportEquation(Compressible):
 
     def zero(self) -> Matrix:
         return Factored.of(self.problem, *np.zeros((2, self.problem.n)))
+
+    def accurate_solution(self) -> Matrix:
+        return quickest_solution(self.problem)
+
+    def condition(self) -> float:
+        return condition_number(self.problem)
 
     def exact_order(self, most_states: int) -> int:
         require_order(2 * self.problem.n, most_states)

@@ -11,13 +11,16 @@ from ..base.clock import untimed
 from ..base.eigenvalues import Complex, Eigenvalues
 from ..base.errors import MethodError
 from ..base.expressions import EPS
-from ..contract.iterate import Iterate
+from ..contract.iterate import Iterate, Matrix
 from ..contract.task import Facts, Problem, Resolvent, Shifted, Task, Triplet, Yielded
 from .factored import Factored
 from .problem import TransportProblem
 from .secular import Roots, secular_roots
 from .shifts import Factors, central_eigenvalues, find_central_eigenvalues, is_admissible, shifted_factors
 from .theorems import checks
+
+# All roots take O(n²). Above this size, the largest is so near its pole that the pole can stand for it.
+_ALL_ROOTS_UP_TO = 4096
 
 
 class TransportTask(Task[TransportProblem]):
@@ -110,6 +113,16 @@ class TransportTask(Task[TransportProblem]):
         diagonal = np.concatenate([self.problem.gamma, self.problem.delta])
         k = diagonal + cayley
         return Resolvent(np.diag(diagonal / k), right, left / k, right / k)
+
+    def spectra(self, x: Matrix) -> tuple[Complex, Complex]:
+        problem = self.problem
+        count = None if problem.n <= _ALL_ROOTS_UP_TO else 2
+        roots = secular_roots(problem.omega, problem.weights, *problem.parameters, count)
+        lambdas, nus = _moved(roots[0], problem.c, self.eta), _moved(roots[1], problem.c, -self.xi)
+        if count is None:
+            return lambdas, nus
+        last = slice(-1, None)
+        return np.append(lambdas, problem.gamma_at(last)), np.append(nus, problem.delta_at(last))
 
     def facts(self, of: Callable[[str, Task[Problem]], Eigenvalues]) -> Facts:
         """Return the spectra from the secular equation, and check the paper's theorems if it is critical."""

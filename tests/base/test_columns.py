@@ -15,7 +15,7 @@ from tests.general.models import FOUR
 from tests.own_methods import COUNTING
 
 RUNS = [
-    "--n 8 --method sda --shift double --repeats 1 --label mine",
+    "--n 8 --method sda --shift double --repeats 1 --label mine --c 0.5 --theory",
     "--n 8 --method sda",  # a warning
     "--n 8 --method anderson --max-iter 1",  # options and a message
     "--matrices queue.npz --reference proved",

@@ -127,6 +127,7 @@ def test_bundled_configs_are_valid(name):
     assert len(plan.plan(config.load(config.locate(name)), check_memory=False)) >= {
         "du-yan": 3,
         "orders": 8,
+        "rates": 9,
     }.get(name, 24)
 
 

@@ -45,7 +45,7 @@ def with_index(table):
 
 def with_notes(table):
     return [
-        ["Mine", *table[0], "flops"],
+        ["Mine", *table[0], "work"],
         *([f"note {k}\nmore", *row, f"-{k}"] for k, row in enumerate(table[1:])),
     ]
 
@@ -119,11 +119,11 @@ def test_the_users_columns_stay_with_their_rows(nare, original):
     pytest.importorskip("matplotlib")
     save(RESULTS, change=lambda table: (rows := with_notes(table))[:1] + rows[:0:-1])
     assert "16 of 24" in nare.inside("run", "sweep.yaml", "--resume", "--set", "n=[4, 8, 12]").stderr
-    assert [row["flops"] for row in nare.rows()] == [""] * 8 + [f"-{k}" for k in range(16)]
+    assert [row["work"] for row in nare.rows()] == [""] * 8 + [f"-{k}" for k in range(16)]
     nare.inside("solve", "--n", 16, "--csv", RESULTS)
-    assert len(report(nare, RESULTS, "--where", "flops=-3")[0]) == 1
+    assert len(report(nare, RESULTS, "--where", "work=-3")[0]) == 1
     assert len(report(nare)[0]) == 25
-    nare.inside("plot", RESULTS, "--x", "flops", "--y", "residual")
+    nare.inside("plot", RESULTS, "--x", "work", "--y", "residual")
 
 
 def test_a_column_of_the_users_keeps_its_cells_when_nare_takes_its_name(nare):

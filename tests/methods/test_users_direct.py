@@ -67,7 +67,7 @@ def test_it_competes_in_time_but_not_in_iterations():
     methods = ["newton", "explicit", once, schur]
     rows = nare_cli.run({"n": 16, "c": 0.9, "method": methods, "stop": "error", "tol": 1e-10})
     for k, row in enumerate(rows):
-        row["seconds"] = 1.0 / (k + 1)
+        row["seconds"] = 2.0 / 2**k
     for form, bold in (("markdown", "**{}**"), ("latex", r"\textbf{{{}}}"), ("table", "*{}")):
         text = nare_cli.table(rows, rows="method", cells="iterations,seconds", format=form)
         assert bold.format(0) not in text.replace("*0.25", "")

@@ -33,8 +33,10 @@ def test_a_file_with_the_users_own_problem_id_keeps_it(nare):
     nare.inside("solve", "--n", 12, "--csv", "appended.csv")
     old, new = nare.json("report", "appended.csv")
     assert (old["problem_id_own"], old["problem_id"], new["problem_id_own"]) == ("mine-7", None, None)
-    assert [row["n"] for row in nare.json("report", "appended.csv", "--where", "problem_id=mine-7")] == [8]
-    assert "mine-7" in nare_cli.table("appended.csv", rows="problem_id", cells="n")
+    assert [row["n"] for row in nare.json("report", "appended.csv", "--where", "problem_id_own=mine-7")] == [
+        8
+    ]
+    assert "mine-7" in nare_cli.table("appended.csv", rows="problem_id_own", cells="n")
 
 
 def test_saved_solutions_load():

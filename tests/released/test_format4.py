@@ -45,4 +45,4 @@ def test_a_history_is_drawn_and_a_file_is_extended(nare):
     header, line = Path("appended.csv").read_text().splitlines()
     Path("appended.csv").write_text(f"{header},reference\n{line},Lu 2005\n")
     nare.inside("solve", "--n", 12, "--csv", "appended.csv")
-    assert "Lu 2005" in nare_cli.table("appended.csv", rows="n", cells="reference")
+    assert "Lu 2005" in nare_cli.table("appended.csv", rows="n", cells="reference_own")

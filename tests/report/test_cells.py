@@ -45,7 +45,7 @@ def test_six_methods_fit_one_latex_table_and_five_a_screen(tmp_path):
     assert latex.count(r"\begin{tabular}") == 1
     assert r"\label{tab:mine}" in latex
     assert r"\caption{Mine. Every method stops at a relative step below $n\varepsilon$. The " in latex
-    assert "anderson are guarded against the solution that is not minimal. Bold marks" in latex
+    assert "anderson are guarded against the solution that is not minimal. " in latex
     assert r"$256$ & $(10^{-5}, 1-10^{-5})$ & iterations & \textbf{256} & 1256 & 2256 &" in latex
     assert r" & residual & 1.0e-16 & 2.0e-16 &" in latex
     assert latex.count("varepsilon") == 1
@@ -144,7 +144,7 @@ def test_an_option_with_the_name_of_a_column():
         ["1.5", "6"],
     ]
     assert cells(rows, rows="n", cells="iterations", where="alpha=1.5")[1] == ["32", "6"]
-    assert len(cells(rows, rows="options.alpha", where="alpha=0")) == 3
+    assert len(cells(rows, rows="options.alpha", where="row.alpha=0")) == 3
 
 
 def test_labels_of_cases_go_down_and_those_of_variants_across():

@@ -13,7 +13,10 @@ from tests.own_methods import COUNTING
 from tests.report.rows import grid_of, row
 from tests.report.studies import SIX, study
 
-TWO = [row(method="a", seconds=0.002, counters="inner=30"), row(method="b", seconds=0.005, iterations=4)]
+TWO = [
+    row(method="a", seconds=0.002, repeats=3, counters="inner=30"),
+    row(method="b", seconds=0.005, repeats=3, iterations=4),
+]
 
 
 def cells(results, **layout):
@@ -198,13 +201,13 @@ def test_a_published_line_without_figures_takes_no_result(nare):
     assert "0 of 1 cells match" in shown
 
 
-def test_an_option_with_the_name_of_a_column_is_pointed_out_and_can_be_used(nare):
+def test_an_option_with_the_name_of_a_column_is_refused_bare_and_can_be_used(nare):
     nare.config("from tests.own_methods import jacobi", "mine.py")
     study = "problem: two-by-two\nvariants: [{method: mine.py:jacobi, options: {m: 3}}, {method: newton}]\n"
     config = nare.config(study + "table: {rows: method, cells: [iterations, m*iterations]}")
-    result = nare.inside("run", config, "--format", "markdown")
-    assert grid_of(result.stdout)[1][-2:] == ["26", "52"]
-    assert "For your own, write options.m." in result.stderr
+    assert "Write row.m or options.m" in nare.refused("run", config)
+    config = nare.config(study + "table: {rows: method, cells: [iterations, row.m*iterations]}")
+    assert grid_of(nare.inside("run", config, "--format", "markdown").stdout)[1][-2:] == ["26", "52"]
 
     cells = "iterations,options.m*iterations,options.m:.1f,options.typo"
     result = nare.inside("report", "results/sweep.csv", "--cells", cells, "--format", "markdown")

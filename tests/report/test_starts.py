@@ -8,30 +8,32 @@ from tests.report.rows import grid_of, row
 
 LATE = "from tests.own_methods import jacobi\n\ndef late(problem):\n    return jacobi(problem, skip=1)\n"
 STUDY = "problem: two-by-two\nmethod: [fp, mine.py:late]\nstop: error\ntol: [1e-10, 1e-8]\n"
-DECIDES = "is not zero and counts as step 0, and one step decides the winner"
+DECIDES = "is not zero and counts as step 0, so it does not win by one step"
 
 
-def test_the_counts_stay_and_one_note_and_the_caption_say_why(nare):
+def test_the_counts_stay_neither_wins_and_the_caption_says_why(nare):
     nare.config(LATE, "mine.py")
     config = nare.config(STUDY + "table: {rows: tolerance, columns: method, cells: iterations}")
     result = nare.inside("run", config, "--format", "markdown")
-    assert grid_of(result.stdout)[1][1:] == ["53", "**52**"]
-    assert result.stderr.count("the first iterate of mine.py:late is not zero, and counts as step 0") == 1
+    assert grid_of(result.stdout)[1][1:] == ["53", "52"]
+    assert "first iterate" not in result.stderr
     assert f"The first iterate of late {DECIDES}" in result.stdout
     assert [each["zero_start"] for each in nare.rows()] == ["true", "true", "false", "false"]
     caption = nare.inside("report", "results/sweep.csv", "--format", "latex", "--marks", "none").stdout
     assert DECIDES in caption.partition("\\caption")[2]
-    assert "not zero" in nare.inside("solve", "--problem", "two-by-two", "--method", "mine.py:late").stderr
+    assert (
+        "not zero" not in nare.inside("solve", "--problem", "two-by-two", "--method", "mine.py:late").stderr
+    )
 
 
-def test_python_is_told_too_and_a_profile_says_it():
+def test_a_profile_makes_it_a_tie_and_says_so():
     config = {
         "problem": "two-by-two",
         "variants": [{"method": "fp"}, {"method": jacobi, "options": {"skip": 1}}],
     }
-    with pytest.warns(UserWarning, match="first iterate of jacobi is not zero"):
-        rows = nare_cli.run(config)
-    [legend] = nare_cli.plot(rows, kind="profile", y="iterations").legends
+    figure = nare_cli.plot(nare_cli.run(config), kind="profile", y="iterations")
+    assert [line.get_ydata()[0] for line in figure.axes[0].lines] == [1, 1]
+    [legend] = figure.legends
     assert DECIDES in " ".join(legend.get_title().get_text().split())
 
 

@@ -116,10 +116,10 @@ def test_an_option_with_the_name_of_a_shift():
         {"method": "si", "shift": ["none", "single"]},
     ]
     rows = nare_cli.run({"n": 16, "c": 0.99, "variants": variants})
-    with pytest.warns(UserWarning, match="options.eta"):
-        assert "best of 2 values of option eta" in prose(
-            rows, rows="method", best_over="eta", cells="eta,iterations"
-        )
+    with pytest.raises(nare_cli.InputError, match=r"row\.eta or options\.eta"):
+        prose(rows, best_over="eta")
+    with pytest.warns(UserWarning, match="end of its range"):
+        assert "best of 2 values of option eta" in prose(rows, rows="method", best_over="options.eta")
 
 
 def test_a_condition_names_who_lacks_its_option(study):

@@ -227,7 +227,7 @@ def test_winners_and_profiles_equal_a_plain_calculation(problems, chosen, labels
 def test_a_large_cubic_method_that_is_not_dense_does_not_compete_in_time():
     kernels = {"sda": "compressed", "mine": "dense", "nbgs": "dense"}
     rows = [
-        row(n=n, method=method, kernel=kernel, seconds=k)
+        row(n=n, method=method, kernel=kernel, seconds=2 ** (k - 1))
         for n in (2048, 4096)
         for k, (method, kernel) in enumerate(kernels.items(), 1)
     ]

@@ -1,12 +1,11 @@
 """The observed rate and order."""
 
-import math
-
 import numpy as np
 import pytest
 
+import nare_cli
 from nare_cli import TransportProblem, solve
-from nare_cli.solving.progress import observed
+from nare_cli.solving.observation import observed
 from tests.compare import close
 from tests.own_methods import in_place
 
@@ -31,11 +30,21 @@ def test_the_shift_turns_order_one_into_two(method, problem, shift, order):
     assert order == 2 or solution.observed_rate == close(0.5, abs=0.005)
 
 
-@pytest.mark.parametrize("method", ["anderson", "si"])
-def test_they_come_from_the_last_three_steps(method):
-    solution = solve(TransportProblem(16, 0.1, 0.9), method, history=True)
-    a, b, c = [line.step for line in solution.history[1:] if line.step > 1e-13][-3:]
-    assert (solution.observed_rate, solution.observed_order) == (c / b, math.log(c / b) / math.log(b / a))
+def test_alternating_steps_do_not_mislead():
+    solution = solve(TransportProblem(64, 0.9, 0.99), "nbj")
+    assert solution.observed_rate == close(0.0651, rel=0.005)
+    assert solution.observed_order == close(1, abs=0.02)
+
+
+def test_nor_do_a_stall_or_an_acceleration():
+    for name in ("circulant", "circulant-singular", "on-off"):
+        assert solve(nare_cli.problem(name)).observed_order in (None, close(2, abs=0.1))
+    assert solve(TransportProblem(64, 0.1, 0.99), "anderson").observed_order in (None, close(1, abs=0.05))
+
+
+def test_the_rate_between_two_restarts_is_not_the_methods():
+    steps = np.cumprod([0.5, 0.5, 0.5, 0.5, 0.5, 1e-2] * 3 + [0.5] * 5)
+    assert observed(list(steps), None) == (None, None)
 
 
 def test_fewer_than_three_steps_give_none():
@@ -77,6 +86,7 @@ def test_the_command_and_a_bundled_config_show_them(nare):
         ([1e-6, 1e-4, 1e-2], None),
         ([0.9, 0.9**8, 0.9**64], 8),
         ([1e-2, 1e-4, 1e-8], 2),
+        ([1.0, 1.0, 0.9, 0.5, 1e-3], None),
     ],
 )
 def test_only_steps_that_show_an_order_are_given_one(steps, order):

@@ -16,7 +16,6 @@ from ..case import Case
 from ..history import History
 from ..planning.config import Config, load, locate
 from ..planning.plan import own_functions, plan
-from ..row import notes_on_starts
 from ..storing.history_text import stream
 from ..storing.store import Store, open_store
 from .executors import Executor
@@ -101,7 +100,7 @@ def run(
         with open_store(Path(out, f"{loaded.name}.csv"), loaded.history, inputs) as store:
             notes += store.recover(cases) if resume else store.notes_on_starting_anew()
             rows = _stored(loaded, cases, executor, store)
-    for note in (*notes, *notes_on_sharing(own_functions(cases)), *notes_on_starts(rows)):
+    for note in (*notes, *notes_on_sharing(own_functions(cases))):
         warnings.warn(note, stacklevel=2)
     for row in rows:
         if row["warning"]:

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import math
 import re
 from collections.abc import Iterable, Mapping
 
@@ -67,5 +68,13 @@ def _needs_quotes(name: str, cell: str) -> bool:
 
 
 def to_json(rows: Iterable[Mapping[str, object]]) -> str:
-    """Return the rows as a JSON array, with one object a line."""
-    return "".join(json.dumps(row, allow_nan=False) + "\n" for row in rows)
+    """Return the rows as JSON, with one object a line."""
+    return "".join(_json_object(row) + "\n" for row in rows)
+
+
+def _json_object(row: Mapping[str, object]) -> str:
+    """Return a row as JSON, which has no word for infinity. Its readers take 1e999 for that."""
+    if math.inf not in row.values():
+        return json.dumps(row, allow_nan=False)
+    texts = ("1e999" if x == math.inf else json.dumps(x, allow_nan=False) for x in row.values())
+    return "{" + ", ".join(f"{json.dumps(name)}: {text}" for name, text in zip(row, texts, strict=True)) + "}"

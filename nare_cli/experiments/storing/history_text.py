@@ -31,7 +31,7 @@ _Line = Mapping[str, Value]
 _LONGEST_HEADER = 1 << 12
 # A line begins with these cells. The others that change along a run stand among the settings, in this order.
 _LEADING = ("iteration", "step", "residual", "error")
-_INNER = ("seconds", "counters", "entry_error")
+_INNER = ("seconds", "counters", "entry_error", "flops")
 # No cell can hold a control character, so this one can stand for those.
 _PLACE = "\x01"
 
@@ -68,16 +68,17 @@ class _Pattern:
 def text_of_history(history: History) -> str:
     """Return a history as lines of CSV, without a header."""
     pattern = _Pattern(history.settings, list(HISTORY_COLUMNS))
-    (start, after_time, after_counters, end), quote = pattern.pieces, pattern.quote
+    (start, after_time, after_counters, after_error, end), quote = pattern.pieces, pattern.quote
     comma = f"{quote},{quote}"
     counts = history.along["iteration"].astype(int).tolist()
     columns = [
-        _texts(history.along[name]) for name in ("step", "residual", "error", "seconds", "entry_error")
+        _texts(history.along[name])
+        for name in ("step", "residual", "error", "seconds", "entry_error", "flops")
     ]
     return "".join(
         f"{quote}{k}{comma}{step}{comma}{residual}{comma}{error}{quote},"
-        f"{start}{seconds}{after_time}{counters or ''}{after_counters}{entry_error}{end}"
-        for k, step, residual, error, seconds, entry_error, counters in zip(
+        f"{start}{seconds}{after_time}{counters or ''}{after_counters}{entry_error}{after_error}{flops}{end}"
+        for k, step, residual, error, seconds, entry_error, flops, counters in zip(
             counts, *columns, history.counter_texts(), strict=True
         )
     )

@@ -216,6 +216,8 @@ def _value(column: Column, cell: str) -> Value:
         if cell.lower() not in _TRUTH:
             raise InputError(f"its {column.name}, {quoted(cell)}, is neither true nor false")
         return _TRUTH[cell.lower()]
+    if column.may_be_infinite and cell.lower() in ("inf", "infinity"):
+        return math.inf
     number = float(plain_number(cell) or "nan")
     if column.type is float and math.isfinite(number):
         return number

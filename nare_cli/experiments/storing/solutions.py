@@ -7,7 +7,7 @@ from dataclasses import fields
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 from ...base.arrays import Array
 from ...base.columns import COLUMNS, FORMAT_VERSION, Row, cells
@@ -131,7 +131,21 @@ def _details(
         caveats=_known([warning]),
         dual=dual,
         vectors=vectors,
+        theory=_SavedTheory(row),
     )
+
+
+class _SavedTheory(NamedTuple):
+    row: Row
+
+    def predicted_rate(self) -> float | None:
+        return self.row["predicted_rate"]
+
+    def condition(self) -> float | None:
+        return self.row["condition"]
+
+    def flops(self) -> float | None:
+        return self.row["flops"]
 
 
 def _known(value: _T) -> Callable[[], _T]:

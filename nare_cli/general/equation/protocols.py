@@ -10,9 +10,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ...base.arrays import Array
+from ...base import memory
+from ...base.arrays import SMALLEST, Array
 from ...base.columns import Row
 from ...base.errors import InputError, NotApplicableError
+from ...base.limits import LARGEST_CONDITION
 from ...base.parameters import Value, Variables
 from ...base.residuals import RESIDUALS
 from ...contract.equation import (
@@ -28,8 +30,10 @@ from ...contract.exact import ExactM, Number
 from ...contract.iterate import Dense, Dual, Matrix, Vectors
 from ...contract.task import Problem, Task
 from ..algebra.chain import Chain
+from ..algebra.condition import condition_number
 from .measures import GeneralMeasures
 from .problem import MatrixProblem, checked_model, origin_of
+from .reference import reference
 from .saving import arrays_of
 from .task import GeneralTask
 
@@ -122,6 +126,20 @@ class GeneralEquation(Reinterpretable, Vouchable):
 
     def zero(self) -> Matrix:
         return Dense(np.zeros(self.shape))
+
+    def accurate_solution(self) -> Matrix | None:
+        found = reference(checked_model(self.problem))
+        return None if isinstance(found, str) else Dense(found.x)
+
+    def condition(self) -> float | None:
+        if any(group.drift == 0 for group in self._chain.recurrent):
+            return math.inf
+        x = self.accurate_solution()
+        if x is None or not x.dense().max() > SMALLEST:
+            return None
+        memory.require(120 * max(self.shape) ** 2, "the condition number")
+        found = condition_number(*self.problem.matrices(), x.dense(), LARGEST_CONDITION)
+        return found if math.isfinite(found) else None
 
     def exact_order(self, most_states: int) -> int:
         return checked_model(self.problem).exact_data.order_for_a_proof(most_states)

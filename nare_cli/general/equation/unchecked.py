@@ -55,6 +55,12 @@ class UncheckedEquation(GeneralEquation):
     def measures(self, task: Task[Problem], formula: str, traits: Traits) -> EquationMeasures:
         return _ResidualOnly(self.problem, formula)
 
+    def accurate_solution(self) -> None:
+        return None
+
+    def condition(self) -> None:
+        return None
+
     def exact_order(self, most_states: int) -> int:
         raise InputError("the equation is unchecked, and the proof needs an M-matrix")
 

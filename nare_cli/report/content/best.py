@@ -34,7 +34,7 @@ class Best(NamedTuple):
 
 
 def searched_options(frame: Frame, typed: Sequence[str]) -> list[Name]:
-    """Return the columns that ``best_over`` names. An option that varies wins over a setting."""
+    """Return the columns that ``best_over`` names."""
     if typed and frame.is_history:
         raise InputError("needs results, not a history", "best_over")
     found = []
@@ -42,8 +42,7 @@ def searched_options(frame: Frame, typed: Sequence[str]) -> list[Name]:
         settings = [name for name in frame.meanings(word, "best_over") if name in method_columns(frame)]
         if not settings:
             raise InputError(f"{quoted(word)} is no option or setting of a method", "best_over")
-        own = [name for name in settings if bundle_of(name) and frame.has_several_values(name)]
-        found.append((own or settings)[0])
+        found.append(frame.one_of(settings, word, "best_over"))
     return list(dict.fromkeys(found))
 
 
@@ -55,7 +54,7 @@ def best_of(frame: Frame, search: Search, among: Sequence[int]) -> Best:
     """
     if not search.options:
         return Best(frame, list(among), [], [], [])
-    frame = merged_over(frame, search.options)
+    frame = merged_over(frame, search.options).searching(search.options)
     meetings: dict[object, list[int]] = defaultdict(list)
     for k, key in zip(among, frame.take(among).keys(["#problem", "#competitor"]), strict=True):
         meetings[key].append(k)

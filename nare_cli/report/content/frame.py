@@ -21,6 +21,8 @@ from .names import Found, Name
 Key = tuple[Hashable, ...]
 
 _ALIASES = {"1-c": "one_minus_c", "1−c": "one_minus_c", "steps": "iterations", "time": "seconds"}
+# Before a name, this says that nare's own column is meant.
+_OF_NARE = "row."
 _OURS = {*COLUMNS, *HISTORY_COLUMNS}
 _parsed = lru_cache(maxsize=4096)(parse_options)
 
@@ -140,31 +142,81 @@ class Frame:
         return [*recorded, *(name for name in plain if name not in recorded and self.has(name))]
 
     def meanings(self, word: str, key: str) -> list[Name]:
-        """The columns that a user may mean by a word, the likeliest first.
-
-        An option may have the name of one of nare's columns. Then the one that varies is meant.
-        """
+        """Return the columns that have this name: nare's, and then any of the user's."""
         word = word.strip()
-        spellings = [word, _ALIASES.get(word.lower().replace(" ", "")), canonical(word)]
-        own: list[Name] = [Found(name) for name in spellings if name and name in self.rows[0]]
-        bundled: list[Name] = [name for name in self._bundled if bare(name) == word]
-        bundled += [name for name in self.members("counters") if bare(name) == counter_name(word) != word]
-        if f"{word}_own" in self.rows[0]:  # a column of the user's, under a name that nare has too
-            return [Found(f"{word}_own"), *own[:1]]
         if bundle_of(word):
             return [Found(word)]
-        if word.lower() == "speedup" and not bundled and not own:
+        if word.startswith(_OF_NARE):
+            if not (ours := self._ours(word.removeprefix(_OF_NARE), key)):
+                raise self._unknown(word.removeprefix(_OF_NARE), key)
+            return ours
+        theirs: list[Name] = [name for name in self._bundled if bare(name) == word]
+        theirs += [name for name in self.members("counters") if bare(name) == counter_name(word) != word]
+        theirs += [
+            Found(name) for name in self._spellings(word) if name in self.rows[0] and name not in _OURS
+        ]
+        # A name of the user's comes before any other spelling of nare's, such as tol or N.
+        found = theirs if theirs and word not in _OURS else [*self._ours(word, key), *theirs]
+        if not found:
+            raise self._unknown(word, key)
+        return found
+
+    def _spellings(self, word: str) -> list[str]:
+        """Return the names that a column which the user has added may have. That in another case is last."""
+        exact = [word, f"{word}_own"]
+        is_known = word in _OURS or any(name in self.rows[0] for name in exact)
+        return exact if is_known else [canonical(word)]
+
+    def _ours(self, word: str, key: str) -> list[Name]:
+        """Return nare's own column of this name, if it has one."""
+        if word.lower() == "speedup":
             if "#speedup" not in self.derived:
                 raise InputError("speedup needs a baseline, such as 'table: {baseline: newton}'", key)
             return ["#speedup"]
-        if not (found := own[:1] + bundled):
-            raise UnknownColumnError(
-                f"there is no column {quoted(word)}. {suggest(word, self._known())}", key
-            )
-        return sorted(found, key=lambda name: (not self.has_several_values(name), not self.has(name)))
+        spellings = [word, _ALIASES.get(word.lower().replace(" ", "")), canonical(word)]
+        found: list[Name] = [
+            Found(name) for name in spellings if name and name in _OURS and name in self.rows[0]
+        ]
+        return found[:1]
+
+    def _unknown(self, word: str, key: str) -> UnknownColumnError:
+        return UnknownColumnError(f"there is no column {quoted(word)}. {suggest(word, self._known())}", key)
 
     def resolve(self, word: str, key: str) -> Name:
-        return self.meanings(word, key)[0]
+        """Return the column that a word means."""
+        return self.one_of(self.meanings(word, key), word, key)
+
+    def one_of(self, namesakes: Sequence[Name], word: str, key: str) -> Name:
+        """Return the only one of these columns that is filled, or that varies, or that holds all the others.
+
+        Raises InputError if there is none.
+        """
+        left = list(namesakes)
+        for test in (self.has, self._counts_as_varying):
+            if len(left) > 1:
+                left = list(filter(test, left)) or left
+        for name in left:
+            if all(other == name or self._holds(name, other) for other in left):
+                return name
+        spellings = " or ".join(_OF_NARE + name if name in _OURS else name for name in left)
+        raise InputError(f"{quoted(word.strip())} names columns whose values differ. Write {spellings}", key)
+
+    def _counts_as_varying(self, name: Name) -> bool:
+        return self.has_several_values(name) or name in self.searched
+
+    def _holds(self, name: Name, other: Name) -> bool:
+        """Whether a column has another's value wherever that has one."""
+        pairs = zip(self.values(name), self.values(other), strict=True)
+        return all(theirs is None or theirs == own for own, theirs in pairs)
+
+    @property
+    def searched(self) -> list[Name]:
+        """The options that ``best_over`` names."""
+        return list(map(Found, str(self.derived.get("#best_over", [""])[0] or "").split()))
+
+    def searching(self, options: Sequence[Name]) -> Frame:
+        """Return a copy that knows these options to be under ``best_over``."""
+        return self.with_columns({"#best_over": [" ".join(options)] * len(self)}) if options else self
 
     def has_several_values(self, name: Name) -> bool:
         return len(set(self.identities(name)) - {None}) > 1

@@ -64,7 +64,7 @@ def median_columns(frame: Frame, typed: Sequence[str]) -> list[Name]:
         of_problem = [name for name in meanings if name in problem_columns(frame)]
         if not of_problem:
             raise InputError(f"{quoted(word)} is no parameter or setting of a problem", "median_over")
-        found.append(of_problem[0])
+        found.append(frame.one_of(of_problem, word, "median_over"))
     return list(dict.fromkeys(found))
 
 
@@ -80,7 +80,7 @@ def medians_of(frame: Frame, over: Sequence[Name]) -> Medians:
             samples.append(_Sample(met.take(own), met.count(["#problem"]), number))
 
     rows, columns = [], defaultdict[Name, list[Value]](list)
-    costs: list[Name] = ["iterations", *TIMES, *frame.members("counters")]
+    costs: list[Name] = ["iterations", "flops", *TIMES, *frame.members("counters")]
     for sample in samples:
         of_costs = {cost: _median_cost(sample, cost) for cost in costs} if len(sample.converged) else {}
         rows.append(_median_row(sample, over, of_costs))

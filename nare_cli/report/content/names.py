@@ -12,7 +12,8 @@ Known = Literal[
     "tolerance_formula", "max_iter", "stop", "residual_formula", "repeats", "label", "case_label", "status",
     "message", "warning", "iterations", "iteration", "residual", "residual_kind", "error", "error_kind",
     "step", "seconds", "problem_id", "variant_id", "observed_rate", "observed_order",
-    "counters", "unchecked", "reference", "entry_error", "zero_start",
+    "counters", "unchecked", "reference", "entry_error", "zero_start", "seconds_min", "predicted_rate",
+    "condition", "flops",
 ]  # fmt: skip
 # Those that are worked out from the rows. The sign keeps them from any column of the user's.
 Derived = Literal[
@@ -20,6 +21,7 @@ Derived = Literal[
     "#problem_name", "#variant_name",  # words that tell those apart whose settings look alike
     "#tuned",  # the options that a competitor sets for each problem, by hand or by a search
     "#searched",  # those of them that ``best_over`` chose
+    "#best_over",  # all those that it names
     "#mostly_unsolved",  # of a median: whether half its runs, or more, are missing or may not win
     "#seconds_differ",  # how its time was taken, if not as it is today
     "#speedup",

@@ -49,7 +49,11 @@ def with_published(frame: Frame, lines: Sequence[Mapping[str, str]]) -> tuple[Fr
         for heading in headings
         if not (heading in measures or meanings[heading] or is_a_time(heading))
     ]
-    picking = {heading: names for heading, names in meanings.items() if names and heading not in measures}
+    picking = {
+        heading: frame.one_of(names, heading, "published")
+        for heading, names in meanings.items()
+        if names and heading not in measures
+    }
     entries = list(_entries(lines, picking, measures, notes))
     matcher = _Matcher(frame, picking)
     found = matcher.match(entries)
@@ -109,11 +113,11 @@ def _entries(
 class _Matcher:
     """Finds the results that lines are about, in a time that grows with the sum of their numbers."""
 
-    def __init__(self, frame: Frame, picking: Mapping[str, list[Name]]) -> None:
+    def __init__(self, frame: Frame, picking: Mapping[str, Name]) -> None:
         self._everything = set(range(len(frame)))
         self._lookups = {
-            heading: [cache(Lookup(frame, name, self._everything).rows_with) for name in names]
-            for heading, names in picking.items()
+            heading: cache(Lookup(frame, name, self._everything).rows_with)
+            for heading, name in picking.items()
         }
 
     def match(self, entries: Sequence[_PublishedLine]) -> _Matching:
@@ -128,11 +132,10 @@ class _Matcher:
         return found
 
     def _indices(self, entry: _PublishedLine) -> set[int]:
-        """Return the rows that have every value. A heading has the first meaning that leaves any."""
-        choices = [[rows_with(text) for rows_with in self._lookups[key]] for key, text in entry.picks.items()]
+        """Return the rows that have every value."""
         indices = self._everything
-        for sets in sorted(choices, key=lambda sets: (len(sets), len(sets[0]))):  # the fewest rows first
-            indices = next(filter(None, (indices & each for each in sets)), set())
+        for rows in sorted((self._lookups[key](text) for key, text in entry.picks.items()), key=len):
+            indices = indices & rows
         return indices
 
 

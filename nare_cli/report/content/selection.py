@@ -11,11 +11,11 @@ from ...base.errors import InputError, quoted
 from ...base.expressions import evaluate
 from ...base.options import bundle_of
 from ...base.parameters import Value
-from ...experiments.history import History
+from ...experiments.history import ALONG, History
 from .best import Search, best_of
 from .competitors import resolved, short_names
 from .frame import Frame
-from .lookup import CLOSE, meeting
+from .lookup import CLOSE, Lookup, meeting
 from .medians import medians_of
 from .names import Name
 from .speedup import baseline_rows, with_speedup
@@ -23,6 +23,8 @@ from .text import Text, listed, plain
 from .wording import heading, texts
 
 _MOST_LISTED = 12
+# Among alternatives, a value may have this many parts between commas. A long list is then still read quickly.
+_MOST_PARTS = 12
 
 
 class Selection(NamedTuple):
@@ -43,6 +45,7 @@ def select_rows(
 ) -> Selection:
     """Apply ``where``, then ``best_over``, then ``median_over``, and then work out the speed-ups."""
     conditions = list(conditions)
+    everything = everything.searching(search.options)
     selected = select(everything, conditions)
     frame, indices, sentences, details, notes = best_of(everything, search, selected)
     rivals = []
@@ -71,11 +74,10 @@ def select(frame: Frame, conditions: Iterable[str]) -> list[int]:
     Values after commas, or of a repeated key, are alternatives.
     """
     left = list(range(len(frame)))
-    for meanings, wanted in _alternatives(frame, conditions).items():
-        found = [meeting(frame, name, wanted, left) for name in meanings]
-        if not any(found):
-            raise _nothing_left(frame.take(left), meanings[0], wanted)
-        left = next(filter(None, found))
+    for name, wanted in _alternatives(frame, conditions).items():
+        if not (found := meeting(frame, name, wanted, left)):
+            raise _nothing_left(frame.take(left), name, wanted)
+        left = found
     return left
 
 
@@ -84,19 +86,25 @@ def left_out(frame: Frame, conditions: Sequence[str], selected: list[int]) -> li
     alternatives, notes = _alternatives(frame, conditions), []
     competitors = frame.values("#competitor")
     kept = {competitors[k] for k in selected}
-    for meanings in (
-        meanings for meanings in alternatives if bundle_of(meanings[0]) in ("options", "counters")
-    ):
-        lacking = [
-            k for k, x in enumerate(frame.values(meanings[0])) if x is None and competitors[k] not in kept
-        ]
-        for others, wanted in alternatives.items():
-            if others != meanings:
-                lacking = next(filter(None, (meeting(frame, name, wanted, lacking) for name in others)), [])
+    for name in (name for name in alternatives if bundle_of(name) in ("options", "counters")):
+        lacking = [k for k, x in enumerate(frame.values(name)) if x is None and competitors[k] not in kept]
+        for other, wanted in alternatives.items():
+            if other != name:
+                lacking = meeting(frame, other, wanted, lacking)
         names = short_names(frame)
         if who := list(dict.fromkeys(names[k] for k in lacking)):
-            has, title = "has" if len(who) == 1 else "have", plain(heading(frame, meanings[0]))
+            has, title = "has" if len(who) == 1 else "have", plain(heading(frame, name))
             notes.append(f"The condition on {title} leaves out {plain(listed(who))}, which {has} no {title}.")
+    return notes + _on_values_in_vain(frame, alternatives)
+
+
+def _on_values_in_vain(frame: Frame, alternatives: Mapping[Name, list[str]]) -> list[str]:
+    """Return a note on each alternative that no row has, as it may be misspelt."""
+    notes = []
+    for name, wanted in alternatives.items():
+        rows_with = Lookup(frame, name, range(len(frame))).rows_with
+        if missing := [quoted(text) for text in wanted if text and not rows_with(text)]:
+            notes.append(f"No row has {plain(heading(frame, name))} = {' or '.join(missing)}.")
     return notes
 
 
@@ -111,7 +119,7 @@ def select_histories(histories: Sequence[History], conditions: Iterable[str]) ->
     for name, wanted in along.items():
         chosen = [part for history in chosen if (part := _lines_with(history, name, wanted)).length]
         if not chosen:
-            raise InputError(f"no line is left with {name} = {max(wanted, key=len)}", "where")
+            raise InputError(f"no line is left with {name} = {', '.join(wanted)}", "where")
     return chosen
 
 
@@ -149,7 +157,7 @@ def _by_kind(
     on_settings = []
     along: dict[Name, list[str]] = {}
     for condition in conditions:
-        [((name, *_), wanted)] = _alternatives(frame, [condition]).items()
+        [(name, wanted)] = _alternatives(frame, [condition]).items()
         if any(name in history.along for history in histories):
             along.setdefault(name, []).extend(wanted)
         else:
@@ -158,12 +166,12 @@ def _by_kind(
 
 
 def frame_of(histories: Sequence[History], tex: bool = False) -> Frame:
-    """A row for each run. What changes along a run has no value, but a counter has its last."""
+    """A row for each run, with the last of each of its measurements. Other columns that change have none."""
     rows = []
     for history in histories:
-        changing = dict.fromkeys(name for name in history.along if not bundle_of(name))
         last = history._replace(along={name: values[-1:] for name, values in history.along.items()})
-        rows.append(as_row({**history.settings, **changing, "counters": last.counter_texts()[0]}))
+        others = dict.fromkeys(name for name in history.along if not bundle_of(name) and name not in ALONG)
+        rows.append(as_row({**next(last.lines()), **others, "iteration": None}))
     return resolved(rows, tex)
 
 
@@ -175,18 +183,33 @@ def _lines_with(history: History, name: Name, wanted: list[str]) -> History:
     return history._replace(along={key: values[kept] for key, values in history.along.items()})
 
 
-def _alternatives(frame: Frame, conditions: Iterable[str]) -> dict[tuple[Name, ...], list[str]]:
-    wanted: dict[tuple[Name, ...], list[str]] = {}
+def _alternatives(frame: Frame, conditions: Iterable[str]) -> dict[Name, list[str]]:
+    wanted: dict[Name, list[str]] = {}
     for condition in conditions:
         word, equals, text = condition.partition("=")
         if not equals:
             raise InputError(f"{quoted(condition)}: write it as KEY=VALUE, such as method=nbgs", "where")
-        values = dict.fromkeys(part.strip() for part in (text, *text.strip("[]").split(",")))
-        wanted.setdefault(tuple(frame.meanings(word, "where")), []).extend(values)
+        name = frame.resolve(word, "where")
+        wanted.setdefault(name, []).extend(_values_in(text, Lookup(frame, name, range(len(frame)))))
     return wanted
+
+
+def _values_in(text: str, lookup: Lookup) -> list[str]:
+    """Return the values between commas. The longest run of parts that some row has is one value."""
+    text = text.strip()
+    if lookup.rows_with(text):
+        return [text]
+    is_a_list = text.startswith("[") and text.endswith("]")
+    parts, values = (text[1:-1] if is_a_list else text).split(","), []
+    while parts:
+        runs = range(min(len(parts), _MOST_PARTS), 1, -1)
+        count = next((k for k in runs if lookup.rows_with(",".join(parts[:k]).strip())), 1)
+        values.append(",".join(parts[:count]).strip())
+        del parts[:count]
+    return values
 
 
 def _nothing_left(frame: Frame, name: Name, wanted: list[str]) -> InputError:
     found = list(filter(None, dict.fromkeys(map(plain, texts(frame, name)))))[:_MOST_LISTED]
-    condition = f"{plain(heading(frame, name))} = {max(wanted, key=len)}"
+    condition = f"{plain(heading(frame, name))} = {', '.join(wanted)}"
     return InputError(f"no row is left with {condition}. It is: {', '.join(found) or 'empty'}", "where")

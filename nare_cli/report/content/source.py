@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
-from ...base.columns import COLUMNS, HISTORY_COLUMNS, Row, as_row, cells
+from ...base.columns import COLUMNS, HISTORY_COLUMNS, MAY_BE_INFINITE, Row, as_row, cells
 from ...base.errors import InputError
 from ...base.parameters import Value
 from ...experiments.history import History
@@ -125,7 +125,7 @@ def _record(given: Mapping[str, object], renamed: Mapping[str, str]) -> Row:
             continue
         value = value.item() if hasattr(value, "item") else value
         if isinstance(value, float) and not math.isfinite(value):
-            value = None
+            value = value if value == math.inf and name in MAY_BE_INFINITE else None
         elif isinstance(value, float) and name in columns and columns[name].type is int:
             value = int(value)
         elif value in (0, 1) and name in columns and columns[name].type is bool:

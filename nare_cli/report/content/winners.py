@@ -18,6 +18,12 @@ from .wording import texts
 
 PASSED_OVER = "A better number is passed over where its result's error is in doubt."
 
+WITHIN_NOISE = "A time is not marked where its lead may be noise."
+
+# One method's times differ by up to this factor, with where its arrays lie and what else the machine does.
+_NOISE = 1.5
+# A single run may also lose the processor for about this many seconds. Of several, some will not.
+_INTERRUPTION = 0.01
 
 _OTHER_KERNEL = (
     f"Above n = {CUBIC_DENSE_UP_TO}, a cubic method that did not run dense does not compete in time with "
@@ -44,7 +50,12 @@ class Contest(NamedTuple):
 
 
 def is_a_cost(name: Name) -> bool:
-    return name == "iterations" or name in TIMES or bundle_of(name) == "counters"
+    return name in ("iterations", "flops") or name in TIMES or bundle_of(name) == "counters"
+
+
+def is_counted(name: Name) -> bool:
+    """Whether a cost is one that only some methods have."""
+    return name == "flops" or bundle_of(name) == "counters"
 
 
 def is_in_doubt(row: Row) -> bool:
@@ -67,7 +78,7 @@ def _has_the_cost(frame: Frame, cost: Name, index: int) -> bool:
     """Whether a result has this cost at all. A direct method has no iterations, for example."""
     if cost == "iterations":
         return not is_direct(frame.rows[index])
-    return bundle_of(cost) != "counters" or frame.values(cost)[index] is not None
+    return not is_counted(cost) or frame.values(cost)[index] is not None
 
 
 def _with_comparable_times(frame: Frame, indices: list[int]) -> tuple[list[int], str]:
@@ -94,8 +105,24 @@ def _spared_the_dense_kernel(frame: Frame, indices: list[int]) -> list[int]:
     ]
 
 
+def leads_beyond_noise(frame: Frame, cost: Name, found: Contest) -> bool:
+    """Return whether the least time would still be the least, had it taken as much longer as noise can."""
+    if not found.costs:
+        return True
+    leader = min(found.costs, key=found.costs.__getitem__)
+    least = frame.numbers("seconds_min" if cost == "seconds" else cost)
+    for rival in found.costs.keys() - {leader}:
+        if (frame.numbers("repeats")[rival] or 1) > 1:
+            at_best = min(found.costs[rival], least[rival] or math.inf)
+        else:
+            at_best = found.costs[rival] - _INTERRUPTION
+        if not _NOISE * found.costs[leader] < at_best:
+            return False
+    return True
+
+
 def won_by_a_start(frame: Frame, found: Contest) -> list[int]:
-    """Return the user's results that lead in iterations by no more than the step that their start may hide.
+    """Return the user's results that would lead in iterations only by the step that their start may hide.
 
     A method whose first iterate is not zero may have left X₀ out. That decides if it wins alone by one step,
     or ties with a rival that did start at zero.
@@ -118,5 +145,5 @@ def on_starts(frame: Frame, indices: Sequence[int]) -> Text:
     return (
         "The first iterate of ",
         *who,
-        " is not zero and counts as step 0, and one step decides the winner.",
+        " is not zero and counts as step 0, so it does not win by one step.",
     )

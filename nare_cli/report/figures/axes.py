@@ -16,7 +16,7 @@ from .chart import Axis, Limits
 from .options import AxisOptions
 
 ACCURACIES = with_role(Role.ACCURACY)
-_OFTEN_LOGARITHMIC = ("n", "tolerance", "one_minus_c", *with_role(Role.ACCURACY, Role.TIME))
+_OFTEN_LOGARITHMIC = ("n", "tolerance", "one_minus_c", "condition", *with_role(Role.ACCURACY, Role.TIME))
 # An axis is logarithmic if its values span more than these factors: for the columns above, for the
 # iterations of a history, whose curves are read by their slopes, and for any other.
 _SMALL_SPAN, _SPAN_OF_A_HISTORY, _USUAL_SPAN = 3, 300, 30

@@ -47,10 +47,11 @@ def _of_histories(source: Source, conditions: list[str], options: FigureOptions,
         median_columns(frame_of(source.histories), options.median_over)  # which refuses a history
     if options.best_over:
         results = resolved(source.results(), tex)
-        cost: Name = "seconds" if choose(frame_of(source.histories), options).x == "seconds" else "iterations"
+        x = choose(frame_of(source.histories), options).x
+        cost: Name = x if x in ("seconds", "flops") else "iterations"
         search = Search(searched_options(results, options.best_over), [cost])
         histories, selection = best_histories(source.histories, results, conditions, search)
-        frame = frame_of(histories, tex)
+        frame = frame_of(histories, tex).searching(search.options)
     else:
         histories = select_histories(source.histories, conditions)
         frame = frame_of(histories, tex)

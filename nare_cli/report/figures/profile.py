@@ -11,13 +11,20 @@ from ...base.arrays import Array
 from ...base.columns import Role
 from ...base.errors import InputError
 from ...base.expressions import EPS
-from ...base.options import bundle_of
 from ..content.competitors import as_asked_for
 from ..content.differences import differing, direct_competitors, is_direct, is_of_problem
 from ..content.frame import Frame
 from ..content.names import UNNAMED, Name, with_role, without
 from ..content.text import Text, joined, plain, words
-from ..content.winners import PASSED_OVER, Contest, contest, is_in_doubt, on_starts, won_by_a_start
+from ..content.winners import (
+    PASSED_OVER,
+    Contest,
+    contest,
+    is_counted,
+    is_in_doubt,
+    on_starts,
+    won_by_a_start,
+)
 from ..content.wording import heading
 from .axes import axis_for, label_of
 from .chart import Chart, Limits, Panel, Points, Series
@@ -42,13 +49,21 @@ def profile(frame: Frame, view: View, options: FigureOptions) -> Chart:
     labels, methods = _that_ran(asked, variants)
     contests, caveat = _fair_contests(frame, view.y)
     floor = EPS if view.y in with_role(Role.ACCURACY) else 0.0
-    panel = _panel(_ratios(_costs(contests, methods, floor)), label_of(frame, view.y), options)
     by_a_start = (
         [k for each in contests for k in won_by_a_start(frame, each)] if view.y == "iterations" else []
     )
+    for each in contests:
+        _add_the_hidden_step(each, by_a_start)
+    panel = _panel(_ratios(_costs(contests, methods, floor)), label_of(frame, view.y), options)
     caveats = joined(" ", [words(caveat), on_starts(frame, by_a_start)])
     chart = Chart(view.name, [[panel]], labels, caveat=caveats, notes=notes)
     return explain(chart, frame, [variants, problems], options, [view.y])
+
+
+def _add_the_hidden_step(found: Contest, by_a_start: list[int]) -> None:
+    """Make a tie of a lead that one of these results has only by the step that its start may hide."""
+    for k in found.costs.keys() & by_a_start:
+        found.costs[k] = min(cost for other, cost in found.costs.items() if other != k)
 
 
 def _with_the_cost(frame: Frame, cost: Name) -> tuple[Frame, list[str]]:
@@ -56,7 +71,7 @@ def _with_the_cost(frame: Frame, cost: Name) -> tuple[Frame, list[str]]:
     notes: list[str] = []
     if cost == "iterations":
         frame, notes = _without_direct_results(frame)
-    if bundle_of(cost) == "counters" and len(counting := _that_keep(frame, cost)) < len(frame):
+    if is_counted(cost) and len(counting := _that_keep(frame, cost)) < len(frame):
         frame = frame.take(counting)
         notes.append("Methods that do not keep this counter are left out.")
     if doubtful := sum(map(is_in_doubt, frame.rows)):

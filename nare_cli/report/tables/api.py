@@ -7,6 +7,7 @@ from ...base.columns import Row, as_row
 from ...base.errors import InputError, quoted, suggest
 from ...experiments.planning.config import bundled_published
 from ...experiments.storing.encoding import AS_STORED, to_csv, to_json
+from ...files.digest import digest
 from ...files.published import read_published
 from ..content.best import Search
 from ..content.competitors import resolved
@@ -18,10 +19,11 @@ from ..content.text import plain
 from .latex import latex
 from .layouts import describe
 from .markdown import markdown
-from .options import TableOptions, overridden, read_options
+from .options import SIDES, TableOptions, overridden, read_options
 from .terminal import render
 
 _FORMATS = ("table", "markdown", "latex", "csv", "json")
+_OF_THE_CONTENT = (*SIDES, "cells", "baseline", "best_over", "median_over")
 Names = str | Sequence[str] | Mapping[str, str] | None
 
 
@@ -32,10 +34,10 @@ def chosen(
     display = source.display
     if source.histories:  # the config's layout and caption are about its results
         display = {"tex": display.get("tex")}
-    display = overridden(display, flags)
+    display, conditions = overridden(display, flags), list(conditions)
+    name = _name_of_the_table(source, conditions, flags)
     tex = bool(display.get("tex"))
     if source.histories:
-        conditions = list(conditions)
         lines: list[Row] = [
             as_row(line)
             for history in select_histories(source.histories, conditions)
@@ -43,9 +45,9 @@ def chosen(
         ]
         frame = resolved(lines, tex)
         shown = Selection(frame, [], [], histories_left_out(source.histories, conditions))
-        return shown, read_options(display, frame, source.name and f"{source.name}-history")
+        return shown, read_options(display, frame, name)
     everything = resolved(source.rows, tex)  # an option may be in none of the rows that are left
-    options, notes = read_options(display, everything, source.name), list[str]()
+    options, notes = read_options(display, everything, name), list[str]()
     if isinstance(published := display.get("published"), list):
         everything, notes = with_published(everything, published)
     elif options.as_the_paper:
@@ -62,6 +64,17 @@ def chosen(
         what = "These rows are medians, and not as stored" if median_over else "Only the best rows are given"
         notes.append(f"{what}. {' '.join(map(plain, shown.sentences))}")
     return shown._replace(notes=[*notes, *shown.notes]), options
+
+
+def _name_of_the_table(source: Source, conditions: list[str], flags: Mapping[str, object]) -> str:
+    """Return the name for LaTeX's label, which differs between the tables that one file gives."""
+    asked = [*conditions, *(f"{key}={flags[key]}" for key in _OF_THE_CONTENT if flags.get(key) is not None)]
+    parts = [
+        source.name,
+        "history" if source.histories else "",
+        digest(repr(asked).encode())[1:7] if asked else "",
+    ]
+    return source.name and "-".join(filter(None, parts))
 
 
 def table(

@@ -6,7 +6,7 @@ from ...base.columns import COLUMNS
 from ...base.options import bundle_of
 from ..content.differences import STOPPING, affected_by
 from ..content.frame import Frame
-from ..content.names import TIMES, Found, Name
+from ..content.names import TIMES, Found, Name, without
 from ..content.text import Math
 from ..content.wording import texts
 from .table import Cell, Mark
@@ -42,3 +42,9 @@ def _number_cell(number: float | None, form: str) -> Cell:
 def _time_form(values: list[float | None]) -> str:
     """Return the format for some times: four decimals, or five where the quickest would have one digit."""
     return ".5f" if min(filter(None, values), default=1) < 1e-3 else ".4f"
+
+
+def counts(frame: Frame) -> list[Name]:
+    """Return the flops, if any row has them, and the counters besides that one."""
+    counters = frame.members("counters")
+    return ["flops", *without(counters, Found("counters.flops"))] if frame.has("flops") else counters

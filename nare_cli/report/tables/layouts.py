@@ -16,7 +16,7 @@ from ..content.selection import Selection
 from ..content.text import Text, plain, words
 from ..content.wording import heading
 from .arrangement import arrange
-from .columns import column_cells
+from .columns import column_cells, counts
 from .options import TableOptions
 from .paper import AXES, paper
 from .pivot import Pivot
@@ -126,7 +126,9 @@ def _listed(frame: Frame, options: TableOptions) -> Table:
     """Return a table with a line for each case."""
     keys = differing(frame)
     names: list[Name] = [*keys, "regime"] if frame.varies("regime") else [*keys]
-    names += ["iterations", *frame.members("counters"), "residual", "error"]
+    names += ["iterations", *counts(frame), "residual", "error"]
+    names += ["observed_rate", "predicted_rate"] if frame.has("predicted_rate") else []
+    names += ["condition"] if frame.has("condition") else []
     names += TIMES if frame.has("repeats") else ["seconds"]
     all_converged = set(frame.statuses) == {"converged"}
     names += [] if all_converged else ["status"]

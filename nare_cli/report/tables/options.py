@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 from ...base.errors import InputError, quoted, suggest
@@ -18,7 +17,7 @@ from ..content.names import Name, without
 from ..content.speedup import require_baseline
 from ..content.text import Text, words
 from ..content.winners import is_a_cost
-from .quantities import Quantity, read_quantity, words_in
+from .quantities import Quantity, read_quantity
 from .table import Mark
 
 SIDES = ("sections", "rows", "columns")
@@ -47,7 +46,7 @@ class TableOptions:
     as_the_paper: bool = False
     caption: Text = ()
     label: str = ""
-    on_names: Sequence[str] = ()  # notes on the words that mean two columns, or none
+    on_names: Sequence[str] = ()  # notes on the words that name a member which no row has
 
     @property
     def sides(self) -> list[Name]:
@@ -86,6 +85,7 @@ def read_options(display: Mapping[str, object], frame: Frame, name: str = "") ->
     notes = _NOTES.parse(True if asked.get("notes") is None else _text(asked["notes"]))
     marks, best_over = _marks(asked.get("marks")), searched_options(frame, _entries(asked.get("best_over")))
     median_over = median_columns(frame, _entries(asked.get("median_over")))
+    frame = frame.searching(best_over)
     parts: dict[str, list[Name]] = {}
     headings: dict[Name, Text] = {}
     for part in SIDES:
@@ -114,7 +114,7 @@ def read_options(display: Mapping[str, object], frame: Frame, name: str = "") ->
         as_the_paper=display.get("layout") == "paper",
         caption=words(str(display.get("caption") or ""), frame.tex),
         label=_label("".join(_entries(asked.get("label"))) or (name and f"tab:{name}")),
-        on_names=[*_ambiguities(frame, _entries(asked.get("cells"))), *_on_missing_members(frame, named)],
+        on_names=_on_missing_members(frame, named),
     )
 
 
@@ -122,20 +122,6 @@ def _quantities(frame: Frame, entries: list[str]) -> list[Quantity]:
     """Read the quantities for the cells. Of two that differ only in their headings, the later counts."""
     found = (read_quantity(frame, *map(str.strip, entry.rpartition("=")[::2])) for entry in entries)
     return list({quantity._replace(heading=()): quantity for quantity in found}.values())
-
-
-def _ambiguities(frame: Frame, entries: list[str]) -> list[str]:
-    """Return a note on each word in the cells that is taken for nare's column, and names the user's too."""
-    notes = []
-    for word in (word for entry in entries for word in words_in(entry.rpartition("=")[2])):
-        with suppress(InputError):  # it is arithmetic
-            taken, *others = frame.meanings(word, "cells")
-            notes += [
-                f"The cell {quoted(word)} shows nare's column of that name. For your own, write {other}."
-                for other in others
-                if bundle_of(other) and not bundle_of(taken)
-            ]
-    return notes
 
 
 def _on_missing_members(frame: Frame, names: Iterable[Name]) -> list[str]:

@@ -83,12 +83,6 @@ def _column(frame: Frame, word: str) -> Name:
     return name
 
 
-def words_in(typed: str) -> list[str]:
-    """Return the text of a cell without its format, and then each name in it."""
-    text = typed.partition(":")[0].strip()
-    return list(dict.fromkeys([text, *_NAME.findall(text)]))
-
-
 def _require_format(form: str) -> None:
     with suppress(ValueError):
         if _FORM.fullmatch(form) and format(1 if form.endswith("d") else 1.0, form):

@@ -30,11 +30,27 @@ def warning_line(frame: Frame) -> str:
 
 
 def reasons(frame: Frame) -> list[str]:
-    """Why cases did not converge, and then why others were skipped."""
-    told = [row for row in frame.rows if row.get("message") and row["status"] != "max_iter"]
-    wrong = [f"{row['status']}: {row['message']}" for row in told if row["status"] != "skipped"]
-    skipped = [f"skipped: {row['message']}" for row in told if row["status"] == "skipped"]
+    """Why cases did not converge, with whose each reason is, and then why others were skipped."""
+    told = [k for k, row in enumerate(frame.rows) if row.get("message") and row["status"] != "max_iter"]
+    having: dict[tuple[str, str | None], list[int]] = {}
+    for k in told:
+        having.setdefault((frame.rows[k]["status"], frame.rows[k]["message"]), []).append(k)
+    wrong = [
+        f"{status}{_whose(frame, indices)}: {message}"
+        for (status, message), indices in having.items()
+        if status != "skipped"
+    ]
+    skipped = [f"skipped: {message}" for status, message in having if status == "skipped"]
     return _a_few(wrong, _MOST) + _a_few(skipped, 1)
+
+
+def _whose(frame: Frame, indices: list[int]) -> str:
+    """Return what these rows have in common among the settings that differ, in brackets."""
+    part, names = frame.take(indices), separating(frame, [], differing(frame))
+    shared = [name for name in names if not part.varies(name)]
+    place = plain(described(frame, shared or names)[indices[0]])
+    more = "" if shared or len(indices) == 1 else f", and {len(indices) - 1} more"
+    return f" ({place}{more})" if place and len(indices) < len(frame) else ""
 
 
 def _a_few(reasons: list[str], kept_of_many: int) -> list[str]:

@@ -6,11 +6,20 @@ from collections.abc import Sequence
 from ...base.columns import Role
 from ...base.options import bundle_of
 from ..content.frame import Frame
-from ..content.names import Name, with_role
+from ..content.names import TIMES, Name, with_role
 from ..content.published import THEIRS
 from ..content.tex import in_latex
 from ..content.text import Measured, Term, Text, plain, words
-from ..content.winners import PASSED_OVER, Contest, contest, is_a_cost, on_starts, won_by_a_start
+from ..content.winners import (
+    PASSED_OVER,
+    WITHIN_NOISE,
+    Contest,
+    contest,
+    is_a_cost,
+    leads_beyond_noise,
+    on_starts,
+    won_by_a_start,
+)
 from ..content.wording import status_text
 from .columns import column_cells
 from .quantities import Quantity
@@ -18,7 +27,14 @@ from .table import Cell, Mark
 
 _ACCURACIES = with_role(Role.ACCURACY)
 # Measured columns that a result may well lack. It then has a dash.
-_SOMETIMES: tuple[Name, ...] = ("observed_rate", "observed_order", "#speedup")
+_SOMETIMES: tuple[Name, ...] = (
+    "observed_rate",
+    "observed_order",
+    "predicted_rate",
+    "condition",
+    "flops",
+    "#speedup",
+)
 NOT_APPLICABLE = Cell((Measured("-"),))
 # A relative residual or error below this is a few hundred roundings, and says nothing about the method.
 _ROUNDING_LEVEL = 1e-13
@@ -76,10 +92,12 @@ def compared_cells(
         if quantity.column and can_win(quantity):
             for group in rivals:
                 found = contest(frame, quantity.column, group)
-                sentences += map(
-                    words, _mark_the_winners(found, column, quantity.column in _ACCURACIES, marks)
-                )
-                by_a_start += won_by_a_start(frame, found) if quantity.column == "iterations" else []
+                late = won_by_a_start(frame, found) if quantity.column == "iterations" else []
+                is_noise = quantity.column in TIMES and not leads_beyond_noise(frame, quantity.column, found)
+                shown = marks - {Mark.BEST} if late or is_noise else marks
+                told = _mark_the_winners(found, column, quantity.column in _ACCURACIES, shown)
+                sentences += map(words, [*told, WITHIN_NOISE if is_noise and Mark.BEST in marks else ""])
+                by_a_start += late
     sentences.append(on_starts(frame, by_a_start))
 
     for k, status in enumerate(frame.statuses):

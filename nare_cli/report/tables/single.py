@@ -9,10 +9,10 @@ from ..content.frame import Frame
 from ..content.names import TIMES, Name
 from ..content.numbers import exact
 from ..content.text import plain
-from .columns import column_cells
+from .columns import column_cells, counts
 from .table import Table
 
-_OBSERVED: tuple[Name, ...] = ("observed_rate", "observed_order")
+_IF_KNOWN: tuple[Name, ...] = ("observed_rate", "observed_order", "predicted_rate", "condition")
 
 
 def single(row: Row) -> Table:
@@ -41,8 +41,8 @@ def single(row: Row) -> Table:
         value, how = cells(row)[name], cells(row)[f"{name}_kind"]
         kind = "" if how == "exact" else f" ({how})"
         lines.append([name, "not measured" if value is None else f"{value:.2e}{kind}"])
-    lines += [[name, plain(column_cells(frame, name)[0].text)] for name in _OBSERVED if frame.has(name)]
-    lines += [[bare(name), _in_full(frame, name)] for name in frame.members("counters")]
+    lines += [[name, plain(column_cells(frame, name)[0].text)] for name in _IF_KNOWN if frame.has(name)]
+    lines += [[bare(name), _in_full(frame, name)] for name in counts(frame)]
     times: Sequence[Name] = TIMES if row["repeats"] else ["seconds"]
     lines += [[name, _in_full(frame, name)] for name in times]
     return Table.of(["quantity", "value"], lines)
@@ -50,7 +50,7 @@ def single(row: Row) -> Table:
 
 def _in_full(frame: Frame, name: Name) -> str:
     [value] = frame.values(name)
-    if isinstance(value, float) and name not in ("c", *TIMES):
+    if isinstance(value, float) and name not in ("c", "flops", *TIMES):
         return exact(value).plain
     return value if isinstance(value, str) else plain(column_cells(frame, name)[0].text)
 

@@ -6,7 +6,7 @@ Formats 1 to 6 are those of the releases cdf2b24, e3c8464, 25dcc7b, f85fd7d, fa5
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from ....base.columns import CLOSING, COLUMNS, FORMAT_VERSION, HISTORY_COLUMNS, PARAMETERS
+from ....base.columns import CLOSING, COLUMNS, FORMAT_VERSION, HISTORY_COLUMNS
 from ....files.text import plain_number
 from ...row import MISSING
 
@@ -134,5 +134,5 @@ def is_whole(headings: Sequence[str], cells: Sequence[str], is_history: bool) ->
     if (last := max(places)) + 1 != len(cells):
         return last < len(cells)
     if headings[last] == CLOSING:
-        return cells[last].strip() in PARAMETERS[CLOSING].choices
+        return not any(word[:-1].startswith(cells[last].strip()) for word in ("true", "false"))
     return len(cells[last].strip()) >= (_LENGTH_OF_A_CHECKSUM if headings[last] == "check" else 1)
