@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ Rows = Callable[[Index | slice], Array]  # forms the chosen rows of a matrix
 
 # Entries in one working block: a few such temporaries fit in a core's second-level cache.
 BLOCK = 1 << 14
+# The entries of NumPy's buffer while a method runs.
+BUFFER = 256
 # Below this, underflow may have taken an entry's digits.
 SMALLEST = 1e-290
 
@@ -31,11 +34,42 @@ def blocks(count: int, width: int = 1, entries: int = BLOCK) -> Iterator[slice]:
 @contextmanager
 def unbuffered() -> Iterator[None]:
     """Keep NumPy from copying broadcast operands into its buffer, which triples the cost of a pass."""
-    previous = np.setbufsize(256)
+    previous = np.setbufsize(BUFFER)
     try:
         yield
     finally:
         np.setbufsize(previous)
+
+
+# On a small array, NumPy's reductions take five times as long as these four do. A NaN still shows in each.
+
+
+def least(array: Array) -> float:
+    return array.item(array.argmin())
+
+
+def most(array: Array) -> float:
+    return array.item(array.argmax())
+
+
+def all_of(mask: Mask) -> bool:
+    return np.count_nonzero(mask) == mask.size
+
+
+def summed(matrix: Array) -> Array:
+    """Return the sum of each row."""
+    return matrix.dot(_ones(matrix.shape[1]))
+
+
+@lru_cache(maxsize=64)
+def _ones(size: int) -> Array:
+    return frozen(np.ones(size))
+
+
+def diagonal_of(matrix: Array) -> Array:
+    """Return a view of the diagonal that can be written to. The matrix is in C order, and not tall."""
+    assert matrix.flags.c_contiguous
+    return matrix.ravel()[:: matrix.shape[1] + 1]
 
 
 def norm(matrix: Array) -> float:
@@ -101,7 +135,7 @@ class RowNorm:
 
 def has_masked_entries(values: object) -> bool:
     """Return whether an array has entries that are masked, which ``np.asarray`` would use all the same."""
-    return isinstance(values, np.ndarray) and bool(np.any(getattr(values, "mask", False)))
+    return isinstance(values, np.ndarray) and hasattr(values, "mask") and bool(np.any(values.mask))
 
 
 def reals(values: ArrayLike, key: str, what: str = "") -> Array:
@@ -119,5 +153,5 @@ def reals(values: ArrayLike, key: str, what: str = "") -> Array:
 
 def frozen(array: Array) -> Array:
     """Make an array read-only, because other values are cached from it."""
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array

@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import cache
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array, blocks
+from .arrays import Array, blocks, least
 
 # However few digits there are, a sum that misses by more than this, relatively, is not rounded but meant.
 LARGEST_MISS = 2e-3
@@ -19,7 +21,12 @@ _SAMPLE = 2000
 # In single precision, 0.01 is this little below its power of ten, as a logarithm.
 _BELOW_A_POWER = 3e-8
 # Moving this many digits before the point rounds by far less than a hundredth.
-_COUNTED_IN_FLOATS = 12
+COUNTED_IN_FLOATS = 12
+# A number that misses a whole one by this much is none, even after a few roundings.
+_CLEAR_MISS = 0.01
+# The powers of two that may have scaled a row, beside that of its largest entry. This range is wider than
+# that of ``doublings_from_decimal``, which starts from the largest entry of all.
+_SCALES = range(-64, 129)
 # Numbers such as 0.25 and 0.75 lose digits when they are doubled, and yet were surely typed as they are.
 _FEWEST_DIGITS = 3
 
@@ -80,30 +87,46 @@ def _is_short(number: float) -> bool:
     return bool(number) and float(f"{number:.{DOUBLE_DIGITS}g}") == number
 
 
-def _few_entries_and_powers(row: Array) -> tuple[list[float], list[int]]:
-    """Return a few entries that are not zero, and the powers of two by which they may have been scaled."""
-    sample = np.abs(row[row != 0][:8]).tolist()
-    largest = math.frexp(max(sample, default=0))[1]
-    # A wider range than that of ``doublings_from_decimal``, which starts from the largest entry of all.
-    return sample, [0, *range(largest - 64, largest + 129)]
+def _few_entries(row: Array, count: int = 8) -> list[float]:
+    """Return the sizes of a few entries that are not zero."""
+    return list(islice(filter(None, map(abs, row.tolist())), count))
 
 
 def were_computed(row: Array) -> bool:
     """Whether a few entries of a row show that no power of two makes them all decimals that were written."""
-    sample, powers = _few_entries_and_powers(row)
+    sample = _few_entries(row)
+    powers = [0, *(math.frexp(max(sample, default=0))[1] + power for power in _SCALES)]
     return not any(all(_is_short(math.ldexp(x, -power)) for x in sample) for power in powers)
 
 
-def have_more_digits(row: Array, significant: int) -> bool:
+def have_more_digits(row: Array, significant: int = COUNTED_IN_FLOATS, count: int = 8) -> bool:
     """Whether a few entries of a row show more than so many digits, whatever power of two has scaled them."""
-    if significant > _COUNTED_IN_FLOATS:
+    sample = _few_entries(row, count)
+    if significant > COUNTED_IN_FLOATS or not sample or min(sample) < 1e-100 * max(sample):
         return False
-    sample, powers = _few_entries_and_powers(row)
-    with np.errstate(all="ignore"):  # an overflow gives NaN, which shows nothing
-        scaled = np.ldexp(sample, -np.array(powers, dtype=np.int32)[:, None])
-        shifted = scaled * 10.0 ** (significant - 1 - np.floor(np.log10(scaled)))
-        has_more = np.abs(shifted - np.rint(shifted)) > 0.01
-    return bool(has_more.any(axis=1).all())
+    if all(_is_near_short(x, significant) for x in sample):
+        return False
+    largest = math.frexp(max(sample))[1]
+    leading = [_leading_digits(math.ldexp(x, -largest)) * 10.0 ** (significant - 1) for x in sample]
+    shifted = np.array(leading)[:, None] * _leading_digits_of_scales()
+    shifted = np.where(shifted < 10.0**significant, shifted, shifted * 0.1)
+    misses = np.abs(shifted - np.rint(shifted))
+    return least(np.maximum.reduce(misses)) > _CLEAR_MISS
+
+
+def _is_near_short(number: float, significant: int) -> bool:
+    shifted = float(f"{number:.16e}".partition("e")[0]) * 10.0 ** (significant - 1)
+    return abs(shifted - round(shifted)) <= _CLEAR_MISS
+
+
+def _leading_digits(number: float) -> float:
+    """Return a number with its decimal point moved to after the first digit."""
+    return number / 10.0 ** math.floor(math.log10(number))
+
+
+@cache
+def _leading_digits_of_scales() -> Array:
+    return np.array([_leading_digits(2.0**-power) for power in _SCALES])
 
 
 def doublings_from_decimal(*arrays: Array) -> set[int]:

@@ -98,6 +98,11 @@ def fits(size: float) -> bool:
     return size <= _ALWAYS_FITS or size + _BUFFER <= available()
 
 
+def is_plenty(size: float) -> bool:
+    """Return whether ``require`` passes for this size, as far as is seen at once."""
+    return size <= _ALWAYS_FITS and address_room() == math.inf
+
+
 def require(size: float, what: str, remedy: str = "", key: str | None = None) -> None:
     """Raise TooLargeError unless ``size`` bytes are free."""
     if size > _ALWAYS_FITS and size > (free := available()):

@@ -224,8 +224,11 @@ class Vouchable(ABC):
     """An equation whose default method ends with more precision, where doubling alone is not enough."""
 
     @abstractmethod
-    def vouched(self, task: Task[Problem]) -> Task[Problem]:
-        """Return the task in the form whose last iterate is right in every entry."""
+    def vouched(self, task: Task[Problem], limit: int | None) -> Task[Problem]:
+        """Return the task in the form whose last iterate is right in every entry.
+
+        ``limit`` is the default step limit, if that is at hand.
+        """
 
 
 class HasVectors(ABC):

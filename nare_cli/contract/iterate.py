@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from ..base.arrays import Array, Index
 
 
@@ -32,7 +34,7 @@ class Dense:
         return self.array
 
     def is_zero(self) -> bool:
-        return not self.array.any()
+        return not np.count_nonzero(self.array)
 
     def apply(self, vectors: Array, transpose: bool = False) -> Array:
         return vectors @ (self.array if transpose else self.array.T)

@@ -9,7 +9,7 @@ from typing import ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from ..base.arrays import Array, norm, power_of_two, ratio
+from ..base.arrays import Array, least, most, norm, power_of_two, ratio
 from ..base.clock import untimed
 from ..base.eigenvalues import Complex, Eigenvalues
 from ..base.errors import MethodError
@@ -42,20 +42,25 @@ class Triplet(NamedTuple):
     neutral: tuple[Array, ...] = ()  # the stationary vector of each class of states whose drift is zero
     accuracy: float = EPS  # the relative error of the rates. It is larger only where V was hard to find.
 
+    @property
+    def is_scaled(self) -> bool:
+        """Whether V is no multiple of I."""
+        return least(self.scale) != most(self.scale)
+
     def unit(self) -> float:
         """A power of two near the fastest rate. In this unit, products of rates underflow the least."""
-        return power_of_two(max(float(self.rates.max()), float(self.killing.max())))
+        return power_of_two(max(most(self.rates), most(self.killing)))
 
     def solution(self, g: Array, h: Array) -> Array:
         """M's X, from the X (``h``) and the Y (``g``) of diag(Re + s) − R."""
-        if (self.scale == self.scale[0]).all():
+        if not self.is_scaled:
             return np.add(g.T if self.transposed else h, 0.0, order="C")  # a copy, without negative zeros
         first, second = np.split(self.scale, [len(g)])
         return g.T * first / second[:, None] if self.transposed else h * second[:, None] / first
 
     def probabilities(self, x: Array) -> Array:
         """Return M's X as a substochastic matrix. For a generator, that is X itself."""
-        if (self.scale == self.scale[0]).all():
+        if not self.is_scaled:
             return x.T if self.transposed else x
         first, second = self.scale[: x.shape[1]], self.scale[x.shape[1] :]
         return x.T * second / first[:, None] if self.transposed else x * first / second[:, None]

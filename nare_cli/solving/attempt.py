@@ -15,7 +15,7 @@ from .driver import Run, Status
 from .kernel_check import compression_caveats
 from .measures import Measures
 from .requirements import require_applicable, require_memory
-from .settings import AnyEquation, AnyProblem, Settings, complete, equation_of
+from .settings import AnyEquation, AnyProblem, Settings, by_default, equation_of
 from .solution import ConvergenceError, Details, HistoryLine, Solution, warning_of
 from .theory import TheoryOfARun, flops_up_to
 from .timing import median, run_once, timings, warm_up
@@ -28,7 +28,8 @@ def solve_with(
 ) -> Solution:
     """Run the method, diagnose the run, time it, and return all that as a solution, whatever its status."""
     require_memory(equation, settings)
-    require_applicable(equation, settings)
+    if settings.given:  # the defaults suit every problem
+        require_applicable(equation, settings)
     if settings.awaits_a_proof:
         settings = settings.with_proof(proof_of(equation))
     measures, lines = Measures(equation, settings), list[HistoryLine]()
@@ -41,8 +42,7 @@ def solve_with(
         line.at(time)
 
     method, task, iterate, k = settings.method, measures.task, diagnosis.iterate, diagnosis.iterations
-    details = _details(diagnosis, measures, diagnosis.message or _remarks(settings, run))
-    rate, order = run.progress.rate_and_order(k, diagnosis.status is Status.CONVERGED)
+    details = _details(run, diagnosis, measures)
     solution = Solution(
         problem=equation.problem,
         method=method.name,
@@ -62,8 +62,6 @@ def solve_with(
         step=iterate.step,
         counters=Counter(iterate.counters),
         zero_start=run.zero_start,
-        observed_rate=rate,
-        observed_order=order,
         seconds_min=min(seconds),
         seconds_max=max(seconds),
         cpu_seconds=median(cpu_seconds),
@@ -74,13 +72,14 @@ def solve_with(
     return solution
 
 
-def _details(diagnosis: Diagnosis, measures: Measures, message: str) -> Details:
+def _details(run: Run, diagnosis: Diagnosis, measures: Measures) -> Details:
     """Return what a solution needs to measure its iterate later, if it is asked."""
     iterate, equation = diagnosis.iterate, measures.equation
+    k, has_converged = diagnosis.iterations, diagnosis.status is Status.CONVERGED
     return Details(
         matrix=iterate.matrix,
         shape=equation.shape,
-        message=message,
+        message=diagnosis.message or _remarks(measures.settings, run),
         residual=partial(measures.residual_or_nan, iterate),
         error=partial(measures.error, iterate),
         entry_error=partial(measures.entry_error, iterate),
@@ -88,7 +87,8 @@ def _details(diagnosis: Diagnosis, measures: Measures, message: str) -> Details:
         caveats=diagnosis.warnings,
         dual=partial(equation.dual, iterate.matrix, _solve_dual),
         vectors=partial(measures.vectors, iterate),
-        theory=TheoryOfARun(measures, iterate, diagnosis.iterations, diagnosis.status is Status.CONVERGED),
+        observed=run.progress.rate_and_order(k, has_converged),
+        theory=TheoryOfARun(measures, iterate, k, has_converged),
         settings=measures.settings,
     )
 
@@ -130,7 +130,7 @@ def _remarks(settings: Settings, run: Run) -> str:
 def solve_by_default(problem: AnyProblem) -> Solution:
     """Return the default solve, whatever its status, and without issuing its warning."""
     equation = equation_of(problem)
-    return solve_with(equation, complete(equation, {}))
+    return solve_with(equation, by_default(equation))
 
 
 def _solve_dual(dual: Problem) -> Dual:

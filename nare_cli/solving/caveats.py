@@ -16,7 +16,10 @@ def caveats_of(
     iterate: Iterate, measures: Measures, further: Sequence[Caveat] = (), with_remedies: bool = True
 ) -> list[Caveat]:
     """Return each reason not to trust a converged result, and then the ``further`` ones."""
-    error, limit = measures.error(iterate), error_limit(measures.tolerance)
+    limit = error_limit(measures.tolerance)
+    if measures.is_vouched_within(iterate, limit):
+        return list(further)
+    error = measures.error(iterate)
     with np.errstate(all="ignore"):
         of_data = _about_the_data(iterate, measures, limit)
         found = _about_the_norm(iterate, measures)

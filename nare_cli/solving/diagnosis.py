@@ -49,6 +49,9 @@ def diagnose(run: Run, measures: Measures, of_kernel: Sequence[Caveat] = ()) -> 
     if (last := run.iterate) is None:  # even the start broke down
         return Diagnosis(run.status, run.message, Iterate(measures.equation.zero()), 0, only_of_kernel)
 
+    if run.status is Status.CONVERGED and not measures.settings.given and run.rule.leaves_it_to_the_method:
+        return Diagnosis(run.status, "", last, run.iterations, partial(caveats_of, last, measures, of_kernel))
+
     with np.errstate(all="ignore"):
         status, message = run.status, run.message
         if status is Status.CONVERGED:

@@ -8,7 +8,6 @@ from enum import Enum
 
 import numpy as np
 
-from ..base.arrays import unbuffered
 from ..base.clock import Stopwatch
 from ..base.errors import ExhaustedError, MethodError
 from ..contract.iterate import Iterate
@@ -59,9 +58,12 @@ def drive(
     The clock runs only while the method is making its next iterate.
     """
     run = Run(rule, measures, observe, keep_times)
-    with np.errstate(all="ignore"), unbuffered(), run.watch.current():
+    with np.errstate(all="ignore"), run.watch.current():
         try:
-            run.status, run.message = run.through(_timed(start, run.watch))
+            if rule.leaves_it_to_the_method and not (observe or keep_times):
+                run.status = run.straight_through(start)
+            else:
+                run.status, run.message = run.through(_timed(start, run.watch))
         except MethodError as error:
             run.status, run.message = Status.FAILED, error.args[0]
             run.is_direct = (
@@ -124,7 +126,9 @@ class Run:
             error = self._accept(k, iterate, residual)
 
             is_on_its_way = rule.needs_assurance and not iterate.assurance
-            met = not is_on_its_way and self._meets_the_rule(residual, iterate.step, error)
+            met = not is_on_its_way and (
+                rule.leaves_it_to_the_method or self._meets_the_rule(residual, iterate.step, error)
+            )
             is_final = rule.to_the_letter or rule.needs_assurance
             objection = self.measures.unfinished(iterate) if met and not is_final else ""
             if met and not objection:
@@ -144,6 +148,22 @@ class Run:
         self.has_stalled = True
         stalled = f"the tolerance {rule.tolerance:.3g} cannot be reached: progress stalled at rounding level"
         return Status.FAILED, f"the iteration settled, although {objection}" if objection else stalled
+
+    def straight_through(self, start: Callable[[], Iterator[Iterate]]) -> Status:
+        """Take iterates up to the method's own result, as ``through`` would, but with no look at any."""
+        self.watch.start()
+        try:
+            for k, iterate in enumerate(start()):
+                if k == 0:
+                    self.zero_start = self.measures.is_zero(iterate)
+                elif iterate.step is not None:
+                    self.progress.steps.append(iterate.step)
+                self.iterate, self.iterations = iterate, k
+                if iterate.assurance or not self.rule.needs_assurance:
+                    break
+        finally:
+            self.watch.stop()
+        return Status.CONVERGED
 
     def _residual(self, iterate: Iterate) -> float:
         """The residual, or 0 where the rule needs none. At the start, which has no step, it detects NaN."""
@@ -174,7 +194,7 @@ class Run:
 
     def _meets_the_rule(self, residual: float, step: float | None, error: float | None) -> bool:
         rule = self.rule
-        if rule.by_error or rule.stop == "nothing":
-            return rule.stop == "nothing" or (error or 0.0) < rule.tolerance
+        if rule.by_error:
+            return (error or 0.0) < rule.tolerance
         by_step = rule.by_step and step is not None and step < self.tolerance
         return by_step or (rule.by_residual and residual < self.tolerance)

@@ -107,6 +107,12 @@ class Measures:
         """
         return max(error, RESOLUTION) if self.of_equation.error_is_estimate else error
 
+    def is_vouched_within(self, iterate: Iterate, limit: float) -> bool:
+        """Return whether the iterate is the default's X, and both of its errors are at most ``limit``."""
+        if not (self.settings.is_vouched and iterate.assurance) or self._enclosure:
+            return False
+        return iterate.assurance.errors.in_norm <= limit and iterate.assurance.errors.worst_entry <= limit
+
     def reference_errors(self, iterate: Iterate) -> Errors:
         """Return how far off the solution may be that the errors are measured against."""
         with np.errstate(all="ignore"):

@@ -25,10 +25,11 @@ _CLEARLY_HIGHER_ORDER = 1.9
 # Above this order, a jump after a stall is the likelier cause, so both must confirm it too.
 _LARGEST_USUAL_ORDER = 3.5
 
-_Observed = tuple[float | None, float | None]
+# A rate and an order.
+Observed = tuple[float | None, float | None]
 
 
-def observed(steps: Sequence[float], noise_from: int | None) -> _Observed:
+def observed(steps: Sequence[float], noise_from: int | None) -> Observed:
     """Return the rate and the order of the last steps above rounding, or None where they show none.
 
     ``noise_from`` is the index of the first step that is known to be rounding's work.
@@ -42,7 +43,7 @@ def observed(steps: Sequence[float], noise_from: int | None) -> _Observed:
     return _as_linear(clear) or _as_superlinear(clear) or (None, None)
 
 
-def _as_linear(steps: list[float]) -> _Observed | None:
+def _as_linear(steps: list[float]) -> Observed | None:
     """Return the rate and the order, if the steps fall by a steady factor.
 
     Steps may alternate, as those of NBJ do, so every other one is tried too.
@@ -87,7 +88,7 @@ def _spread(falls: list[float]) -> float:
     return max(falls) - min(falls)
 
 
-def _as_superlinear(steps: list[float]) -> _Observed | None:
+def _as_superlinear(steps: list[float]) -> Observed | None:
     """Return the last ratio and the order, if a second estimate confirms an order above 1.
 
     A stall that is followed by a jump would show any order, but only once.

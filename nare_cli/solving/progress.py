@@ -1,11 +1,13 @@
 """A run's progress: its observed rate and order, whether rounding has ended it, and its best iterates."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 from ..base.expressions import EPS
 from ..contract.iterate import Iterate
 from .measures import Measures
-from .observation import LEAST_STEP, observed
+from .observation import LEAST_STEP, Observed, observed
 from .settings import StoppingRule
 
 # Rounding can hold the step as high as √ε, as it does in the critical case.
@@ -32,7 +34,7 @@ class Progress:
 
     def __init__(self, rule: StoppingRule, measures: Measures) -> None:
         self._rule, self._measures = rule, measures
-        self._steps: list[float] = []
+        self.steps: list[float] = []
         self._breaks: list[tuple[int, float]] = []  # the indices of steps that may be noise, with residuals
         self._last_step = self._least_step = math.inf
         # How many steps in a row have set no new least, been negligible, or grown.
@@ -61,9 +63,10 @@ class Progress:
 
     def note_step(self, before: Iterate, step: float) -> None:
         """Keep a step. If it breaks the pattern, see whether it began at a residual of rounding level."""
-        steps, breaks = self._steps, self._breaks
+        steps, breaks = self.steps, self._breaks
         if (
             len(steps) > 1
+            and not self._rule.needs_assurance  # the default's steps fall until they have settled
             and LEAST_STEP < step <= _NOISY_STEP
             and not (breaks and breaks[-1][1] <= _LEAST_RESIDUAL)
         ):
@@ -74,11 +77,11 @@ class Progress:
                 breaks += [(len(steps), residual)] if residual < _LEAST_RESIDUAL / 10 else []
         steps.append(step)
 
-    def rate_and_order(self, k: int, converged: bool) -> tuple[float | None, float | None]:
-        """The observed rate and order, up to iterate k."""
+    def rate_and_order(self, k: int, converged: bool) -> Callable[[], Observed]:
+        """Return a function that gives the observed rate and order, up to iterate k."""
         level = _LEAST_RESIDUAL if converged else _ROUNDING_RESIDUAL
         noise_from = next((index for index, residual in self._breaks if residual <= level), None)
-        return observed(self._steps[: max(k, 1 + (noise_from or -1))], noise_from)
+        return partial(observed, self.steps[: max(k, 1 + (noise_from or -1))], noise_from)
 
     def stalled(self, k: int, iterate: Iterate, step: float) -> bool:
         settled = self._steps_have_settled(k, iterate, step)

@@ -18,6 +18,8 @@ def memory_need(shape: tuple[int, int], settings: Settings) -> float:
 
 def require_memory(equation: Equation[Problem], settings: Settings) -> None:
     n, need = max(equation.shape), memory_need(equation.shape, settings)
+    if memory.is_plenty(need):
+        return
     default = methods.METHODS[equation.default_method(Row()).name]
     remedy = ""
     if settings.kernel == "dense" and can_compress(equation, settings.method):

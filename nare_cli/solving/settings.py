@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -82,6 +82,7 @@ class StoppingRule(NamedTuple):
     to_the_letter: bool = False  # the user named it, so the first iterate that meets it ends the run
     limit_is_given: bool = False  # the user chose ``max_iter``
     needs_assurance: bool = False  # only an iterate that is vouched for ends the run
+    leaves_it_to_the_method: bool = False  # the run ends at a direct method's result, or at the vouched X
 
     @property
     def by_residual(self) -> bool:
@@ -150,7 +151,7 @@ class Settings:
         if isinstance(equation, Compressible) and self.kernel == "compressed":
             return equation.compressed(task, self.method.family)
         if isinstance(equation, Vouchable) and self.is_vouched:
-            return equation.vouched(task)
+            return equation.vouched(task, None if "max_iter" in self.given else self.chosen["max_iter"])
         return task
 
     def preferring_dense(self, equation: Equation[Problem]) -> Settings:
@@ -162,6 +163,25 @@ class Settings:
             return self
         method, kernel, _ = choose_kernel(equation, self.method, None, prefer_dense=True)
         return replace(self, method=method, kernel=kernel, prefers_dense=True)
+
+
+_DEFAULTS: dict[Hashable, Settings] = {}
+
+
+def by_default(equation: Equation[Problem]) -> Settings:
+    """Return the settings where none is given. They depend on so little that they are kept."""
+    if isinstance(equation, Reinterpretable):
+        equation.require_one_reading()
+    default = equation.default_method(Row())
+    if not (default.is_vouched or methods.METHODS[default.name].family.direct):  # its rule depends on more
+        return complete(equation, {})
+    family = methods.METHODS[default.name].family
+    shift = default.shift and equation.fullest_shift(Row(), family)
+    limit = max(family.max_iter, equation.doublings() if family.doubles else 0)
+    key = type(equation), default, shift, limit, equation.tolerance
+    if (settings := _DEFAULTS.get(key)) is None:
+        settings = _DEFAULTS[key] = complete(equation, {})
+    return settings
 
 
 def complete(equation: Equation[Problem], given: Given) -> Settings:
@@ -230,9 +250,9 @@ def stopping_rule(settings: Settings, has_error: bool) -> StoppingRule:
     if not settings.method.family.direct:
         is_named, limit_is_given = "stop" in given, "max_iter" in given
         needs_assurance = settings.is_vouched and not is_named
-        return StoppingRule(
-            chosen["tolerance"], chosen["stop"], chosen["max_iter"], is_named, limit_is_given, needs_assurance
-        )
+        numbers = chosen["tolerance"], chosen["stop"], chosen["max_iter"]
+        is_left = needs_assurance and not given & {"max_iter", "tolerance"}
+        return StoppingRule(*numbers, is_named, limit_is_given, needs_assurance, is_left)
     return direct_rule(settings, has_error)
 
 
@@ -245,4 +265,4 @@ def direct_rule(settings: Settings, has_error: bool) -> StoppingRule:
         stop = chosen["stop"]
     else:
         stop = "residual"
-    return StoppingRule(chosen["tolerance"], stop, 1)
+    return StoppingRule(chosen["tolerance"], stop, 1, leaves_it_to_the_method=stop == "nothing")

@@ -17,6 +17,7 @@ from ..base.limits import Caveat, warning_text
 from ..contract.equation import Kinds
 from ..contract.iterate import Dual, Matrix, Vectors
 from .driver import Status
+from .observation import Observed
 from .settings import AnyProblem, Settings
 from .theory import Theory
 
@@ -72,6 +73,7 @@ class Details(NamedTuple):
     caveats: Callable[[], list[Caveat]]
     dual: Callable[[], Dual]
     vectors: Callable[[], Vectors]
+    observed: Callable[[], Observed]
     theory: Theory
     settings: Settings | None = None  # those that ran, which a saved solution does not have
 
@@ -105,8 +107,6 @@ class Solution:
         Whether the start was zero. A method that leaves X₀ = 0 out takes one step fewer by that alone.
     step : float or None
         The relative step that led to that iterate.
-    observed_rate, observed_order : float or None
-        The rate and the order that the last steps above rounding level agree on, if they do.
     seconds, seconds_min, seconds_max, cpu_seconds : float
         The time of the run. With ``repeats``, the median and the range of the wall time, and the median CPU
         time of all threads.
@@ -148,8 +148,6 @@ class Solution:
     seconds_min: float | None = None
     seconds_max: float | None = None
     cpu_seconds: float | None = None
-    observed_rate: float | None = None
-    observed_order: float | None = None
     counters: Mapping[str, float] = field(default_factory=Counter)
     zero_start: bool | None = None
 
@@ -169,7 +167,7 @@ class Solution:
     @cached_property
     def warning(self) -> str:
         """One line, with the remedy, if the result converged and yet should not be trusted as it stands."""
-        return str(warning_of(self))
+        return str(warning_of(self)) if self._caveats else ""
 
     @cached_property
     def warning_kinds(self) -> tuple[str, ...]:
@@ -200,6 +198,16 @@ class Solution:
     def error_kind(self) -> str | None:
         """Either "proved", "exact", "sampled" or "estimate". It is None when ``error`` is."""
         return self._details.kinds().error
+
+    @cached_property
+    def observed_rate(self) -> float | None:
+        """The factor by which the last steps above rounding level fell, if they agree on one."""
+        return self._details.observed()[0]
+
+    @cached_property
+    def observed_order(self) -> float | None:
+        """The order of convergence that those steps show."""
+        return self._details.observed()[1]
 
     @cached_property
     def predicted_rate(self) -> float | None:

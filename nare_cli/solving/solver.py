@@ -2,12 +2,14 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from inspect import signature
+from operator import is_, itemgetter
 
 from ..base.errors import AccuracyWarning, InputError
 from ..user_code.function import notes_on_sharing
 from .attempt import solve_with
-from .settings import NAMES, AnyProblem, as_meant, complete
-from .solution import ConvergenceError, Solution, settings_of
+from .settings import NAMES, AnyProblem, as_meant, by_default, complete, equation_of
+from .solution import ConvergenceError, Solution
 
 
 def solve(
@@ -125,7 +127,7 @@ def solve(
     11
     """
     given = dict(locals()) | others
-    if unknown := sorted(others.keys() - set(NAMES)):
+    if others and (unknown := sorted(others.keys() - set(NAMES))):
         raise TypeError(f"solve() got an unexpected keyword argument {unknown[0]!r}")
     for name, alias, default in (("tolerance", "tol", None), ("residual_formula", "residual", "relative")):
         if given[alias] is not None:
@@ -133,14 +135,25 @@ def solve(
                 raise InputError(f"is given twice, also as {alias}", name)
             given[name] = given[alias]
 
-    equation = as_meant(problem, given)
-    settings = complete(equation, given)
+    if others or not all(map(is_, _SETTINGS_IN(given), _DEFAULTS)):
+        settings = complete(equation := as_meant(problem, given), given)
+    else:
+        settings = by_default(equation := equation_of(problem))
     solution = solve_with(equation, settings, history, on_step)
-    for note in notes_on_sharing(settings.user_code.values()):
+    for note in notes_on_sharing(settings.user_code.values()) if settings.given else ():
         warnings.warn(note, stacklevel=2)
     # A direct method's error estimate costs more than its solve, and is left until it is asked for.
-    if not settings_of(solution).method.family.direct and solution.warning:
+    if not settings.method.family.direct and solution.warning:
         warnings.warn(solution.warning, AccuracyWarning, stacklevel=2)
     if raise_on_failure and not solution.converged:
         raise ConvergenceError(solution)
     return solution
+
+
+# The keywords that say which equation is meant and how to solve it, with their defaults.
+_KEYWORDS = {
+    name: parameter.default
+    for name, parameter in signature(solve).parameters.items()
+    if name in (*NAMES, "options", "singular", "unchecked")
+}
+_SETTINGS_IN, _DEFAULTS = itemgetter(*_KEYWORDS), tuple(_KEYWORDS.values())

@@ -1,12 +1,13 @@
 """Timing a method: once or repeatedly, and never at the cost of the process's warm-up."""
 
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import nullcontext
 from functools import cache, partial
 from time import perf_counter
 
 import numpy as np
 
-from ..base.arrays import Array, ratio
+from ..base.arrays import BUFFER, Array, ratio, unbuffered
 from ..transport.problem import TransportProblem
 from .driver import Observer, Run, drive
 from .measures import Measures
@@ -27,7 +28,8 @@ def run_once(measures: Measures, observe: Observer | None = None, keep_times: bo
     settings, began = measures.settings, perf_counter()
     start = partial(measures.task.run, partial(settings.method.iterates, **settings.options))
     rule = stopping_rule(settings, measures.of_equation.has_error)
-    with settings.method.running() as timed_imports:
+    buffers = unbuffered() if sum(measures.equation.shape) ** 2 > BUFFER else nullcontext()
+    with settings.method.running() as timed_imports, buffers:
         run = drive(start, rule, measures, observe, keep_times)
     run.timed_imports, run.elapsed = timed_imports, perf_counter() - began
     return run

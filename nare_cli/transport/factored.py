@@ -80,7 +80,9 @@ class Factored:
 
     def is_zero(self) -> bool:
         """Return whether each pair of factors has one that is zero."""
-        return not any(u.any() and v.any() for u, v in zip(self.left, self.right, strict=True))
+        return not any(
+            np.count_nonzero(u) and np.count_nonzero(v) for u, v in zip(self.left, self.right, strict=True)
+        )
 
     def apply(self, vectors: Array, transpose: bool = False) -> Array:
         """X, or Xᵀ, times each row of ``vectors``, without forming X."""

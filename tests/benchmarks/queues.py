@@ -16,7 +16,7 @@ from .harness import Line, compared, race
 from .peers import butools, butools_tails
 
 REGIMES = ("positive recurrent", "transient", "null recurrent")
-# Small solves pay for calls, and have no target against BuTools.
+_TARGETS = {400: 1.1, 100: 0.9, 50: 0.85, 20: 0.8, 5: 0.7}
 _AT_ZERO_DRIFT = {400: 2, 100: 1, 50: 1, 20: 1, 5: None}
 
 
@@ -24,6 +24,12 @@ def default(arrays, method=None):
     """Building the problem and measuring the error are part of the time."""
     reference.forget()
     solution = solve(MatrixProblem(*arrays), method)
+    assert solution.error < 1e-12
+    return solution.X
+
+
+def from_q(q, rates, killing):
+    solution = solve(MatrixProblem.from_generator(q, rates, killing))
     assert solution.error < 1e-12
     return solution.X
 
@@ -49,18 +55,26 @@ def _race(rounds, arrays, **ours):
     return times, *min((times["ADDA"], "ADDA"), (once, "CR"))
 
 
+def _dense(generator, regime, killing, target):
+    (a, b, c, d), arrays, size = generator, killed(generator, killing), len(generator[0])
+    queue = np.block([[-a, b], [c, -d]]), np.repeat([1.0, -1.0], size), killing
+    ours = {"blocks": partial(default, arrays), "Q": partial(from_q, *queue)}
+    with threadpool_limits(1):
+        times, peer, name = _race(9 if size > 100 else 4000 // size, arrays, **ours)
+    for form in ours:
+        what = f"BuTools' {name} / default from {form}, dense, {size} a side, {regime}, killing {killing}"
+        yield compared(what, peer, times[form], ">=", target)
+
+
 def queues():
     rng = np.random.default_rng(1)
-    for size, target in ((400, 1.1), (100, None), (50, 0.4), (20, None), (5, None)):
+    for size, target in _TARGETS.items():
         for regime, killing in (*((regime, 0) for regime in REGIMES), (REGIMES[0], 0.1), (REGIMES[1], 0.1)):
             generator = random_queue(rng, size, size, regime)
-            arrays = killed(generator, killing)
-            times, peer, name = _race(9 if size > 100 else 40, arrays, default=partial(default, arrays))
-            what = f"BuTools' {name} / default, dense, {size} a side, {regime}, killing {killing}"
             own_target = _AT_ZERO_DRIFT[size] if regime == "null recurrent" else target
-            yield compared(what, peer, times["default"], ">=", own_target)
+            yield from _dense(generator, regime, killing, own_target)
         if size <= 100:
-            yield _worst_entries(generator, killing, name)
+            yield _worst_entries(generator, killing, "ADDA")
     for name, arrays in (
         ("dense", random_queue(rng, 400, 400, "transient")),
         ("on/off", blocks(*sources(500, 0.5, 175.5))),

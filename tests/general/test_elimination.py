@@ -23,8 +23,8 @@ def _exact_inverse(rates, sums):
 @pytest.mark.parametrize("small_blocks", [False, True])
 def test_every_entry_is_right_however_little_leaves(size, leaving, decades, small_blocks, monkeypatch):
     if small_blocks:
-        monkeypatch.setattr(elimination, "_BY_LAPACK_UP_TO", 4)
-        monkeypatch.setattr(elimination, "_BY_LOOP_UP_TO", 2)
+        monkeypatch.setattr(elimination, "BY_LAPACK_UP_TO", 4)
+        monkeypatch.setattr(elimination, "_IN_FLOATS_UP_TO", 2)
     rng = np.random.default_rng(size)
     rates = rng.random((size, size)) * 10 ** (-decades * rng.random((size, size)))
     sums = leaving * rates.sum(axis=1)

@@ -133,8 +133,8 @@ def test_a_shift_is_said_to_spoil_small_entries():
 
 
 def test_what_is_not_stochastic_is_not_converged(monkeypatch):
-    honest = triplet.Triplet.solution
-    monkeypatch.setattr(triplet.Triplet, "solution", lambda *parts: 0.9 * honest(*parts))
+    honest = triplet.Dense
+    monkeypatch.setattr(triplet, "Dense", lambda x: honest(0.9 * x))
     solution = solve(MatrixProblem.from_generator(FOUR, [1, 1, -2, -2]), "triplet", raise_on_failure=False)
     assert solution.status == "failed"
     assert "must be stochastic" in solution.message

@@ -131,6 +131,7 @@ def _details(
         caveats=_known([warning]),
         dual=dual,
         vectors=vectors,
+        observed=_known((row["observed_rate"], row["observed_order"])),
         theory=_SavedTheory(row),
     )
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+import math
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from ...base.arrays import SMALLEST, Array, Index, Mask
+from ...base.arrays import SMALLEST, Array, Index, Mask, all_of, least, most, summed
 from ...base.expressions import EPS
 from ...base.memory import library
 from ...contract.task import Triplet
@@ -25,7 +26,7 @@ _JUMP_RANGE = 30
 def leading_to(linked: Mask, targets: Mask) -> Mask:
     """The states from which a path leads to one of ``targets``, and those themselves."""
     reached, frontier = targets.copy(), targets
-    while frontier.any() and not reached.all():
+    while not all_of(reached) and np.count_nonzero(frontier):
         frontier = linked[:, frontier].any(axis=1) & ~reached
         reached |= frontier
     return reached
@@ -55,12 +56,21 @@ def classes(linked: Mask) -> list[tuple[Index, bool]]:
 
 def _is_irreducible(linked: Mask) -> bool:
     """Return whether all states communicate. A dense chain, or one of births and deaths, takes no search."""
-    if linked[0, 1:].all() and linked[1:, 0].all():
+    if all_of(linked[0, 1:]) and all_of(linked[1:, 0]):
         return True
     if linked.diagonal(1).all() and linked.diagonal(-1).all():
         return True
     first = np.arange(len(linked)) == 0
     return bool(leading_to(linked, first).all() and leading_to(linked.T, first).all())
+
+
+def _stationary_within(rates: Array, states: Index) -> Array:
+    """Return the stationary vector of a closed class, with zeros for all other states."""
+    if states.size == len(rates):
+        return stationary_vector(rates)
+    mass = np.zeros(len(rates))
+    mass[states] = stationary_vector(rates[np.ix_(states, states)])
+    return mass
 
 
 class Recurrent(NamedTuple):
@@ -79,19 +89,27 @@ class Chain:
         self.triplet, self.n = triplet, n
         self._linked, self._killed = triplet.rates > 0, triplet.killing > 0
         self.recurrent: list[Recurrent] = []
-        if self._killed.any() and leading_to(self._linked, self._killed).all():
+        if most(triplet.killing) > 0 and all_of(leading_to(self._linked, self._killed)):
             return
         for states, closed in classes(self._linked):
-            if closed and not self._killed[states].any():
-                mass = np.zeros(len(self._linked))
-                inner = triplet.rates if states.size == mass.size else triplet.rates[np.ix_(states, states)]
-                mass[states] = stationary_vector(inner)
-                drift = float((mass[:n].sum() - mass[n:].sum()) / mass.sum())
+            if closed and not np.count_nonzero(self._killed[states]):
+                mass = _stationary_within(triplet.rates, states)
+                falling, rising = math.fsum(mass[:n].tolist()), math.fsum(mass[n:].tolist())
+                drift = (falling - rising) / (falling + rising)
                 self.recurrent.append(
                     Recurrent(states, mass, drift if abs(drift) > _ZERO_DRIFT else 0.0, drift)
                 )
-        neutral = (group.stationary for group in self.recurrent if abs(group.unrounded) <= _HELD_AT_ZERO)
-        self.triplet = triplet._replace(neutral=tuple(neutral))
+        neutral = tuple(group.stationary for group in self.recurrent if abs(group.unrounded) <= _HELD_AT_ZERO)
+        if neutral or triplet.neutral:
+            self.triplet = triplet._replace(neutral=neutral)
+
+    @cached_property
+    def extreme_rates(self) -> tuple[float, float]:
+        """The least rate that is not zero and the largest, of jumps and of killing."""
+        rates = self.triplet.rates[self._linked]
+        if most(self.triplet.killing):
+            rates = np.concatenate((rates, self.triplet.killing[self._killed]))
+        return (least(rates), most(rates)) if rates.size else (math.inf, 0.0)
 
     @property
     def irreducible_singular(self) -> bool:
@@ -101,7 +119,7 @@ class Chain:
         """u, v ≥ 0 with uᵀM = 0 and Mv ≥ 0. Both are positive null vectors if M is irreducible."""
         if not self.recurrent:
             return None, None
-        mass = np.mean([group.stationary for group in self.recurrent], axis=0)
+        mass = reduce(np.add, (group.stationary for group in self.recurrent)) / len(self.recurrent)
         left, right = mass / self.triplet.scale, self.triplet.scale
         return (right, left) if self.triplet.transposed else (left, right)
 
@@ -111,7 +129,7 @@ class Chain:
         lost, sign = self._killed.copy(), -1 if self.triplet.transposed else 1
         for group in self.recurrent:
             lost[group.states] = sign * group.drift < 0
-        returns = ~leading_to(self._linked, lost)
+        returns = ~(lost if self.irreducible_singular else leading_to(self._linked, lost))
         return returns[: self.n] if self.triplet.transposed else returns[self.n :]
 
     @cached_property
@@ -135,12 +153,13 @@ class Chain:
         Then X has no small entry, and once the zero eigenvalues are shifted away, the equation is well
         conditioned. So a method that is stable in the norm gets every entry right.
         """
-        rates, scale = self.triplet.rates, self.triplet.scale
-        speeds = rates.sum(axis=1)
-        if not self.irreducible_singular or speeds.max() > _SPEED_RANGE * speeds.min() or np.ptp(scale):
+        if not self.irreducible_singular or self.triplet.is_scaled:
+            return False
+        speeds = summed(rates := self.triplet.rates)
+        if most(speeds) > _SPEED_RANGE * least(speeds):
             return False
         jumps = (rates / speeds[:, None]).astype(np.float32)
         jumps[jumps < 1e-15] = 0  # subnormal products are slow
         np.fill_diagonal(jumps, 1 / len(jumps))
-        twice = jumps @ jumps * len(jumps)
-        return bool(twice.min() > 1 / _JUMP_RANGE and twice.max() < _JUMP_RANGE)
+        twice, usual = jumps @ jumps, 1 / len(jumps)
+        return least(twice) > usual / _JUMP_RANGE and most(twice) < usual * _JUMP_RANGE

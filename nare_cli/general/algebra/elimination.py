@@ -7,14 +7,15 @@ small relative error, however widely the entries range.
 
 import numpy as np
 
-from ...base.arrays import Array, blocks, power_of_two
+from ...base.arrays import Array, blocks, diagonal_of, least, most, power_of_two, summed
 
 _BLOCK = 64
 # An inverse is put together from halves above these orders: where LAPACK may be used, and where it may not.
-_BY_LAPACK_UP_TO, _BY_LOOP_UP_TO = 64, 16
+# Up to the second, Python's own floats take less time than calls to NumPy would.
+BY_LAPACK_UP_TO, _IN_FLOATS_UP_TO = 64, 8
 # LAPACK's pivots cancel by as much as the expected number of jumps before a block is left. Up to this many,
 # that costs no more than the rounding of the sums does.
-_FEW_JUMPS = 8
+FEW_JUMPS = 8
 # With this share of each row leaving the block, rounding cannot make LAPACK swap rows of the transpose.
 _CLEAR_DOMINANCE = 1e-6
 # A Cayley parameter, or a rate of uniformization, is this many times the largest diagonal entry. Subtracting
@@ -50,7 +51,7 @@ class Elimination:
             done, ahead, rest = slice(part.start), slice(part.start, None), slice(part.stop, None)
             work[part, ahead] += work[part, done] @ work[done, ahead]
             if row_sums is None:
-                work[part, part] = _by_gauss_jordan(work[part, part], None)
+                work[part, part] = _by_gauss_jordan(work[part, part])
             else:
                 work[part, part] = inverse_with_sums(work[part, part], work[part, rest].sum(axis=1))
             work[rest, part] = (work[rest, part] + work[rest, done] @ work[done, part]) @ work[part, part]
@@ -77,13 +78,13 @@ class Elimination:
 
 def inverse_with_sums(rates: Array, row_sums: Array) -> Array:
     """The inverse of the M-matrix that has these rates off its diagonal, and these row sums."""
-    if 2 < len(rates) <= _BY_LAPACK_UP_TO and (found := _by_lapack(rates, row_sums)) is not None:
+    if 2 < len(rates) <= BY_LAPACK_UP_TO and (found := _by_lapack(rates, row_sums)) is not None:
         return found
-    if len(rates) <= _BY_LOOP_UP_TO:
-        return _by_gauss_jordan(rates, row_sums)
+    if len(rates) <= _IN_FLOATS_UP_TO:
+        return _in_plain_floats(rates, row_sums)
     k = len(rates) // 2
     out, back = rates[:k, k:], rates[k:, :k]
-    first = inverse_with_sums(rates[:k, :k], row_sums[:k] + out.sum(axis=1))
+    first = inverse_with_sums(rates[:k, :k], row_sums[:k] + summed(out))
     through, returning = first @ out, back @ first
     second = inverse_with_sums(rates[k:, k:] + back @ through, row_sums[k:] + returning @ row_sums[:k])
     inverse = np.empty(rates.shape)
@@ -97,30 +98,46 @@ def inverse_with_sums(rates: Array, row_sums: Array) -> Array:
 def _by_lapack(rates: Array, row_sums: Array) -> Array | None:
     """The inverse, or None where LAPACK's subtractions may have cost digits."""
     block = np.negative(rates, order="C")
-    diagonal = block.reshape(-1)[:: len(block) + 1]
-    diagonal[:] = 0
-    inside = block.sum(axis=1)
-    np.subtract(row_sums, inside, out=diagonal)
-    if not (row_sums > _CLEAR_DOMINANCE * diagonal).all():
+    diagonal = diagonal_of(block)
+    diagonal.fill(0)
+    np.subtract(row_sums, summed(block), out=diagonal)
+    if not least(diagonal) > 0:
         return None
-    if not (_FEW_JUMPS * row_sums >= diagonal).any():  # then no state leaves in so few jumps
+    leaving = row_sums / diagonal  # the chance that a jump leaves the block
+    if least(leaving) >= 1 / FEW_JUMPS:
+        return np.linalg.inv(block.T).T
+    if not (least(leaving) > _CLEAR_DOMINANCE and most(leaving) >= 1 / FEW_JUMPS):
         return None
     inverse = np.linalg.inv(block.T).T
-    return inverse if (inverse @ diagonal).max() <= _FEW_JUMPS else None
+    return inverse if most(inverse.dot(diagonal)) <= FEW_JUMPS else None
 
 
-def _by_gauss_jordan(negated: Array, row_sums: Array | None) -> Array:
-    size = len(negated)
-    work = np.column_stack([negated, np.zeros(size) if row_sums is None else row_sums])
-    for k in range(size):
-        pivot = -work[k, k] if row_sums is None else work[k, k + 1 :].sum()
-        if not pivot > 0:
+def _in_plain_floats(rates: Array, row_sums: Array) -> Array:
+    """Return the inverse by Gauss and Jordan's elimination, with each pivot as the sum of its row."""
+    rows = [[*row, total] for row, total in zip(rates.tolist(), row_sums.tolist(), strict=True)]
+    for k, pivot_row in enumerate(rows):
+        if not (pivot := sum(pivot_row[k + 1 :])) > 0:
+            raise NonpositivePivot("a pivot is not positive")
+        pivot_row[k] = 1.0
+        for i, row in enumerate(rows):
+            if i != k and (factor := row[k] / pivot):
+                row[k] = 0.0
+                rows[i] = [own + factor * other for own, other in zip(row, pivot_row, strict=True)]
+        rows[k] = [entry / pivot for entry in pivot_row]
+    return np.array(rows)[:, :-1]
+
+
+def _by_gauss_jordan(negated: Array) -> Array:
+    """Return the inverse of an M-matrix whose row sums are not known, without pivoting."""
+    work = negated.copy()
+    for k in range(len(work)):
+        if not (pivot := -work[k, k]) > 0:
             raise NonpositivePivot("a pivot is not positive")
         column, row = work[:, k, None] / pivot, work[k].copy()
         work += column * row
         work[:, k], work[k] = column[:, 0], row / pivot
         work[k, k] = 1 / pivot
-    return work[:, :size]
+    return work
 
 
 def exit_probabilities(within: Array, leaving: Array) -> Array:

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Array, blocks
+from ...base.arrays import Array, blocks, most, summed
 
 # Veltkamp's constant, which splits a float into two halves whose products are exact.
 _SPLITTER = 2.0**27 + 1
+_LARGEST = 2.0**1020
 
 
 class Doubled(NamedTuple):
@@ -24,15 +25,15 @@ class Doubled(NamedTuple):
 
 def exact_sums(rates: Array, diagonal: Array, size: Array) -> Array:
     """The row sums of diag(diagonal) − rates. ``size`` bounds each diagonal entry and each sum of rates."""
-    # Each row is scaled by a power of two, which is exact, so that its terms are below 1.
-    powers = np.frexp(size)[1]
-    sums = np.ldexp(diagonal, -powers)
+    if not most(size) < _LARGEST:  # then the offsets below would overflow
+        return 64 * exact_sums(rates / 64, diagonal / 64, np.fmin(size / 64, _LARGEST / 2))
+    offsets, sums = np.ldexp(2.0, np.frexp(size)[1])[:, None], np.empty(len(rates))
     for part in blocks(len(rates), rates.shape[1], 1 << 16):
-        terms = np.ldexp(rates[part], -powers[part, None])
-        leading = (terms + 2.0) - 2.0  # multiples of 2ε, which add up without rounding
-        terms -= leading
-        sums[part] = (sums[part] - leading.sum(axis=1)) - terms.sum(axis=1)
-    return np.ldexp(sums, powers)
+        terms, offset = rates[part], offsets[part]
+        leading = terms + offset
+        leading -= offset  # multiples of ε times the offset, which add up without rounding
+        sums[part] = (diagonal[part] - summed(leading)) - summed(terms - leading)
+    return sums
 
 
 def exact_product(rates: Array, diagonal: Array, v: Array) -> Array:

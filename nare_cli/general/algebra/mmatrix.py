@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Array, Index, power_of_two
+from ...base.arrays import Array, Index, diagonal_of, power_of_two
 from ...base.expressions import EPS
 from ...base.memory import library
 from ...contract.task import Triplet
@@ -46,8 +46,8 @@ def off_diagonal(matrix: Array) -> Array:
 
 
 def z_matrix(rates: Array, diagonal: Array) -> Array:
-    matrix = -rates
-    np.fill_diagonal(matrix, diagonal)
+    matrix = np.negative(rates, order="C")
+    diagonal_of(matrix)[:] = diagonal
     return matrix
 
 

@@ -12,11 +12,11 @@ dividing by the net rates. X is taken as it is only where this bound is small. d
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ...base.arrays import SMALLEST, Array
+from ...base.arrays import SMALLEST, Array, least
 from ...base.expressions import EPS
 from ...contract.task import Triplet
 from .elimination import RATE_MARGIN
@@ -35,6 +35,8 @@ _LAST_CORRECTION = 1e-13
 _MOST_CORRECTIONS = 6
 # A residual in twice the precision is off by up to this many units of that precision.
 _RESIDUAL_UNITS = 2
+
+_Numbers = TypeVar("_Numbers", float, Array)
 
 
 class Polished(NamedTuple):
@@ -60,10 +62,9 @@ def polished(
     if height == math.inf:
         return Polished(x, math.inf)
     chances = triplet.probabilities(x)
-    least = float(chances.min())
-    if least <= SMALLEST:
-        least = float(chances.min(initial=1.0, where=chances > SMALLEST))
-    if triplet.accuracy * _condition(height**2, least) <= _HARMLESS:
+    if (rarest := least(chances)) <= SMALLEST:
+        rarest = float(chances.min(initial=1.0, where=chances > SMALLEST))
+    if triplet.accuracy * _condition(height**2, 1 - math.log(min(rarest, 1))) <= _HARMLESS:
         return Polished(x, _TYPICAL * triplet.accuracy * height)
 
     n, matrix = x.shape[1], matrix / triplet.unit()
@@ -81,7 +82,7 @@ def polished(
         # X solves the Sylvester equation with one term for each path, and this has one for each jump.
         jumps = np.abs(solve(np.add.outer(diagonal[n:], diagonal[:n]) * x)) / np.maximum(x, SMALLEST)
         most_jumps = float(jumps.max(initial=1, where=x > SMALLEST))
-        each = _condition(jumps.T if triplet.transposed else jumps, np.maximum(chances, SMALLEST))
+        each = _condition(jumps.T if triplet.transposed else jumps, 1 - np.log(np.clip(chances, SMALLEST, 1)))
         if triplet.accuracy * each.max(initial=0, where=chances > SMALLEST) <= _HARMLESS:
             return Polished(x, _TYPICAL * triplet.accuracy * math.sqrt(most_jumps))
 
@@ -98,10 +99,9 @@ def polished(
     return Polished(x, math.inf) if better is None else Polished(better, rounding)
 
 
-def _condition(jumps: Array | float, chance: Array | float) -> Array:
-    """Return the bound of this module's docstring, for δ = 1."""
-    rarity = 1 - np.log(np.minimum(chance, 1))
-    return np.sqrt(2 * jumps * rarity) + rarity
+def _condition(jumps: _Numbers, rarity: _Numbers) -> _Numbers:
+    """Return the bound of this module's docstring, for δ = 1, T = ``jumps`` and L = ``rarity``."""
+    return (2 * jumps * rarity) ** 0.5 + rarity
 
 
 def _residual(matrix: Doubled, x: Array) -> Array:

@@ -1,18 +1,22 @@
 """The stationary vector of an irreducible chain, with a small relative error in every entry."""
 
 from contextlib import suppress
+from operator import mul
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base.arrays import Array, power_of_two
+from ...base.arrays import Array, least, most, power_of_two, summed
 from ...base.expressions import EPS
 from .elimination import Elimination, NonpositivePivot, inverse_with_sums
 from .exact import exact_dot, exact_product, exact_sums
 
 _Wide = tuple[Array, NDArray[np.int32]]  # fractions and binary exponents, which cannot overflow
-# Up to this order, a whole inverse takes fewer calls than factors do.
-_INVERTED_UP_TO = 64
+# Up to this order, Python's own floats take less time than calls to NumPy would.
+_IN_FLOATS_UP_TO = 5
+# More states than this are censored at once only if they are half of all, since an inverse grows with the
+# cube.
+_AT_ONCE = 32
 _BELOW_ANY_FLOAT = -1075  # as an exponent
 _NOTHING = -(2**29)  # the exponent of zero
 
@@ -25,16 +29,41 @@ def stationary_vector(rates: Array) -> Array:
     if len(rates) == 1:
         return np.ones(1)
     with np.errstate(all="ignore"), suppress(NonpositivePivot):
-        unit = power_of_two(rates.max())
-        if len(rates) <= _INVERTED_UP_TO:
-            scaled = rates / unit
-            u = np.append(scaled[-1, :-1] @ inverse_with_sums(scaled[:-1, :-1], scaled[:-1, -1]), 1.0)
-        else:
-            leading = Elimination(rates[:-1, :-1], rates[:-1, -1], negated=True, unit=unit)
-            u = np.append(leading.solve(rates[-1, :-1] / unit, transpose=True), 1.0)
-        if (u := u / u.sum()).min() > 1e-280:
+        u = _by_censoring(rates / power_of_two(most(rates)))
+        if least(u := u / np.add.reduce(u)) > 1e-280:
             return u
     return _over_any_range(rates)
+
+
+def _by_censoring(rates: Array) -> Array:
+    """Return a multiple of the stationary vector, from that of the chain on its last states alone.
+
+    The diagonal of ``rates`` is not read.
+    """
+    if len(rates) <= _IN_FLOATS_UP_TO:
+        return np.array(_in_plain_floats(rates.tolist()))
+    k = min(3 * len(rates) // 4, max(len(rates) // 2, _AT_ONCE))  # a dense chain leaves those in four jumps
+    out = rates[:k, k:]
+    visits = rates[k:, :k] @ inverse_with_sums(rates[:k, :k], summed(out))
+    last = _by_censoring(rates[k:, k:] + visits @ out)
+    return np.concatenate((last.dot(visits), last))
+
+
+def _in_plain_floats(rates: list[list[float]]) -> list[float]:
+    """Return a multiple of the stationary vector, by censoring the first state."""
+    (_, *out), *others = rates
+    if not (leaving := sum(out)) > 0:
+        raise NonpositivePivot("a state is never left")
+    visits = [row[0] / leaving for row in others]
+    if len(others) == 1:
+        return [visits[0], 1.0]
+    rest = _in_plain_floats(
+        [
+            [own + share * onward for own, onward in zip(row[1:], out, strict=True)]
+            for row, share in zip(others, visits, strict=True)
+        ]
+    )
+    return [sum(map(mul, rest, visits)), *rest]
 
 
 def mean_of(values: Array, rates: Array, stationary: Array) -> tuple[float, float]:

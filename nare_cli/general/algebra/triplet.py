@@ -11,12 +11,13 @@ from itertools import islice, repeat
 
 import numpy as np
 
-from ...base.arrays import SMALLEST, Array
+from ...base.arrays import SMALLEST, Array, diagonal_of, least, most, summed
 from ...base.expressions import EPS
 from ...contract.iterate import Dense, Iterate
 from ...contract.task import Triplet
 from .chain import reachable
 from .elimination import RATE_MARGIN, inverse_with_sums
+from .layers import Adder, Layer
 
 # After a step this small, only rounding is left in X.
 SETTLED_STEP = 1e-14
@@ -32,7 +33,7 @@ def doubling(triplet: Triplet, n: int) -> Iterator[Iterate]:
     """Yield X_k, with the largest relative change in any entry of G and H. D has the first ``n`` states."""
     for x, step, height in _steps(triplet, n):
         has_settled = step is not None and step < SETTLED_STEP
-        yield (last := Iterate(Dense(x), step, height=height if has_settled else None))
+        yield (last := Iterate(Dense(x), step, None, height if has_settled else None))
     yield from repeat(last._replace(step=0.0))
 
 
@@ -51,96 +52,65 @@ def _steps(triplet: Triplet, n: int) -> Iterator[tuple[Array, float | None, floa
     Step k adds the paths whose height is about 2^k. So 2^k times the step, added up, bounds the mean height
     of the paths behind any one entry. It is infinite where underflow may hide higher paths.
     """
-    p = _start(triplet, n)  # [E G w₁; H F w₂]
-    work = np.empty((2, *p.shape))  # which all steps share, so that a large solve touches less memory
+    layer = _start(triplet, n)
+    adder, is_plain = Adder(layer), not (triplet.transposed or triplet.is_scaled)
     step, reach, height = None, 1.0, 1.0
     while True:
         for mass in triplet.neutral:
-            _cancel_drift(p, mass, n)
-        p /= p.sum(axis=1, keepdims=True)  # without this, stiff problems lose five digits or more
-        x = triplet.solution(p[:n, n:-1], p[n:, :n])
+            layer.cancel_drift(mass)
+        layer.normalize()
+        is_near = step is not None and step < _NEARLY_SETTLED_STEP
+        x = layer.h.copy() if is_plain and not is_near else triplet.solution(layer.g, layer.h)
         is_settled = step is not None and step < SETTLED_STEP
-        yield x, step, math.inf if is_settled and _has_lost_paths(p, triplet, n) else height
-        if step is not None and step < _NEARLY_SETTLED_STEP and (bound := _next_step_at_most(p, n)) < EPS / 2:
+        yield x, step, math.inf if is_settled and _has_lost_paths(layer, triplet) else height
+        if is_near and (bound := _next_step_at_most(layer)) < EPS / 2:
             yield x, bound, height
             return
-        step = _double(p, n, work)
+        adder.add(layer, layer)
+        step = adder.last_step(layer)
         reach = min(2 * reach, _HIGHEST)
         height += reach * step
 
 
-def _has_lost_paths(p: Array, triplet: Triplet, n: int) -> bool:
+def _has_lost_paths(layer: Layer, triplet: Triplet) -> bool:
     """Return whether X may only seem to have settled, since entries that would still grow have underflowed.
 
     All that is still to come passes through both E and F, and so is small unless both have lasted.
     """
-    e, g, h, f = p[:n, :n], p[:n, n:-1], p[n:, :n], p[n:, n:-1]
-    is_tiny = g.T <= SMALLEST if triplet.transposed else h <= SMALLEST
-    if not is_tiny.any() or min(e.max(), f.max()) < _NEARLY_SETTLED_STEP:
+    chances = layer.g.T if triplet.transposed else layer.h
+    if least(chances) > SMALLEST or min(most(layer.e), most(layer.f)) < _NEARLY_SETTLED_STEP:
         return False
-    linked = reachable(triplet.rates > 0)
+    is_tiny, linked, n = chances <= SMALLEST, reachable(triplet.rates > 0), layer.n
     return bool((is_tiny & (linked[:n, n:].T if triplet.transposed else linked[n:, :n])).any())
 
 
-def _double(p: Array, n: int, work: Array) -> float:
-    """Replace [E G w₁; H F w₂] by the next, and return the step to it."""
-    e, g, h, f, w = p[:n, :n], p[:n, n:-1], p[n:, :n], p[n:, n:-1], p[:, -1]
-    new, solved, onward = work[0], work[1, :n], work[1, n:]
-    sides = new[:n]  # [E, GF, w₁ + Gw₂]
-    sides[:, :n] = e
-    np.matmul(g, p[n:, n:], out=sides[:, n:])
-    sides[:, -1] += w[:n]
-    np.matmul(inverse_with_sums(g @ h, np.maximum(sides.sum(axis=1), SMALLEST)), sides, out=solved)
-    np.matmul(h, solved, out=onward)
-    onward[:, n:] += p[n:, n:]
-    np.matmul(e, solved, out=new[:n])
-    np.matmul(f, onward, out=new[n:])
-    e[:], f[:] = new[:n, :n], new[n:, n:-1]
-    w += new[:, -1]
-    return max(_advance(g, new[:n, n:-1]), _advance(h, new[n:, :n]))
-
-
-def _next_step_at_most(p: Array, n: int) -> float:
+def _next_step_at_most(layer: Layer) -> float:
     """A bound in O(n²). The last step only confirms that X has settled, and this can spare its products.
 
     The rows of G and H sum to at most 1, and those of (I − GH)⁻¹ to at most 1/gap.
     """
-    e, g, h, f, w = p[:n, :n], p[:n, n:-1], p[n:, :n], p[n:, n:-1], p[:, -1]
-    of_e, of_f = e.sum(axis=1), f.sum(axis=1)
-    gap = (of_e + w[:n] + g @ (of_f + w[n:])).min()  # the least row sum of I − GH
-    in_g, in_h = of_e.max() * f.max(), of_f.max() * e.max()
-    least = gap * min(g.min(), h.min())
-    return float(max(in_g, in_h) / least) if least > SMALLEST else math.inf
+    of_e, of_f = summed(layer.e), summed(layer.f)
+    gap = least(of_e + layer.w1 + layer.g.dot(of_f + layer.w2))  # the least row sum of I − GH
+    in_g, in_h = most(of_e) * most(layer.f), most(of_f) * most(layer.e)
+    smallest = gap * min(least(layer.g), least(layer.h))
+    return max(in_g, in_h) / smallest if smallest > SMALLEST else math.inf
 
 
-def _start(triplet: Triplet, n: int) -> Array:
+def _start(triplet: Triplet, n: int) -> Layer:
     """(I + MΛ)⁻¹(I − MΛ′) beside w, where Λ = diag(I/a, I/d) and Λ′ = diag(I/d, I/a)."""
-    unit = triplet.unit()
+    unit, size = triplet.unit(), len(triplet.rates)
     rates, killing = triplet.rates / unit, triplet.killing / unit
-    diagonal = rates.sum(axis=1) + killing
-    a, d = (RATE_MARGIN * (part.max() or diagonal.max() or 1) for part in (diagonal[n:], diagonal[:n]))
-    own, other = (np.where(np.arange(len(rates)) < n, x, y) for x, y in ((a, d), (d, a)))
+    diagonal = summed(rates) + killing
+    a, d = most(diagonal[n:]), most(diagonal[:n])
+    a, d = RATE_MARGIN * (a or d or 1), RATE_MARGIN * (d or a or 1)
+    own, other, gain = np.array([[a, d], [d, a], [1 + a / d, 1 + d / a]]).repeat((n, size - n), axis=1)
     # (I + MΛ)⁻¹ is diag(own) times this. It is not formed, as it may underflow if a and d are far apart.
     resolvent = inverse_with_sums(rates, killing + own)
-    p = np.outer(own, np.append(1 + own / other, 1.0))
-    p[:, :-1] *= resolvent
-    p[:, -1] *= resolvent @ (killing / a + killing / d)
-    stays = own * resolvent.diagonal() * (other - diagonal) + own * np.einsum("ij,ji->i", resolvent, rates)
-    np.fill_diagonal(p, stays / other)
-    return p
-
-
-def _cancel_drift(p: Array, mass: Array, n: int) -> None:
-    """The drift is u₁ᵀEe − u₂ᵀFe. What rounding adds to a zero one would weigh twice as much each step."""
-    e, f = p[:n, :n], p[n:, n:-1]
-    down, up = mass[:n] @ e.sum(axis=1), mass[n:] @ f.sum(axis=1)
-    if min(down, up) > SMALLEST:
-        e *= np.where(mass[:n] > 0, np.sqrt(up / down), 1)[:, None]
-        f *= np.where(mass[n:] > 0, np.sqrt(down / up), 1)[:, None]
-
-
-def _advance(matrix: Array, change: Array) -> float:
-    """Add ``change`` to ``matrix``, and return the largest relative change. ``change`` is overwritten."""
-    matrix += change
-    change /= np.maximum(matrix, SMALLEST)
-    return float(change.max())
+    # From here on ``rates`` is room to work in, since fresh memory costs more than these passes do.
+    returns = summed(np.multiply(rates.T, resolvent, out=rates.T))
+    stays = own * resolvent.diagonal() * (other - diagonal) + own * returns
+    p = np.empty((size, size + 1))
+    np.multiply(np.multiply(own[:, None], gain, out=rates), resolvent, out=p[:, :-1])
+    p[:, -1] = own * resolvent.dot(killing / a + killing / d)
+    np.divide(stays, other, out=diagonal_of(p))
+    return Layer(p, n)

@@ -13,7 +13,7 @@ from ...contract.task import Triplet
 from .triplet import solution
 
 # Rates within this factor of each other lose a path only after many jumps, which doubling itself notices.
-_ORDINARY_RANGE = 1e30
+ORDINARY_RANGE = 1e30
 # Doubling overlooks a change of this share of the added rate, and no larger one.
 _OVERLOOKED = 1e-14
 # Up to this change in a probability, the added rate has acted on too few steps to change the chain's course.
@@ -25,7 +25,7 @@ _JUDGED_FROM = 1e-280
 def has_extreme_rates(*arrays: Array) -> bool:
     """Return whether the positive entries span so many decades that short products of them may underflow."""
     least = min(float(array.min(initial=np.inf, where=array > 0)) for array in arrays)
-    return max(float(array.max()) for array in arrays) / _ORDINARY_RANGE > least
+    return max(float(array.max()) for array in arrays) / ORDINARY_RANGE > least
 
 
 def underflow_errors(triplet: Triplet, n: int, paths: Mask, paths_to_killing: Mask) -> Errors:

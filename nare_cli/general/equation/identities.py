@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ...base.arrays import SMALLEST, Array, power_of_two
-from ..algebra.mmatrix import off_diagonal
+from ...base.arrays import SMALLEST, Array, most, power_of_two, summed
 from .models import Checked
 
 # A miss below this is at rounding level.
@@ -12,15 +11,15 @@ ROUNDING_ERROR = 2e-14
 
 def entry_residual(model: Checked, x: Array) -> float:
     """Return the worst relative miss in the equation, written as (A_ii + D_jj)X_ij = nonnegative terms."""
-    n, matrix = model.n, model.M
-    unit = power_of_two(matrix.diagonal().max())
-    rates, diagonal = off_diagonal(matrix), matrix.diagonal() / unit
-    rates /= unit
-    inner = rates[:, :n] + rates[:, n:] @ x  # [D₂ + CX; B + A₂X], with the rates of D and of A
-    gained = x @ inner[:n]
+    n, diagonal = model.n, model.M.diagonal()
+    unit = power_of_two(most(diagonal))
+    rates, diagonal = model.rates() / unit, diagonal / unit
+    inner = rates[:, n:] @ x  # [D₂ + CX; B + A₂X], with the rates of D and of A
+    inner += rates[:, :n]
+    gained = x.dot(inner[:n])
     gained += inner[n:]
-    held = np.add.outer(diagonal[n:], diagonal[:n])
-    return float((np.abs(gained - held * x) / (gained + (held + 1) * SMALLEST)).max())
+    held = diagonal[n:, None] + diagonal[:n]
+    return most(np.abs(gained - held * x) / (gained + (held + 1) * SMALLEST))
 
 
 def miss_in_sums(model: Checked, x: Array) -> float:
@@ -28,8 +27,10 @@ def miss_in_sums(model: Checked, x: Array) -> float:
     chain = model.chain
     if not chain.recurrent:  # then every state leads to killing
         return 0.0
-    sums = chain.triplet.probabilities(x).sum(axis=1)
-    return float((np.abs(1 - sums) - chain.shortfall).max(initial=0, where=chain.certain))
+    misses = np.abs(1 - summed(chain.triplet.probabilities(x)))
+    if any(group.drift == 0 for group in chain.recurrent):
+        misses = np.maximum(misses - chain.shortfall, 0)
+    return most(np.where(chain.certain, misses, 0.0))
 
 
 def error_if_well_mixed(model: Checked, x: Array) -> float | None:
@@ -51,4 +52,4 @@ def _off_balance(model: Checked, x: Array) -> float:
     assert right is not None
     assert drift is not None
     shares = x @ right[:n] / right[n:] if drift >= 0 else left[n:] @ x / left[:n]
-    return float(np.abs(shares - 1).max())
+    return most(np.abs(shares - 1))

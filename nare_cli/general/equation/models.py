@@ -9,7 +9,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ...base.arrays import Array, norm
+from ...base.arrays import Array, most, norm
 from ...base.columns import PARAMETERS
 from ...base.errors import InputError
 from ...files.digest import digest
@@ -134,7 +134,7 @@ class Checked(Model):
         np.fill_diagonal(inverse, 0)
         leaves = inverse @ (killing + cayley) + stays * killing  # 1 − stays·cayley
         np.fill_diagonal(inverse, stays)
-        if np.ptp(scale):
+        if triplet.is_scaled:
             inverse *= scale[:, None] / scale
         inverse = inverse.T if triplet.transposed else inverse
         product = inverse * -cayley
@@ -144,8 +144,8 @@ class Checked(Model):
     def balanced(self, x: Array) -> Array:
         if self.right is None:
             raise InputError("M is nonsingular, so it has no null vector to balance X by")
-        scale = self.right[self.n :] / (x * self.right[: self.n]).sum(axis=1)
-        return x * scale[:, None] if np.abs(scale - 1).max() < _ROUNDED_SUM else x
+        scale = self.right[self.n :] / x.dot(self.right[: self.n])
+        return x * scale[:, None] if most(np.abs(scale - 1)) < _ROUNDED_SUM else x
 
     def may_be_minimal(self, x: Array, slack: float) -> bool:
         if x.min() < -slack * norm(x) or self.chain.triplet.probabilities(x).sum(axis=1).max() > 1 + slack:

@@ -5,13 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from ...base import memory
-from ...base.arrays import SMALLEST, Array
+from ...base.arrays import SMALLEST, Array, most
 from ...base.columns import Row
 from ...base.errors import InputError, NotApplicableError
 from ...base.limits import LARGEST_CONDITION
@@ -77,9 +75,10 @@ class GeneralEquation(Reinterpretable, Vouchable):
             return DefaultMethod("adda", "auto", is_vouched=True)
         return DefaultMethod("triplet", is_vouched=True)
 
-    def vouched(self, task: Task[Problem]) -> GeneralTask:
+    def vouched(self, task: Task[Problem], limit: int | None) -> GeneralTask:
         assert isinstance(task, GeneralTask)
-        return replace(task, vouched_within=max(_LEAST_LIMIT, self.doublings()))
+        within = limit or max(_LEAST_LIMIT, self.doublings())
+        return GeneralTask(self.problem, task.eta, task.xi, task.gamma, task.steps_in_norm, within)
 
     def fullest_shift(self, given: Row, traits: Traits) -> str:
         eta, xi = given.get("eta"), given.get("xi")
@@ -95,13 +94,7 @@ class GeneralEquation(Reinterpretable, Vouchable):
         return Row(shift=shift, stop="either" if stalls or traits.noisy else "step")
 
     def doublings(self) -> int:
-        return self._doublings
-
-    @cached_property
-    def _doublings(self) -> int:
-        triplet = self._chain.triplet
-        slowest = min(part.min(initial=np.inf, where=part > 0) for part in (triplet.rates, triplet.killing))
-        fastest = self.problem.M.max()
+        slowest, fastest = self._chain.extreme_rates[0], most(self.problem.M.diagonal())
         if not fastest > slowest:
             return 0
         # 64 halvings resolve a float, and at zero drift the range of the rates counts twice.

@@ -10,7 +10,7 @@ from itertools import islice, repeat
 
 import numpy as np
 
-from ...base.arrays import SMALLEST, Array, norm, ratio
+from ...base.arrays import SMALLEST, Array, most, norm, ratio, summed
 from ...base.clock import untimed
 from ...base.eigenvalues import Eigenvalues
 from ...base.messages import Message, Remedy
@@ -95,7 +95,7 @@ class GeneralTask(Task[MatrixProblem]):
     def _triplet(self) -> Triplet:
         """The problem's triplet, whose v is searched for again unless it is e."""
         known = checked_model(self.problem).chain.triplet
-        if np.ptp(known.scale):
+        if known.is_scaled:
             with suppress(NoMinimalSolution):
                 scaled_triplet(self.problem.M.T if known.transposed else self.problem.M, NOISE)
         return known
@@ -103,10 +103,10 @@ class GeneralTask(Task[MatrixProblem]):
     @untimed
     def step(self, change: Array, new: Array, dual: bool = False) -> float:
         """Return the largest relative change of a row, so that a slow state counts as much as a fast one."""
-        return float((np.abs(change).sum(axis=1) / (np.abs(new).sum(axis=1) + SMALLEST)).max())
+        return most(summed(np.abs(change)) / (summed(np.abs(new)) + SMALLEST))
 
     def largest_diagonals(self) -> tuple[float, float]:
-        a, d = (float(np.abs(block.diagonal()).max()) for block in (self.problem.A, self.problem.D))
+        a, d = (most(np.abs(block.diagonal())) for block in (self.problem.A, self.problem.D))
         return a or d or 1.0, d or a or 1.0  # a block of absorbing states is zero
 
     def resolvent(self, cayley: Array) -> Resolvent:

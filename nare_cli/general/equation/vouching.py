@@ -18,7 +18,7 @@ from ...proof.precision import LARGEST_ORDER
 from ..algebra import triplet
 from ..algebra.error_estimate import estimated_errors
 from ..algebra.polishing import Polished, polished
-from ..algebra.underflow import has_extreme_rates, underflow_errors
+from ..algebra.underflow import ORDINARY_RANGE, has_extreme_rates, underflow_errors
 from .identities import entry_residual, error_if_well_mixed, miss_in_sums
 from .models import Checked
 
@@ -142,6 +142,5 @@ def _has_extreme_rates(model: Checked) -> bool:
     """Return whether M's rates are extreme, or those of a Q that it was made from."""
     of_m, data = model.chain.triplet, model.exact_data
     has_rests = len(data.rates) > len(of_m.rates)
-    return has_extreme_rates(of_m.rates, of_m.killing) or (
-        has_rests and has_extreme_rates(data.rates, data.killing)
-    )
+    slowest, fastest = model.chain.extreme_rates
+    return fastest / ORDINARY_RANGE > slowest or (has_rests and has_extreme_rates(data.rates, data.killing))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...base import memory
-from ...base.arrays import Array, has_masked_entries
+from ...base.arrays import Array, all_of, has_masked_entries
 from ...base.errors import InputError
 from ...base.expressions import EPS
 from ...base.messages import Message, Remedy
@@ -37,6 +37,8 @@ def entry(name: str, block: np.ndarray, wrong: np.ndarray) -> str:
 
 def convert(name: str, value: object) -> tuple[Array, float]:
     """One array in double precision, and the relative precision of the type that it had."""
+    if type(value) is np.ndarray and _is_plain(value):
+        return value, EPS
     if hasattr(value, "toarray") and hasattr(value, "shape"):
         memory.require(16 * float(np.prod(value.shape, dtype=float)), f"making {name} dense")
         value = value.toarray()
@@ -50,8 +52,8 @@ def convert(name: str, value: object) -> tuple[Array, float]:
         raise InputError(f"{name} must hold numbers, not values of type {block.dtype}")
     if block.ndim > 2 or block.size == 0:
         raise InputError(f"{name} must be a non-empty matrix, but its shape is {block.shape}")
-    table = np.atleast_2d(block)
-    if not (finite := np.isfinite(table)).all():
+    table = block if block.ndim == 2 else block.reshape(1, -1)
+    if not all_of(finite := np.isfinite(table)):
         raise InputError(f"{entry(name, table, ~finite)}; every entry must be finite")
     if block.dtype.kind == "c" and table.imag.any():
         raise InputError(f"{entry(name, table, table.imag != 0)}; complex entries are not allowed")
@@ -59,6 +61,11 @@ def convert(name: str, value: object) -> tuple[Array, float]:
         _require_the_range_of_doubles(name, table.real)
     precision = float(np.finfo(block.dtype).eps) if block.dtype.kind in "fc" else EPS
     return np.asarray(block.real, dtype=float), max(precision, EPS)
+
+
+def _is_plain(array: Array) -> bool:
+    """Return whether an array needs no conversion and has no fault, as most input does."""
+    return array.dtype == float and 0 < array.ndim <= 2 and array.size > 0 and all_of(np.isfinite(array))
 
 
 def _require_the_range_of_doubles(name: str, table: Array) -> None:
@@ -95,7 +102,8 @@ def _check_shapes(blocks: dict[str, Array]) -> None:
     for name, shape in (("B", (m, n)), ("C", (n, m))):
         if blocks[name].ndim < 2 and blocks[name].size == m * n and 1 in shape:
             blocks[name] = blocks[name].reshape(shape)
-        if (found := np.atleast_2d(blocks[name]).shape) != shape:
+        if blocks[name].shape != shape:
+            found = np.atleast_2d(blocks[name]).shape
             hint = " Is it transposed, or are B and C swapped?" if found == shape[::-1] else ""
             raise InputError(
                 f"{name} has the wrong shape: it is {found[0]} x {found[1]}, "

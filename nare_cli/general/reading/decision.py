@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...base.arrays import all_of, least
 from ...base.errors import InputError
 from ...base.messages import Message
 from .blocks import outside_the_theory
 from .interpretation import AS_GENERATOR, Interpretation, generator, in_doubt, with_killing
 from .literal import as_written
-from .sums import Sums, WrittenMatrix, columns_may_sum_to_zero
+from .sums import Sums, WrittenMatrix
 
 
-def interpret(written: WrittenMatrix, singular: str) -> Interpretation:
-    """Read a matrix under the setting ``singular``. Raises InputError if no reading has a solution."""
-    sides = sums_of(written, singular)
+def interpret(sides: Sequence[Sums], singular: str) -> Interpretation:
+    """Read a matrix from ``sums_of``, under a setting of ``singular``. Raises InputError if none fits."""
     interpretation = {"auto": _by_the_rules, "yes": _as_singular, "no": _as_meant}[singular](sides)
     if interpretation is None:
         raise _no_m_matrix(sides[0])
@@ -27,7 +27,7 @@ def sums_of(written: WrittenMatrix, singular: str = "auto") -> list[Sums]:
     rows = Sums(written, keep_positive=keep_positive)
     if rows.worst == 0 or written.is_queue:
         return [rows]
-    if singular != "yes" and rows.values.min() >= 0 and not columns_may_sum_to_zero(written):
+    if singular != "yes" and least(rows.values) >= 0 and not rows.others_may_be_rounding:
         return [rows]
     return [rows, Sums(written, transposed=True, keep_positive=keep_positive)]
 
@@ -41,7 +41,7 @@ def _by_the_rules(sides: Sequence[Sums]) -> Interpretation | None:
             hides_killing = sums.transposed and sums.exact.any() and not rows.gains.any()
             return in_doubt(sums, with_killing(rows, rows.losses)) if hides_killing else generator(sums)
     for sums in sides:
-        if sums.may_be_rounding.all():
+        if all_of(sums.may_be_rounding):
             if sums.gains.any():  # which killing cannot explain
                 return generator(sums)
             return in_doubt(sums, with_killing(sums, sums.losses))
@@ -52,7 +52,7 @@ def _as_written_but_for_gains(sides: Sequence[Sums]) -> Interpretation | None:
     """Return the reading of the last rule. Blocks that are an M-matrix with their gains keep those too."""
     rows = sides[0]
     for sums in sides:
-        if not sums.gains.any():
+        if not np.count_nonzero(sums.gains):
             return with_killing(sums, sums.losses)
     if not rows.written.is_queue and (literal := as_written(sides, "auto")):
         return literal._replace(may_be_singular=literal.may_be_singular or rows.within_seven_digits)

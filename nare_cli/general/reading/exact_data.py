@@ -105,7 +105,7 @@ class InterpretedInput(NamedTuple):
 
 def moving_states(speeds: Array) -> np.ndarray:
     """Return the states of M in its order: the falling ones, and then the rising ones."""
-    return np.concatenate([np.flatnonzero(speeds < 0), np.flatnonzero(speeds > 0)])
+    return np.concatenate((*(speeds < 0).nonzero(), *(speeds > 0).nonzero()))
 
 
 def _censored(matrix: Doubled, speeds: Array) -> tuple[Doubled, float]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Array
+from ...base.arrays import Array, all_of, most
 from ...base.messages import Remedy
 from ...contract.task import Triplet
 from ..algebra.mmatrix import z_matrix
@@ -54,12 +54,13 @@ class Interpretation(NamedTuple):
 def with_killing(sums: Sums, killing: Array) -> Interpretation:
     """Return the interpretation whose sums are ``killing`` ≥ 0. What they were beyond that is rounding."""
     written = sums.written
-    erased = (killing == 0) & (sums.values != 0)
-    recomputed = erased if killing.any() else np.ones(len(killing), dtype=bool)
-    diagonal = np.where(recomputed, sums.rates.sum(axis=1), written.diagonal)
+    is_summed = killing == 0
+    diagonal = sums.leaving
+    if not all_of(is_summed):
+        diagonal = np.where(is_summed & (sums.values != 0), sums.leaving, written.diagonal)
     triplet = Triplet(sums.rates, killing, np.ones(len(killing)), sums.transposed)
 
-    miss = float(np.abs(sums.relative).max(initial=0, where=erased & ~sums.is_noise))
+    miss = sums.worst and most(np.abs(sums.relative) * (is_summed & ~sums.is_noise))
     if miss <= _NOT_WORTH_A_NOTE:
         return Interpretation(written.rates, diagonal, triplet)
     what = (

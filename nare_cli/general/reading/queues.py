@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...base.arrays import Array, Index
+from ...base.arrays import Array, Index, least, most
 from ...base.errors import InputError
 from ...base.messages import Message
 from ...contract.task import Triplet
 from ..algebra.chain import leading_to
 from ..algebra.elimination import exit_probabilities
 from .blocks import entry
-from .decision import interpret
+from .decision import interpret, sums_of
 from .exact_data import ExactData, InterpretedInput, moving_states
 from .interpretation import AS_GENERATOR, Interpretation
 from .sums import NOISE, SEVEN_DIGITS, Sums, WrittenMatrix
@@ -27,15 +27,13 @@ def read_generator(
 
     ``known`` is its interpretation, if a saved solution has recorded that.
     """
-    if known is None:
-        _require_generator(negated, singular)
+    of_q = known or _as_generator(negated, singular)
     speeds = per_state("rates", rates, len(negated.rates))
     extra = per_state("killing", killing, len(negated.rates))
-    if extra.min() < 0:
+    if least(extra) < 0:
         raise InputError(
             f"killing rates must not be negative, but state {extra.argmin() + 1} has {extra.min()}"
         )
-    of_q = known or interpret(negated, singular)
     # Killing may be added to a singular class, so its diagonal follows from v, and not from an anchor.
     return of_q, ExactData(negated.rates, of_q.diagonal, of_q.triplet, (), speeds, extra)
 
@@ -43,26 +41,26 @@ def read_generator(
 def equation_of_queue(of_q: Interpretation, exact_data: ExactData) -> InterpretedInput:
     """Return a queue's equation. M has the falling states first, and each kind in Q's order."""
     speeds, extra = exact_data.speeds, exact_data.killing
-    if not (speeds < 0).any():
+    if not least(speeds) < 0:
         raise InputError("no net rate is negative, so the level never falls, and Psi has no columns")
 
     triplet, diagonal = _by_level(of_q.triplet, speeds, extra)
     scale = triplet.scale
     of_m = of_q._replace(
-        rates=triplet.rates * scale[:, None] / scale if np.ptp(scale) else triplet.rates,
+        rates=triplet.rates * scale[:, None] / scale if triplet.is_scaled else triplet.rates,
         diagonal=diagonal,
         triplet=triplet,
         note=of_q.note or _note_on_killing(of_q),
     )
     if (doubt := of_q.doubt) and doubt.written:
         of_m = of_m._replace(doubt=doubt._replace(written=_by_level(doubt.written, speeds, extra)[0]))
-    return InterpretedInput(of_m, int((speeds < 0).sum()), exact_data)
+    return InterpretedInput(of_m, int(np.count_nonzero(speeds < 0)), exact_data)
 
 
 def notes_on_rates(speeds: Array, states: Sequence[object] | None) -> list[str]:
     """Return a note on the states whose net rate may be a zero that rounding has missed."""
     sizes = np.abs(speeds)
-    tiny = np.flatnonzero((sizes > 0) & (sizes <= NOISE * sizes.max()))
+    [tiny] = ((sizes > 0) & (sizes <= NOISE * most(sizes))).nonzero()
     if not tiny.size:
         return []
     first, more = tiny[0], f", like {tiny.size - 1} more," if tiny.size > 1 else ","
@@ -79,17 +77,21 @@ def state_name(position: int, states: Sequence[object] | None) -> str:
     return repr(states[position]) if states else f"{position + 1} (at position {position})"
 
 
-def _require_generator(written: WrittenMatrix, singular: str) -> None:
-    """Raise InputError unless Q is a generator, perhaps with killing.
-
-    Unlike the rows of M, those of Q may gain nothing beyond rounding.
-    """
-    if (wrong := written.rates < 0).any():
+def _as_generator(written: WrittenMatrix, singular: str) -> Interpretation:
+    """Read −Q, or raise InputError unless Q is a generator, perhaps with killing."""
+    if least(written.rates) < 0:
         hint = ". Is Q negated?" if written.diagonal.max() <= 0 else ". If it is rounding, set it to 0"
-        raise InputError(
-            f"wrong sign: {entry('Q', written.rates, wrong)}, but a rate must not be negative{hint}"
-        )
-    rows = Sums(written)
+        wrong = entry("Q", written.rates, written.rates < 0)
+        raise InputError(f"wrong sign: {wrong}, but a rate must not be negative{hint}")
+    [rows] = sums_of(written, singular)
+    if least(rows.values) < 0:
+        _refuse_gains(Sums(written), singular)
+    return interpret([rows], singular)
+
+
+def _refuse_gains(rows: Sums, singular: str) -> None:
+    """Raise InputError if a row of Q gains more than rounding explains, as those of M may."""
+    written = rows.written
     gaining = rows.relative < -SEVEN_DIGITS
     if singular == "auto" and not rows.within_seven_digits:
         gaining = rows.gains
@@ -109,10 +111,10 @@ def _require_generator(written: WrittenMatrix, singular: str) -> None:
 
 
 def _note_on_killing(of_q: Interpretation) -> str:
-    if not of_q.triplet.killing.any():
+    if not most(of_q.triplet.killing):
         return ""
-    least = float((of_q.rates.sum(axis=1) - of_q.diagonal).min())
-    return f"Q's rows sum to as little as {least:.3g}, which is taken for killing"
+    lowest = least(of_q.rates.sum(axis=1) - of_q.diagonal)
+    return f"Q's rows sum to as little as {lowest:.3g}, which is taken for killing"
 
 
 def _by_level(in_time: Triplet, speeds: Array, extra_killing: Array) -> tuple[Triplet, Array]:
@@ -121,26 +123,29 @@ def _by_level(in_time: Triplet, speeds: Array, extra_killing: Array) -> tuple[Tr
     The falling states come first.
     """
     kept = moving_states(speeds)
-    table = _censored(in_time.rates, in_time.killing + extra_killing, kept)
-    np.fill_diagonal(table, 0)
+    rates, killing = _censored(in_time.rates, in_time.killing + extra_killing, kept)
     with np.errstate(over="ignore"):
-        table /= np.abs(speeds[kept, None])
-        diagonal = table.sum(axis=1)
-    if not diagonal.max() < _LARGEST_RATE:
+        sizes = np.abs(speeds[kept])
+        rates /= sizes[:, None]
+        killing /= sizes
+        diagonal = np.add.reduce(rates, axis=1) + killing
+    if not most(diagonal) < _LARGEST_RATE:
         raise InputError(f"the net rate of state {kept[diagonal.argmax()] + 1} is too small to divide by")
-    rates, killing = np.ascontiguousarray(table[:, :-1]), table[:, -1].copy()
     return Triplet(rates, killing, in_time.scale[kept], accuracy=in_time.accuracy), diagonal
 
 
-def _censored(jumps: Array, killing: Array, kept: Index) -> Array:
-    """The rates among the states ``kept``, beside their killing rates, with the time elsewhere cut out."""
+def _censored(jumps: Array, killing: Array, kept: Index) -> tuple[Array, Array]:
+    """The rates among the states ``kept``, and their killing rates, with the time elsewhere cut out."""
+    if len(kept) == len(jumps):
+        return jumps.take(kept, axis=0).take(kept, axis=1), killing[kept]
     moving = np.isin(np.arange(len(jumps)), kept)
     free = leading_to(jumps > 0, moving)  # from any other state the level never moves again
     table = np.column_stack([jumps[:, kept], killing + jumps[:, ~free].sum(axis=1)])
-    if not (idle := free & ~moving).any():
-        return table[kept]
-    exits = exit_probabilities(jumps[np.ix_(idle, idle)], table[idle])
-    return table[kept] + jumps[np.ix_(kept, idle)] @ exits
+    censored = table[kept]
+    if (idle := free & ~moving).any():
+        censored += jumps[np.ix_(kept, idle)] @ exit_probabilities(jumps[np.ix_(idle, idle)], table[idle])
+    np.fill_diagonal(censored, 0)
+    return np.ascontiguousarray(censored[:, :-1]), censored[:, -1].copy()
 
 
 def per_state(name: str, array: Array, size: int) -> Array:

@@ -90,7 +90,11 @@ def _readings(written: WrittenMatrix, singular: str) -> Iterator[Interpretation]
     """Yield the readings that ignore the digits: what the user said, and then with and without the noise."""
     for each in dict.fromkeys([singular, "auto", "no", "yes"]):
         with suppress(InputError):
-            found = as_written(sums_of(written), "auto") if each == "auto" else interpret(written, each)
+            found = (
+                as_written(sums_of(written), "auto")
+                if each == "auto"
+                else interpret(sums_of(written, each), each)
+            )
             if found:
                 yield found
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base import memory
-from ...base.arrays import Array
+from ...base.arrays import Array, diagonal_of, least, most
 from ...base.digits import Digits
 from ...base.errors import InputError
 from ...base.expressions import EPS
 from ...contract.task import Triplet
 from .blocks import check_signs, checked_blocks, convert
-from .decision import interpret
+from .decision import interpret, sums_of
 from .exact_data import ExactData, InterpretedInput
 from .frames import aligned
 from .interpretation import Interpretation
@@ -61,13 +61,13 @@ class RawInput(NamedTuple):
         known = self.recorded.interpretation if self.recorded and is_as_saved else None
         if self.is_queue:
             of_q, exact_data = read_generator(self.written, self.rates, self.killing, singular, known)
-            if not (exact_data.speeds > 0).any():
+            if not most(exact_data.speeds) > 0:
                 raise NeverRisesError(
                     "no net rate is positive, so the level never rises, and Psi has no rows"
                 )
             interpreted = equation_of_queue(of_q, exact_data)
         else:
-            interpretation = known or interpret(self.written, singular)
+            interpretation = known or interpret(sums_of(self.written, singular), singular)
             exact_data = ExactData(
                 self.written.rates,
                 interpretation.diagonal,
@@ -107,7 +107,7 @@ def source_of(
     """Check the types and shapes of A, B, C and D, or of Q and its rates, and copy them."""
     arrays, labels = aligned(arrays)
     source = _of_queue(arrays, digits) if "Q" in arrays else _of_blocks(arrays, digits)
-    return source._replace(states=states or labels)
+    return source._replace(states=states or labels) if states or labels else source
 
 
 def _of_blocks(arrays: Mapping[str, object], digits: Digits | None) -> RawInput:
@@ -120,12 +120,12 @@ def _of_blocks(arrays: Mapping[str, object], digits: Digits | None) -> RawInput:
     np.negative(blocks["D"], out=negated[:n, :n])
     np.negative(blocks["A"], out=negated[n:, n:])
     written = _written("M", negated, precision, digits, partial(_row_name, n))
-    if min(written.rates.min(), written.diagonal.min()) < 0:
+    if min(least(written.rates), least(written.diagonal)) < 0:
         matrix = np.diag(written.diagonal) - written.rates
         check_signs(
             {"A": matrix[n:, n:], "B": written.rates[n:, :n], "C": written.rates[:n, n:], "D": matrix[:n, :n]}
         )
-    return RawInput(written, np.repeat([-1.0, 1.0], [n, m]), np.zeros(n + m))
+    return RawInput(written, np.array([-1.0] * n + [1.0] * m), np.zeros(n + m))
 
 
 def _of_queue(arrays: Mapping[str, object], digits: Digits | None) -> RawInput:
@@ -143,8 +143,8 @@ def _written(
 ) -> WrittenMatrix:
     """Split the matrix at its diagonal. A rate that is negative only by its row's rounding becomes 0."""
     diagonal = 0.0 - negated.diagonal()
-    np.fill_diagonal(negated, 0)
-    if negated.min() < 0:
+    diagonal_of(negated).fill(0)
+    if least(negated) < 0:
         is_rounding = (negated < 0) & (negated >= -NOISE / EPS * precision * diagonal[:, None])
         dropped = np.where(is_rounding, negated, 0.0)
         negated -= dropped

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Array, Mask, blocks
+from ...base.arrays import Array, Mask, all_of, blocks, least, most, summed
 from ...base.digits import (
+    COUNTED_IN_FLOATS,
     DOUBLE_DIGITS,
     LARGEST_MISS,
     Digits,
@@ -31,6 +32,8 @@ _HALF_A_UNIT = 0.4999
 _FEWEST_DIGITS = 2
 # A rate of at most this many units shows that others in its row may have been rounded to zero.
 _FEW_UNITS = 3
+# Entries with more digits than can be counted are rounded by less than this share of the largest.
+_BEYOND_MANY_DIGITS = 10.0**-COUNTED_IN_FLOATS
 # A quotient of two decimals is off by this share at most, in double precision.
 _FLOAT_ERRORS = 4 * EPS
 
@@ -54,16 +57,6 @@ class WrittenMatrix(NamedTuple):
         return self.precision > EPS
 
 
-def columns_may_sum_to_zero(written: WrittenMatrix) -> bool:
-    """Return False if a plain look shows that the column sums cannot be rounding.
-
-    Digits that leave a largest entry of two digits move a sum by a twentieth of that for each entry.
-    """
-    entering = written.rates.sum(axis=0)
-    limit = (len(entering) + 1) * 0.05 * max(written.diagonal.max(), entering.max())
-    return bool(np.abs(written.diagonal - entering).max() <= limit)
-
-
 class Sums:
     """The row sums, or the column sums. Those that are only the noise of double precision are zero.
 
@@ -74,19 +67,35 @@ class Sums:
     def __init__(self, written: WrittenMatrix, transposed: bool = False, keep_positive: bool = False) -> None:
         self.written, self.transposed = written, transposed
         self.rates = np.ascontiguousarray(written.rates.T) if transposed else written.rates
-        leaving = self.rates.sum(axis=1)
+        self.leaving = leaving = np.add.reduce(self.rates, axis=1)
         self.size = np.maximum(written.diagonal, leaving)
         self.exact = exact_sums(self.rates, written.diagonal, self.size)
         # The errors of adding up a row grow like the root of its length.
         self._noise = (NOISE + 2 * math.sqrt(len(leaving)) * EPS) * self.size
-        self.values = self.exact.copy()
-        is_noise = np.abs(self.exact) <= self._noise
-        self.values[is_noise] = np.maximum(self.exact[is_noise], 0) if keep_positive else 0.0
+        of_noise = np.maximum(self.exact, 0) if keep_positive else 0.0
+        self.values = np.where(np.abs(self.exact) <= self._noise, of_noise, self.exact)
         self.relative = self.share_of_size(self.values)
-        self.worst = float(np.abs(self.relative).max())
+        self.worst = most(np.abs(self.relative))
 
     def share_of_size(self, values: Array) -> Array:
-        return values / np.where(self.size > 0, self.size, 1)
+        return values / (self.size if least(self.size) > 0 else np.where(self.size > 0, self.size, 1))
+
+    @property
+    def others_may_be_rounding(self) -> bool:
+        """Whether the sums along the other side may be rounding, for all that a plain look shows.
+
+        Digits that leave a largest entry of two digits move a sum by a twentieth of that for each entry.
+        """
+        entering, diagonal = summed(self.rates.T), self.written.diagonal
+        size = (len(entering) + 1) * max(most(diagonal), most(entering))
+        return most(np.abs(diagonal - entering)) <= size * (
+            _BEYOND_MANY_DIGITS if self._has_many_digits else 0.05
+        )
+
+    @cached_property
+    def _has_many_digits(self) -> bool:
+        """Whether three entries show too many digits to count, as computed ones nearly always do."""
+        return not self.written.is_single and have_more_digits(self.rates[0], count=3)
 
     @cached_property
     def _lost_in_adding(self) -> Array:
@@ -95,7 +104,7 @@ class Sums:
         Each addition rounds by half a unit at most, and many of them by far less than their number suggests.
         A few operations on the entries, such as a division by the net rate, add three units.
         """
-        additions = np.maximum(np.count_nonzero(self.rates, axis=1) - 1, 0)
+        additions = np.maximum(summed(np.sign(self.rates)) - 1, 0)
         return (np.minimum(additions / 2, np.sqrt(additions)) + 3) * self.written.precision * self.size
 
     @cached_property
@@ -113,21 +122,23 @@ class Sums:
     @cached_property
     def losses(self) -> Array:
         """The killing rates as they are written. Beside a rate of 1e8, even 6e-7 is one."""
+        if not self.written.is_single and all_of(self.exact > self._noise):
+            return self.exact
         return np.where(self.exact > self._lost_in_adding, self.exact, 0.0)
 
     @property
     def are_noise(self) -> bool:
         """Whether all sums are noise, and do not lose more than arithmetic would while none gains as much."""
-        if not self.is_noise.all():
+        if not all_of(self.is_noise):
             return False
-        if (self.exact <= 3 * EPS * self.size).all():  # which settles most matrices at once
+        if all_of(self.exact <= 3 * EPS * self.size):  # which settles most matrices at once
             return True
         return not self.losses.any() or bool((self.exact < -self._lost_in_adding).any())
 
     @cached_property
     def may_be_rounding(self) -> Mask:
         """For each sum, whether it is within half a unit in the last place of each entry of its row."""
-        if self.is_noise.all() or self._digits_are_too_fine():
+        if all_of(self.is_noise) or self._digits_are_too_fine():
             return self.is_noise
         of_the_type = np.maximum(self._noise, self._lost_in_adding)
         return np.abs(self.values) <= of_the_type + self._rounding_in_digits()
@@ -138,14 +149,16 @@ class Sums:
         If some entry has over d digits, no last place exceeds 10⁻ᵈ of the largest entry. A row's rounding is
         then below that times its length.
         """
-        least = np.abs(self.values).min(initial=math.inf, where=~self.is_noise)
-        needed = math.log10(len(self.rates)) + math.log10(self.size.max()) - math.log10(least)
+        smallest = least(np.abs(self.values[~self.is_noise]))
+        needed = math.log10(len(self.rates)) + math.log10(most(self.size)) - math.log10(smallest)
+        if needed <= COUNTED_IN_FLOATS and self._has_many_digits:
+            return True
         return not self.written.is_single and have_more_digits(self.rates[0], math.ceil(needed))
 
     @property
     def within_seven_digits(self) -> bool:
         """Whether all sums are as small as seven printed digits leave them, and some are negative."""
-        return self.worst <= SEVEN_DIGITS and bool(self.values.min() < 0)
+        return self.worst <= SEVEN_DIGITS and bool(least(self.values) < 0)
 
     @property
     def near_a_generator(self) -> bool:
