@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 from .base.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from .applications.finite.buffer import Buffer as Buffer, queue_buffer as queue_buffer
+    from .applications.finite.slab import Slab as Slab, slab as slab
     from .applications.first_return.api import first_return as first_return
     from .applications.level.api import queue_level as queue_level
     from .applications.level.law import Level as Level
@@ -33,11 +35,13 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "AccuracyWarning": "base.errors",
+    "Buffer": "applications.finite.buffer",
     "ConvergenceError": "solving.solution",
     "InputError": "base.errors",
     "Level": "applications.level.law",
     "MatrixProblem": "general.equation.problem",
     "Quadrature": "transport.quadrature",
+    "Slab": "applications.finite.slab",
     "Solution": "solving.solution",
     "Status": "solving.driver",
     "TooLargeError": "base.errors",
@@ -48,8 +52,10 @@ _HOMES = {
     "load": "experiments.storing.solutions",
     "plot": "report.figures.api",
     "problem": "general.catalogue.recipes",
+    "queue_buffer": "applications.finite.buffer",
     "queue_level": "applications.level.api",
     "run": "experiments.running.api",
+    "slab": "applications.finite.slab",
     "solve": "solving.solver",
     "table": "report.tables.api",
 }

@@ -83,6 +83,8 @@ def public_callables():
         if name not in (
             "Solution",
             "Level",
+            "Buffer",
+            "Slab",
             "Status",
             "AccuracyWarning",
             "TooLargeError",

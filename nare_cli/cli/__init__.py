@@ -14,7 +14,7 @@ import click
 from ..base.errors import InputError
 from ..base.messages import spelled
 from ..base.version import __version__
-from . import hfunction, level, methods, plot, problems, report, run, solve, spectrum
+from . import buffer, hfunction, level, methods, plot, problems, report, run, slab, solve, spectrum
 from .options import FLAGS, flag
 from .output import note, tolerate_any_console
 
@@ -78,7 +78,8 @@ class _Commands(click.Group):
 
 
 _COMMANDS = [
-    module.command for module in (solve, run, report, plot, methods, problems, spectrum, hfunction, level)
+    module.command
+    for module in (solve, run, report, plot, methods, problems, spectrum, hfunction, slab, level, buffer)
 ]
 
 

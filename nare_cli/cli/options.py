@@ -1,5 +1,6 @@
 """Click options, made from the declared parameters."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
@@ -175,7 +176,21 @@ def parameter_options(*names: str) -> Callable[[Command], Command]:
     return decorate
 
 
-def numbers_in(text: str, key: str) -> list[float]:
+def all_numbers(lists: Iterable[str], key: str, may_be_infinite: bool = False) -> list[float]:
+    """Return the numbers of a flag that takes a LIST, and may be repeated."""
+    values = [float(x) for text in lists for x in numbers_in(text, key, may_be_infinite)]
+    require_few(len(values), key)
+    return values
+
+
+def require_few(count: int, key: str) -> None:
+    from ..experiments.planning.ranges import MAX_CASES
+
+    if count > MAX_CASES:
+        raise InputError(f"has more than the limit of {MAX_CASES} values", key)
+
+
+def numbers_in(text: str, key: str, may_be_infinite: bool = False) -> list[float]:
     """Return the numbers of a LIST: values or ranges, separated by commas."""
     from ..experiments.planning import ranges
 
@@ -185,8 +200,11 @@ def numbers_in(text: str, key: str) -> list[float]:
         for item in text.strip("[] ").split(","):
             if re.search(r"[\d.]\s+[-+−][\d.]", item):
                 raise InputError(sum_or_list(item))
-            parts = ranges.from_text(item)
-            values += ranges.expand(parts, {}) if parts else [evaluate(item)]
+            if may_be_infinite and item.strip().lower() in ("inf", "infinity"):
+                values.append(math.inf)
+            else:
+                parts = ranges.from_text(item)
+                values += ranges.expand(parts, {}) if parts else [evaluate(item)]
     except InputError as error:
         raise InputError(error.reason, key) from None
     return values

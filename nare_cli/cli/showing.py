@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import shutil
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -33,6 +34,14 @@ def show(
         write(sys.stdout, to_csv(rows, rows[0]) if form == "csv" else to_json(rows))
     else:
         write(sys.stdout, _rendered(form, tables(), is_prose))
+
+
+def show_numbers(form: str, rows: Sequence[Mapping[str, object]], tables: Callable[[], list[Table]]) -> None:
+    """Print rows as ``show`` does. None has an empty cell, so in JSON null can stand for infinity."""
+    if form == "json" and any(math.inf in row.values() for row in rows):
+        notes(["JSON has no infinity, so null stands for it."])
+        rows = [{name: None if value == math.inf else value for name, value in row.items()} for row in rows]
+    show(form, rows, tables)
 
 
 def show_rows(

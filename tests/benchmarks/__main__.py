@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from nare_cli import AccuracyWarning
 from nare_cli.experiments.storing.provenance import environment
 
-from . import accuracy, commands, files, kernels, own, proofs, queues, sizes, transforms
+from . import accuracy, commands, files, finite, kernels, own, proofs, queues, sizes, transforms
 
 SECTIONS = {
     section.__name__: section
@@ -27,6 +27,8 @@ SECTIONS = {
         queues.queues,
         queues.on_off,
         queues.level,
+        finite.buffers,
+        finite.slabs,
         queues.from_blocks,
         transforms.first_returns,
         queues.sweep_share,
@@ -45,8 +47,8 @@ SECTIONS = {
 def main(names):
     if unknown := set(names) - set(SECTIONS):
         return f"Unknown: {', '.join(unknown)}. The sections are: {', '.join(SECTIONS)}"
-    if find_spec("line_solver") is None:
-        return 'The benchmark needs BuTools. In the checkout, run: pip install ".[bench,test]"'
+    if find_spec("line_solver") is None or find_spec("PythonicDISORT") is None:
+        return 'The benchmark needs its rivals. In the checkout, run: pip install ".[bench,test]"'
     print(environment(), "\n\n| Comparison | Figures | Value | Target |\n|:--|--:|--:|--:|")
     warnings.simplefilter("ignore", AccuracyWarning)
     missed = False

@@ -60,3 +60,19 @@ def plain_nbgs(problem, tolerance):
         ):
             return u, v, t, k
     raise AssertionError("the plain loop did not converge")
+
+
+def butools_loss(q, rates, size):
+    """The fluid that a finite buffer loses, from the masses at its top."""
+    from line_solver.lib.thirdparty.butools.mam.ldfluid import SecondOrderLevelDependentFluidSolve
+
+    masses, *_ = SecondOrderLevelDependentFluidSolve([q], [np.diag(rates)], [0 * q], [size])
+    return float(np.ravel(masses[-1]) @ np.maximum(rates, 0))
+
+
+def disort(n, c, thickness, mu):
+    """The albedo and the transmission on n Gauss nodes a side, from fluxes alone."""
+    from PythonicDISORT import pydisort
+
+    _, up, down, _ = pydisort(thickness, c, 2 * n, np.array([[1.0]]), mu, 1 / mu, 0, 1, 1, only_flux=True)
+    return float(up(0)), float(sum(down(thickness)))

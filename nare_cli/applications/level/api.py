@@ -14,10 +14,10 @@ from ...general.reading.sources import NeverRisesError, RawInput
 from ...solving.attempt import solve_by_default
 from ...solving.settings import AnyProblem
 from ...solving.solution import ConvergenceError, Solution, warning_of
-from ..background import background_of
+from ..background import UNDERFLOW, background_of, tending_to_fall
 from ..queue import as_stationary
 from .doubts import warning_on_digits
-from .law import UNDERFLOW, Level, empty_level, level_of
+from .law import Level, empty_level, level_of
 
 # A small tail magnifies an error in Ψ, which must therefore be well within the target for X.
 _TARGET_FOR_PSI = 1e-13
@@ -75,7 +75,7 @@ def find_level(given: AnyProblem) -> Level:
     except NeverRisesError as error:
         return level_that_never_rises(error.source, error.singular)
     model = checked_model(problem)
-    background = background_of(model.exact_data, model.source.states, has_zero_drift=problem.drift == 0)
+    background = tending_to_fall(background_of(model.exact_data, model.source.states), problem.drift == 0)
     psi, of_psi = _psi(problem)
     try:
         level = level_of(problem, background, psi)
@@ -102,6 +102,6 @@ def _psi(problem: MatrixProblem) -> tuple[Array, str]:
 def level_that_never_rises(source: RawInput, singular: str) -> Level:
     """Return the level of a queue with no rising state, which has no equation to solve."""
     of_q, data = read_generator(source.written, source.rates, source.killing, singular)
-    level = empty_level(background_of(data, source.states))
+    level = empty_level(tending_to_fall(background_of(data, source.states)))
     level.notes = tuple(filter(None, [*source.notes, of_q.note]))
     return level

@@ -13,22 +13,18 @@ aK = −pC. So diag(a)⁻¹Kᵀdiag(a) generates a chain with the killing rates 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...base.arrays import SMALLEST, Array, power_of_two, reals
+from ...base.arrays import SMALLEST, Array, reals
 from ...base.errors import InputError
-from ...general.algebra.elimination import Elimination
 from ...general.algebra.stationary import stationary_vector
-from ...general.algebra.underflow import has_extreme_rates
 from ...general.equation.problem import MatrixProblem, checked_model
 from ...general.reading.exact_data import moving_states
 from ...general.reading.sources import Names
-from ..background import Background
+from ..background import UNDERFLOW, Background
 from .survival import Survival
 
 # Each order costs a solve and adds its rounding. No moment of an order near this one is a float anyway,
 # unless the unit of level was chosen to make it so.
 _HIGHEST_MOMENT = 10_000
-
-UNDERFLOW = "the rates span so many decades that probabilities underflow, and the level cannot be vouched for"
 
 
 class Level:
@@ -121,7 +117,7 @@ class Level:
         return tails
 
     def inverse_tail(self, p: ArrayLike) -> Array:
-        """Return the least x ≥ 0 with P(level > x) ≤ p, which is how large a buffer must be.
+        """Return the least x ≥ 0 with P(level > x) ≤ p. To size a finite buffer, see `queue_buffer`.
 
         Parameters
         ----------
@@ -206,7 +202,7 @@ def level_of(problem: MatrixProblem, background: Background, psi: Array) -> Leve
     weights[:, speeds > 0] = np.diag(background.stationary[speeds > 0])
     weights[:, speeds < 0] = flows[:, None] * (psi / -speeds[speeds < 0])
     if (speeds == 0).any():
-        weights[:, speeds == 0] = weights @ _times_at_rest(background)
+        weights[:, speeds == 0] = weights @ background.times_at_rest()
 
     at_zero = -background.mean_speed * stationary_vector(
         _without_diagonal(rates[np.ix_(down, down)] + c @ psi)
@@ -222,19 +218,10 @@ def _require_no_underflow(background: Background, rates_of_m: Array, psi: Array)
     Among many ordinary states, as of 500 sources, the rarest are lost without harm. But where rates are
     extreme, the level can stay in a rare state for long enough to make up for that.
     """
-    if has_extreme_rates(background.rates) or has_extreme_rates(np.abs(background.speeds)):
+    if background.is_extreme:
         least_path = rates_of_m.min(initial=np.inf, where=rates_of_m > 0) / rates_of_m.max() * psi.min()
         if not min(background.flows().min(), background.stationary.min(), least_path) > SMALLEST:
             raise InputError(UNDERFLOW)
-
-
-def _times_at_rest(background: Background) -> Array:
-    """Return the time in each resting state that follows a unit of time in each state."""
-    rates, resting = background.rates, background.speeds == 0
-    unit = power_of_two(rates[resting].max())
-    leaving = rates[np.ix_(resting, ~resting)].sum(axis=1)
-    rests = Elimination(rates[np.ix_(resting, resting)], leaving, negated=True, unit=unit)
-    return rates[:, resting] / unit @ rests.inverse()
 
 
 def _without_diagonal(rates: Array) -> Array:

@@ -79,9 +79,9 @@ def load(path: str | PathLike[str]) -> Solution:
     --------
     >>> import subprocess, sys
     >>> from nare_cli import load
-    >>> command = "-m nare_cli solve --n 32 --method sda --shift double --save slab.npz"
+    >>> command = "-m nare_cli solve --n 32 --method sda --shift double --save sda.npz"
     >>> _ = subprocess.run([sys.executable, *command.split()], check=True, capture_output=True)
-    >>> solution = load("slab.npz")
+    >>> solution = load("sda.npz")
     >>> print(solution.method, solution.iterations, solution.X.shape)
     sda 11 (32, 32)
     """

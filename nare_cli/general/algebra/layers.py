@@ -13,9 +13,12 @@ where each w belongs to the layer that the path is then in. The bracket of S has
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ...base.arrays import SMALLEST, Array, diagonal_of, least, most, summed
+from ...base.expressions import EPS
 from .elimination import BY_LAPACK_UP_TO, FEW_JUMPS, inverse_with_sums
 
 
@@ -42,13 +45,26 @@ class Layer:
         """Make the rows sum to 1 again. Without this, stiff problems lose five digits or more."""
         self.chances /= summed(self.chances)[:, None]
 
-    def cancel_drift(self, mass: Array) -> None:
-        """Make the drift u₁ᵀEe − u₂ᵀFe zero. What rounding adds to it would weigh twice as much each step."""
-        first, second = mass[: self.n], mass[self.n :]
-        down, up = first.dot(summed(self.e)), second.dot(summed(self.f))
-        if min(down, up) > SMALLEST:
-            self.e *= np.where(first > 0, np.sqrt(up / down), 1)[:, None]
-            self.f *= np.where(second > 0, np.sqrt(down / up), 1)[:, None]
+    def outflows(self, mass: Array) -> tuple[float, float]:
+        """Return the flows that do not come back, u₁ᵀ(Ee + w₁) and u₂ᵀ(Fe + w₂), for the inflows ``mass``."""
+        lost, n = self.chances[:, -1], self.n
+        return mass[:n].dot(summed(self.e) + lost[:n]), mass[n:].dot(summed(self.f) + lost[n:])
+
+    def hold_drift(self, mass: Array, drift: float = 0.0) -> None:
+        """Make the first outflow exceed the second by ``drift``, as it does in exact arithmetic.
+
+        What rounding adds to a small drift would weigh twice as much with each doubling.
+        """
+        first, second = self.outflows(mass)
+        size, miss = math.hypot(first, second), drift - (first - second)
+        if size > SMALLEST and abs(miss) > 2 * EPS * size:  # or else it is the rounding of these very sums
+            # The least relative changes that make up for it, in the states that have any flow
+            changes, n = np.where(mass > 0, miss / size, 0.0), self.n
+            of_first, of_second = 1 + changes[:n] * (first / size), 1 - changes[n:] * (second / size)
+            self.e *= of_first[:, None]
+            self.f *= of_second[:, None]
+            self.chances[:n, -1] *= of_first
+            self.chances[n:, -1] *= of_second
 
 
 class Adder:

@@ -57,7 +57,7 @@ def _steps(triplet: Triplet, n: int) -> Iterator[tuple[Array, float | None, floa
     step, reach, height = None, 1.0, 1.0
     while True:
         for mass in triplet.neutral:
-            layer.cancel_drift(mass)
+            layer.hold_drift(mass)
         layer.normalize()
         is_near = step is not None and step < _NEARLY_SETTLED_STEP
         x = layer.h.copy() if is_plain and not is_near else triplet.solution(layer.g, layer.h)
