@@ -151,18 +151,19 @@ class Run:
 
     def straight_through(self, start: Callable[[], Iterator[Iterate]]) -> Status:
         """Take iterates up to the method's own result, as ``through`` would, but with no look at any."""
+        first = None
         self.watch.start()
         try:
             for k, iterate in enumerate(start()):
-                if k == 0:
-                    self.zero_start = self.measures.is_zero(iterate)
-                elif iterate.step is not None:
+                first = first or iterate
+                if iterate.step is not None:
                     self.progress.steps.append(iterate.step)
                 self.iterate, self.iterations = iterate, k
                 if iterate.assurance or not self.rule.needs_assurance:
                     break
         finally:
             self.watch.stop()
+            self.zero_start = None if first is None else self.measures.is_zero(first)
         return Status.CONVERGED
 
     def _residual(self, iterate: Iterate) -> float:
