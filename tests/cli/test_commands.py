@@ -26,6 +26,11 @@ def test_start_up_imports_only_what_it_needs():
     assert imported("solve", "--n", "32", "--format", "csv") & {"numpy", "scipy", "rich", "yaml"} == {"numpy"}
 
 
+def test_a_solve_that_reads_no_file_imports_no_reader():
+    words = [sys.executable, "-X", "importtime", "-m", "nare_cli", "solve", "--n", "8"]
+    assert "files.matrices" not in subprocess.run(words, capture_output=True, text=True, check=True).stderr
+
+
 def test_version_and_help(nare):
     assert nare("--version").stdout == f"nare {__version__}\n"
     for command in ("solve", "run", "report", "plot", "methods", "problems", "spectrum", "hfunction"):

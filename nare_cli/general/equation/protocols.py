@@ -29,10 +29,10 @@ from ...contract.iterate import Dense, Dual, Matrix, Vectors
 from ...contract.task import Problem, Task
 from ..algebra.chain import Chain
 from ..algebra.condition import condition_number
+from ..reading.recorded import record_of
 from .measures import GeneralMeasures
 from .problem import MatrixProblem, checked_model, origin_of
 from .reference import reference
-from .saving import arrays_of
 from .task import GeneralTask
 
 # From this order of M on, the time that a shift saves is worth testing for.
@@ -178,7 +178,9 @@ class GeneralEquation(Reinterpretable, Vouchable):
     def saved(
         self, x: Matrix, vectors: Callable[[], Vectors], dual: Callable[[], Dual]
     ) -> dict[str, Array | Value]:
-        """Return the arrays of a saved solution."""
+        """Return the arrays to save: X, Y, the blocks as solved, the input, and how it was read."""
         y, warning = dual()
         arrays: dict[str, Array | Value] = {"X": x.dense(), "Y": y, "dual_warning": str(warning) or None}
-        return arrays | arrays_of(self.problem)
+        arrays |= zip("ABCD", self.problem.matrices(), strict=True)
+        model = checked_model(self.problem)
+        return arrays | record_of(model.source, model.exact_data, model.singular)

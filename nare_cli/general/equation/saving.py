@@ -1,21 +1,12 @@
-"""A general problem as the arrays of a saved solution, and back. docs/formats.md lists them."""
+"""A general problem from the arrays of a saved solution. docs/formats.md lists them."""
 
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from ...base.arrays import Array
-from ...base.parameters import Value
 from ...contract.iterate import Dense, Dual
-from ..reading.recorded import record_of
 from .loading import saved_model
-from .problem import MatrixProblem, checked_model, from_model
-
-
-def arrays_of(problem: MatrixProblem) -> dict[str, Array | Value]:
-    """Return the blocks as they were solved, the input, and how that was read."""
-    arrays: dict[str, Array | Value] = dict(zip("ABCD", problem.matrices(), strict=True))
-    model = checked_model(problem)
-    return arrays | record_of(model.source, model.exact_data, model.singular)
+from .problem import MatrixProblem, from_model
 
 
 class RestoredGeneral(NamedTuple):
