@@ -4,8 +4,10 @@ from ..base.errors import InputError
 from ..general.equation.models import Checked
 from ..general.equation.problem import MatrixProblem, checked_model, from_model
 from ..general.equation.protocols import GeneralEquation
+from ..general.reading.queues import read_generator
+from ..general.reading.sources import RawInput
 from ..solving.settings import AnyProblem, equation_of
-from .background import with_rests
+from .background import Background, background_of, with_rests
 
 
 def require_a_queue(problem: AnyProblem, what: str) -> MatrixProblem:
@@ -31,3 +33,9 @@ def as_stationary(given: AnyProblem, what: str) -> MatrixProblem:
     if source is model.source and singular == model.singular:
         return problem
     return from_model(Checked(source, singular, model.earlier_notes), problem.name)
+
+
+def without_an_equation(source: RawInput, singular: str) -> tuple[Background, tuple[str, ...]]:
+    """Return the background of a queue with no rising state, and the notes on its input."""
+    of_q, data = read_generator(source.written, source.rates, source.killing, singular)
+    return background_of(data, source.states), tuple(filter(None, [*source.notes, of_q.note]))

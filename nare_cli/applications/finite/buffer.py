@@ -17,11 +17,10 @@ from ...base.errors import InputError
 from ...general.algebra.elimination import NonpositivePivot, inverse_with_sums
 from ...general.algebra.layers import Layer
 from ...general.equation.problem import MatrixProblem, checked_model
-from ...general.reading.queues import read_generator
 from ...general.reading.sources import NeverRisesError, RawInput
 from ...solving.solution import Solution
 from ..background import UNDERFLOW, Background, background_of
-from ..queue import as_stationary
+from ..queue import as_stationary, without_an_equation
 from .medium import Medium, require_room
 from .sizing import Sizing, excess
 
@@ -69,8 +68,7 @@ def queue_buffer(problem: MatrixProblem | Solution) -> "Buffer":
 
 def buffer_that_never_fills(source: RawInput, singular: str) -> "Buffer":
     """Return the buffer of a queue with no rising state, which has no equation."""
-    of_q, data = read_generator(source.written, source.rates, source.killing, singular)
-    return Buffer(background_of(data, source.states), tuple(filter(None, [*source.notes, of_q.note])))
+    return Buffer(*without_an_equation(source, singular))
 
 
 class Buffer:

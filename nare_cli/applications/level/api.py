@@ -9,13 +9,12 @@ from ...base.messages import Message
 from ...general.algebra.elimination import NonpositivePivot
 from ...general.equation.problem import MatrixProblem, checked_model
 from ...general.equation.vouching import vouched
-from ...general.reading.queues import read_generator
 from ...general.reading.sources import NeverRisesError, RawInput
 from ...solving.attempt import solve_by_default
 from ...solving.settings import AnyProblem
 from ...solving.solution import ConvergenceError, Solution, warning_of
 from ..background import UNDERFLOW, background_of, tending_to_fall
-from ..queue import as_stationary
+from ..queue import as_stationary, without_an_equation
 from .doubts import warning_on_digits
 from .law import Level, empty_level, level_of
 
@@ -101,7 +100,7 @@ def _psi(problem: MatrixProblem) -> tuple[Array, str]:
 
 def level_that_never_rises(source: RawInput, singular: str) -> Level:
     """Return the level of a queue with no rising state, which has no equation to solve."""
-    of_q, data = read_generator(source.written, source.rates, source.killing, singular)
-    level = empty_level(tending_to_fall(background_of(data, source.states)))
-    level.notes = tuple(filter(None, [*source.notes, of_q.note]))
+    background, notes = without_an_equation(source, singular)
+    level = empty_level(tending_to_fall(background))
+    level.notes = notes
     return level
